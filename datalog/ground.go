@@ -1,0 +1,182 @@
+package datalog
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+)
+
+// ErrNotGroundable means that a goal has no circuit within the budget, and must
+// be solved context by context.
+var ErrNotGroundable = errors.New("the goal cannot be grounded")
+
+// A wire is a condition: a node of the circuit times two, plus one if negated.
+// Node 0 is true, the open facts come next, and the gates last.
+type wire uint32
+
+const (
+	always wire = iota
+	never
+)
+
+func (w wire) not() wire { return w ^ 1 }
+
+// A rank orders gates so that each reads only lower ranks, or its own if it is recursive.
+type rank int
+
+const (
+	recursive rank = 1 // a bit
+	goalRank  rank = math.MaxInt32 &^ recursive
+)
+
+func (s *stratum) rank() rank {
+	if s.recursive {
+		return rank(4*s.level) | recursive
+	}
+	return rank(4 * s.level)
+}
+
+// A builder collects gates: each is true where one of its products is.
+type builder struct {
+	open   int
+	gates  []gate
+	size   int
+	budget int
+}
+
+type gate struct {
+	rank     rank
+	products [][]wire
+}
+
+// Ground answers the goal for every context that agrees with c on all but the
+// open facts. The budget bounds the size of the circuit, in wires.
+func (g *Goal) Ground(ctx context.Context, c Context, open []*Fact, inputs []Const, budget int) (*Circuit, error) {
+	e := newEvaluation(ctx, g.program, c)
+	b := &builder{open: len(open), budget: budget}
+	if len(open) > 0 {
+		e.circuit = b
+	}
+	for i, f := range open {
+		e.set(f, wire(1+i)<<1)
+	}
+	found := e.solve(g, inputs)
+	if e.err != nil {
+		return nil, e.err
+	}
+	order := make([]int, found.n)
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return compareRows(found.row(a), found.row(b)) })
+	out := &Circuit{nodes: 1 + b.open, solutions: make([][]Const, found.n), outputs: make([]wire, found.n)}
+	for i, row := range order {
+		out.solutions[i], out.outputs[i] = found.row(row), found.wire(row)
+	}
+	b.emit(out)
+	return out, nil
+}
+
+// Joins that find nothing cost time but no wires, so they get a looser bound.
+func (b *builder) exceeds(work int) bool { return b.size > b.budget || work/16 > b.budget }
+
+func (b *builder) newGate(r rank) wire {
+	b.gates = append(b.gates, gate{rank: r})
+	return wire(b.open+len(b.gates)) << 1
+}
+
+func (b *builder) gate(w wire) *gate {
+	if i := int(w>>1) - b.open - 1; i >= 0 {
+		return &b.gates[i]
+	}
+	return nil
+}
+
+func (b *builder) addProduct(w wire, product []wire) {
+	g := b.gate(w)
+	g.products = append(g.products, slices.Clone(product))
+	b.size += len(product) + 1
+}
+
+func (b *builder) derive(out *relation, row int, fresh bool, r rank, conditions []wire) {
+	if fresh && slices.ContainsFunc(conditions, func(w wire) bool { return w != always }) {
+		out.setWire(row, b.newGate(r))
+	}
+	if w := out.wire(row); w != always {
+		b.addProduct(w, conditions)
+	} else if fresh {
+		b.size++ // rules may count without end on what they only suppose
+	}
+}
+
+// either returns the disjunction of rows of a predicate at the given level.
+func (b *builder) either(ways []wire, level int) wire {
+	if len(ways) == 1 {
+		return ways[0]
+	}
+	w := b.newGate(rank(4*level + 2))
+	for i := range ways {
+		b.addProduct(w, ways[i:i+1])
+	}
+	return w
+}
+
+// emit writes the gates that the outputs depend on to c, in rank order.
+func (b *builder) emit(c *Circuit) {
+	if len(b.gates) == 0 {
+		return
+	}
+	renamed := map[*gate]wire{}
+	var needed []*gate
+	need := func(w wire) {
+		if g := b.gate(w); g != nil && renamed[g] == 0 {
+			renamed[g] = never
+			needed = append(needed, g)
+		}
+	}
+	for _, w := range c.outputs {
+		need(w)
+	}
+	for i := 0; i < len(needed); i++ {
+		for _, product := range needed[i].products {
+			for _, w := range product {
+				need(w)
+			}
+		}
+	}
+	needed = needed[:0]
+	for i := range b.gates { // in the order found, which is a good one for recursion
+		if renamed[&b.gates[i]] != 0 {
+			needed = append(needed, &b.gates[i])
+		}
+	}
+	slices.SortStableFunc(needed, func(g, h *gate) int { return cmp.Compare(g.rank, h.rank) })
+	for i, g := range needed {
+		renamed[g] = wire(c.nodes+i) << 1
+	}
+	rename := func(w wire) wire {
+		if g := b.gate(w); g != nil {
+			return renamed[g] | w&1
+		}
+		return w
+	}
+	for i, g := range needed {
+		if i == 0 || g.rank != needed[i-1].rank {
+			c.layers = append(c.layers, layer{recursive: g.rank&recursive != 0})
+		}
+		l := &c.layers[len(c.layers)-1]
+		for _, wires := range g.products {
+			for k, w := range wires {
+				wires[k] = rename(w)
+			}
+			l.products = append(l.products, product{c.nodes + i, wires})
+		}
+	}
+	for i, w := range c.outputs {
+		c.outputs[i] = rename(w)
+	}
+	c.nodes += len(needed)
+	c.size = b.size
+}

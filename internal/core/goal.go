@@ -1,0 +1,58 @@
+package core
+
+import (
+	"go/token"
+	"slices"
+	"strings"
+
+	"github.com/codacheck/coda/datalog"
+)
+
+// A Goal is a Datalog goal with its place in the source.
+type Goal struct {
+	*datalog.Goal
+	Pos      token.Position
+	Literals []datalog.Literal // consts are already replaced
+	// Inputs are the program variables that it mentions, lower-case or not.
+	// In Literals they are variables with their source names.
+	Inputs []string
+	// Chosen is Gθ: the same goal with Inputs and then Vars as its inputs.
+	Chosen *Goal
+}
+
+// NewGoal compiles a goal. An error is a *datalog.Error.
+func NewGoal(p *datalog.Program, pos token.Position, literals []datalog.Literal, inputs []string) (*Goal, error) {
+	compiled, err := p.Compile(literals, inputs)
+	if err != nil {
+		return nil, err
+	}
+	g := &Goal{Goal: compiled, Pos: pos, Literals: literals, Inputs: inputs}
+	g.Chosen = g
+	if len(g.Vars()) > 0 {
+		g.Chosen, err = NewGoal(p, pos, literals, slices.Concat(inputs, g.Vars()))
+	}
+	return g, err
+}
+
+// Text returns the goal as source text, with the given values for its first inputs.
+func (g *Goal) Text(inputs []datalog.Const) string {
+	texts := make([]string, len(g.Literals))
+	for i, l := range g.Literals {
+		l.Atom, _ = l.Bind(Binding(g.Inputs, inputs)) // arithmetic that fails is shown as it stands
+		texts[i] = l.String()
+	}
+	if len(texts) == 0 {
+		return "true"
+	}
+	return strings.Join(texts, ", ")
+}
+
+// Binding pairs names with values, for datalog.Atom.Bind.
+func Binding(names []string, values []datalog.Const) func(string) (datalog.Const, bool) {
+	return func(name string) (datalog.Const, bool) {
+		if i := slices.Index(names, name); i >= 0 && i < len(values) {
+			return values[i], true
+		}
+		return datalog.Const{}, false
+	}
+}
