@@ -168,7 +168,7 @@ func (pl planner) atom(l *literal) step {
 		case s.bound.has(i):
 		case v < 0 || pl.bound[v] || slices.ContainsFunc(s.binds, func(c column) bool { return c.term.variable == v }):
 			s.checks = append(s.checks, column{i, arg})
-		case pl.clause.uses[v] > 1:
+		case pl.clause.uses[v] > 1 || l.predicate == nil:
 			s.binds = append(s.binds, column{i, arg})
 		}
 	}

@@ -220,3 +220,16 @@ func (e *Expr) Equal(f *Expr) bool {
 	}
 	return true
 }
+
+// Dispatch returns the cases that a VaApp redex or a Param tries, in order, and their argument.
+func Dispatch(redex, env *Expr) (cases []*Expr, arg *Expr) {
+	if redex.Kind == VaApp {
+		return redex.Kids[0].Resolved().Kids, redex.Kids[1]
+	}
+	for ; env.Kind == Env; env = env.Kids[1] {
+		if env.Site.Name == redex.Site.Name {
+			cases = append(cases, env.Kids[0])
+		}
+	}
+	return cases, unit
+}

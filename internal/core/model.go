@@ -151,3 +151,25 @@ type Formula struct {
 	Goal        *Goal // of an LTLAtom
 	Left, Right *Formula
 }
+
+// Fact returns the fact of a ground effect without "_".
+func (e Effect) Fact(p *datalog.Program) *datalog.Fact {
+	args := make([]datalog.Const, len(e.Atom.Args))
+	for i, arg := range e.Atom.Args {
+		args[i] = arg.Const
+	}
+	return p.Fact(e.Atom.Name, args...)
+}
+
+// Ground returns the event's effects for a solution of its guard, or the error in their arithmetic.
+func (e *Event) Ground(theta []datalog.Const) ([]Effect, *Fault) {
+	effects := make([]Effect, len(e.Effects))
+	for i, effect := range e.Effects {
+		var err error
+		if effect.Atom, err = effect.Atom.Bind(Binding(e.Guard.Vars(), theta)); err != nil {
+			return nil, &Fault{effect.Pos, err.Error()}
+		}
+		effects[i] = effect
+	}
+	return effects, nil
+}

@@ -120,3 +120,11 @@ func (a Instance) String() string {
 	}
 	return atom.String()
 }
+
+// Compare orders instances by declaration, and then by arguments.
+func (a Instance) Compare(b Instance) int {
+	if a.Event != b.Event {
+		return a.Event.Index - b.Event.Index
+	}
+	return slices.CompareFunc(a.Args, b.Args, datalog.Const.Compare)
+}

@@ -1,0 +1,122 @@
+package semantics
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/core"
+)
+
+// rules implements core.Rules. This file joins the program's moves, which see
+// the context only through an oracle, to real contexts.
+type rules struct{ model *core.Model }
+
+// A world answers goals in one context, and keeps the first failure to do so.
+type world struct {
+	ctx     context.Context
+	context datalog.Context
+	err     error
+}
+
+func (w *world) solve(g *datalog.Goal, inputs []datalog.Const) (solutions [][]datalog.Const) {
+	if w.err == nil {
+		solutions, w.err = g.Solve(w.ctx, w.context, inputs)
+	}
+	return solutions
+}
+
+func (r rules) Initial() iter.Seq[*core.State] {
+	m := r.model
+	start := core.Control{Env: core.UnitValue(), App: focus(core.Thread{Focus: m.Main})}
+	counts := make([]int64, len(m.Events))
+	var choose func(c datalog.Context, choices []core.Choice, yield func(*core.State) bool) bool
+	choose = func(c datalog.Context, choices []core.Choice, yield func(*core.State) bool) bool {
+		if len(choices) == 0 {
+			return yield(&core.State{Model: m, Counts: counts, Context: c, Control: start})
+		}
+		if choices[0].Maybe && !choose(c, choices[1:], yield) {
+			return false
+		}
+		for _, f := range choices[0].Facts {
+			if !choose(tell(c, f), choices[1:], yield) {
+				return false
+			}
+		}
+		return true
+	}
+	return func(yield func(*core.State) bool) { choose(datalog.Context{}, m.Choices, yield) }
+}
+
+func tell(c datalog.Context, f *datalog.Fact) datalog.Context {
+	if c.Has(f) {
+		return c
+	}
+	return c.Flip(f)
+}
+
+func (r rules) Apply(c datalog.Context, effects []core.Effect) datalog.Context {
+	for _, e := range effects {
+		if e.Retract {
+			c = c.Flip(r.model.Datalog.Stored(c, e.Atom)...)
+		} else {
+			c = tell(c, e.Fact(r.model.Datalog))
+		}
+	}
+	return c
+}
+
+func (r rules) Solve(ctx context.Context, s *core.State, g *datalog.Goal) ([][]datalog.Const, error) {
+	c := s.Context
+	if s.Finished() {
+		c = tell(c, r.model.Datalog.Fact(core.Finished))
+	}
+	return g.Solve(ctx, c, nil)
+}
+
+func (r rules) Run(ctx context.Context, s *core.State) ([]core.Step, core.Stuck, error) {
+	w := &world{ctx: ctx, context: s.Context}
+	steps, stuck := r.run(s, w)
+	return steps, stuck, w.err
+}
+
+func (r rules) run(s *core.State, w *world) ([]core.Step, core.Stuck) {
+	moves, stuck := r.Moves(s.Control, w.solve)
+	steps := make([]core.Step, len(moves))
+	for i, move := range moves {
+		steps[i] = r.take(s, move)
+	}
+	return steps, stuck
+}
+
+func (r rules) take(s *core.State, move core.Move) core.Step {
+	to := *s
+	to.Control, to.Context = move.To, r.Apply(s.Context, move.Effects)
+	return core.Step{Label: move.Label, From: s, To: &to}
+}
+
+func (r rules) Ready(ctx context.Context, s *core.State) ([]core.Instance, error) {
+	if !s.Stable() {
+		return nil, nil
+	}
+	w := &world{ctx: ctx, context: s.Context}
+	ready := r.enabled(s, w)
+	if r.canStep(s, w) {
+		ready = slices.DeleteFunc(ready, func(a core.Instance) bool { return a.Event.Priority == 0 })
+	}
+	return ready, w.err
+}
+
+func (r rules) Deliver(ctx context.Context, s *core.State, a core.Instance) (ways [][2]core.Step, err error) {
+	w := &world{ctx: ctx, context: s.Context}
+	if s.Stable() && len(s.Queue) == 0 {
+		arrival := enew(s, a)
+		for _, step := range r.dequeue(arrival.To, w) {
+			if step.Rule == core.Eman {
+				ways = append(ways, [2]core.Step{arrival, step})
+			}
+		}
+	}
+	return ways, w.err
+}
