@@ -100,8 +100,8 @@ func (c Const) Symbol() (text string, ok bool) {
 
 // Compare orders all constants: integers, then booleans, then symbols.
 func (c Const) Compare(d Const) int {
-	if c == d {
-		return 0
+	if c == d || c.inline() && d.inline() {
+		return cmp.Compare(c.bits, d.bits)
 	}
 	a, b := c.unbox(), d.unbox()
 	return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.n, b.n), cmp.Compare(a.text, b.text))

@@ -3,7 +3,9 @@
 package core
 
 import (
+	"cmp"
 	"go/token"
+	"slices"
 
 	"github.com/codacheck/coda/datalog"
 )
@@ -45,6 +47,7 @@ type Model struct {
 	RecoverTo  *Goal       // `finished` where absent, and then without a valid Pos
 	Expected   []string    // the properties named by `expect`
 	Calm       bool
+	AssumePos  token.Position // of the first `assume`
 	FairApp    Fairness
 
 	// Consts has the value of each const and constant val, after -D.
@@ -55,6 +58,21 @@ type Model struct {
 	// Set by package semantics.
 	Printed bool
 	Rules   Rules
+}
+
+// Cases returns every Case as written, those of dlets too, in source order.
+func (m *Model) Cases() (cases []*Expr) {
+	for _, body := range m.Bodies {
+		for e := range body.Walk {
+			if e.Kind == Case {
+				cases = append(cases, e)
+			}
+		}
+	}
+	slices.SortStableFunc(cases, func(a, b *Expr) int {
+		return cmp.Or(cmp.Compare(a.Site.Pos.Filename, b.Site.Pos.Filename), cmp.Compare(a.Site.Pos.Offset, b.Site.Pos.Offset))
+	})
+	return cases
 }
 
 // A Warning is a doubt about a model that does not stop it from being checked.

@@ -65,6 +65,16 @@ type Label struct {
 // GoalText returns the goal of the case or guard, with its values put in.
 func (l *Label) GoalText() string { return l.Goal.Chosen.Text(l.Values) }
 
+// Pure reports whether the step only computed: it neither touched the context
+// nor entered or left a case or dlet.
+func (l *Label) Pure() bool {
+	switch l.Axiom {
+	case If2, If3, Let2, App3, Append3, OpRule, AssertRule:
+		return true
+	}
+	return false
+}
+
 // A Move is a step of the program alone: its effects are not yet applied.
 type Move struct {
 	Label
@@ -75,6 +85,9 @@ type Move struct {
 type Step struct {
 	Label
 	From, To *State
+	// Folded counts further pure steps that lie between From and To. A trace
+	// folds very long computations, after replaying them, to bound its size.
+	Folded int
 }
 
 // Stuck says why a thread has no move.

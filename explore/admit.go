@@ -1,0 +1,142 @@
+package explore
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/codacheck/coda/explore/internal/store"
+)
+
+// A block holds the candidates from some consecutive states. An entry is a key,
+// and then a word with the parent and the entry's place in the block.
+type block struct {
+	entries    [][]uint64 // by owner
+	candidates int
+	first      int // where its new states go in the log
+	_          [64]byte
+}
+
+// prepare empties n blocks.
+func (s *search) prepare(n int) {
+	s.blocks = slices.Grow(s.blocks[:0], n)[:n]
+	for i, b := range s.blocks {
+		if b == nil {
+			b = &block{entries: make([][]uint64, len(s.crew), len(s.crew)+3)} // the spare room keeps blocks off each other's cache lines
+			s.blocks[i] = b
+		}
+		b.candidates = 0
+		for owner := range b.entries {
+			b.entries[owner] = b.entries[owner][:0]
+		}
+	}
+}
+
+const recentBits = 14
+
+// route hands a batch's successors to their owners.
+//
+// Neighbours in the log share many successors. So each member remembers its
+// recent ones in a table that fits its cache, and passes on only the others.
+func (s *search) route(m *member, b *block, first int) {
+	width := s.space.Width()
+	if m.recent == nil {
+		m.recent = make([]uint64, width<<recentBits)
+	}
+	place := uint64(b.candidates)
+	if width == 1 {
+		m.picked = slices.Grow(m.picked[:0], 2*len(m.out.From))
+		picked := pickWords(m.picked[:2*len(m.out.From)], m.out.Keys, m.out.From, (*[1 << recentBits]uint64)(m.recent), first)
+		for ; len(picked) > 1; picked = picked[2:] {
+			entries := &b.entries[s.owners[store.HashWord(picked[0])>>56]]
+			*entries = append(*entries, picked[0], picked[1]|place)
+			place++
+		}
+	} else {
+		for i, lane := range m.out.From {
+			key := m.out.Keys[i*width:][:width]
+			h := store.Hash(key)
+			if recent := m.recent[int(h>>(64-recentBits))*width:][:width]; !slices.Equal(recent, key) {
+				copy(recent, key)
+				entries := &b.entries[s.owners[h>>56]]
+				*entries = append(append(*entries, key...), uint64(first+int(lane))<<32|place)
+				place++
+			}
+		}
+	}
+	b.candidates = int(place)
+}
+
+// pickWords is the filter for keys of one word, without a branch to mispredict.
+func pickWords(picked, keys []uint64, lanes []uint8, recent *[1 << recentBits]uint64, first int) []uint64 {
+	n := 0
+	for i, lane := range lanes {
+		key := keys[i]
+		slot := &recent[store.HashWord(key)>>(64-recentBits)]
+		differs := *slot ^ key
+		*slot = key
+		picked[n], picked[n+1] = key, uint64(first+int(lane))<<32
+		n += int((differs | -differs) >> 63 << 1)
+	}
+	return picked[:n]
+}
+
+// admit adds the new states among the blocks' candidates to the set and the log.
+func (s *search) admit(candidates int) error {
+	members := len(s.crew)
+	if candidates < 1<<11 {
+		members = 1 // waking the others would take longer
+	}
+	err := s.together(members, func(m *member) (err error) {
+		for owner := m.index; owner < len(s.crew); owner += members {
+			for _, b := range s.blocks {
+				if b.entries[owner], err = s.seen.Admit(s.ctx, b.entries[owner]); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	n := s.log.Len()
+	for _, b := range s.blocks {
+		b.first = n
+		for _, entries := range b.entries {
+			n += len(entries) / (s.space.Width() + 1)
+		}
+	}
+	s.log.Resize(n)
+	_ = s.together(min(members, len(s.blocks)), func(m *member) error { // it cannot fail, and must not stop half-way
+		for i := m.index; i < len(s.blocks); i += min(members, len(s.blocks)) {
+			s.record(m, s.blocks[i])
+		}
+		return nil
+	})
+	return s.checkSize()
+}
+
+// record writes a block's new states to the log, in the order of their places.
+func (s *search) record(m *member, b *block) {
+	width := s.space.Width()
+	// For each 32 places: which of them are new, and above that how many were before.
+	m.ranks = slices.Grow(m.ranks[:0], b.candidates/32+1)[:b.candidates/32+1]
+	clear(m.ranks)
+	for _, entries := range b.entries {
+		for i := width; i < len(entries); i += width + 1 {
+			m.ranks[uint32(entries[i])/32] |= 1 << (entries[i] % 32)
+		}
+	}
+	before := 0
+	for i, places := range m.ranks {
+		m.ranks[i] |= uint64(before) << 32
+		before += bits.OnesCount64(places)
+	}
+	for _, entries := range b.entries {
+		for i := width; i < len(entries); i += width + 1 {
+			rank := m.ranks[uint32(entries[i])/32]
+			at := int(rank>>32) + bits.OnesCount64(rank&(1<<(entries[i]%32)-1))
+			s.log.Set(b.first+at, entries[i-width:i], uint32(entries[i]>>32))
+		}
+	}
+}

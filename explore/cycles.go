@@ -1,0 +1,145 @@
+package explore
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/codacheck/coda/explore/internal/cycle"
+	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/core"
+)
+
+// The properties that speak of infinite runs, each as a query for a cycle among
+// the first n states.
+
+// A cycle among some of the states is a cycle among all, and most models that
+// have one have it early. So the passes try a prefix of the log first, and only
+// a property that holds pays for all the edges.
+const firstPrefix = 1 << 15
+
+// widening calls look on ever longer prefixes of the first n states, until it is content.
+func (s *search) widening(n int, look func(n int) (content bool, err error)) error {
+	for prefix := firstPrefix; ; prefix *= 8 {
+		if prefix > n/2 {
+			prefix = n
+		}
+		if err := s.link(prefix); err != nil {
+			return err
+		}
+		if err := budget.Reserve(s.ctx, 32*prefix); err != nil {
+			return err
+		}
+		if content, err := look(prefix); content || err != nil || prefix == n {
+			return err
+		}
+	}
+}
+
+// query returns the search for any cycle of the allowed labels, whatever the model assumes.
+func (s *search) query(n int, allowed func(l *core.Label) bool, needs ...func(cycle.Hop) bool) *cycle.Query {
+	q := &cycle.Query{Graph: cycle.Graph{N: n, Out: s.out}, Needs: needs,
+		Allowed: byLabel(s, allowed), Costly: byLabel(s, func(l *core.Label) bool { return l.Rule == core.Eman })}
+	for v := range min(n, s.starts) {
+		q.Initial = append(q.Initial, uint32(v))
+	}
+	return q
+}
+
+// assuming narrows a query to the runs that the model's assumptions leave.
+func (s *search) assuming(q *cycle.Query) *cycle.Query {
+	actors := map[string]int{}
+	q.Actor = byLabel(s, func(l *core.Label) int {
+		name, fairness := actor(s.model, l)
+		if fairness == core.Unfair {
+			return cycle.NoActor
+		}
+		if _, ok := actors[name]; !ok {
+			actors[name] = len(q.Strong)
+			q.Strong = append(q.Strong, fairness == core.Fair)
+		}
+		return actors[name]
+	})
+	q.Offers = func(v uint32) ([]cycle.Arc, bool) {
+		if !s.stable.has(v) {
+			return nil, false
+		}
+		return s.out(v), true
+	}
+	for i, l := range s.labels.All() {
+		q.Allowed[i] = q.Allowed[i] && (!s.model.Calm || l.Event.Event == nil)
+	}
+	return q
+}
+
+// actor names who goes in a step, for fairness: an event instance, or "" for the application.
+func actor(m *core.Model, l *core.Label) (string, core.Fairness) {
+	switch {
+	case l.Rule == core.Eexpr:
+		return "", m.FairApp
+	case l.Rule == core.Eman && l.Event.Event.Fairness != core.Unfair:
+		return l.Event.String(), l.Event.Event.Fairness
+	}
+	return "", core.Unfair
+}
+
+func isStep(l *core.Label) bool { return l.Rule != "" }
+
+func (s *search) leaves(states bitset) func(cycle.Hop) bool {
+	return func(h cycle.Hop) bool { return states.has(h.From) }
+}
+
+// endlessHandler: a cycle of a handler's steps that never passes a stable state.
+func (s *search) endlessHandler(n int) []*cycle.Query {
+	return []*cycle.Query{s.query(n, func(l *core.Label) bool { return l.Rule == core.Ehdr1 })}
+}
+
+// starvation: a cycle with no step of the application, through a stable state in which it can step.
+func (s *search) starvation(n int) []*cycle.Query {
+	noApp := func(l *core.Label) bool { return isStep(l) && l.Rule != core.Eexpr }
+	return []*cycle.Query{s.assuming(s.query(n, noApp, s.leaves(s.able)))}
+}
+
+// livelock: a cycle that restarts a case at depth d, and completes none at depth d or less.
+func (s *search) livelock(n int) (queries []*cycle.Query) {
+	restarts := byLabel(s, func(l *core.Label) int {
+		if l.Axiom == core.Brk4 {
+			return l.Depth
+		}
+		return 0
+	})
+	depths := map[int]bool{}
+	for _, d := range restarts {
+		depths[d] = true
+	}
+	delete(depths, 0)
+	for _, d := range slices.Sorted(maps.Keys(depths)) {
+		allowed := func(l *core.Label) bool { return isStep(l) && !completes(l, d) }
+		queries = append(queries, s.assuming(s.query(n, allowed, func(h cycle.Hop) bool { return restarts[h.Label] == d })))
+	}
+	return queries
+}
+
+func completes(l *core.Label, depth int) bool {
+	return l.Rule == core.Eexpr && l.Axiom == core.Brk2 && l.Depth <= depth
+}
+
+// anyRun: a cycle through a stable state, or a state that silence may keep.
+func (s *search) anyRun(n int) *cycle.Query {
+	return s.query(n, func(*core.Label) bool { return true }, s.leaves(s.stable))
+}
+
+// mayStarve rules out a pass that cannot find anything. To pass a state in which
+// the application can step without letting it, a cycle needs an event that interrupts.
+func mayStarve(m *core.Model) bool {
+	return endlessEvents(m, 1) && !m.Main.IsValue() && m.FairApp != core.Fair
+}
+
+// mayLivelock does the same. Restarts without end need events without end, since
+// an undo can only restart a case further out.
+func mayLivelock(m *core.Model, restarted map[*core.Site]bool) bool {
+	return endlessEvents(m, 0) && len(restarted) > 0
+}
+
+func endlessEvents(m *core.Model, priority int64) bool {
+	return !m.Calm && slices.ContainsFunc(m.Events, func(e *core.Event) bool { return e.Limit == core.NoLimit && e.Priority >= priority })
+}

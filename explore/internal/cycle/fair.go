@@ -1,0 +1,148 @@
+package cycle
+
+import (
+	"context"
+	"slices"
+)
+
+// Fairness is decided on components, after Emerson and Lei, so that it costs a
+// counter for each actor and not a factor in the size of an automaton. A
+// component in which a strongly fair actor can go but never does is split again
+// without the nodes where it can. One that wrongs a weakly fair actor has no fair cycle.
+
+// NoActor is the actor of a label that nothing is assumed of.
+const NoActor = -1
+
+// A Query describes the cycles to look for.
+type Query struct {
+	Graph
+	Initial []uint32
+
+	// By label.
+	Allowed []bool // on the cycle
+	Costly  []bool // paths have the fewest of these
+	Actor   []int
+
+	Strong []bool // by actor; the others are weakly fair
+	// Offers returns, of a node that counts for fairness, arcs whose actors can go there.
+	Offers func(v uint32) (arcs []Arc, counts bool)
+
+	// The cycle has a hop that meets each need.
+	Needs []func(Hop) bool
+}
+
+// A Lasso is a path from an initial node, and a cycle from its end.
+type Lasso struct{ Stem, Loop []Hop }
+
+// A Result is the components that have a wanted cycle.
+type Result struct {
+	q        *Query
+	part     []uint32 // by node: the component that it was last seen in
+	accepted []bool   // by component
+	Found    bool
+}
+
+// Has reports whether v lies on a wanted cycle.
+func (r *Result) Has(v uint32) bool { return int(v) < len(r.part) && r.accepted[r.part[v]] }
+
+// Find returns where the graph has cycles that are fair and meet every need.
+func Find(ctx context.Context, q *Query) (*Result, error) {
+	r := &Result{q: q, part: make([]uint32, q.N), accepted: []bool{false}}
+	s := &splitter{Graph: q.Graph, allowed: q.Allowed}
+	t := newTally(q)
+	all := make([]uint32, q.N)
+	for v := range all {
+		all[v] = uint32(v)
+	}
+	for work := [][]uint32{all}; len(work) > 0; {
+		nodes := work[len(work)-1]
+		work = work[:len(work)-1]
+		err := s.split(ctx, nodes, func(component []uint32) {
+			accepted, rest := r.judge(component, t)
+			r.accepted = append(r.accepted, accepted)
+			r.Found = r.Found || accepted
+			if len(rest) > 0 {
+				work = append(work, rest)
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+func (r *Result) inside(h Hop) bool {
+	return int(h.To) < len(r.part) && r.q.Allowed[h.Label] && r.part[h.To] == r.part[h.From]
+}
+
+// judge accepts a component, or returns the nodes of it that may still hold a wanted cycle.
+func (r *Result) judge(component []uint32, t *tally) (accepted bool, rest []uint32) {
+	q := r.q
+	for _, v := range component {
+		r.part[v] = uint32(len(r.accepted))
+	}
+	hops := func(yield func(Hop) bool) {
+		for _, v := range component {
+			for _, arc := range q.Out(v) {
+				if h := (Hop{v, arc}); r.inside(h) && !yield(h) {
+					return
+				}
+			}
+		}
+	}
+	for _, need := range q.Needs {
+		if !some(hops, need) {
+			return false, nil
+		}
+	}
+	wronged := t.wronged(slices.Values(component), hops)
+	if len(wronged) == 0 || slices.ContainsFunc(wronged, func(a int) bool { return !q.Strong[a] }) {
+		return len(wronged) == 0, nil
+	}
+	return false, slices.DeleteFunc(slices.Clone(component), func(v uint32) bool {
+		arcs, _ := q.Offers(v)
+		return slices.ContainsFunc(arcs, func(arc Arc) bool { return q.Actor[arc.Label] != NoActor && !t.went[q.Actor[arc.Label]] })
+	})
+}
+
+// Lasso returns a wanted cycle that starts as few costly arcs as possible from an initial node.
+func (r *Result) Lasso(ctx context.Context) (Lasso, error) {
+	q := r.q
+	w := &walker{Graph: q.Graph, ctx: ctx, costly: q.Costly}
+	var l Lasso
+	var start uint32
+	if i := slices.IndexFunc(q.Initial, r.Has); i >= 0 {
+		start = q.Initial[i]
+	} else if l.Stem = w.path(q.Initial, func(Hop) bool { return true }, func(h Hop) bool { return r.Has(h.To) }); l.Stem != nil {
+		start = l.Stem[len(l.Stem)-1].To
+	}
+	at := start
+	walk := func(wanted func(Hop) bool) {
+		if hops := w.path([]uint32{at}, r.inside, wanted); hops != nil {
+			l.Loop, at = append(l.Loop, hops...), hops[len(hops)-1].To
+		}
+	}
+	for _, need := range q.Needs {
+		if !slices.ContainsFunc(l.Loop, need) {
+			walk(need)
+		}
+	}
+	// Each detour rights one actor for good, so this ends.
+	for t := newTally(q); ctx.Err() == nil; {
+		if at != start || l.Loop == nil {
+			walk(func(h Hop) bool { return h.To == start })
+		}
+		wronged := t.wronged(sources(l.Loop), slices.Values(l.Loop))
+		if len(wronged) == 0 {
+			return l, context.Cause(ctx)
+		}
+		actor := wronged[0]
+		walk(func(h Hop) bool {
+			arcs, counts := q.Offers(h.To)
+			return q.Actor[h.Label] == actor ||
+				!q.Strong[actor] && counts && !slices.ContainsFunc(arcs, func(arc Arc) bool { return q.Actor[arc.Label] == actor })
+		})
+	}
+	return l, context.Cause(ctx)
+}

@@ -1,0 +1,160 @@
+// Package packed is the fast engine: no queue, merged steps, and states of a few words.
+//
+// It defines no semantics of its own. What a program does next it learns from
+// the reference, once for each sequence of answers that the context gives
+// (program.go). What the context answers it learns from Datalog, by grounding each
+// goal into a circuit that runs on 64 states at once (question.go).
+//
+// A key has a bit for each fact that is expected to change (predict.go). The
+// other changing facts of a predicate, such as the values of a counter, form an
+// interned set whose number is a field of the key (layout.go). The prediction
+// decides only speed: if it proves wrong, the search starts again with a better one.
+package packed
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/explore/internal/space"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/intern"
+)
+
+type engine struct {
+	*layout
+	model    *core.Model
+	coverage *space.Coverage
+	controls intern.Table[core.Control]
+
+	mu     sync.Mutex
+	lesson lessons // for the next layout
+}
+
+// lessons are what searches have shown about a model.
+type lessons struct {
+	wide     bool                       // numbers need 32 bits
+	open     map[datalog.Predicate]bool // need a set
+	combine  map[datalog.Predicate]int  // how often their facts were found to deserve bits
+	observed []*datalog.Fact            // those facts
+}
+
+// New returns the reduced state space of a model.
+func New(ctx context.Context, m *core.Model, coverage *space.Coverage) (space.Space, error) {
+	return newEngine(ctx, m, coverage, lessons{open: map[datalog.Predicate]bool{}, combine: map[datalog.Predicate]int{}})
+}
+
+func newEngine(ctx context.Context, m *core.Model, coverage *space.Coverage, known lessons) (space.Space, error) {
+	p, err := predict(ctx, m, known)
+	if err != nil {
+		return nil, err
+	}
+	e := &engine{layout: newLayout(m, p, known.wide), model: m, coverage: coverage, lesson: known}
+	for s := range m.Rules.Initial() {
+		e.controls.Add(e.canonical(s.Control, false))
+		break
+	}
+	return e, nil
+}
+
+func (e *engine) Next(ctx context.Context) (space.Space, error) {
+	return newEngine(ctx, e.model, e.coverage, e.lesson)
+}
+
+func (e *engine) Width() int { return e.width }
+
+// outgrow records a lesson that the search cannot go on without.
+func (e *engine) outgrow(learn func(*lessons)) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	learn(&e.lesson)
+	return space.ErrOutgrown
+}
+
+// Review moves a predicate's facts to bits when they turn out to combine freely.
+// Each new set costs a call to Datalog, so it waits until those calls have cost
+// about as much as searching again will.
+func (e *engine) Review(states int) error {
+	for _, s := range e.sets {
+		n, facts := len(s.contexts.All()), len(s.seen)
+		deserved := n > 512 && n > 4*facts && n > states/64 && facts+len(e.dense[s.predicate]) <= manyFacts
+		if deserved && !s.unbounded && e.lesson.combine[s.predicate] < 3 {
+			return e.outgrow(func(l *lessons) {
+				l.combine[s.predicate]++
+				l.observed = slices.AppendSeq(l.observed, maps.Keys(s.seen))
+			})
+		}
+	}
+	return nil
+}
+
+// canonical picks one of the controls that differ only in a flag that cannot
+// matter. intact says that the goals of all running cases are known to hold.
+//
+// By default the flag only makes the application check those goals, so it may as
+// well be set: then an event leads to the same control, and the states are halved.
+func (e *engine) canonical(c core.Control, intact bool) core.Control {
+	switch {
+	case !c.Stable():
+	case e.model.Printed:
+		c.Flag = c.Flag && !c.Finished()
+	case intact || c.App.Depth() == 0:
+		c.Flag = true
+	}
+	return c
+}
+
+func (e *engine) Same(s, decoded *core.State) bool {
+	t := *s
+	if t.Control = e.canonical(t.Control, false); !e.model.Printed {
+		t.Flag = decoded.Flag
+	}
+	return t.Equal(decoded)
+}
+
+func (e *engine) Encode(keys []uint64, s *core.State) ([]uint64, error) {
+	keys = append(keys, e.start...)
+	key := keys[len(keys)-e.width:]
+	for _, f := range s.Context.Diff(datalog.Context{}) {
+		if bit, ok := e.bits[f]; ok {
+			key[bit/64] ^= 1 << (bit % 64)
+			continue
+		}
+		set := e.setOf[f.Predicate()]
+		id, err := e.number(set, set.contexts.At(set.get(key)).Flip(f))
+		if err != nil {
+			return nil, err
+		}
+		set.put(key, id)
+	}
+	return keys, nil
+}
+
+func (e *engine) Decode(key []uint64) *core.State {
+	s := &core.State{Model: e.model, Control: e.controls.At(e.control.get(key)), Context: e.context(key, e.everything)}
+	s.Counts = make([]int64, len(e.counts))
+	for i, count := range e.counts {
+		s.Counts[i] = int64(count.wide(key))
+	}
+	return s
+}
+
+// number interns the changed facts of a predicate that have no bits.
+func (e *engine) number(s *set, c datalog.Context) (uint32, error) {
+	id, fresh := s.contexts.Add(c)
+	if uint64(id) > s.mask {
+		return 0, e.outgrow(func(l *lessons) { l.wide = true })
+	}
+	if fresh && !s.unbounded {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		if len(s.seen) <= manyFacts {
+			for _, f := range c.Diff(datalog.Context{}) {
+				s.seen[f] = true
+			}
+		}
+	}
+	return id, nil
+}

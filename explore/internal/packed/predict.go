@@ -1,0 +1,151 @@
+package packed
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/core"
+)
+
+// A predicate gets bits for up to fewFacts facts at once, and for up to manyFacts
+// once the search has seen them combine. A counter never does: only one of its
+// values is stored at a time, and a bit for each would make every state huge.
+const (
+	fewFacts  = 128
+	manyFacts = 1024
+)
+
+// A prediction is a guess at the facts that can change.
+type prediction struct {
+	model     *core.Model
+	known     lessons
+	facts     map[datalog.Predicate]map[*datalog.Fact]bool
+	open      map[datalog.Predicate]bool // others may change too
+	oversized map[datalog.Predicate]bool
+	grew      bool
+}
+
+func predict(ctx context.Context, m *core.Model, known lessons) (*prediction, error) {
+	p := &prediction{model: m, known: known, open: maps.Clone(known.open),
+		facts: map[datalog.Predicate]map[*datalog.Fact]bool{}, oversized: map[datalog.Predicate]bool{}}
+	for _, choice := range m.Choices {
+		for _, f := range choice.Facts {
+			p.add(f, false)
+		}
+	}
+	for _, f := range known.observed {
+		p.add(f, datalog.Context{}.Has(f))
+	}
+	for _, body := range m.Bodies {
+		p.program(body)
+	}
+	work := 1 << 18
+	for p.grew = true; p.grew; {
+		p.grew = false
+		for _, e := range m.Events {
+			if err := p.event(ctx, e, &work); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return p, nil
+}
+
+// add notes that f may be told or retracted.
+func (p *prediction) add(f *datalog.Fact, retract bool) {
+	id := f.Predicate()
+	if (datalog.Context{}).Has(f) != retract || p.oversized[id] || p.facts[id][f] {
+		return
+	}
+	if p.facts[id] == nil {
+		p.facts[id] = map[*datalog.Fact]bool{}
+	}
+	p.facts[id][f], p.grew = true, true
+	if n := len(p.facts[id]); n > manyFacts || n > fewFacts && p.known.combine[id] == 0 {
+		delete(p.facts, id)
+		p.oversized[id], p.open[id] = true, true
+	}
+}
+
+// effect notes an effect whose variables may be unknown.
+func (p *prediction) effect(e core.Effect) {
+	pattern := datalog.Atom{Name: e.Atom.Name, Args: slices.Clone(e.Atom.Args)}
+	ground := true
+	for i, arg := range pattern.Args {
+		if arg.Op != 0 || arg.Var != "" {
+			pattern.Args[i], ground = datalog.Term{Var: "_"}, false
+		}
+	}
+	switch id := pattern.Predicate(); {
+	case p.oversized[id]:
+	case e.Retract:
+		for _, f := range p.model.Datalog.Stored(datalog.Context{}, pattern) {
+			p.add(f, true)
+		}
+	case ground:
+		p.add(e.Fact(p.model.Datalog), false)
+	case !p.open[id]:
+		p.open[id], p.grew = true, true
+	}
+}
+
+func (p *prediction) program(body *core.Expr) {
+	told := map[*core.Expr]bool{}
+	retracted := map[*core.Expr]bool{}
+	for e := range body.Walk {
+		switch e.Kind {
+		case core.Tell:
+			told[e.Kids[0]] = true
+		case core.Retract:
+			retracted[e.Kids[0]] = true
+		case core.Fact:
+			atom, _ := e.Site.Atom.Bind(core.Binding(nil, nil))
+			if !retracted[e] {
+				p.effect(core.Effect{Atom: atom})
+			}
+			if !told[e] {
+				p.effect(core.Effect{Atom: atom, Retract: true})
+			}
+		}
+	}
+}
+
+// event notes the effects of every instance that the facts so far could enable.
+func (p *prediction) event(ctx context.Context, e *core.Event, work *int) error {
+	var open []*datalog.Fact
+	foreseen := *work > 0
+	for _, id := range e.Guard.Reads() {
+		open = append(open, p.sorted(id)...)
+		foreseen = foreseen && !p.open[id]
+	}
+	if *work > 0 {
+		circuit, err := e.Guard.Ground(ctx, datalog.Context{}, open, nil, *work)
+		switch {
+		case errors.Is(err, datalog.ErrNotGroundable):
+			foreseen, *work = false, *work/2
+		case err != nil:
+			return err
+		default:
+			*work -= circuit.Size()
+			for _, theta := range circuit.Solutions() {
+				effects, _ := e.Ground(theta) // one that fails changes nothing
+				for _, effect := range effects {
+					p.effect(effect)
+				}
+			}
+		}
+	}
+	if !foreseen {
+		for _, effect := range e.Effects {
+			p.effect(effect)
+		}
+	}
+	return nil
+}
+
+func (p *prediction) sorted(id datalog.Predicate) []*datalog.Fact {
+	return slices.SortedFunc(maps.Keys(p.facts[id]), (*datalog.Fact).Compare)
+}

@@ -1,0 +1,196 @@
+package packed
+
+import (
+	"context"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/explore/internal/space"
+	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/core"
+)
+
+// A program is a control with what has been learnt of its moves.
+type program struct {
+	core.Control
+	id               uint32
+	stable, finished bool
+	root             *node
+	interrupted      *program // after an event without a handler
+	handling         map[*firing]*program
+
+	serial, group int // its place in the latest batch that has it
+}
+
+// A node is a point in the decision tree of a program. The reference either asks
+// a question there, or has its moves. Every solution of a dispatch is a move of
+// its own, so the tree branches on single solutions, not on sets of them.
+type node struct {
+	answers [][][]datalog.Const // on the way here
+
+	question   *question
+	none, some *node // some is for a goal without variables
+	each       map[uint64][]*node
+
+	moves []move
+	stuck core.Stuck
+}
+
+type move struct {
+	label  *space.Label
+	change *change
+	to     *program
+	merges bool // it is pure, and joins the move after it
+}
+
+func (w *worker) program(id uint32) *program {
+	if int(id) < len(w.programs) && w.programs[id] != nil {
+		return w.programs[id]
+	}
+	if missing := int(id) + 1 - len(w.programs); missing > 0 {
+		w.programs = append(w.programs, make([]*program, missing)...)
+	}
+	c := w.controls.At(id)
+	w.programs[id] = &program{Control: c, id: id, stable: c.Stable(), finished: c.Finished()}
+	return w.programs[id]
+}
+
+func (w *worker) intern(c core.Control) *program {
+	id, _ := w.controls.Add(c)
+	if uint64(id) > w.control.mask {
+		w.fail(w.outgrow(func(l *lessons) { l.wide = true }))
+		id = 0
+	}
+	return w.program(id)
+}
+
+func (w *worker) root(p *program) *node {
+	if p.root == nil {
+		p.root = w.learn(p, nil)
+	}
+	return p.root
+}
+
+// child follows the answer to a node's question: a solution, or nil for none.
+func (w *worker) child(p *program, n *node, s *solution) *node {
+	grow := func(answer ...[]datalog.Const) *node { return w.learn(p, append(slices.Clip(n.answers), answer)) }
+	switch {
+	case s == nil:
+		if n.none == nil {
+			n.none = grow()
+		}
+		return n.none
+	case len(s.theta) == 0:
+		if n.some == nil {
+			n.some = grow(nil)
+		}
+		return n.some
+	}
+	hash := hashConsts(s.theta)
+	for _, child := range n.each[hash] {
+		if slices.Equal(child.answers[len(n.answers)][0], s.theta) {
+			return child
+		}
+	}
+	if n.each == nil {
+		n.each = map[uint64][]*node{}
+	}
+	child := grow(s.theta)
+	n.each[hash] = append(n.each[hash], child)
+	return child
+}
+
+// learn runs the reference on the given answers, up to the first question beyond them.
+func (w *worker) learn(p *program, answers [][][]datalog.Const) *node {
+	w.remembered++
+	n := &node{answers: answers}
+	asked := 0
+	moves, stuck := w.model.Rules.Moves(p.Control, func(g *datalog.Goal, inputs []datalog.Const) [][]datalog.Const {
+		if asked++; asked <= len(answers) {
+			return answers[asked-1]
+		}
+		if n.question == nil {
+			n.question = w.question(g, inputs, false)
+		}
+		return nil
+	})
+	if n.question != nil {
+		return n
+	}
+	n.stuck = stuck
+	for _, m := range moves {
+		w.coverage.Step(&m.Label)
+		to, merges := m.To, false
+		if m.Pure() || !to.Stable() {
+			to = w.compute(p.Control, to)
+			// An event can tell a case at its value from the case before that, so such a state stays.
+			merges = p.stable && m.Pure() && to.Stable() && !to.Finished() && to.App.Focus.Kind != core.Running && !isPure(to)
+		}
+		intact := p.Flag && p.stable && m.To.Stable() && !mayBreak(m.Effects, to.App)
+		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, w.compile(m.Effects), w.intern(w.canonical(to, intact)), merges})
+	}
+	return n
+}
+
+// mayBreak reports whether the effects touch anything that a running case depends on.
+func mayBreak(effects []core.Effect, app core.Thread) bool {
+	for _, e := range effects {
+		for _, running := range app.Cases() {
+			if slices.Contains(running.Expr.Kids[1].Site.Goal.Reads(), e.Atom.Predicate()) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// isPure reports whether the next step asks nothing and changes only the control.
+func isPure(c core.Control) bool {
+	t := c.Turn()
+	if c.Fault != nil || c.Flag && t.Depth() > 0 {
+		return false
+	}
+	switch t.Focus.Kind {
+	case core.If, core.Let, core.App, core.Op, core.Assert, core.Append:
+		return true
+	}
+	return !c.Stable() && t.Done()
+}
+
+// A computation that never repeats a state never fills the memory either, so
+// without this limit it would run for ever.
+const maxPureSteps = 1 << 28
+
+// compute takes pure steps from c, which follows start, for as long as the same
+// thread has them. In a loop it stops on the loop, at start if that is on it.
+func (w *worker) compute(start, c core.Control) core.Control {
+	stable := c.Stable()
+	mark := c // Brent's method: the state after the last power of two steps
+	for steps := 1; isPure(c) && c.Stable() == stable && w.err == nil; steps++ {
+		if start.Flag = c.Flag; c.Equal(start) {
+			break
+		}
+		moves, _ := w.model.Rules.Moves(c, nil)
+		if c = moves[0].To; c.Equal(mark) {
+			break
+		}
+		if steps&(steps-1) == 0 {
+			mark = c
+		}
+		if steps == maxPureSteps {
+			w.fail(&Runaway{c, &budget.Exceeded{Limit: "2²⁸ steps in one computation"}})
+		} else if steps%1024 == 0 && w.ctx.Err() != nil {
+			w.fail(&Runaway{c, context.Cause(w.ctx)})
+		}
+	}
+	return c
+}
+
+// A Runaway is a search that was stopped in the middle of a pure computation.
+type Runaway struct {
+	At    core.Control
+	cause error
+}
+
+func (r *Runaway) Error() string { return r.cause.Error() }
+func (r *Runaway) Unwrap() error { return r.cause }

@@ -1,0 +1,60 @@
+// Package store keeps the states of a search: a log of them in the order found,
+// and an exact set for telling new from old. Neither holds a pointer per state.
+package store
+
+const (
+	chunkBits = 14
+	chunk     = 1 << chunkBits
+)
+
+// None is the number of no state.
+const None = ^uint32(0)
+
+// A Log numbers states, and knows from which each was first reached.
+// It grows in chunks, so it is never copied.
+type Log struct {
+	width   int
+	n       int
+	keys    [][]uint64
+	parents [][]uint32
+}
+
+// NewLog returns an empty log of keys with the given number of words.
+func NewLog(width int) *Log { return &Log{width: width} }
+
+// Len returns the number of states.
+func (l *Log) Len() int { return l.n }
+
+// Resize drops the last states, or makes room for more.
+func (l *Log) Resize(n int) {
+	for l.n = n; len(l.keys)*chunk < n; {
+		l.keys = append(l.keys, make([]uint64, chunk*l.width))
+		l.parents = append(l.parents, make([]uint32, chunk))
+	}
+}
+
+// Set stores state i. Goroutines may set different states at once.
+func (l *Log) Set(i int, key []uint64, parent uint32) {
+	if l.width == 1 {
+		l.keys[i>>chunkBits][i%chunk] = key[0]
+	} else {
+		copy(l.Key(i), key)
+	}
+	l.parents[i>>chunkBits][i%chunk] = parent
+}
+
+// Key returns the key of state i.
+func (l *Log) Key(i int) []uint64 { return l.keys[i>>chunkBits][i%chunk*l.width:][:l.width] }
+
+// Parent returns the state from which i was first reached, or None.
+func (l *Log) Parent(i int) uint32 { return l.parents[i>>chunkBits][i%chunk] }
+
+// Keys appends the keys of the states in [from, to).
+func (l *Log) Keys(keys []uint64, from, to int) []uint64 {
+	for from < to {
+		n := min(to-from, chunk-from%chunk)
+		keys = append(keys, l.keys[from>>chunkBits][from%chunk*l.width:][:n*l.width]...)
+		from += n
+	}
+	return keys
+}

@@ -1,0 +1,34 @@
+package store
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/codacheck/coda/internal/budget"
+)
+
+// Large tables are mapped outside the Go heap, in huge pages: with small pages
+// most probes also miss the TLB. And an outgrown table goes back to the system
+// at once, not at the next collection.
+
+const hugePageWords = 2 << 20 / 8
+
+func allocate(words int) ([]uint64, error) {
+	if words < hugePageWords {
+		return make([]uint64, words), nil
+	}
+	memory, err := unix.Mmap(-1, 0, 8*words, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	if err != nil {
+		return nil, err
+	}
+	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE) // only advice: small pages work too
+	budget.Mapped(len(memory))
+	return unsafe.Slice((*uint64)(unsafe.Pointer(&memory[0])), words), nil
+}
+
+func release(words []uint64) {
+	if len(words) >= hugePageWords && unix.Munmap(unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), 8*len(words))) == nil {
+		budget.Mapped(-8 * len(words))
+	}
+}

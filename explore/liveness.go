@@ -1,0 +1,183 @@
+package explore
+
+import (
+	"go/token"
+	"math/bits"
+	"slices"
+
+	"github.com/codacheck/coda/explore/internal/cycle"
+	"github.com/codacheck/coda/explore/internal/ltl"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+)
+
+// concludeLiveness decides the properties that need edges. After a search that
+// was cut off it can still find a cycle, but nothing holds.
+func (c *checker) concludeLiveness(complete bool) error {
+	n := c.expanded
+	if !complete {
+		n = min(n, firstPrefix)
+	}
+	for _, p := range c.report.Properties {
+		if c.opts.FailFast && c.report.Failed() {
+			return nil
+		}
+		var err error
+		switch {
+		case p.Verdict != result.Unknown && (p.Name != core.Handlers || p.Verdict == result.Skipped):
+			continue
+		case p.Declared != nil && p.Declared.Kind == core.Temporal:
+			err = c.checkFormula(p, n)
+		case p.Name == core.Handlers:
+			err = c.checkCycles(p, n, c.unstable.Load(), c.endlessHandler)
+		case p.Name == core.Starvation:
+			err = c.checkCycles(p, n, mayStarve(c.model), c.starvation)
+		case p.Name == core.Livelock:
+			err = c.checkCycles(p, n, mayLivelock(c.model, c.coverage.Restarted), c.livelock)
+		case p.Name == core.Recovery && complete:
+			err = c.checkRecovery(p)
+		default:
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		if complete && p.Verdict == result.Unknown && !c.sighted(p) {
+			p.Verdict = result.Holds
+		}
+	}
+	if complete {
+		return c.warnOfEmptyRuns()
+	}
+	return nil
+}
+
+func (c *checker) checkCycles(p *result.Property, n int, possible bool, queries func(n int) []*cycle.Query) error {
+	if !possible {
+		return nil
+	}
+	return c.widening(n, func(n int) (bool, error) {
+		var best *result.Trace
+		for _, q := range queries(n) {
+			t, err := c.lasso(q, func(v uint32) uint32 { return v })
+			if err != nil {
+				return false, err
+			}
+			if t != nil && (best == nil || len(t.Events()) < len(best.Events())) {
+				best = t
+			}
+		}
+		if best == nil {
+			return false, nil
+		}
+		if p.Name == core.Handlers {
+			firstRepeat(best)
+		}
+		return true, c.found(p, &result.Finding{Trace: *best, Pos: culprit(p.Name, best.Steps[best.Loop:])})
+	})
+}
+
+// lasso returns a run that the query asks for, or nil.
+func (s *search) lasso(q *cycle.Query, state func(uint32) uint32) (*result.Trace, error) {
+	cycles, err := cycle.Find(s.ctx, q)
+	if err != nil || !cycles.Found {
+		return nil, err
+	}
+	l, err := cycles.Lasso(s.ctx)
+	if err != nil {
+		return nil, err
+	}
+	return s.loop(l, state)
+}
+
+// culprit returns the place that a loop is blamed on.
+func culprit(property string, loop []core.Step) (pos token.Position) {
+	depth := 0
+	for _, step := range loop {
+		switch {
+		case property == core.Handlers && step.From.Origin != nil:
+			return step.From.Origin.Pos
+		case property == core.Starvation && step.Rule == core.Eman:
+			return step.Pos
+		case property == core.Livelock && step.Axiom == core.Brk4 && (depth == 0 || step.Depth < depth):
+			pos, depth = step.Pos, step.Depth
+		}
+	}
+	return pos
+}
+
+// refute returns a fair run among the first n states that breaks a formula, or nil.
+func (s *search) refute(f *core.Formula, n int) (run *result.Trace, err error) {
+	automaton, err := ltl.Violations(s.ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	err = s.widening(n, func(n int) (bool, error) {
+		q, state, err := s.violations(n, automaton)
+		if err == nil {
+			run, err = s.lasso(q, state)
+		}
+		return run != nil, err
+	})
+	return run, err
+}
+
+func (c *checker) checkFormula(p *result.Property, n int) error {
+	run, err := c.refute(p.Declared.Formula, n)
+	if err != nil || run == nil {
+		return err
+	}
+	return c.found(p, &result.Finding{Trace: *run, Pos: p.Declared.Pos})
+}
+
+func (c *checker) checkRecovery(p *result.Property) error {
+	good, home, err := c.recoverable()
+	if err != nil || count(good) == c.log.Len() {
+		return err
+	}
+	lost := c.firstLost(good)
+	start, legs, err := c.pathTo(lost)
+	if err != nil {
+		return err
+	}
+	t, err := c.begin(start)
+	if err != nil {
+		return err
+	}
+	// In a literal search the path may have been lost since an Enew.
+	safe := max(0, slices.IndexFunc(legs, func(l leg) bool { return !good.has(l.to) }))
+	if err := c.follow(t, legs[:safe]); err != nil {
+		return err
+	}
+	before := len(t.Steps)
+	if err := c.follow(t, legs[safe:]); err != nil {
+		return err
+	}
+	f := &result.Finding{Trace: *t, NoReturn: -1, NeverHome: !home, Pos: c.model.RecoverTo.Pos}
+	if good.has(start) {
+		f.NoReturn = before + decisive(t.Steps[before:])
+		f.Pos = t.Steps[f.NoReturn].Pos
+	}
+	return c.found(p, f)
+}
+
+// firstLost returns the first unrecoverable state with empty queues. There is one,
+// since every run has a twin in which no event waits.
+func (s *search) firstLost(good bitset) uint32 {
+	for i, word := range good {
+		for rest := ^word; rest != 0; rest &= rest - 1 {
+			if v := uint32(64*i + bits.TrailingZeros64(rest)); len(s.state(v).Queue) == 0 {
+				return v
+			}
+		}
+	}
+	return 0
+}
+
+// decisive returns the first of the steps that does more than compute or queue, or else the last.
+func decisive(steps []core.Step) int {
+	if i := slices.IndexFunc(steps, func(s core.Step) bool { return s.Rule != core.Enew && !s.Pure() }); i >= 0 {
+		return i
+	}
+	return len(steps) - 1
+}

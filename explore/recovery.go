@@ -1,0 +1,155 @@
+package explore
+
+import (
+	"math/bits"
+
+	"github.com/codacheck/coda/explore/internal/space"
+	"github.com/codacheck/coda/internal/budget"
+)
+
+// Recovery is reachability backwards from the states that satisfy `recover to`.
+// To store few edges it goes through the log from the end, where those states
+// mostly lie, and keeps only the edges of states with no successor yet known to
+// recover. It tries the program's own steps first: in most states the
+// application can finish unaided, and then the many events need no look.
+
+type edge struct{ from, to uint32 }
+
+// recoverable returns the states from which a state that satisfies `recover to`
+// can be reached, and whether there is any. The search must be complete.
+func (s *search) recoverable() (good bitset, home bool, err error) {
+	n := s.log.Len()
+	if good, err = s.satisfying(n, s.model.RecoverTo.Goal); err != nil || good.empty() {
+		return good, false, err
+	}
+	for _, events := range []bool{false, true} {
+		if count(good) == n {
+			break
+		}
+		if err := s.spread(good, events); err != nil {
+			return nil, false, err
+		}
+	}
+	return good, true, nil
+}
+
+func count(b bitset) (n int) {
+	for _, word := range b {
+		n += bits.OnesCount64(word)
+	}
+	return n
+}
+
+// spread adds to good the states that reach it, by steps alone or also by events.
+func (s *search) spread(good bitset, events bool) error {
+	if err := s.number(); err != nil {
+		return err
+	}
+	const stretch = 64 * blockStates
+	n := s.log.Len()
+	var open [][]edge
+	found := make([][]edge, stretch/space.Batch)
+	for from := (n - 1) / stretch * stretch; from >= 0; from -= stretch {
+		to := min(n, from+stretch)
+		err := s.sweep(from, to, func(m *member, first int, status space.Status) {
+			i := (first - from) / space.Batch
+			found[i] = s.edgesToSettle(m, found[i][:0], first, status.All&^good[first/space.Batch], good, events)
+		})
+		if err != nil {
+			return err
+		}
+		open = append(open, settle(found[:(to-from+space.Batch-1)/space.Batch], good))
+	}
+	return s.flood(open, good)
+}
+
+// edgesToSettle returns one edge into good for each lane that has one, and all the edges of the others.
+func (s *search) edgesToSettle(m *member, edges []edge, first int, lanes space.Lanes, good bitset, events bool) []edge {
+	if lanes == 0 {
+		return edges
+	}
+	m.Steps(lanes, &m.out)
+	if events {
+		m.Events(lanes, &m.out)
+	}
+	if m.Err() != nil {
+		return edges
+	}
+	m.found = s.seen.Find(m.found[:0], m.out.Keys)
+	for i, lane := range m.out.From {
+		if lanes>>lane&1 != 0 && good.has(m.found[i]) {
+			lanes &^= 1 << lane
+			edges = append(edges, edge{uint32(first + int(lane)), m.found[i]})
+		}
+	}
+	for i, lane := range m.out.From {
+		if lanes>>lane&1 != 0 {
+			edges = append(edges, edge{uint32(first + int(lane)), m.found[i]})
+		}
+	}
+	return edges
+}
+
+// settle follows the edges once, last first, and returns those that leave states still in doubt.
+func settle(batches [][]edge, good bitset) (open []edge) {
+	for i := len(batches) - 1; i >= 0; i-- {
+		for _, e := range batches[i] {
+			if good.has(e.to) {
+				good.add(e.from)
+			}
+		}
+		for _, e := range batches[i] {
+			if !good.has(e.from) {
+				open = append(open, e)
+			}
+		}
+	}
+	return open
+}
+
+// flood carries good backwards along the open edges.
+func (s *search) flood(open [][]edge, good bitset) error {
+	total := 0
+	for _, edges := range open {
+		total += len(edges)
+	}
+	if total == 0 {
+		return nil
+	}
+	n := s.log.Len()
+	if err := budget.Reserve(s.ctx, 8*n+4*total); err != nil {
+		return err
+	}
+	start := make([]int, n+1)
+	for _, edges := range open {
+		for _, e := range edges {
+			start[e.to]++
+		}
+	}
+	for v := range n {
+		start[v+1] += start[v]
+	}
+	sources := make([]uint32, total)
+	var queue []uint32
+	reach := func(v uint32) {
+		if !good.has(v) {
+			good.add(v)
+			queue = append(queue, v)
+		}
+	}
+	for _, edges := range open {
+		for _, e := range edges {
+			start[e.to]--
+			sources[start[e.to]] = e.from
+			if good.has(e.to) {
+				reach(e.from)
+			}
+		}
+	}
+	for i := 0; i < len(queue); i++ {
+		for _, v := range sources[start[queue[i]]:start[queue[i]+1]] {
+			reach(v)
+		}
+	}
+	return nil
+}

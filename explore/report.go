@@ -1,0 +1,83 @@
+package explore
+
+import (
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/semantics"
+)
+
+// A Verdict is what is known of a property.
+type Verdict string
+
+// The verdicts. A search that was cut off says Holds only for a witness that it found.
+const (
+	Holds    = Verdict(result.Holds)
+	Violated = Verdict(result.Violated)
+	Unknown  = Verdict(result.Unknown)
+	Skipped  = Verdict(result.Skipped)
+)
+
+// A Report is the outcome of [Check].
+type Report core.Sealed[*result.Report]
+
+// OK reports whether every property that was checked has its expected verdict:
+// it holds, or it is violated and the model says `expect`.
+func (r *Report) OK() bool { return !core.Open(*r).Failed() && !core.Open(*r).Undecided() }
+
+// Complete reports whether the search saw every reachable state.
+func (r *Report) Complete() bool { return core.Open(*r).Complete }
+
+// Stopped returns the limit, or the context's cause, that cut the search off, or nil.
+func (r *Report) Stopped() error { return core.Open(*r).Stopped }
+
+// States returns the number of states found.
+func (r *Report) States() int { return core.Open(*r).States }
+
+// Properties returns the names of the built-in properties and then of the model's.
+func (r *Report) Properties() (names []string) {
+	for _, p := range core.Open(*r).Properties {
+		names = append(names, p.Name)
+	}
+	return names
+}
+
+// Verdict returns the verdict on a property. It is Unknown if there is no such property.
+func (r *Report) Verdict(property string) Verdict {
+	if p := core.Open(*r).Property(property); p != nil {
+		return Verdict(p.Verdict)
+	}
+	return Unknown
+}
+
+// Trace returns the first counterexample to a property, or the witness of a `reachable`, or nil.
+func (r *Report) Trace(property string) *Trace {
+	if p := core.Open(*r).Property(property); p != nil && len(p.Findings) > 0 {
+		return new(core.Seal[Trace](&p.Findings[0].Trace))
+	}
+	return nil
+}
+
+// A Trace is a run of the reference rules.
+type Trace core.Sealed[*result.Trace]
+
+// Start returns the initial state.
+func (t *Trace) Start() semantics.State { return core.Seal[semantics.State](core.Open(*t).Start) }
+
+// Steps returns the steps. After 1,000 steps of one pure computation, the rest of it is one step.
+func (t *Trace) Steps() []semantics.Step {
+	inner := core.Open(*t).Steps
+	steps := make([]semantics.Step, len(inner))
+	for i := range inner {
+		steps[i] = core.Seal[semantics.Step](&inner[i])
+	}
+	return steps
+}
+
+// Loop returns the index from which the steps repeat for ever, if they do. If
+// that is their number, the last state repeats.
+func (t *Trace) Loop() (index int, ok bool) {
+	return core.Open(*t).Loop, core.Open(*t).Loop != result.NoLoop
+}
+
+// Events returns the events handled, those of a loop once.
+func (t *Trace) Events() []string { return core.Open(*t).Events() }

@@ -1,0 +1,149 @@
+package explore
+
+import (
+	"cmp"
+	"errors"
+	"go/token"
+	"maps"
+	"math/bits"
+	"slices"
+	"sync/atomic"
+
+	"github.com/codacheck/coda/explore/internal/space"
+	"github.com/codacheck/coda/explore/internal/store"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+)
+
+// safety watches the search for the properties that one state can break.
+type safety struct {
+	wanted    map[string]*result.Property
+	goals     []*result.Property    // never, always and reachable
+	sightings []map[sighting]uint32 // by member: the first state with each
+	decided   map[*result.Property]*atomic.Bool
+	unstable  *atomic.Bool // some state has a running handler or an error
+}
+
+type sighting struct {
+	property *result.Property
+	pos      token.Position
+}
+
+func newSafety(properties []*result.Property, members int) safety {
+	s := safety{wanted: map[string]*result.Property{}, decided: map[*result.Property]*atomic.Bool{}, unstable: new(atomic.Bool)}
+	for _, p := range properties {
+		s.decided[p] = new(atomic.Bool)
+		if p.Verdict == result.Skipped {
+			continue
+		}
+		s.wanted[p.Name] = p
+		if p.Declared != nil && p.Declared.Kind != core.Temporal {
+			s.goals = append(s.goals, p)
+		}
+	}
+	for range members {
+		s.sightings = append(s.sightings, map[sighting]uint32{})
+	}
+	return s
+}
+
+func (s *safety) sighted(p *result.Property) bool { return s.decided[p].Load() }
+
+func (s *safety) watch(m *member, first int, status space.Status, _ space.Lanes) {
+	sightings := s.sightings[m.index]
+	sight := func(what sighting, lanes space.Lanes) {
+		state := uint32(first + bits.TrailingZeros64(lanes))
+		if earlier, ok := sightings[what]; lanes != 0 && (!ok || state < earlier) {
+			sightings[what] = state
+			s.decided[what.property].Store(true)
+		}
+	}
+	if status.Stable != status.All && !s.unstable.Load() {
+		s.unstable.Store(true)
+	}
+	for _, fault := range m.out.Faults {
+		if p := s.wanted[fault.Property]; p != nil {
+			sight(sighting{p, fault.Pos}, fault.Lanes)
+		}
+	}
+	lanes := status.Stable & status.Quiet
+	for _, p := range s.goals {
+		holds := m.Holds(lanes, p.Declared.Goal.Goal)
+		if p.Declared.Kind == core.Always {
+			holds = lanes &^ holds
+		}
+		if holds != 0 && m.Err() == nil {
+			sight(sighting{p, p.Declared.Pos}, holds)
+		}
+	}
+}
+
+// concludeSafety replays what was sighted. After a complete search, what was not has a verdict too.
+func (c *checker) concludeSafety(complete bool) error {
+	first := map[sighting]uint32{}
+	for _, sightings := range c.sightings {
+		for what, state := range sightings {
+			if earlier, ok := first[what]; !ok || state < earlier {
+				first[what] = state
+			}
+		}
+	}
+	for _, p := range slices.Concat(c.goals, []*result.Property{c.wanted[core.Adaptation], c.wanted[core.Errors]}) {
+		if complete && p != nil && !c.sighted(p) {
+			p.Verdict = result.Holds
+			if !isViolation(p) {
+				p.Verdict = result.Violated
+			}
+		}
+	}
+	order := func(a, b sighting) int {
+		return cmp.Or(cmp.Compare(first[a], first[b]), cmp.Compare(a.property.Name, b.property.Name))
+	}
+	for _, what := range slices.SortedFunc(maps.Keys(first), order) {
+		t, err := c.traceTo(first[what])
+		if err != nil {
+			return err
+		}
+		f := &result.Finding{Trace: *t, Pos: what.pos}
+		if err := c.found(what.property, f); err != nil {
+			return err
+		}
+		if what.property.Name == core.Adaptation {
+			c.mend(f, first[what])
+		}
+	}
+	return nil
+}
+
+// The search for a mend is an extra, and should not double the time of a large check.
+const mendStates = 1 << 20
+
+// mend looks for the fewest events after which a failed application can step again.
+func (c *checker) mend(f *result.Finding, failed uint32) {
+	if !f.End().Stable() {
+		f.Mend = result.Permanent // no event is handled while a handler is stuck
+		return
+	}
+	s := newSearch(c.ctx, c.model, c.space, Options{Literal: c.opts.Literal, Queue: c.opts.Queue, Workers: 1, MaxStates: mendStates})
+	defer s.seen.Free()
+	if !c.report.Complete {
+		s.opts.MaxStates = firstPrefix
+	}
+	s.borrowed = true
+	mended := store.None
+	s.inspect = func(_ *member, first int, status space.Status, able space.Lanes) {
+		if able &= status.Quiet; able != 0 {
+			mended = min(mended, uint32(first+bits.TrailingZeros64(able)))
+		}
+	}
+	s.enough = func() bool { return mended != store.None }
+	switch err := s.run(func(yield func([]uint64, error) bool) { yield(c.log.Key(int(failed)), nil) }); {
+	case err == nil:
+		f.Mend = result.Permanent
+	case errors.Is(err, errEnough):
+		after := &result.Trace{Start: f.End()}
+		if _, legs, err := s.pathTo(mended); err == nil && s.follow(after, legs) == nil {
+			f.Mend, f.MendedBy = result.Mendable, after.Events()
+		}
+	}
+}

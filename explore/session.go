@@ -1,0 +1,45 @@
+package explore
+
+import (
+	"context"
+	"errors"
+
+	"github.com/codacheck/coda/explore/internal/packed"
+	"github.com/codacheck/coda/explore/internal/space"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+)
+
+// explore searches a model, again whenever the states outgrow their layout.
+// Before each try it calls prepare. It returns the last search, nil if none
+// could start, with why it ended early. The caller frees the search's set.
+func explore(ctx context.Context, m *core.Model, opts Options, prepare func(*search, *space.Coverage)) (s *search, err error) {
+	coverage := space.NewCoverage()
+	var sp space.Space = &literal{model: m, queue: opts.Queue, coverage: coverage}
+	if !opts.Literal {
+		sp, err = packed.New(ctx, m, coverage)
+	}
+	for err == nil {
+		s = newSearch(ctx, m, sp, opts)
+		prepare(s, coverage)
+		if err = s.run(s.initial); !errors.Is(err, space.ErrOutgrown) {
+			break
+		}
+		s.seen.Free()
+		sp, err = sp.Next(ctx)
+	}
+	return s, err
+}
+
+// summary says how far a search went, given why it ended.
+func summary(m *core.Model, opts Options, s *search, ended error) result.Search {
+	r := result.Search{Model: m, Literal: opts.Literal}
+	if s != nil {
+		r.States, r.Transitions = s.log.Len(), s.transitions()
+	}
+	r.Complete = ended == nil
+	if ended != nil && !errors.Is(ended, errEnough) {
+		r.Stopped, r.Growth = ended, growth(s, ended)
+	}
+	return r
+}
