@@ -69,3 +69,11 @@ func (f *File) runesBefore(offset int) int {
 func (f *File) Errorf(offset int, format string, args ...any) Diagnostic {
 	return At(f.Text, f.Position(offset), fmt.Sprintf(format, args...))
 }
+
+// LineStart returns the offset of a line, counted from 1. Past the last, it is the end of the text.
+func (f *File) LineStart(line int) int {
+	if line > len(f.lines) {
+		return len(f.Text)
+	}
+	return int(f.lines[line-1])
+}

@@ -56,11 +56,13 @@ type (
 		Span
 		Clauses []*Clause
 	}
-	// Import is `import "Path" [as As]`.
+	// Import is `import "Path" [as As[(Columns)] [without header]]`.
 	Import struct {
 		Span
-		Path *Ident // the span has the quotes, the Name does not
-		As   *Ident
+		Path     *Ident // the span has the quotes, the Name does not
+		As       *Ident
+		Columns  []*Ident
+		Headless bool
 	}
 	// Event is `event Name(Params) limit Limit priority Priority when Guard { Effects }`.
 	Event struct {

@@ -129,7 +129,7 @@ func (p *parser) programName(kind string) *Ident {
 	return p.name(kind)
 }
 
-// import = "import" quoted ["as" name]
+// import = "import" quoted ["as" name [columns | "without" "header"]]
 func (p *parser) importDecl(start int) *Import {
 	if p.tok != quoted {
 		p.expected("the name of a file, in quotes")
@@ -144,9 +144,27 @@ func (p *parser) importDecl(start int) *Import {
 			p.fail("`%s` cannot name a predicate", p.text)
 		}
 		d.As = p.name("predicate")
+		if d.Headless = p.acceptWord("without"); d.Headless {
+			p.expectWord("header", "after `without`")
+		} else if p.tok == lparen {
+			d.Columns = p.columns()
+		}
 	}
 	d.Span = p.since(start)
 	return d
+}
+
+// columns = "(" (name | Var | quoted) {"," …} ")"
+func (p *parser) columns() (list []*Ident) {
+	opened := p.open(lparen, "")
+	for len(list) == 0 || p.accept(comma) {
+		if p.tok != name && p.tok != variable && p.tok != quoted {
+			p.expected("the heading of a column")
+		}
+		list = append(list, p.ident())
+	}
+	p.close(rparen, opened)
+	return list
 }
 
 // event = "event" name [arguments] ["limit" term] ["priority" term] ["when" goal] ["{" effects "}"]

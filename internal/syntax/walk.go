@@ -14,6 +14,7 @@ func Walk(n Node, visit func(Node) bool) {
 		walkAll(w, n.Clauses...)
 	case *Import:
 		walkAll(w, n.Path, n.As)
+		walkAll(w, n.Columns...)
 	case *Event:
 		walkAll(w, n.Name)
 		walkAll(w, n.Params...)
