@@ -102,7 +102,10 @@ func (r *Result) judge(component []uint32, t *tally) (accepted bool, rest []uint
 	}
 	return false, slices.DeleteFunc(slices.Clone(component), func(v uint32) bool {
 		arcs, _ := q.Offers(v)
-		return slices.ContainsFunc(arcs, func(arc Arc) bool { return q.Actor[arc.Label] != NoActor && !t.went[q.Actor[arc.Label]] })
+		return slices.ContainsFunc(arcs, func(arc Arc) bool {
+			a := q.Actor[arc.Label]
+			return a != NoActor && q.Strong[a] && !t.went[a]
+		})
 	})
 }
 
