@@ -21,9 +21,10 @@ func (s Span) Extent() Span { return s }
 // A Node is a pointer to any part of the tree.
 type Node interface{ Extent() Span }
 
-// A File is a parsed file. One of bare clauses has a single Context.
+// A File is a parsed file.
 type File struct {
 	*source.File
+	Bare     bool // it has bare clauses, as its one Context
 	Decls    []Decl
 	Comments []Span // in order, with their markers and without the end of the line
 }

@@ -87,7 +87,7 @@ func newParser(ctx context.Context, src *source.File) *parser {
 
 func (p *parser) file(parse func() []Decl) (*File, error) {
 	p.next()
-	f := &File{File: p.source, Decls: parse()}
+	f := &File{File: p.source, Bare: p.prolog, Decls: parse()}
 	f.Comments = p.comments
 	if p.stopped != nil {
 		return f, p.stopped
