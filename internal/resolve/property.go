@@ -70,6 +70,9 @@ func (r *resolver) formula(s *syntax.Formula) *core.Formula {
 
 func (r *resolver) assume(d *syntax.Assume) {
 	const app = "app"
+	if !r.model.AssumePos.IsValid() {
+		r.model.AssumePos = r.pos(d)
+	}
 	degree := core.Fair
 	if d.Weakly {
 		degree = core.WeaklyFair
