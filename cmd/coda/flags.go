@@ -1,0 +1,139 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/output"
+	"github.com/codacheck/coda/internal/terminal"
+)
+
+// The common flags come in sets. A command registers those that it needs:
+// modelFlags (in load.go), limitFlags, searchFlags and outputFlags.
+
+// limitFlags are --timeout and --max-memory.
+type limitFlags struct {
+	timeout   time.Duration
+	maxMemory int64
+}
+
+func (f *limitFlags) register(cmd *cobra.Command) {
+	durationFlag(cmd, &f.timeout, "timeout", "give up on a model after this long, such as 30s or 5m")
+	sizeFlag(cmd, &f.maxMemory, "max-memory", "give up at this much memory, such as 2GB (default: 3/4 of the machine or its cgroup)")
+}
+
+// context returns a context that ends at Ctrl-C or at a limit, which
+// context.Cause then names. Returning that cause gives the right exit code.
+// To report what stopped work has found, use budget.Grace.
+func (f *limitFlags) context(cmd *cobra.Command) (context.Context, context.CancelFunc) {
+	ctx, stopWatch := budget.Watch(cmd.Context(), f.maxMemory)
+	if f.timeout == 0 {
+		return ctx, stopWatch
+	}
+	ctx, stopTimer := context.WithTimeoutCause(ctx, f.timeout, &budget.Exceeded{Limit: f.timeout.String() + " of time"})
+	return ctx, func() {
+		stopTimer()
+		stopWatch()
+	}
+}
+
+// A reduction is a value of --reduce.
+type reduction string
+
+const (
+	reduceAll  reduction = "all"
+	reduceNone reduction = "none"
+)
+
+// searchFlags are --reduce, --queue, --workers and --max-states, with the limitFlags.
+type searchFlags struct {
+	limitFlags
+	reduce                    reduction
+	queue, workers, maxStates int
+}
+
+func (f *searchFlags) register(cmd *cobra.Command, reduce reduction) {
+	f.limitFlags.register(cmd)
+	f.reduce, f.queue = reduce, 2
+	choiceFlag(cmd, &f.reduce, "reduce", "drop the queue and merge routine steps", reduceAll, reduceNone)
+	countFlag(cmd, &f.queue, "queue", "room in each event queue, with --reduce none", 1)
+	countFlag(cmd, &f.workers, "workers", "search with this many threads (default: every core)", 1)
+	countFlag(cmd, &f.maxStates, "max-states", "give up after this many states", 1)
+}
+
+func (f *searchFlags) options() explore.Options {
+	return explore.Options{
+		Literal: f.reduce == reduceNone, Queue: f.queue, Workers: f.workers,
+		MaxStates: f.maxStates, MaxMemory: f.maxMemory,
+	}
+}
+
+// showProgress makes a search with these options show its progress on standard
+// error once it has taken a second. Call stop before printing anything else.
+func showProgress(cmd *cobra.Command, label string, opts *explore.Options) (stop func()) {
+	progress := terminal.StartProgress(cmd.ErrOrStderr(), label)
+	opts.Progress = progress.Update
+	return progress.Stop
+}
+
+// outputFlags are --format and -o.
+type outputFlags struct {
+	path    string
+	given   string // by --format
+	formats []string
+}
+
+// register adds -o and, if there are any formats, --format. The first is the default.
+func (f *outputFlags) register(cmd *cobra.Command, formats ...string) {
+	f.formats = formats
+	cmd.Flags().StringVarP(&f.path, "output", "o", "", "write to this `FILE` instead of standard output")
+	if len(formats) > 0 {
+		f.given = formats[0]
+		choiceFlag(cmd, &f.given, "format", "what to write", formats...)
+	}
+}
+
+// format returns the value of --format. Without one it goes by the extension of -o, if that names a format.
+func (f *outputFlags) format(cmd *cobra.Command) string {
+	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(f.path), "."))
+	if !cmd.Flags().Changed("format") && oneOf(extension, f.formats) == nil {
+		return extension
+	}
+	return f.given
+}
+
+// style returns the colours for the output: none, unless it goes to a terminal.
+func (f *outputFlags) style(cmd *cobra.Command) terminal.Style {
+	if !output.IsStandard(f.path) {
+		return terminal.Style{}
+	}
+	return terminal.StyleFor(cmd.OutOrStdout())
+}
+
+// write gives fill a buffer for the output. A file appears whole or not at all.
+// A closed pipe is no error, so that the command still ends with its own exit code.
+func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) error {
+	if err := output.Write(f.path, cmd.OutOrStdout(), fill); !output.ClosedPipe(err) {
+		return err
+	}
+	return nil
+}
+
+// probe fails if the output could not be written or would replace one of the
+// inputs. It lets a command find that out before a long search.
+func (f *outputFlags) probe(inputs ...string) error {
+	for _, input := range inputs {
+		if output.Replaces(f.path, input) {
+			return errors.New("the output would replace " + input)
+		}
+	}
+	return output.Probe(f.path)
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/codacheck/coda/internal/output"
+)
+
+// errInterrupted is the cause of work that Ctrl-C has ended. It is a kind of context.Canceled.
+var errInterrupted error = interruption{}
+
+type interruption struct{}
+
+func (interruption) Error() string { return "interrupted" }
+func (interruption) Unwrap() error { return context.Canceled }
+
+// patience is how long an interrupted command may take to report what it has found.
+const patience = 10 * time.Second
+
+// interruptible returns a context that Ctrl-C ends, with errInterrupted as its
+// cause. A second Ctrl-C ends the process, as does running out of patience:
+// a read or write that blocks takes no notice of a context.
+func interruptible() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		cancel(errInterrupted)
+		giveUp := time.After(patience)
+		// timeout(1) signals both the process and its group, which is one request.
+		time.Sleep(100 * time.Millisecond)
+		for len(signals) > 0 {
+			<-signals
+		}
+		select {
+		case <-signals:
+		case <-giveUp:
+		}
+		output.Abandon()
+		os.Exit(int(exitInterrupted))
+	}()
+	return ctx
+}

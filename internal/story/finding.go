@@ -1,0 +1,168 @@
+package story
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+)
+
+// Headline says in one line, without its place, what a finding shows.
+func Headline(p *result.Property, f *result.Finding) string {
+	end := f.End()
+	if d := p.Declared; d != nil {
+		switch d.Kind {
+		case core.Never, core.Reachable:
+			return "a state is reached with " + d.Goal.Text(nil)
+		case core.Always:
+			return "a state is reached without " + d.Goal.Text(nil)
+		}
+		return "a run breaks the formula"
+	}
+	switch p.Name {
+	case core.Adaptation:
+		if focus := end.Turn().Focus; focus.Kind == core.Param {
+			return Running(end) + " finds no case for " + focus.String()
+		}
+		return Running(end) + " finds no case that fits"
+	case core.Errors:
+		return end.Fault.Message
+	case core.Handlers:
+		if f.Loop == result.NoLoop {
+			return Running(end) + " blocks in " + end.Turn().Focus.String()
+		}
+		return Running(end) + " can run for ever"
+	case core.Starvation:
+		return List(LoopEvents(&f.Trace)) + " can keep the application from running, for ever"
+	case core.Livelock:
+		return "a case can be restarted for ever and never complete"
+	}
+	if f.NeverHome {
+		return "no run ever reaches " + home(end.Model)
+	}
+	return "a state is reached from which no run leads to " + home(end.Model)
+}
+
+// Unreached is the Headline of a `reachable` that is violated, and so has no finding.
+func Unreached(p *result.Property) string {
+	return "no state is reached with " + p.Declared.Goal.Text(nil)
+}
+
+func home(m *core.Model) string {
+	if !m.RecoverTo.Pos.IsValid() {
+		return "the end of main"
+	}
+	return m.RecoverTo.Text(nil)
+}
+
+// Running names whose turn it is: the application, a handler or an undo.
+func Running(s *core.State) string {
+	if s.Handler.Focus == nil {
+		return "the application"
+	}
+	for _, e := range s.Model.Events {
+		if e.On != nil && e.On == s.Origin {
+			return "the handler of " + e.Name
+		}
+	}
+	return "an undo"
+}
+
+// LoopEvents returns the names of the events that the loop of a run handles, each once.
+func LoopEvents(t *result.Trace) (names []string) {
+	for _, e := range loopEvents(t) {
+		names = append(names, e.Name)
+	}
+	return names
+}
+
+func loopEvents(t *result.Trace) (events []*core.Event) {
+	if t.Loop == result.NoLoop {
+		return nil
+	}
+	for i := range t.Steps[t.Loop:] {
+		if s := &t.Steps[t.Loop+i]; s.Rule == core.Eman && !slices.Contains(events, s.Event.Event) {
+			events = append(events, s.Event.Event)
+		}
+	}
+	return events
+}
+
+// Notes returns sentences on what follows from a finding, and on what to do about it.
+func Notes(p *result.Property, f *result.Finding) []string {
+	switch {
+	case p.Declared != nil:
+		return nil
+	case p.Name == core.Adaptation:
+		return mending(f)
+	case p.Name == core.Handlers && f.Loop == result.NoLoop:
+		return []string{"No event is handled while a handler runs, so nothing can end this wait."}
+	case p.Name == core.Starvation, p.Name == core.Livelock:
+		return taming(p.Name, &f.Trace)
+	case p.Name == core.Recovery:
+		return homing(f)
+	}
+	return nil
+}
+
+func mending(f *result.Finding) []string {
+	switch {
+	case f.Mend == result.Mendable && len(f.MendedBy) == 1:
+		return []string{"A later event can mend this: " + f.MendedBy[0] + ". Until then the application is stuck."}
+	case f.Mend == result.Mendable:
+		return []string{"Later events can mend this: " + List(f.MendedBy) + ". Until then the application is stuck."}
+	case f.Mend == result.Permanent && !f.End().Stable():
+		return []string{"No later event can mend this: none is handled while a handler is stuck."}
+	case f.Mend == result.Permanent:
+		return []string{"No later event can mend this."}
+	}
+	return []string{"A limit ended the search for a later event that would mend this."}
+}
+
+func taming(property string, t *result.Trace) []string {
+	events := loopEvents(t)
+	if len(events) == 0 {
+		return nil
+	}
+	var notes []string
+	if property == core.Livelock {
+		notes = append(notes, "The restarts come from "+List(LoopEvents(t))+".")
+	}
+	interrupts := func(e *core.Event) bool { return e.Priority > 0 }
+	assumptions := "`assume calm`"
+	if property == core.Starvation {
+		assumptions = "`assume fair app` or `assume calm`"
+	}
+	e := events[max(slices.IndexFunc(events, interrupts), 0)]
+	change := fmt.Sprintf("Give %s a `limit`", e.Name)
+	if interrupts(e) {
+		change += ", or `priority 0` so that it never interrupts"
+	}
+	return append(notes, change+".", "If the world is never this hostile, say so with "+assumptions+".")
+}
+
+func homing(f *result.Finding) []string {
+	switch declared := f.Start.Model.RecoverTo.Pos.IsValid(); {
+	case f.NeverHome && declared:
+		return []string{"The goal of `recover to` holds in no reachable stable state."}
+	case f.NeverHome:
+		return []string{"If the application is meant to run for ever, name the states that it must be able to get back to: `recover to GOAL`."}
+	case f.NoReturn < 0:
+		return []string{"There is no way from the very start."}
+	}
+	return nil
+}
+
+// Same reports whether two runs are the same.
+func Same(a, b *result.Trace) bool {
+	return len(a.Steps) == len(b.Steps) && a.Loop == b.Loop && Begins(a, b)
+}
+
+// Begins reports whether the run whole begins with all the steps of part.
+func Begins(whole, part *result.Trace) bool {
+	return len(part.Steps) <= len(whole.Steps) && whole.Start.Equal(part.Start) &&
+		slices.EqualFunc(whole.Steps[:len(part.Steps)], part.Steps, func(a, b core.Step) bool {
+			return a.Rule == b.Rule && a.Axiom == b.Axiom && a.Event.Equal(b.Event) && a.To.Equal(b.To)
+		})
+}

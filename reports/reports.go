@@ -1,0 +1,92 @@
+// Package reports writes the results of checking models, for people and for other programs.
+package reports
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+)
+
+// A Format is a kind of report.
+type Format string
+
+// The formats.
+const (
+	// Text has the verdicts and stories of each model, and then the Summary if there are several.
+	Text Format = "text"
+	// Summary has a line for each model.
+	Summary Format = "summary"
+	// JSON has a document for each model: indented if there is one, and otherwise one to a line.
+	JSON Format = "json"
+)
+
+// A writer writes one format. It need not check its writes, because w keeps the first error.
+type writer struct {
+	format Format
+	write  func(ctx context.Context, w io.Writer, results []Result, opts Options) error
+}
+
+func writers() []writer {
+	return []writer{
+		{JSON, writeJSON},
+	}
+}
+
+// Formats returns every format, Text first.
+func Formats() (formats []Format) {
+	for _, w := range writers() {
+		formats = append(formats, w.format)
+	}
+	return formats
+}
+
+// A Result is what came of checking one model: a Report, or else the error that prevented one.
+type Result struct {
+	Path   string
+	Report *explore.Report
+	Err    error
+}
+
+// Options say what a report shows. The zero value is the default.
+type Options struct {
+	Verbose bool // every rule of a trace, with its configuration
+	Strict  bool // a warning fails its model
+	Color   bool // escape sequences for a terminal, in Text and Summary
+}
+
+// Write writes one report on all the results.
+func Write(ctx context.Context, w io.Writer, format Format, opts Options, results ...Result) error {
+	for _, r := range results {
+		if r.Report == nil && r.Err == nil {
+			return errors.New("a result needs a report or an error")
+		}
+	}
+	for _, candidate := range writers() {
+		if candidate.format == format {
+			buffer := bufio.NewWriter(w)
+			if err := candidate.write(ctx, buffer, results, opts); err != nil {
+				return err
+			}
+			return buffer.Flush()
+		}
+	}
+	return fmt.Errorf("there is no format %q", format)
+}
+
+// report returns what was found, or nil if the model was not checked.
+func (r Result) report() *result.Report {
+	if r.Report == nil {
+		return nil
+	}
+	return core.Open(*r.Report)
+}
+
+func (r Result) status(opts Options) result.Status {
+	return result.StatusOf(r.report(), r.Err, opts.Strict)
+}
