@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -63,7 +64,7 @@ func conclude(stderr io.Writer, err error) exitCode {
 	if _, placed := errors.AsType[source.Diagnostics](err); placed {
 		prefix = ""
 	}
-	fmt.Fprint(stderr, prefix+source.Render(err))
+	fmt.Fprintln(stderr, prefix+strings.TrimRight(source.Render(err), "\n"))
 	return code
 }
 

@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/codacheck/coda/internal/source"
 )
 
 // version is set for a release, with -ldflags "-X main.version=v1.2.3".
@@ -50,11 +52,31 @@ Exit codes: 0 all as expected, 1 a property is not, 2 bad model or usage,
 		Version:       buildVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
+		Args:          knownCommand,
+		RunE:          func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	root.SetVersionTemplate("coda {{.Version}}\n")
 	root.SetFlagErrorFunc(flagError)
 	root.AddCommand(commands()...)
 	return root
+}
+
+// knownCommand refuses what is left over when the first argument names no command.
+func knownCommand(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	var names []string
+	for _, cmd := range root.Commands() {
+		if !cmd.Hidden {
+			names = append(names, cmd.Name())
+		}
+	}
+	hint := source.DidYouMean(args[0], names)
+	if strings.HasSuffix(args[0], ".coda") {
+		hint = "; did you mean coda check " + args[0] + "?"
+	}
+	return usageError(root, fmt.Errorf("unknown command %q%s", args[0], hint))
 }
 
 func buildVersion() string {
