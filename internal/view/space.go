@@ -1,0 +1,122 @@
+package view
+
+import (
+	"context"
+
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/intern"
+)
+
+// A space is a graph of states. It may be infinite.
+type space interface {
+	starts() []int
+	state(id int) *core.State
+	marks(id int) explore.Marks
+	out(id int) []arc
+}
+
+type arc struct {
+	to    int
+	label *core.Label
+}
+
+// searched is the space that a search has found.
+type searched struct {
+	graph   *explore.Graph
+	initial []int
+}
+
+func newSearched(g *explore.Graph) *searched {
+	s := &searched{graph: g}
+	for id := 0; id < g.Len() && s.marks(id)&explore.Initial != 0; id++ {
+		s.initial = append(s.initial, id)
+	}
+	return s
+}
+
+func (s *searched) starts() []int              { return s.initial }
+func (s *searched) state(id int) *core.State   { return core.Open(s.graph.State(int64(id))) }
+func (s *searched) marks(id int) explore.Marks { return s.graph.Marks(int64(id)) }
+
+func (s *searched) out(id int) (arcs []arc) {
+	for sealed := range s.graph.Out(int64(id)) {
+		line := core.Open(sealed)
+		arcs = append(arcs, arc{int(line.To), line.Label})
+	}
+	return arcs
+}
+
+// unfolding is the space of the reference rules, which it asks only about the states
+// that are looked at. A search will not do for the near part of an infinite graph:
+// it goes in layers of events, and the first layer may never end.
+type unfolding struct {
+	ctx   context.Context
+	rules core.Rules
+	queue int
+	err   error // after which the space means nothing
+
+	states  intern.Table[*core.State]
+	initial []int // the first ids
+	arcs    map[int][]arc
+	faults  map[int]explore.Marks
+	judged  func(*core.State) explore.Marks // Starving and Unrecoverable, where they are known
+}
+
+func newUnfolding(ctx context.Context, m *core.Model, queue int) *unfolding {
+	return &unfolding{ctx: ctx, rules: m.Rules, queue: queue, arcs: map[int][]arc{}, faults: map[int]explore.Marks{}}
+}
+
+func (u *unfolding) add(s *core.State) int {
+	id, _ := u.states.Add(s)
+	return int(id)
+}
+
+// start adds an initial state. All of them come before any other.
+func (u *unfolding) start(s *core.State) {
+	if id := u.add(s); id == len(u.initial) {
+		u.initial = append(u.initial, id)
+	}
+}
+
+func (u *unfolding) starts() []int            { return u.initial }
+func (u *unfolding) state(id int) *core.State { return u.states.At(uint32(id)) }
+
+func (u *unfolding) marks(id int) (marks explore.Marks) {
+	s := u.state(id)
+	if id < len(u.initial) {
+		marks |= explore.Initial
+	}
+	if s.Stable() && s.Finished() {
+		marks |= explore.Finished
+	}
+	if u.judged != nil {
+		marks |= u.judged(s)
+	}
+	u.out(id)
+	return marks | u.faults[id]
+}
+
+func (u *unfolding) out(id int) []arc {
+	arcs, known := u.arcs[id]
+	if known || u.err != nil {
+		return arcs
+	}
+	s, moves := u.state(id), false
+	steps, err := u.rules.Next(u.ctx, s, u.queue)
+	for i := range steps {
+		arcs = append(arcs, arc{u.add(steps[i].To), &steps[i].Label})
+		moves = moves || steps[i].Rule != core.Enew
+	}
+	if !moves && len(s.Queue) == 0 && err == nil {
+		var stuck core.Stuck
+		if _, stuck, err = u.rules.Run(u.ctx, s); stuck == core.Failed || !s.Stable() {
+			u.faults[id] = explore.Failed
+		}
+	}
+	if err == nil {
+		err = context.Cause(u.ctx)
+	}
+	u.arcs[id], u.err = arcs, err
+	return arcs
+}
