@@ -20,21 +20,24 @@ import (
 // Source returns a model in the canonical layout, as UTF-8. A file named *.dl or
 // *.pl holds bare clauses, and keeps its Prolog spellings. An error is a source.Diagnostics.
 func Source(filename string, data []byte) ([]byte, error) {
-	src, err := source.DecodeFile(filename, data)
-	if err != nil {
-		return nil, err
-	}
-	parse := syntax.Parse
-	if ext := strings.ToLower(filepath.Ext(filename)); ext == ".dl" || ext == ".pl" {
-		parse = syntax.ParseClauses
-	}
-	file, err := parse(context.Background(), src)
+	file, err := parse(filename, data)
 	if err != nil {
 		return nil, err
 	}
 	l := &layout{file: file, tokens: tokens(file)}
 	l.declarations()
 	return render(file, l.tokens), nil
+}
+
+func parse(filename string, data []byte) (*syntax.File, error) {
+	src, err := source.DecodeFile(filename, data)
+	if err != nil {
+		return nil, err
+	}
+	if ext := strings.ToLower(filepath.Ext(filename)); ext == ".dl" || ext == ".pl" {
+		return syntax.ParseClauses(context.Background(), src)
+	}
+	return syntax.Parse(context.Background(), src)
 }
 
 // A token is a word or sign, with the gap before it. The last is the empty end of the file.

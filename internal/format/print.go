@@ -100,6 +100,8 @@ func (p *printer) breaks(i int) bool {
 		return false
 	case gap.item != 0:
 		return p.forced[gap.item] == p.forced[i] && !p.fits(i, gap.item, p.column+1)
+	case p.tokens[i].text == "else" && isOneOf(strings.TrimSpace(p.code.String()), ")", "}"):
+		return false
 	default:
 		return gap.hard || gap.group.broken
 	}

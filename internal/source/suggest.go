@@ -36,7 +36,8 @@ func Nearest(name string, candidates []string) string {
 			d = 1 // two letters swapped
 		}
 		size := max(utf8.RuneCountInString(typed), utf8.RuneCountInString(meant))
-		near := 5*d <= 2*size || len(typed) >= 3 && strings.HasPrefix(meant, typed)
+		alike := d <= 1 || 4*d <= size || typed != "" && strings.HasPrefix(meant, typed[:1]) // few slip on the first letter
+		near := alike && 5*d <= 2*size || len(typed) >= 3 && strings.HasPrefix(meant, typed)
 		if near && (best == "" || d < least || d == least && candidate < best) {
 			best, least = candidate, d
 		}

@@ -31,7 +31,7 @@ func (p *parser) leftContext() bool {
 		return false
 	}
 	next := p.peek()
-	return next == name || next == equal || next == quoted || next == lbrace
+	return next == name || next == variable || next == equal || next == quoted || next == lbrace
 }
 
 // clause = atom "." | atom "<-" goal "." | "maybe" atom "." | "oneof" atom {"," atom} "." | directive
