@@ -32,7 +32,8 @@ func (r *resolver) event(d *syntax.Event) {
 	} else {
 		e.Guard = r.builtInGoal(e.Pos)
 	}
-	bound := slices.Clone(vars)
+	var bound scope
+	bound.bind(vars...)
 	for _, param := range d.Params {
 		i := slices.Index(vars, param.Name)
 		if i < 0 {
@@ -41,13 +42,13 @@ func (r *resolver) event(d *syntax.Event) {
 				hint = ": a guard must give it its values, as in `when p(" + param.Name + ")`"
 			}
 			r.errorf(param, "nothing binds the argument %s of %s%s", param.Name, e.Name, hint)
-			bound = append(bound, param.Name)
+			bound.bind(param.Name)
 		}
 		e.Params = append(e.Params, i)
 	}
 	for _, effect := range d.Effects {
 		t := translation{resolver: r}
-		e.Effects = append(e.Effects, core.Effect{Pos: r.pos(effect), Retract: effect.Retract, Atom: t.fact(effect.Atom, effect.Retract, bound)})
+		e.Effects = append(e.Effects, core.Effect{Pos: r.pos(effect), Retract: effect.Retract, Atom: t.fact(effect.Atom, effect.Retract, &bound)})
 	}
 }
 

@@ -246,7 +246,7 @@ func (r *resolver) ask(g *syntax.Goal) (ask *core.Expr, vars []string) {
 
 func (r *resolver) fact(at syntax.Node, a *syntax.Atom, retract bool) *core.Expr {
 	t, site := translation{resolver: r}, r.site(at, "")
-	site.Atom = t.fact(a, retract, r.scope.names)
+	site.Atom = t.fact(a, retract, &r.scope)
 	site.Inputs = t.inputs
 	return core.New(core.Fact, site, r.variables(a, t.inputs...)...)
 }

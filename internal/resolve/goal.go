@@ -160,16 +160,16 @@ func variables(n syntax.Node, visit func(*syntax.Term)) {
 	})
 }
 
-// fact translates an atom to tell, retract or keep as a value. Its variables must be among the bound.
-func (t *translation) fact(s *syntax.Atom, retract bool, bound []string) datalog.Atom {
+// fact translates an atom to tell, retract or keep as a value. Its variables must be in the given scope.
+func (t *translation) fact(s *syntax.Atom, retract bool, bound *scope) datalog.Atom {
 	for _, arg := range s.Args {
 		variables(arg, func(v *syntax.Term) {
-			switch {
+			switch _, ok := bound.lookup(v.Name); {
 			case v.Name == "_" && retract && v == arg, t.errors.Full():
 			case v.Name == "_":
 				t.errorf(v, "`_` has no value: it can only be a whole argument of a `retract`, where it matches anything")
-			case !slices.Contains(bound, v.Name):
-				hint := source.DidYouMean(v.Name, bound)
+			case !ok:
+				hint := source.DidYouMean(v.Name, bound.names)
 				if hint == "" {
 					hint = ": a variable gets its value from a goal" + quoteHint(v.Name)
 				}

@@ -234,3 +234,17 @@ func BenchmarkLoadFacts(b *testing.B) {
 		load(b, files{"m.coda": `import "f.dl"`, "f.dl": text.String()})
 	}
 }
+
+func TestExamplesInTheReference(t *testing.T) {
+	page, err := os.ReadFile("../../docs/language.md")
+	examples := strings.Split(string(page), "```coda\n")[1:]
+	if len(examples) == 0 {
+		t.Fatal("no examples", err)
+	}
+	for _, example := range examples {
+		example, _, _ = strings.Cut(example, "```")
+		if m := load(t, files{"m.coda": example}); m.Warnings != nil {
+			t.Errorf("%s%v", example, m.Warnings)
+		}
+	}
+}
