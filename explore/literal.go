@@ -21,7 +21,7 @@ type literal struct {
 func (l *literal) Width() int                                { return 1 }
 func (l *literal) Decode(key []uint64) *core.State           { return l.states.At(uint32(key[0] - 1)) }
 func (l *literal) Same(s, decoded *core.State) bool          { return s.Equal(decoded) }
-func (l *literal) Review(int) error                          { return nil }
+func (l *literal) Review(context.Context, int) error         { return nil }
 func (l *literal) Next(context.Context) (space.Space, error) { return l, nil }
 
 func (l *literal) Encode(keys []uint64, s *core.State) ([]uint64, error) {
@@ -45,7 +45,8 @@ type literalWorker struct {
 	batch []*core.State
 }
 
-func (w *literalWorker) Err() error { return w.err }
+func (w *literalWorker) Within(ctx context.Context) { w.ctx = ctx }
+func (w *literalWorker) Err() error                 { return w.err }
 
 func (w *literalWorker) ok(err error) bool {
 	if w.err == nil {

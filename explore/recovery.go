@@ -2,8 +2,10 @@ package explore
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/codacheck/coda/explore/internal/space"
+	"github.com/codacheck/coda/explore/internal/store"
 	"github.com/codacheck/coda/internal/budget"
 )
 
@@ -90,21 +92,30 @@ func (s *search) edgesToSettle(m *member, edges []edge, first int, lanes space.L
 	return edges
 }
 
-// settle follows the edges once, last first, and returns those that leave states still in doubt.
-func settle(batches [][]edge, good bitset) (open []edge) {
-	for i := len(batches) - 1; i >= 0; i-- {
-		for _, e := range batches[i] {
-			if good.has(e.to) {
-				good.add(e.from)
+// settle follows the edges, last first, for as long as that settles many. It
+// returns those that leave states still in doubt.
+func settle(batches [][]edge, good bitset) []edge {
+	for pass, left := 0, 1; pass < 8 && left > 0; pass++ {
+		before := left
+		left = 0
+		for i := len(batches) - 1; i >= 0; i-- {
+			if edges := batches[i]; len(edges) > 0 {
+				word := &good[edges[0].from/64]
+				for known := ^*word; known != *word; {
+					known = *word
+					for _, e := range edges {
+						*word |= good[e.to/64] >> (e.to % 64) & 1 << (e.from % 64)
+					}
+				}
+				batches[i] = slices.DeleteFunc(edges, func(e edge) bool { return good.has(e.from) })
+				left += len(batches[i])
 			}
 		}
-		for _, e := range batches[i] {
-			if !good.has(e.from) {
-				open = append(open, e)
-			}
+		if left == before {
+			break
 		}
 	}
-	return open
+	return slices.Concat(batches...)
 }
 
 // flood carries good backwards along the open edges.
@@ -120,7 +131,7 @@ func (s *search) flood(open [][]edge, good bitset) error {
 	if err := budget.Reserve(s.ctx, 8*n+4*total); err != nil {
 		return err
 	}
-	start := make([]int, n+1)
+	start := store.Large[int](n + 1)
 	for _, edges := range open {
 		for _, e := range edges {
 			start[e.to]++
@@ -129,7 +140,7 @@ func (s *search) flood(open [][]edge, good bitset) error {
 	for v := range n {
 		start[v+1] += start[v]
 	}
-	sources := make([]uint32, total)
+	sources := store.Large[uint32](total)
 	var queue []uint32
 	reach := func(v uint32) {
 		if !good.has(v) {

@@ -76,11 +76,14 @@ func newSearch(ctx context.Context, m *core.Model, sp space.Space, opts Options)
 	return s
 }
 
-// resume moves the search to a new context, after its own has ended or a worker has failed.
+// resume moves the search to a new context. A worker that has failed is replaced.
 func (s *search) resume(ctx context.Context) {
 	s.ctx = ctx
 	for _, m := range s.crew {
-		m.Worker = s.space.NewWorker(ctx)
+		if m.Err() != nil {
+			m.Worker = s.space.NewWorker(ctx)
+		}
+		m.Within(ctx)
 	}
 }
 
@@ -176,7 +179,7 @@ func (s *search) round(cursor *int, end int, expand func(m *member, first int, s
 	if s.borrowed {
 		return nil
 	}
-	return s.space.Review(s.log.Len())
+	return s.space.Review(s.ctx, s.log.Len())
 }
 
 func (s *search) seed(keys []uint64) error {

@@ -48,7 +48,7 @@ type set struct {
 	field
 	predicate datalog.Predicate
 	contexts  intern.Table[datalog.Context]
-	unbounded bool                   // it has too many facts ever to get bits
+	patience  int                    // how many sets it takes before the next review
 	seen      map[*datalog.Fact]bool // guarded by the engine
 }
 
@@ -63,7 +63,7 @@ func newLayout(m *core.Model, p *prediction, wide bool) *layout {
 		}
 	}
 	for _, id := range sortedPredicates(p.open) {
-		s := &set{predicate: id, unbounded: p.oversized[id] && p.known.combine[id] > 0, seen: map[*datalog.Fact]bool{}}
+		s := &set{predicate: id, patience: 1024, seen: map[*datalog.Fact]bool{}}
 		s.contexts.Add(datalog.Context{})
 		l.sets, l.setOf[id] = append(l.sets, s), s
 	}

@@ -13,8 +13,6 @@ package packed
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"sync"
 
 	"github.com/codacheck/coda/datalog"
@@ -29,21 +27,14 @@ type engine struct {
 	coverage *space.Coverage
 	controls intern.Table[core.Control]
 
-	mu     sync.Mutex
-	lesson lessons // for the next layout
-}
-
-// lessons are what searches have shown about a model.
-type lessons struct {
-	wide     bool                       // numbers need 32 bits
-	open     map[datalog.Predicate]bool // need a set
-	combine  map[datalog.Predicate]int  // how often their facts were found to deserve bits
-	observed []*datalog.Fact            // those facts
+	mu       sync.Mutex
+	lesson   lessons
+	computed map[uint64]computation // by the hash of from
 }
 
 // New returns the reduced state space of a model.
 func New(ctx context.Context, m *core.Model, coverage *space.Coverage) (space.Space, error) {
-	return newEngine(ctx, m, coverage, lessons{open: map[datalog.Predicate]bool{}, combine: map[datalog.Predicate]int{}})
+	return newEngine(ctx, m, coverage, lessons{work: firstWork, open: map[datalog.Predicate]bool{}, promotions: map[datalog.Predicate]int{}})
 }
 
 func newEngine(ctx context.Context, m *core.Model, coverage *space.Coverage, known lessons) (space.Space, error) {
@@ -51,7 +42,7 @@ func newEngine(ctx context.Context, m *core.Model, coverage *space.Coverage, kno
 	if err != nil {
 		return nil, err
 	}
-	e := &engine{layout: newLayout(m, p, known.wide), model: m, coverage: coverage, lesson: known}
+	e := &engine{layout: newLayout(m, p, known.wide), model: m, coverage: coverage, lesson: known, computed: map[uint64]computation{}}
 	for s := range m.Rules.Initial() {
 		e.controls.Add(e.canonical(s.Control, false))
 		break
@@ -64,31 +55,6 @@ func (e *engine) Next(ctx context.Context) (space.Space, error) {
 }
 
 func (e *engine) Width() int { return e.width }
-
-// outgrow records a lesson that the search cannot go on without.
-func (e *engine) outgrow(learn func(*lessons)) error {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	learn(&e.lesson)
-	return space.ErrOutgrown
-}
-
-// Review moves a predicate's facts to bits when they turn out to combine freely.
-// Each new set costs a call to Datalog, so it waits until those calls have cost
-// about as much as searching again will.
-func (e *engine) Review(states int) error {
-	for _, s := range e.sets {
-		n, facts := len(s.contexts.All()), len(s.seen)
-		deserved := n > 512 && n > 4*facts && n > states/64 && facts+len(e.dense[s.predicate]) <= manyFacts
-		if deserved && !s.unbounded && e.lesson.combine[s.predicate] < 3 {
-			return e.outgrow(func(l *lessons) {
-				l.combine[s.predicate]++
-				l.observed = slices.AppendSeq(l.observed, maps.Keys(s.seen))
-			})
-		}
-	}
-	return nil
-}
 
 // canonical picks one of the controls that differ only in a flag that cannot
 // matter. intact says that the goals of all running cases are known to hold.
@@ -147,7 +113,7 @@ func (e *engine) number(s *set, c datalog.Context) (uint32, error) {
 	if uint64(id) > s.mask {
 		return 0, e.outgrow(func(l *lessons) { l.wide = true })
 	}
-	if fresh && !s.unbounded {
+	if fresh {
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		if len(s.seen) <= manyFacts {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/intern"
 )
 
 // A predicate gets bits for up to fewFacts facts at once, and for up to manyFacts
@@ -20,17 +21,21 @@ const (
 
 // A prediction is a guess at the facts that can change.
 type prediction struct {
-	model     *core.Model
-	known     lessons
-	facts     map[datalog.Predicate]map[*datalog.Fact]bool
-	open      map[datalog.Predicate]bool // others may change too
-	oversized map[datalog.Predicate]bool
-	grew      bool
+	model        *core.Model
+	known        lessons
+	facts        map[datalog.Predicate]map[*datalog.Fact]bool
+	order        map[datalog.Predicate][]*datalog.Fact // the same, as found
+	open         map[datalog.Predicate]bool            // others may change too
+	oversized    map[datalog.Predicate]bool
+	fired        intern.Table[core.Instance] // with all of θ as its arguments
+	ungroundable []bool                      // by event
+	grew         bool
+	work         int // still allowed
 }
 
 func predict(ctx context.Context, m *core.Model, known lessons) (*prediction, error) {
-	p := &prediction{model: m, known: known, open: maps.Clone(known.open),
-		facts: map[datalog.Predicate]map[*datalog.Fact]bool{}, oversized: map[datalog.Predicate]bool{}}
+	p := &prediction{model: m, known: known, work: known.work, ungroundable: make([]bool, len(m.Events)), open: maps.Clone(known.open),
+		facts: map[datalog.Predicate]map[*datalog.Fact]bool{}, order: map[datalog.Predicate][]*datalog.Fact{}, oversized: map[datalog.Predicate]bool{}}
 	for _, choice := range m.Choices {
 		for _, f := range choice.Facts {
 			p.add(f, false)
@@ -42,11 +47,10 @@ func predict(ctx context.Context, m *core.Model, known lessons) (*prediction, er
 	for _, body := range m.Bodies {
 		p.program(body)
 	}
-	work := 1 << 18
 	for p.grew = true; p.grew; {
 		p.grew = false
 		for _, e := range m.Events {
-			if err := p.event(ctx, e, &work); err != nil {
+			if err := p.event(ctx, e); err != nil {
 				return nil, err
 			}
 		}
@@ -63,9 +67,10 @@ func (p *prediction) add(f *datalog.Fact, retract bool) {
 	if p.facts[id] == nil {
 		p.facts[id] = map[*datalog.Fact]bool{}
 	}
-	p.facts[id][f], p.grew = true, true
-	if n := len(p.facts[id]); n > manyFacts || n > fewFacts && p.known.combine[id] == 0 {
+	p.facts[id][f], p.order[id], p.grew = true, append(p.order[id], f), true
+	if n, promoted := len(p.facts[id]), p.known.promotions[id]; n > manyFacts || n > fewFacts && promoted == 0 || promoted > maxPromotions {
 		delete(p.facts, id)
+		delete(p.order, id)
 		p.oversized[id], p.open[id] = true, true
 	}
 }
@@ -114,23 +119,27 @@ func (p *prediction) program(body *core.Expr) {
 }
 
 // event notes the effects of every instance that the facts so far could enable.
-func (p *prediction) event(ctx context.Context, e *core.Event, work *int) error {
+func (p *prediction) event(ctx context.Context, e *core.Event) error {
 	var open []*datalog.Fact
-	foreseen := *work > 0
+	groundable := p.work > 0 && !p.ungroundable[e.Index]
+	foreseen := groundable
 	for _, id := range e.Guard.Reads() {
-		open = append(open, p.sorted(id)...)
+		open = append(open, p.order[id]...)
 		foreseen = foreseen && !p.open[id]
 	}
-	if *work > 0 {
-		circuit, err := e.Guard.Ground(ctx, datalog.Context{}, open, nil, *work)
+	if groundable {
+		circuit, err := e.Guard.Ground(ctx, datalog.Context{}, open, nil, p.known.work/4)
 		switch {
 		case errors.Is(err, datalog.ErrNotGroundable):
-			foreseen, *work = false, *work/2
+			foreseen, p.ungroundable[e.Index] = false, true
 		case err != nil:
 			return err
 		default:
-			*work -= circuit.Size()
+			p.work -= circuit.Size()
 			for _, theta := range circuit.Solutions() {
+				if _, fresh := p.fired.Add(core.Instance{Event: e, Args: theta}); !fresh {
+					continue
+				}
 				effects, _ := e.Ground(theta) // one that fails changes nothing
 				for _, effect := range effects {
 					p.effect(effect)

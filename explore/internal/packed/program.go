@@ -1,12 +1,10 @@
 package packed
 
 import (
-	"context"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
 )
 
@@ -143,54 +141,3 @@ func mayBreak(effects []core.Effect, app core.Thread) bool {
 	}
 	return false
 }
-
-// isPure reports whether the next step asks nothing and changes only the control.
-func isPure(c core.Control) bool {
-	t := c.Turn()
-	if c.Fault != nil || c.Flag && t.Depth() > 0 {
-		return false
-	}
-	switch t.Focus.Kind {
-	case core.If, core.Let, core.App, core.Op, core.Assert, core.Append:
-		return true
-	}
-	return !c.Stable() && t.Done()
-}
-
-// A computation that never repeats a state never fills the memory either, so
-// without this limit it would run for ever.
-const maxPureSteps = 1 << 28
-
-// compute takes pure steps from c, which follows start, for as long as the same
-// thread has them. In a loop it stops on the loop, at start if that is on it.
-func (w *worker) compute(start, c core.Control) core.Control {
-	stable := c.Stable()
-	mark := c // Brent's method: the state after the last power of two steps
-	for steps := 1; isPure(c) && c.Stable() == stable && w.err == nil; steps++ {
-		if start.Flag = c.Flag; c.Equal(start) {
-			break
-		}
-		moves, _ := w.model.Rules.Moves(c, nil)
-		if c = moves[0].To; c.Equal(mark) {
-			break
-		}
-		if steps&(steps-1) == 0 {
-			mark = c
-		}
-		if steps == maxPureSteps {
-			w.fail(&Runaway{c, &budget.Exceeded{Limit: "2²⁸ steps in one computation"}})
-		} else if steps%1024 == 0 && w.ctx.Err() != nil {
-			w.fail(&Runaway{c, context.Cause(w.ctx)})
-		}
-	}
-	return c
-}
-
-// A Runaway is a search that was stopped in the middle of a pure computation.
-type Runaway struct {
-	At    core.Control
-	cause error
-}
-
-func (r *Runaway) Error() string { return r.cause.Error() }
-func (r *Runaway) Unwrap() error { return r.cause }

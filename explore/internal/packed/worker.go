@@ -46,7 +46,8 @@ func (e *engine) NewWorker(ctx context.Context) space.Worker {
 		current: newBatch(e.width), handlers: newBatch(e.width), next: make([]uint64, e.width), masked: make([]uint64, e.width)}
 }
 
-func (w *worker) Err() error { return w.err }
+func (w *worker) Within(ctx context.Context) { w.ctx = ctx }
+func (w *worker) Err() error                 { return w.err }
 
 func (w *worker) fail(err error) bool {
 	if w.err == nil {

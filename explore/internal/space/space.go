@@ -46,7 +46,7 @@ type Space interface {
 	Same(s, decoded *core.State) bool
 	NewWorker(ctx context.Context) Worker
 	// Review is called now and then with the number of states, and may return ErrOutgrown.
-	Review(states int) error
+	Review(ctx context.Context, states int) error
 	Next(ctx context.Context) (Space, error)
 }
 
@@ -62,6 +62,8 @@ type Worker interface {
 	Events(lanes Lanes, out *Out)
 	// Holds returns the lanes that satisfy a goal, in which `finished` may occur.
 	Holds(lanes Lanes, g *datalog.Goal) Lanes
+	// Within gives the worker a new context.
+	Within(ctx context.Context)
 	// Err returns the failure, if any, after which results mean nothing.
 	Err() error
 }

@@ -2,6 +2,8 @@
 // and an exact set for telling new from old. Neither holds a pointer per state.
 package store
 
+import "slices"
+
 const (
 	chunkBits = 14
 	chunk     = 1 << chunkBits
@@ -28,8 +30,10 @@ func (l *Log) Len() int { return l.n }
 // Resize drops the last states, or makes room for more.
 func (l *Log) Resize(n int) {
 	for l.n = n; len(l.keys)*chunk < n; {
-		l.keys = append(l.keys, make([]uint64, chunk*l.width))
-		l.parents = append(l.parents, make([]uint32, chunk))
+		// Several chunks at once, so that a large log lies in huge pages.
+		more := min(max(len(l.keys)/4, 1), 128)
+		l.keys = slices.AppendSeq(l.keys, slices.Chunk(Large[uint64](more*chunk*l.width), chunk*l.width))
+		l.parents = slices.AppendSeq(l.parents, slices.Chunk(Large[uint32](more*chunk), chunk))
 	}
 }
 

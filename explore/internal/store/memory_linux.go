@@ -14,6 +14,15 @@ import (
 
 const hugePageWords = 2 << 20 / 8
 
+// Large returns a zeroed slice on the Go heap, in huge pages if it fills some.
+func Large[T uint32 | uint64 | int](n int) []T {
+	items := make([]T, n)
+	if size := n * int(unsafe.Sizeof(items[0])); size >= 8*hugePageWords {
+		_ = unix.Madvise(unsafe.Slice((*byte)(unsafe.Pointer(&items[0])), size), unix.MADV_HUGEPAGE)
+	}
+	return items
+}
+
 func allocate(words int) ([]uint64, error) {
 	if words < hugePageWords {
 		return make([]uint64, words), nil

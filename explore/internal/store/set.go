@@ -16,6 +16,7 @@ import (
 type Set struct {
 	width     int
 	shardBits int
+	bucket    int // probes start at a multiple of this plus one
 	shards    []shard
 }
 
@@ -33,6 +34,9 @@ const group = 64
 func NewSet(width, owners int) *Set {
 	// With 8 or more, growing one shard adds little to the peak of memory.
 	s := &Set{width: width, shardBits: bits.Len(uint(max(8, owners*4) - 1))}
+	if width == 1 {
+		s.bucket = len(line{}) - 1
+	}
 	s.shards = make([]shard, 1<<s.shardBits)
 	for i := range s.shards {
 		s.shards[i] = shard{slots: make([]uint64, 16*width), bits: 4}
@@ -72,7 +76,7 @@ func (s *Set) Owners(n int) (owners [256]uint8) {
 
 func (s *Set) home(h uint64) (*shard, int) {
 	sh := &s.shards[h>>((64-s.shardBits)&63)]
-	return sh, int(h << (s.shardBits & 63) >> ((64 - sh.bits) & 63))
+	return sh, int(h<<(s.shardBits&63)>>((64-sh.bits)&63)) &^ s.bucket
 }
 
 // touch hashes a group of keys that lie stride words apart, and loads their slots.
@@ -93,12 +97,63 @@ func (s *Set) touch(keys []uint64, stride int, hashes *[group]uint64) (loaded ui
 	return loaded
 }
 
+// A line is the slots in one cache line, for keys of one word.
+type line [8]uint64
+
+// sift moves to the front those of a group of one-word entries that are not in
+// the line where their probe starts, and returns them. Most keys are old and are
+// there. Comparing all eight slots has no branch to mispredict, unlike probing.
+func (s *Set) sift(entries []uint64, hashes *[group]uint64) []uint64 {
+	var lines [group]*line
+	n := min(len(entries)/2, group)
+	for i := range n {
+		hashes[i] = HashWord(entries[2*i])
+		sh, at := s.home(hashes[i])
+		lines[i] = (*line)(sh.slots[at:])
+	}
+	touchLines(lines[:n])
+	kept := 0
+	for i, l := range lines[:n] {
+		k := entries[2*i]
+		nearest := min(l[0]^k, l[1]^k, l[2]^k, l[3]^k, l[4]^k, l[5]^k, l[6]^k, l[7]^k)
+		entries[2*kept], entries[2*kept+1], hashes[kept%group] = k, entries[2*i+1], hashes[i]
+		kept += int((nearest | -nearest) >> 63)
+	}
+	return entries[:2*kept]
+}
+
+//go:noinline
+func touchLines(lines []*line) (loaded uint64) {
+	for _, l := range lines {
+		loaded += l[0]
+	}
+	return loaded
+}
+
+// seek returns the first slot that holds k or is empty, or else 8. A loop with
+// a condition compiles to branches, and took a third of the whole search.
+func (l *line) seek(k uint64) int {
+	stop := func(slot uint64) uint64 {
+		_, borrow := bits.Sub64(min(slot, slot^k), 1, 0)
+		return borrow
+	}
+	return bits.TrailingZeros64(stop(l[0]) | stop(l[1])<<1 | stop(l[2])<<2 | stop(l[3])<<3 |
+		stop(l[4])<<4 | stop(l[5])<<5 | stop(l[6])<<6 | stop(l[7])<<7 | 1<<8)
+}
+
 // probe returns the slot that holds the key, or the empty one where it belongs.
 func (sh *shard) probe(at int, key []uint64) (slot int, found bool) {
 	mask := 1<<(sh.bits&63) - 1
+	if len(key) == 1 {
+		for ; ; at = (at + len(line{})) & mask {
+			if i := (*line)(sh.slots[at:]).seek(key[0]); i < len(line{}) {
+				return at + i, sh.slots[at+i] != 0
+			}
+		}
+	}
 	for width := len(key); ; at = (at + 1) & mask {
 		switch first := sh.slots[at*width]; {
-		case first == key[0] && (width == 1 || slices.Equal(sh.slots[at*width:][:width], key)):
+		case first == key[0] && slices.Equal(sh.slots[at*width:][:width], key):
 			return at, true
 		case first == 0:
 			return at, false
@@ -114,7 +169,11 @@ func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
 	for len(entries) > 0 {
 		some := entries[:min(len(entries), group*stride)]
 		entries = entries[len(some):]
-		s.touch(some, stride, &hashes)
+		if s.width == 1 {
+			some = s.sift(some, &hashes)
+		} else {
+			s.touch(some, stride, &hashes)
+		}
 		for i := 0; len(some) > 0; i, some = i+1, some[stride:] {
 			key := some[:s.width]
 			sh, at := s.home(hashes[i])
@@ -169,7 +228,7 @@ func (s *Set) PrepareNumbers(ctx context.Context) error {
 		if err := budget.Reserve(ctx, 4<<sh.bits); err != nil {
 			return err
 		}
-		sh.numbers = make([]uint32, 1<<sh.bits)
+		sh.numbers = Large[uint32](1 << sh.bits)
 	}
 	return nil
 }
