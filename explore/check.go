@@ -9,6 +9,7 @@ import (
 	"github.com/codacheck/coda/explore/internal/space"
 	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/explain"
 	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/semantics"
@@ -35,6 +36,7 @@ func Check(ctx context.Context, model *semantics.Model, opts Options) (*Report, 
 	for _, pos := range m.Datalog.Overflows() {
 		c.warn(pos, "arithmetic overflows here, which makes the literal false")
 	}
+	explain.Report(ctx, c.report) // last, so that it takes no time from a verdict
 	sealed := core.Seal[Report](c.report)
 	return &sealed, nil
 }

@@ -1,0 +1,167 @@
+package proof
+
+import (
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/codacheck/coda/datalog"
+)
+
+// Bind puts values for the named variables, and does the arithmetic that can then be done.
+func Bind(body []datalog.Literal, names []string, values []datalog.Const) []datalog.Literal {
+	bound := slices.Clone(body)
+	for i := range bound {
+		// Arithmetic that fails stays in the literal, and makes it false.
+		bound[i].Atom, _ = bound[i].Bind(func(name string) (datalog.Const, bool) {
+			if at := slices.Index(names, name); at >= 0 && at < len(values) {
+				return values[at], true
+			}
+			return datalog.Const{}, false
+		})
+	}
+	return bound
+}
+
+// Ground returns the arguments of an atom, if they are all constants.
+func Ground(a datalog.Atom) ([]datalog.Const, bool) {
+	args := make([]datalog.Const, len(a.Args))
+	for i, t := range a.Args {
+		if !isConst(t) {
+			return nil, false
+		}
+		args[i] = t.Const
+	}
+	return args, true
+}
+
+// Atom returns a fact as an atom.
+func Atom(f *datalog.Fact) datalog.Atom {
+	a := datalog.Atom{Name: f.Predicate().Name}
+	for _, c := range f.Args() {
+		a.Args = append(a.Args, datalog.Term{Const: c})
+	}
+	return a
+}
+
+// Match makes pattern agree with the constants of a. It returns the values that
+// this gives to pattern's variables, or false if the two can have no instance in common.
+func Match(pattern, a datalog.Atom) (names []string, values []datalog.Const, ok bool) {
+	if pattern.Predicate() != a.Predicate() {
+		return nil, nil, false
+	}
+	for i, t := range pattern.Args {
+		if isConst(a.Args[i]) && t.Op == 0 && t.Var != "" && !slices.Contains(names, t.Var) {
+			names, values = append(names, t.Var), append(values, a.Args[i].Const)
+		}
+	}
+	for i, t := range Bind([]datalog.Literal{{Atom: pattern}}, names, values)[0].Args {
+		if isConst(t) && isConst(a.Args[i]) && t.Const != a.Args[i].Const {
+			return nil, nil, false
+		}
+	}
+	return names, values, true
+}
+
+// instance returns a conjunction that has a solution just if the rule derives an
+// instance of a: the rule's body, then equations for what Match cannot settle.
+func instance(r *datalog.Rule, a datalog.Atom) ([]datalog.Literal, bool) {
+	names, values, ok := Match(r.Head, a)
+	if !ok {
+		return nil, false
+	}
+	inHead := map[string]datalog.Term{} // what each variable of a stands for
+	settled := make([]bool, len(a.Args))
+	for i, t := range a.Args {
+		if _, seen := inHead[t.Var]; t.Var != "" && (!seen || t.Var == "_") {
+			inHead[t.Var], settled[i] = r.Head.Args[i], true
+		}
+	}
+	body := slices.Clone(r.Body)
+	for i, head := range r.Head.Args {
+		if head.Op == 0 && (settled[i] || isConst(a.Args[i])) {
+			continue
+		}
+		asked := rename(a.Args[i], func(name string) datalog.Term { return inHead[name] })
+		body = append(body, datalog.Literal{Pos: r.Pos, Op: datalog.Eq, Atom: datalog.Atom{Args: []datalog.Term{head, asked}}})
+	}
+	return Bind(body, names, values), true
+}
+
+func isConst(t datalog.Term) bool { return t.Op == 0 && t.Var == "" }
+
+func anyOf(id datalog.Predicate) datalog.Atom {
+	return datalog.Atom{Name: id.Name, Args: slices.Repeat([]datalog.Term{{Var: "_"}}, id.Arity)}
+}
+
+func rename(t datalog.Term, to func(name string) datalog.Term) datalog.Term {
+	if t.Var != "" {
+		return to(t.Var)
+	}
+	t.Args = renameAll(t.Args, to)
+	return t
+}
+
+func renameAll(terms []datalog.Term, to func(name string) datalog.Term) []datalog.Term {
+	renamed := slices.Clone(terms)
+	for i, t := range terms {
+		renamed[i] = rename(t, to)
+	}
+	return renamed
+}
+
+// No variable of a model starts with this.
+const hidden = "_ "
+
+// named gives each "_" outside a negation a name, so that solutions have its value.
+func named(body []datalog.Literal) []datalog.Literal {
+	body = slices.Clone(body)
+	n := 0
+	for i, l := range body {
+		if l.Op != datalog.Not {
+			body[i].Args = renameAll(l.Args, func(name string) datalog.Term {
+				if name == "_" {
+					n++
+					name = hidden + strconv.Itoa(n)
+				}
+				return datalog.Term{Var: name}
+			})
+		}
+	}
+	return body
+}
+
+// unnamed undoes named.
+func unnamed(l datalog.Literal) datalog.Literal {
+	l.Args = renameAll(l.Args, func(name string) datalog.Term {
+		if strings.HasPrefix(name, hidden) {
+			name = "_"
+		}
+		return datalog.Term{Var: name}
+	})
+	return l
+}
+
+func variables(terms ...datalog.Term) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for stack := slices.Clone(terms); len(stack) > 0; {
+			t := stack[len(stack)-1]
+			stack = append(stack[:len(stack)-1], t.Args...)
+			if t.Var != "" && !yield(t.Var) {
+				return
+			}
+		}
+	}
+}
+
+func sharesVariable(body []datalog.Literal, i int) bool {
+	for name := range variables(body[i].Args...) {
+		for j, other := range body {
+			if j != i && name != "_" && slices.Contains(slices.Collect(variables(other.Args...)), name) {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,155 @@
+package proof
+
+import (
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+)
+
+// A Failure says why a conjunction has no solution.
+type Failure struct {
+	Rule   *datalog.Rule // whose body it is, if any
+	Misses []Miss        // a few, nearest first
+	More   bool          // further partial matches fail too
+	// Former means that the one miss was a solution in the earlier context.
+	Former bool
+}
+
+// A Miss is a partial match: with the values of the Matched atoms, no Failed literal has a solution.
+type Miss struct {
+	Matched, Failed []datalog.Literal
+}
+
+const (
+	triedMatches = 64 // partial matches followed to where they fail
+	shownMisses  = 3
+)
+
+// WhyNot returns a failure for each rule whose head fits an atom without a solution.
+//
+// Of the many ways in which a recursive atom does not hold, the telling one is
+// the way in which it once did. So earlier, which may be nil, is a context whose
+// proofs are followed first.
+func (p *Prover) WhyNot(a datalog.Atom, earlier *Prover) (failures []Failure) {
+	var former Step
+	if earlier != nil && slices.ContainsFunc(p.rules[a.Predicate()], p.recursive) {
+		if held, ok := earlier.First(datalog.Literal{Atom: a}); ok {
+			former, _ = earlier.Why(held[0].Atom)
+		}
+	}
+	for _, r := range p.rules[a.Predicate()] {
+		body, ok := instance(r, a)
+		if !ok {
+			continue
+		}
+		var f Failure
+		switch {
+		case !p.recursive(r):
+			f = p.Refute(body, earlier)
+		case r == former.Rule:
+			f = p.lapsed(body, former.Body)
+		case former.Rule != nil:
+			continue // its near misses would only bury the one that matters
+		default:
+			f = p.Refute(body, nil)
+		}
+		f.Rule = r
+		failures = append(failures, f)
+	}
+	return failures
+}
+
+// Refute says why a conjunction without a solution has none. See WhyNot for earlier.
+func (p *Prover) Refute(body []datalog.Literal, earlier *Prover) Failure {
+	first := partial{body: named(body), done: make([]bool, len(body))}
+	split, a := p.advance(&first)
+	if split < 0 {
+		return Failure{Misses: []Miss{first.Miss}}
+	}
+	if earlier != nil {
+		if held, ok := earlier.First(body...); ok {
+			return p.lapsed(body, held)
+		}
+	}
+	f := Failure{More: len(a.solutions) > triedMatches}
+	var ends []partial
+	for _, values := range a.solutions[:min(len(a.solutions), triedMatches)] {
+		m := first.with(split, a.vars, values)
+		for i, next := p.advance(&m); i >= 0; i, next = p.advance(&m) {
+			f.More = true // only its first solution is followed
+			m = m.with(i, next.vars, next.solutions[0])
+		}
+		ends = append(ends, m)
+	}
+	slices.SortStableFunc(ends, func(a, b partial) int { return b.nearness() - a.nearness() })
+	for _, m := range ends[:min(len(ends), shownMisses)] {
+		f.Misses = append(f.Misses, m.Miss)
+	}
+	f.More = f.More || len(ends) > shownMisses
+	return f
+}
+
+// lapsed returns the failure of what was once a solution of body.
+func (p *Prover) lapsed(body, held []datalog.Literal) Failure {
+	var m Miss
+	open := false
+	for i, l := range held {
+		varies := l.String() != body[i].String()
+		open = open || varies
+		if !p.Holds(l) {
+			m.Failed = append(m.Failed, l)
+		} else if varies && l.Op == 0 {
+			m.Matched = append(m.Matched, l)
+		}
+	}
+	return Failure{Misses: []Miss{m}, Former: open}
+}
+
+// A partial is a conjunction in which the literals that are done hold.
+type partial struct {
+	Miss
+	body []datalog.Literal
+	done []bool
+}
+
+func (m partial) nearness() int {
+	n := -len(m.Failed)
+	for _, done := range m.done {
+		if done {
+			n++
+		}
+	}
+	return n
+}
+
+func (m partial) with(i int, names []string, values []datalog.Const) partial {
+	m.body, m.done = Bind(m.body, names, values), slices.Clone(m.done)
+	if m.done[i] = true; len(names) > 0 && m.body[i].Name != "" {
+		m.Matched = append(slices.Clip(m.Matched), m.body[i])
+	}
+	return m
+}
+
+// advance matches the literals that have just one solution. It returns the next
+// that has several, or else -1, with the literals that have none in m.Failed.
+func (p *Prover) advance(m *partial) (int, answer) {
+	for {
+		i, a := p.narrowest(m.body, m.done)
+		switch {
+		case i < 0 || len(a.solutions) > 1:
+			return i, a
+		case len(a.solutions) == 1:
+			*m = m.with(i, a.vars, a.solutions[0])
+			continue
+		}
+		for j, l := range m.body {
+			if j != i && (m.done[j] || p.moded(l)) {
+				continue
+			}
+			if a := p.alone(m.body, j); a.ok && len(a.solutions) == 0 {
+				m.Failed = append(m.Failed, unnamed(l))
+			}
+		}
+		return -1, answer{}
+	}
+}
