@@ -34,6 +34,8 @@ type writer struct {
 
 func writers() []writer {
 	return []writer{
+		{Text, writeText},
+		{Summary, writeSummary},
 		{JSON, writeJSON},
 	}
 }
@@ -56,6 +58,7 @@ type Result struct {
 // Options say what a report shows. The zero value is the default.
 type Options struct {
 	Verbose bool // every rule of a trace, with its configuration
+	Brief   bool // in Text, stories only for verdicts that are not as expected
 	Strict  bool // a warning fails its model
 	Color   bool // escape sequences for a terminal, in Text and Summary
 }

@@ -1,53 +1,178 @@
 package main
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
 	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/batch"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/reports"
 )
 
+// A checker is one run of `coda check`.
+type checker struct {
+	cmd    *cobra.Command
+	model  modelFlags
+	search searchFlags
+	out    reportFlags
+
+	only, skip        []string
+	failFast, suggest bool
+}
+
 func checkCommand() *cobra.Command {
-	var (
-		model  modelFlags
-		search searchFlags
-		out    outputFlags
-	)
-	cmd := &cobra.Command{
-		Use:     "check MODEL",
-		Short:   "Check a model, and tell how it fails",
-		Example: "  coda check museum.coda",
-		Args:    arguments("MODEL"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := out.probe(args[0]); err != nil {
-				return err
-			}
-			ctx, cancel := search.context(cmd)
-			defer cancel()
-			m, err := model.load(ctx, cmd, args[0])
-			if err != nil {
-				return err
-			}
-			opts := search.options()
-			stop := showProgress(cmd, args[0], &opts)
-			report, err := explore.Check(ctx, m, opts)
-			stop()
-			if err != nil {
-				return err
-			}
-			err = out.write(cmd, func(w io.Writer) error {
-				return reports.Write(ctx, w, reports.Format(out.format(cmd)), reports.Options{}, reports.Result{Path: args[0], Report: report})
-			})
-			if err != nil {
-				return err
-			}
-			return exitFor(reports.Result{Report: report}, false)
-		},
+	c := &checker{}
+	c.cmd = &cobra.Command{
+		Use:   "check PATH...",
+		Short: "Check models, and tell the shortest story of each failure",
+		Long: `Check the six built-in properties of each model, and those that it declares.
+A folder stands for the .coda files in it and below it.
+
+Exit codes: 0 all as expected, 1 a property is not, 2 bad model or usage,
+3 a limit ended the search before a verdict, 130 interrupted.`,
+		Example: `  coda check museum.coda
+  coda check museum.coda --only adaptation --suggest
+  coda check two-phase.coda -D n=7 --timeout 5m
+  coda check models --strict --report json=results.json`,
+		Args: arguments("PATH..."),
+		RunE: func(_ *cobra.Command, paths []string) error { return c.run(paths) },
 	}
-	model.register(cmd)
-	search.register(cmd, reduceAll)
-	out.register(cmd, asStrings(reports.Formats())...)
-	return cmd
+	c.model.register(c.cmd)
+	c.search.register(c.cmd, reduceAll)
+	c.out.register(c.cmd)
+	propertiesFlag(c.cmd, &c.only, "only", "check only these properties")
+	propertiesFlag(c.cmd, &c.skip, "skip", "do not check these properties")
+	c.cmd.Flags().BoolVar(&c.failFast, "fail-fast", false, "stop at the first violation that is not expected")
+	c.cmd.Flags().BoolVar(&c.suggest, "suggest", false, "try small changes, and show those that remove a finding")
+	return c.cmd
+}
+
+func (c *checker) run(paths []string) error {
+	files := batch.Find(paths)
+	if err := c.out.prepare(c.cmd, files); err != nil {
+		return err
+	}
+	choice := batch.Choice{Defines: c.model.defines, Only: c.only, Skip: c.skip}
+	if len(files) > 1 {
+		for _, f := range files {
+			ctx, cancel := c.search.context(c.cmd)
+			f.Outline(ctx)
+			cancel()
+		}
+		batch.MarkImports(files)
+		if err := choice.Validate(files); err != nil {
+			return err
+		}
+	}
+	results, code := c.checkAll(files, choice)
+	ctx, cancel := c.search.context(c.cmd)
+	defer cancel()
+	if err := c.out.finish(ctx, c.cmd, results); err != nil {
+		return err
+	}
+	return code
+}
+
+func (c *checker) checkAll(files []*batch.File, choice batch.Choice) (results []reports.Result, code exitCode) {
+	stderr, failed := c.cmd.ErrOrStderr(), false
+	for _, f := range files {
+		r := reports.Result{Path: f.Path, Err: f.Err}
+		switch own, wanted := choice.For(f); {
+		case f.IsPart():
+			notePart(stderr, f)
+			continue
+		case !wanted:
+			fmt.Fprintln(stderr, source.Sanitize(f.Path)+": left out, since it has no property that --only names")
+			continue
+		case c.cmd.Context().Err() != nil:
+			results = append(results, reports.Result{Path: f.Path, Err: cancellation("not checked: interrupted")})
+			continue
+		case failed && c.failFast:
+			results = append(results, reports.Result{Path: f.Path, Err: cancellation("not checked: --fail-fast")})
+			continue
+		case r.Err == nil:
+			r.Report, r.Err = c.check(f.Path, own)
+		}
+		if _, unloadable := errors.AsType[source.Diagnostics](r.Err); unloadable && f.Imported {
+			notePart(stderr, f) // a fault of its own also shows in the models that import it
+			continue
+		}
+		conclude(stderr, r.Err)
+		c.out.show(c.cmd, r)
+		own := exitFor(r, c.out.options.Strict)
+		results, code, failed = append(results, r), worst(code, own), failed || own == exitViolated
+	}
+	if len(results) == 0 {
+		code = conclude(stderr, errors.New("no model is left to check"))
+	}
+	return results, code
+}
+
+func notePart(stderr io.Writer, f *batch.File) {
+	fmt.Fprintln(stderr, source.Sanitize(f.Path)+": checked only as a part of the models that import it")
+}
+
+// check checks one model. Each has the whole of every limit.
+func (c *checker) check(path string, choice batch.Choice) (*explore.Report, error) {
+	ctx, cancel := c.search.context(c.cmd)
+	defer cancel()
+	flags := c.model
+	flags.defines = choice.Defines
+	model, err := flags.load(ctx, c.cmd, path)
+	if err != nil {
+		return nil, err
+	}
+	opts := c.search.options()
+	opts.Only, opts.Skip, opts.FailFast = choice.Only, choice.Skip, c.failFast
+	stop := showProgress(c.cmd, path, &opts)
+	defer stop()
+	report, err := explore.Check(ctx, model, opts)
+	if err != nil {
+		return nil, err
+	}
+	if c.suggest {
+		return nil, errors.New("--suggest is not supported")
+	}
+	stop()
+	found := core.Open(*report)
+	printWarnings(c.cmd, found.Model, slices.DeleteFunc(slices.Clone(found.Warnings), func(w core.Warning) bool {
+		return slices.Contains(found.Model.Warnings, w) // printed at loading
+	}))
+	return report, nil
+}
+
+// propertiesFlag adds a flag that takes names with commas between them, and completes them from the models given.
+func propertiesFlag(cmd *cobra.Command, target *[]string, name, usage string) {
+	cmd.Flags().Var(&flagValue{kind: "NAMES", set: func(text string) error {
+		names := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+		if len(names) == 0 {
+			return errors.New("it must name a property, or several as in adaptation,errors")
+		}
+		*target = append(*target, names...)
+		return nil
+	}}, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, completeProperties) // the flag is new
+}
+
+func completeProperties(cmd *cobra.Command, paths []string, typed string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+	ctx, cancel := context.WithTimeout(cmd.Context(), time.Second)
+	defer cancel()
+	files := batch.Find(paths)
+	for _, f := range files {
+		f.Outline(ctx)
+	}
+	for _, name := range batch.Properties(files) {
+		names = append(names, typed[:strings.LastIndexByte(typed, ',')+1]+name)
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
 }

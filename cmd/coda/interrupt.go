@@ -10,13 +10,14 @@ import (
 	"github.com/codacheck/coda/internal/output"
 )
 
-// errInterrupted is the cause of work that Ctrl-C has ended. It is a kind of context.Canceled.
-var errInterrupted error = interruption{}
+// A cancellation is a kind of context.Canceled that gives its reason.
+type cancellation string
 
-type interruption struct{}
+func (c cancellation) Error() string { return string(c) }
+func (cancellation) Unwrap() error   { return context.Canceled }
 
-func (interruption) Error() string { return "interrupted" }
-func (interruption) Unwrap() error { return context.Canceled }
+// errInterrupted is the cause of work that Ctrl-C has ended.
+const errInterrupted = cancellation("interrupted")
 
 // patience is how long an interrupted command may take to report what it has found.
 const patience = 10 * time.Second

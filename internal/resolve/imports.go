@@ -59,7 +59,7 @@ func (im *importer) decode(path string, data []byte) *source.File {
 func (im *importer) declarations(src *source.File) int {
 	file, err := syntax.Parse(im.ctx, src)
 	im.report(err)
-	im.chain = append(im.chain, link{src.Name, identity(src.Name)})
+	im.chain = append(im.chain, link{src.Name, source.Identity(src.Name)})
 	for _, d := range file.Decls {
 		if imp, ok := d.(*syntax.Import); !ok {
 			im.decls = append(im.decls, declaration{d, src})
@@ -73,16 +73,13 @@ func (im *importer) declarations(src *source.File) int {
 }
 
 func (im *importer) follow(d *syntax.Import) {
-	path := filepath.FromSlash(d.Path.Name)
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(im.file.Name), path)
-	}
+	path := source.Beside(im.file.Name, d.Path.Name)
 	kind := strings.ToLower(filepath.Ext(path))
 	if !im.allowed(d, path, kind) {
 		return
 	}
 	if d.As == nil {
-		id := identity(path)
+		id := source.Identity(path)
 		if im.seen[id] {
 			return
 		}
@@ -108,7 +105,7 @@ func (im *importer) follow(d *syntax.Import) {
 
 // allowed checks an import before its file is read.
 func (im *importer) allowed(d *syntax.Import, path, kind string) bool {
-	id := identity(path)
+	id := source.Identity(path)
 	switch start := slices.IndexFunc(im.chain, func(l link) bool { return l.identity == id }); {
 	case start >= 0:
 		var names []string
@@ -139,17 +136,6 @@ func (im *importer) table(d *syntax.Import, src *source.File) {
 	for _, w := range t.Warnings {
 		im.warnAt(w.Pos, "%s", w.Message)
 	}
-}
-
-// identity is the same for all the paths to one file.
-func identity(path string) string {
-	if abs, err := filepath.Abs(path); err == nil {
-		path = abs
-	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
-	}
-	return path
 }
 
 func whyUnread(path string, err error) string {

@@ -1,9 +1,11 @@
 package story
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/result"
 )
@@ -165,4 +167,76 @@ func Begins(whole, part *result.Trace) bool {
 		slices.EqualFunc(whole.Steps[:len(part.Steps)], part.Steps, func(a, b core.Step) bool {
 			return a.Rule == b.Rule && a.Axiom == b.Axiom && a.Event.Equal(b.Event) && a.To.Equal(b.To)
 		})
+}
+
+// Ending returns a last beat for a run that ends in a state with no step, for the given reason.
+// There is none if main has returned or an error has come, since those have their beats.
+func Ending(t *result.Trace, why core.Stuck) []Beat {
+	if why != core.Failed && why != core.Waiting {
+		return nil
+	}
+	end, n := t.End(), len(t.Steps)
+	focus := end.Turn().Focus
+	b := Beat{Kind: Stuck, Actor: App, Text: "finds no case that fits", Pos: focus.Site.Pos, From: n, To: n}
+	if !end.Stable() {
+		b.Actor = Handler
+	}
+	if why == core.Waiting {
+		b.Text = "blocks in " + focus.String()
+	} else if focus.Kind == core.Param {
+		b.Text = "finds no case for " + focus.String()
+	}
+	return []Beat{b}
+}
+
+// EndingOf is Ending for a finding.
+func EndingOf(p *result.Property, f *result.Finding) []Beat {
+	switch {
+	case p.Declared == nil && p.Name == core.Adaptation:
+		return Ending(&f.Trace, core.Failed)
+	case p.Declared == nil && p.Name == core.Handlers && f.Loop == result.NoLoop:
+		return Ending(&f.Trace, core.Waiting)
+	}
+	return nil
+}
+
+// After sums up the events of a run: "after a, b", "after a, then b for ever" or "with no event".
+func After(t *result.Trace) string {
+	events, before := t.Events(), len(t.Steps)
+	if t.Loop != result.NoLoop {
+		before = t.Loop
+	}
+	n := len((&result.Trace{Steps: t.Steps[:before]}).Events())
+	switch {
+	case len(events) == 0:
+		return "with no event"
+	case n == len(events):
+		return "after " + List(events)
+	case n == 0:
+		return "with " + List(events) + " for ever"
+	}
+	return "after " + List(events[:n]) + ", then " + List(events[n:]) + " for ever"
+}
+
+// Figures returns the size of a search.
+func Figures(s result.Search) string {
+	return Count(s.States, "state") + ", " + Count(s.Transitions, "transition")
+}
+
+// Stopped returns sentences on why a search was cut off, if it was.
+func Stopped(s result.Search) []string {
+	if s.Stopped == nil {
+		return nil
+	}
+	if _, limit := errors.AsType[*budget.Exceeded](s.Stopped); !limit {
+		return append([]string{"The search was cut off: " + s.Stopped.Error() + "."}, growth(s)...)
+	}
+	return append([]string{"The search was cut off: it " + s.Stopped.Error() + "."}, growth(s)...)
+}
+
+func growth(s result.Search) []string {
+	if s.Growth == "" {
+		return nil
+	}
+	return []string{"What grows: " + s.Growth + "."}
 }

@@ -34,6 +34,7 @@ const (
 	Resume   Kind = "resume"   // a wait is over
 	Finish   Kind = "finish"   // main returns
 	Error    Kind = "error"    // at run time
+	Stuck    Kind = "stuck"    // no case fits, or a wait blocks; only Ending gives it
 	Routine  Kind = "routine"  // steps that show nothing
 	Loop     Kind = "loop"     // the beats after it repeat for ever
 	Gap      Kind = "gap"      // beats were left out
@@ -223,11 +224,12 @@ func HasNoReturn(p *result.Property, f *result.Finding) bool {
 type teller struct {
 	trace *result.Trace
 	beats []Beat
-	told  int // how many steps have their beat
+	told  int  // how many steps have their beat
+	whole bool // the last beat is a case from its choice to its end
 }
 
 func (t *teller) add(b Beat, to int) {
-	b.From, b.To, t.told = t.told, to, to
+	b.From, b.To, t.told, t.whole = t.told, to, to, false
 	t.beats = append(t.beats, b)
 }
 
@@ -281,6 +283,8 @@ func (t *teller) step(i int, noReturn bool) {
 	switch b := Describe(s); {
 	case b.Kind == Arrive && i+1 < len(steps) && steps[i+1].Rule == core.Eman && len(s.From.Queue) == 0 && !noReturn:
 		t.flush(i, false)
+	case b.Kind == Complete && !noReturn && t.justChosen():
+		t.completeAtOnce(s, i+1)
 	case b.Kind != Routine || noReturn:
 		// Where an event falls among the application's steps may be the whole point.
 		if b.Actor == World && i > 0 && steps[i-1].Rule != core.Enew {
@@ -298,6 +302,22 @@ func (t *teller) step(i int, noReturn bool) {
 	case s.To.Finished() && !s.From.Finished():
 		t.add(Beat{Kind: Finish, Actor: App, Text: "returns " + Clip(s.To.App.String(), 200)}, i+1)
 	}
+}
+
+func (t *teller) justChosen() bool {
+	last := len(t.beats) - 1
+	return last >= 0 && t.beats[last].Kind == Choose && !t.whole && !t.beats[last].NoReturn
+}
+
+// completeAtOnce makes one beat of a case in which nothing else happened.
+func (t *teller) completeAtOnce(brk2 *core.Step, to int) {
+	b := &t.beats[len(t.beats)-1]
+	if value := brk2.From.Turn().Focus.Kids[0]; value.Kind == core.Unit {
+		b.Text += ", and completes it"
+	} else {
+		b.Text += ", which gives " + Clip(value.String(), 40)
+	}
+	b.To, t.told, t.whole = to, to, true
 }
 
 // Shorten leaves out the middle of a story of more than the given number of

@@ -21,6 +21,7 @@ type Printer struct {
 	Model  *core.Model
 	Style  terminal.Style
 	Indent string
+	Terse  bool // quote no source
 }
 
 // Place returns "line 12" for a position in the model's own file, "file:12"
@@ -72,7 +73,7 @@ func (p Printer) Beats(beats []Beat) {
 			line += "  " + p.Style.Red("◀ no way back from here")
 		}
 		fmt.Fprintln(p.W, line)
-		if excerpt := Excerpt(p.Model, b.Pos); b.Kind == Choose && !quoted[b.Pos] && excerpt != "" {
+		if excerpt := Excerpt(p.Model, b.Pos); b.Kind == Choose && !p.Terse && !quoted[b.Pos] && excerpt != "" {
 			quoted[b.Pos] = true
 			fmt.Fprintln(p.W, indent+strings.Repeat(" ", subjectWidth+2)+p.Style.Dim(source.Sanitize(excerpt)))
 		}
@@ -88,7 +89,7 @@ func (p Printer) text(b Beat) string {
 		text = p.Style.Cyan(text)
 	case Restart, Undo:
 		text = p.Style.Yellow(text)
-	case Error:
+	case Error, Stuck:
 		text = p.Style.Red(text)
 	case Routine, Complete:
 		text = p.Style.Dim(text)

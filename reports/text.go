@@ -1,0 +1,126 @@
+package reports
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/terminal"
+)
+
+func writeText(ctx context.Context, w io.Writer, results []Result, opts Options) error {
+	style := terminal.Style{Color: opts.Color}
+	for _, r := range results {
+		if report := r.report(); report == nil {
+			fmt.Fprintf(w, "%s\n\n%s", style.Bold(source.Sanitize(r.Path)), source.Render(r.Err))
+		} else {
+			t := &textReport{w: w, style: style, opts: opts, report: report}
+			t.write(r)
+		}
+		if len(results) > 1 {
+			fmt.Fprintln(w)
+		}
+	}
+	if len(results) > 1 {
+		return writeSummary(ctx, w, results, opts)
+	}
+	return nil
+}
+
+// A textReport writes one model: its verdicts, its stories and a conclusion.
+type textReport struct {
+	w      io.Writer
+	style  terminal.Style
+	opts   Options
+	report *result.Report
+	told   []toldRun
+}
+
+func (t *textReport) write(r Result) {
+	title := t.style.Bold(source.Sanitize(t.report.Model.Path))
+	if t.report.Model.Printed {
+		title += " (rules as printed)"
+	}
+	fmt.Fprint(t.w, title, "\n\n")
+	t.table()
+	t.stories()
+	fmt.Fprintln(t.w)
+	for _, sentence := range story.Stopped(t.report.Search) {
+		fmt.Fprintln(t.w, t.style.Yellow(source.Sanitize(sentence)))
+	}
+	status := r.status(t.opts)
+	if t.report.Stopped == nil && t.report.Undecided() {
+		fmt.Fprintln(t.w, "The search stopped at the first violation.")
+	}
+	fmt.Fprintf(t.w, "%s: %s %s\n", t.style.Bold(paintStatus(t.style, status, statusWord(status))),
+		source.Sanitize(tally(t.report, t.opts)), t.style.Dim("("+story.Figures(t.report.Search)+")"))
+}
+
+func (t *textReport) table() {
+	nameWidth, verdictWidth := 0, 0
+	for _, p := range t.report.Properties {
+		nameWidth = max(nameWidth, source.Width(source.Sanitize(p.Name)))
+		verdictWidth = max(verdictWidth, len(verdictWords(p)))
+	}
+	for _, p := range t.report.Properties {
+		mark, paint := t.mark(p)
+		line := "  " + paint(mark) + " " + source.Pad(source.Sanitize(p.Name), nameWidth) + "  " + paint(verdictWords(p))
+		if evidence := evidence(p); evidence != "" {
+			line += strings.Repeat(" ", verdictWidth-len(verdictWords(p))+2) + source.Sanitize(evidence)
+		}
+		fmt.Fprintln(t.w, line)
+	}
+}
+
+func (t *textReport) mark(p *result.Property) (mark string, paint func(string) string) {
+	switch {
+	case p.Failed():
+		return "✗", t.style.Red
+	case p.Verdict == result.Unknown:
+		return "?", t.style.Yellow
+	case p.Verdict == result.Skipped:
+		return "-", t.style.Dim
+	case p.Expected:
+		return "✓", t.style.Cyan
+	}
+	return "✓", t.style.Green
+}
+
+func verdictWords(p *result.Property) string {
+	if p.Expected && p.Verdict == result.Violated {
+		return "violated, as expected"
+	}
+	return string(p.Verdict)
+}
+
+func isReachable(p *result.Property) bool {
+	return p.Declared != nil && p.Declared.Kind == core.Reachable
+}
+
+// evidence is what the table says beside a verdict.
+func evidence(p *result.Property) string {
+	switch {
+	case p.Expected && p.Verdict == result.Holds:
+		return "but is expected to be violated"
+	case len(p.Findings) == 0 && p.Verdict == result.Violated:
+		return "never reached"
+	case len(p.Findings) == 0:
+		return ""
+	}
+	text := story.After(&p.Findings[0].Trace)
+	if source.Width(text) > 60 {
+		text = "after " + story.Count(len(p.Findings[0].Events()), "event")
+	}
+	if isReachable(p) {
+		return "reached " + text
+	}
+	if more := len(p.Findings) - 1; more > 0 {
+		text += ", and in " + story.Count(more, "more place")
+	}
+	return text
+}
