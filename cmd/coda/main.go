@@ -22,6 +22,7 @@ var version string
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		checkCommand(),
+		exploreCommand(),
 	}
 }
 
