@@ -28,13 +28,22 @@ var (
 
 // ReadFile is os.ReadFile, but stops past MaxSize, and stops waiting for a pipe when ctx ends.
 func ReadFile(ctx context.Context, path string) ([]byte, error) {
+	return read(ctx, func() (io.ReadCloser, error) { return os.Open(path) })
+}
+
+// Read is ReadFile for a stream, such as standard input.
+func Read(ctx context.Context, r io.Reader) ([]byte, error) {
+	return read(ctx, func() (io.ReadCloser, error) { return io.NopCloser(r), nil })
+}
+
+func read(ctx context.Context, open func() (io.ReadCloser, error)) ([]byte, error) {
 	type result struct {
 		data []byte
 		err  error
 	}
 	done := make(chan result, 1)
 	go func() {
-		f, err := os.Open(path)
+		f, err := open()
 		if err != nil {
 			done <- result{nil, err}
 			return
