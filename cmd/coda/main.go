@@ -23,6 +23,9 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		checkCommand(),
 		exploreCommand(),
+		fmtCommand(),
+		examplesCommand(),
+		initCommand(),
 	}
 }
 

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/codacheck/coda/internal/format"
+	"github.com/codacheck/coda/internal/output"
+	"github.com/codacheck/coda/internal/source"
+)
+
+type fmtFlags struct{ write, check bool }
+
+func fmtCommand() *cobra.Command {
+	var f fmtFlags
+	cmd := &cobra.Command{
+		Use:   "fmt [PATH...]",
+		Short: "Lay out models in the canonical way",
+		Long: `Lay out models in the canonical way, which keeps their comments and their meaning.
+The result is printed, unless -w or --check is given. A folder stands for the
+.coda files in it, and no PATH, or -, for standard input. A .dl or .pl file
+that is named is formatted as bare clauses.`,
+		Example: `  coda fmt -w museum.coda
+  coda fmt --check models`,
+		ValidArgsFunction: completeModels,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if f.write && f.check {
+				return usageError(cmd, errors.New("-w and --check exclude each other"))
+			}
+			if len(args) == 0 {
+				if term.IsTerminal(int(os.Stdin.Fd())) {
+					return usageError(cmd, errors.New("missing PATH"))
+				}
+				args = []string{"-"}
+			}
+			code := exitOK
+			for _, arg := range args {
+				paths, err := fmtFiles(arg)
+				code = worst(code, conclude(cmd.ErrOrStderr(), err))
+				for _, path := range paths {
+					if cmd.Context().Err() != nil {
+						return context.Cause(cmd.Context())
+					}
+					code = worst(code, conclude(cmd.ErrOrStderr(), f.format(cmd, path)))
+				}
+			}
+			return code
+		},
+	}
+	cmd.Flags().BoolVarP(&f.write, "write", "w", false, "rewrite the files that are not formatted")
+	cmd.Flags().BoolVar(&f.check, "check", false, "list the files that are not formatted, and exit 1 if there are any")
+	return cmd
+}
+
+func (f fmtFlags) format(cmd *cobra.Command, path string) error {
+	if path == "-" && f.write {
+		return errors.New("-w needs a file: standard input cannot be rewritten")
+	}
+	name, old, err := readSource(cmd, path)
+	if err != nil {
+		return err
+	}
+	formatted, err := format.Source(name, old)
+	if err != nil {
+		return err
+	}
+	fill := func(w io.Writer) error {
+		_, err := w.Write(formatted)
+		return err
+	}
+	switch {
+	case !f.write && !f.check:
+		return output.Write("-", cmd.OutOrStdout(), fill)
+	case bytes.Equal(old, formatted):
+		return nil
+	case f.write:
+		return output.File(path, fill)
+	}
+	fmt.Fprintln(cmd.OutOrStdout(), source.Sanitize(name))
+	return exitViolated
+}
+
+// readSource reads a file, or standard input for "-", and returns the name for messages about it.
+func readSource(cmd *cobra.Command, path string) (name string, data []byte, err error) {
+	if name = path; path == "-" {
+		name = "<stdin>"
+		data, err = source.Read(cmd.Context(), cmd.InOrStdin())
+	} else {
+		data, err = source.ReadFile(cmd.Context(), path)
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = fmt.Errorf("cannot read %s: %w", name, pathErr.Err)
+	}
+	return name, data, err
+}
+
+func fmtFiles(arg string) (paths []string, err error) {
+	if info, err := os.Stat(arg); arg == "-" || err != nil || !info.IsDir() {
+		return []string{arg}, nil
+	}
+	var errs []error
+	_ = filepath.WalkDir(arg+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
+		hidden := filepath.Clean(path) != filepath.Clean(arg) && strings.HasPrefix(filepath.Base(path), ".")
+		switch {
+		case err != nil:
+			errs = append(errs, err)
+		case hidden && entry.IsDir():
+			return fs.SkipDir
+		case !hidden && !entry.IsDir() && strings.EqualFold(filepath.Ext(path), ".coda"):
+			paths = append(paths, path)
+		}
+		return nil
+	})
+	if len(paths)+len(errs) == 0 {
+		return nil, fmt.Errorf("there is no .coda file in %s", arg)
+	}
+	return paths, errors.Join(errs...)
+}
