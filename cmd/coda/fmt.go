@@ -8,12 +8,11 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/codacheck/coda/internal/batch"
 	"github.com/codacheck/coda/internal/format"
 	"github.com/codacheck/coda/internal/output"
 	"github.com/codacheck/coda/internal/source"
@@ -44,15 +43,15 @@ that is named is formatted as bare clauses.`,
 				args = []string{"-"}
 			}
 			code := exitOK
-			for _, arg := range args {
-				paths, err := fmtFiles(arg)
-				code = worst(code, conclude(cmd.ErrOrStderr(), err))
-				for _, path := range paths {
-					if cmd.Context().Err() != nil {
-						return context.Cause(cmd.Context())
-					}
-					code = worst(code, conclude(cmd.ErrOrStderr(), f.format(cmd, path)))
+			for _, file := range batch.Find(args) {
+				if cmd.Context().Err() != nil {
+					return context.Cause(cmd.Context())
 				}
+				err := file.Err
+				if err == nil {
+					err = f.format(cmd, file.Path)
+				}
+				code = worst(code, conclude(cmd.ErrOrStderr(), err))
 			}
 			return code
 		},
@@ -102,27 +101,4 @@ func readSource(cmd *cobra.Command, path string) (name string, data []byte, err 
 		err = fmt.Errorf("cannot read %s: %w", name, pathErr.Err)
 	}
 	return name, data, err
-}
-
-func fmtFiles(arg string) (paths []string, err error) {
-	if info, err := os.Stat(arg); arg == "-" || err != nil || !info.IsDir() {
-		return []string{arg}, nil
-	}
-	var errs []error
-	_ = filepath.WalkDir(arg+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-		hidden := filepath.Clean(path) != filepath.Clean(arg) && strings.HasPrefix(filepath.Base(path), ".")
-		switch {
-		case err != nil:
-			errs = append(errs, err)
-		case hidden && entry.IsDir():
-			return fs.SkipDir
-		case !hidden && !entry.IsDir() && strings.EqualFold(filepath.Ext(path), ".coda"):
-			paths = append(paths, path)
-		}
-		return nil
-	})
-	if len(paths)+len(errs) == 0 {
-		return nil, fmt.Errorf("there is no .coda file in %s", arg)
-	}
-	return paths, errors.Join(errs...)
 }
