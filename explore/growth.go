@@ -124,7 +124,7 @@ func newFacts(early, late []*core.State) string {
 	})
 	text := ""
 	numbers(late, func(f *datalog.Fact, c column, n int64) {
-		if s := spans[c]; len(s.values) > 3 && (n < s.least || n > s.most) {
+		if s := spans[c]; len(s.values) >= min(24, len(early)/4+2) && (n < s.least || n > s.most) {
 			text = fmt.Sprintf("the predicate %s keeps taking new values, such as %s", c.predicate, f)
 		}
 	})

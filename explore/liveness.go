@@ -2,8 +2,6 @@ package explore
 
 import (
 	"go/token"
-	"math/bits"
-	"slices"
 
 	"github.com/codacheck/coda/explore/internal/cycle"
 	"github.com/codacheck/coda/explore/internal/ltl"
@@ -128,56 +126,4 @@ func (c *checker) checkFormula(p *result.Property, n int) error {
 		return err
 	}
 	return c.found(p, &result.Finding{Trace: *run, Pos: p.Declared.Pos})
-}
-
-func (c *checker) checkRecovery(p *result.Property) error {
-	good, home, err := c.recoverable()
-	if err != nil || count(good) == c.log.Len() {
-		return err
-	}
-	lost := c.firstLost(good)
-	start, legs, err := c.pathTo(lost)
-	if err != nil {
-		return err
-	}
-	t, err := c.begin(start)
-	if err != nil {
-		return err
-	}
-	// In a literal search the path may have been lost since an Enew.
-	safe := max(0, slices.IndexFunc(legs, func(l leg) bool { return !good.has(l.to) }))
-	if err := c.follow(t, legs[:safe]); err != nil {
-		return err
-	}
-	before := len(t.Steps)
-	if err := c.follow(t, legs[safe:]); err != nil {
-		return err
-	}
-	f := &result.Finding{Trace: *t, NoReturn: -1, NeverHome: !home, Pos: c.model.RecoverTo.Pos}
-	if good.has(start) {
-		f.NoReturn = before + decisive(t.Steps[before:])
-		f.Pos = t.Steps[f.NoReturn].Pos
-	}
-	return c.found(p, f)
-}
-
-// firstLost returns the first unrecoverable state with empty queues. There is one,
-// since every run has a twin in which no event waits.
-func (s *search) firstLost(good bitset) uint32 {
-	for i, word := range good {
-		for rest := ^word; rest != 0; rest &= rest - 1 {
-			if v := uint32(64*i + bits.TrailingZeros64(rest)); len(s.state(v).Queue) == 0 {
-				return v
-			}
-		}
-	}
-	return 0
-}
-
-// decisive returns the first of the steps that does more than compute or queue, or else the last.
-func decisive(steps []core.Step) int {
-	if i := slices.IndexFunc(steps, func(s core.Step) bool { return s.Rule != core.Enew && !s.Pure() }); i >= 0 {
-		return i
-	}
-	return len(steps) - 1
 }

@@ -1,9 +1,11 @@
 package explore
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/codacheck/coda/explore/internal/cycle"
@@ -28,38 +30,43 @@ type leg struct {
 
 // pathTo returns the first path found to a state: its start and its legs.
 func (s *search) pathTo(v uint32) (start uint32, legs []leg, err error) {
-	m := s.crew[0]
-	defer func() { m.out.Labelled = false }()
-	m.out.Labelled = true
-	width := s.space.Width()
 	for parent := s.log.Parent(int(v)); parent != store.None; v, parent = parent, s.log.Parent(int(parent)) {
-		status := m.Load(s.log.Key(int(parent)))
-		var label *space.Label
-		for _, events := range []bool{false, true} { // a step, if there is one, has the fewer events
-			m.out.Reset()
-			if label != nil {
+		found := len(legs)
+		for label, key := range s.successors(parent) {
+			if slices.Equal(key, s.log.Key(int(v))) {
+				legs = append(legs, leg{label, v})
 				break
-			} else if events {
-				m.Events(status.All, &m.out)
-			} else {
-				m.Steps(status.All, &m.out)
-			}
-			for i := 0; i < len(m.out.Labels) && label == nil; i++ {
-				if slices.Equal(m.out.Keys[i*width:][:width], s.log.Key(int(v))) {
-					label = m.out.Labels[i]
-				}
 			}
 		}
-		if err := errors.Join(m.Err(), context.Cause(s.ctx)); err != nil {
+		if err := cmp.Or(s.crew[0].Err(), context.Cause(s.ctx)); err != nil {
 			return 0, nil, err
 		}
-		if label == nil {
+		if len(legs) == found {
 			return 0, nil, errReplay
 		}
-		legs = append(legs, leg{&label.Label, v})
 	}
 	slices.Reverse(legs)
 	return v, legs, nil
+}
+
+// successors yields the transitions from one state, first those without an event.
+func (s *search) successors(v uint32) iter.Seq2[*core.Label, []uint64] {
+	return func(yield func(*core.Label, []uint64) bool) {
+		m, width := s.crew[0], s.space.Width()
+		lanes := m.Load(s.log.Key(int(v))).All
+		for _, expand := range []func(*space.Out){
+			func(out *space.Out) { m.Steps(lanes, out) },
+			func(out *space.Out) { m.Events(lanes, out) },
+		} {
+			out := space.Out{Labelled: true}
+			expand(&out)
+			for i, label := range out.Labels {
+				if !yield(&label.Label, out.Keys[i*width:][:width]) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // traceTo replays the first path found to a state.

@@ -24,7 +24,8 @@ type program struct {
 // a question there, or has its moves. Every solution of a dispatch is a move of
 // its own, so the tree branches on single solutions, not on sets of them.
 type node struct {
-	answers [][][]datalog.Const // on the way here
+	parent *node
+	answer [][]datalog.Const // to the parent's question
 
 	question   *question
 	none, some *node // some is for a goal without variables
@@ -64,14 +65,14 @@ func (w *worker) intern(c core.Control) *program {
 
 func (w *worker) root(p *program) *node {
 	if p.root == nil {
-		p.root = w.learn(p, nil)
+		p.root = w.learn(p, &node{})
 	}
 	return p.root
 }
 
 // child follows the answer to a node's question: a solution, or nil for none.
 func (w *worker) child(p *program, n *node, s *solution) *node {
-	grow := func(answer ...[]datalog.Const) *node { return w.learn(p, append(slices.Clip(n.answers), answer)) }
+	grow := func(answer ...[]datalog.Const) *node { return w.learn(p, &node{parent: n, answer: answer}) }
 	switch {
 	case s == nil:
 		if n.none == nil {
@@ -86,7 +87,7 @@ func (w *worker) child(p *program, n *node, s *solution) *node {
 	}
 	hash := hashConsts(s.theta)
 	for _, child := range n.each[hash] {
-		if slices.Equal(child.answers[len(n.answers)][0], s.theta) {
+		if slices.Equal(child.answer[0], s.theta) {
 			return child
 		}
 	}
@@ -98,23 +99,40 @@ func (w *worker) child(p *program, n *node, s *solution) *node {
 	return child
 }
 
-// learn runs the reference on the given answers, up to the first question beyond them.
-func (w *worker) learn(p *program, answers [][][]datalog.Const) *node {
-	w.remembered++
-	n := &node{answers: answers}
-	asked := 0
-	moves, stuck := w.model.Rules.Moves(p.Control, func(g *datalog.Goal, inputs []datalog.Const) [][]datalog.Const {
-		if asked++; asked <= len(answers) {
-			return answers[asked-1]
+// learn fills in a node by running the reference on the answers that lead to it.
+//
+// If the reference asks on, learn says yes for as long as that needs no solution,
+// and keeps the questions: or rechecking d running cases would take d runs of d questions.
+func (w *worker) learn(p *program, n *node) *node {
+	var answers [][][]datalog.Const // last first
+	for at := n; at.parent != nil; at = at.parent {
+		answers = append(answers, at.answer)
+	}
+	yes := [][]datalog.Const{nil}
+	var last *node
+	moves, stuck := w.model.Rules.Moves(p.Control, func(g *datalog.Goal, inputs []datalog.Const) (answer [][]datalog.Const) {
+		switch {
+		case len(answers) > 0:
+			answer, answers = answers[len(answers)-1], answers[:len(answers)-1]
+			return answer
+		case last == nil:
+			last = n
+		case len(last.question.goal.Vars()) == 0:
+			last.some = &node{parent: last, answer: yes}
+			last = last.some
+		default:
+			return nil
 		}
-		if n.question == nil {
-			n.question = w.question(g, inputs, false)
+		w.remembered++
+		if last.question = w.question(g, inputs, false); len(g.Vars()) > 0 {
+			return nil
 		}
-		return nil
+		return yes
 	})
-	if n.question != nil {
+	if last != nil {
 		return n
 	}
+	w.remembered++
 	n.stuck = stuck
 	for _, m := range moves {
 		w.coverage.Step(&m.Label)
@@ -124,11 +142,15 @@ func (w *worker) learn(p *program, answers [][][]datalog.Const) *node {
 			// An event can tell a case at its value from the case before that, so such a state stays.
 			merges = p.stable && m.Pure() && to.Stable() && !to.Finished() && to.App.Focus.Kind != core.Running && !isPure(to)
 		}
-		intact := p.Flag && p.stable && m.To.Stable() && !mayBreak(m.Effects, to.App)
+		intact := p.Flag && p.stable && m.To.Stable() && to.App.Depth() <= deepestIntact && !mayBreak(m.Effects, to.App)
 		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, w.compile(m.Effects), w.intern(w.canonical(to, intact)), merges})
 	}
 	return n
 }
+
+// Setting the flag halves the states, but makes each step recheck every running
+// case. In a recursion inside a case that would take quadratic time.
+const deepestIntact = 16
 
 // mayBreak reports whether the effects touch anything that a running case depends on.
 func mayBreak(effects []core.Effect, app core.Thread) bool {

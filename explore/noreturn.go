@@ -1,0 +1,82 @@
+package explore
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+)
+
+// The counterexample to recovery, with its step of no return.
+
+func (c *checker) checkRecovery(p *result.Property) error {
+	good, home, err := c.recoverable()
+	if err != nil || count(good) == c.log.Len() {
+		return err
+	}
+	lost := c.firstLost(good)
+	start, legs, err := c.pathTo(lost)
+	if err != nil {
+		return err
+	}
+	t, err := c.begin(start)
+	if err != nil {
+		return err
+	}
+	// In a literal search the path may have been lost since an Enew.
+	safe := max(0, slices.IndexFunc(legs, func(l leg) bool { return !good.has(l.to) }))
+	if err := c.follow(t, legs[:safe]); err != nil {
+		return err
+	}
+	before := len(t.Steps)
+	if err := c.follow(t, legs[safe:]); err != nil {
+		return err
+	}
+	f := &result.Finding{Trace: *t, NoReturn: -1, NeverHome: !home, Pos: c.model.RecoverTo.Pos}
+	if good.has(start) {
+		f.NoReturn = before + decisive(t.Steps[before:])
+		if !c.opts.Literal && c.hadAlternative(lost, legs[safe].label, good) {
+			for i := f.NoReturn; i < len(t.Steps); i++ {
+				if axiom := t.Steps[i].Axiom; axiom == core.VaApp3 || axiom == core.Dynvar {
+					f.NoReturn = i
+				}
+			}
+		}
+		f.Pos = t.Steps[f.NoReturn].Pos
+	}
+	return c.found(p, f)
+}
+
+// firstLost returns the first unrecoverable state with empty queues. There is one,
+// since every run has a twin in which no event waits.
+func (s *search) firstLost(good bitset) uint32 {
+	for i, word := range good {
+		for rest := ^word; rest != 0; rest &= rest - 1 {
+			if v := uint32(64*i + bits.TrailingZeros64(rest)); len(s.state(v).Queue) == 0 {
+				return v
+			}
+		}
+	}
+	return 0
+}
+
+// decisive returns the first of the steps that does more than compute or queue, or else the last.
+func decisive(steps []core.Step) int {
+	if i := slices.IndexFunc(steps, func(s core.Step) bool { return s.Rule != core.Enew && !s.Pure() }); i >= 0 {
+		return i
+	}
+	return len(steps) - 1
+}
+
+// hadAlternative reports whether the transition that first reached v could also
+// have ended well. Then the harm is in its last dispatch, where it forked.
+func (s *search) hadAlternative(v uint32, taken *core.Label, good bitset) bool {
+	for label, key := range s.successors(s.log.Parent(int(v))) {
+		if label.Axiom == taken.Axiom && label.Event.Equal(taken.Event) && slices.Equal(label.Values, taken.Values) &&
+			good.has(s.seen.Find(nil, key)[0]) {
+			return true
+		}
+	}
+	return false
+}
