@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	longestStory = 60 // beats
+	longestStory = 40 // beats
 	mostStories  = 5  // for one property; its other failing places get a line each
 )
 
@@ -69,7 +69,7 @@ func (t *textReport) heading(p *result.Property, name, headline string, pos toke
 	}
 	fmt.Fprintf(t.w, "\n%s %s\n", paint(mark), t.style.Bold(source.Sanitize(name+": "+headline)))
 	if pos.IsValid() {
-		fmt.Fprintln(t.w, "  "+source.Sanitize(pos.String())+"  "+t.style.Dim(source.Sanitize(story.Excerpt(t.report.Model, pos))))
+		fmt.Fprintln(t.w, "  "+source.Sanitize(pos.String())+"  "+t.style.Dim(source.Sanitize(story.Line(t.report.Model, pos))))
 	}
 }
 
@@ -122,7 +122,7 @@ func (t *textReport) run(p *result.Property, f *result.Finding, name string) {
 		}
 		beats = beats[noReturn:]
 	}
-	printer.Beats(story.Shorten(append(beats, ending...), longestStory))
+	printer.Beats(story.Shorten(story.Join(beats, ending), longestStory))
 }
 
 func (t *textReport) reasons(reasons []result.Reason, indent string) {

@@ -2,8 +2,9 @@ package story
 
 import (
 	"errors"
-	"fmt"
 	"slices"
+
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
@@ -36,26 +37,24 @@ func Headline(p *result.Property, f *result.Finding) string {
 		}
 		return Running(end) + " can run for ever"
 	case core.Starvation:
-		return List(LoopEvents(&f.Trace)) + " can keep the application from running, for ever"
+		return causes(loopEvents(&f.Trace)) + " can keep the application from running, for ever"
 	case core.Livelock:
 		return "a case can be restarted for ever and never complete"
 	}
-	if f.NeverHome {
-		return "no run ever reaches " + home(end.Model)
+	switch home := end.Model.RecoverTo; {
+	case home.Pos.IsValid() && f.NeverHome:
+		return "no run ever reaches " + home.Text(nil)
+	case home.Pos.IsValid():
+		return "a state is reached with no way back to " + home.Text(nil)
+	case f.NeverHome:
+		return "main can never return"
 	}
-	return "a state is reached from which no run leads to " + home(end.Model)
+	return "a state is reached from which main can never return"
 }
 
 // Unreached is the Headline of a `reachable` that is violated, and so has no finding.
 func Unreached(p *result.Property) string {
 	return "no state is reached with " + p.Declared.Goal.Text(nil)
-}
-
-func home(m *core.Model) string {
-	if !m.RecoverTo.Pos.IsValid() {
-		return "the end of main"
-	}
-	return m.RecoverTo.Text(nil)
 }
 
 // Running names whose turn it is: the application, a handler or an undo.
@@ -71,14 +70,20 @@ func Running(s *core.State) string {
 	return "an undo"
 }
 
-// LoopEvents returns the names of the events that the loop of a run handles, each once.
-func LoopEvents(t *result.Trace) (names []string) {
-	for _, e := range loopEvents(t) {
-		names = append(names, e.Name)
-	}
-	return names
+// causes names events, as in "the events back and down".
+func causes(events []*core.Event) string {
+	return "the " + english.PluralWord(len(events), "event", "") + " " + series(events, "and", "")
 }
 
+func series(events []*core.Event, conjunction, quote string) string {
+	names := make([]string, len(events))
+	for i, e := range events {
+		names[i] = quote + e.Name + quote
+	}
+	return english.WordSeries(few(names), conjunction)
+}
+
+// loopEvents returns the events that the loop of a run handles, each once.
 func loopEvents(t *result.Trace) (events []*core.Event) {
 	if t.Loop == result.NoLoop {
 		return nil
@@ -129,16 +134,14 @@ func taming(property string, t *result.Trace) []string {
 	}
 	var notes []string
 	if property == core.Livelock {
-		notes = append(notes, "The restarts come from "+List(LoopEvents(t))+".")
+		notes = append(notes, "The restarts come from "+causes(events)+".")
 	}
-	interrupts := func(e *core.Event) bool { return e.Priority > 0 }
 	assumptions := "`assume calm`"
 	if property == core.Starvation {
 		assumptions = "`assume fair app` or `assume calm`"
 	}
-	e := events[max(slices.IndexFunc(events, interrupts), 0)]
-	change := fmt.Sprintf("Give %s a `limit`", e.Name)
-	if interrupts(e) {
+	change := "Give " + series(events, "or", "`") + " a `limit`"
+	if !slices.ContainsFunc(events, func(e *core.Event) bool { return e.Priority == 0 }) {
 		change += ", or `priority 0` so that it never interrupts"
 	}
 	return append(notes, change+".", "If the world is never this hostile, say so with "+assumptions+".")
@@ -198,6 +201,17 @@ func EndingOf(p *result.Property, f *result.Finding) []Beat {
 		return Ending(&f.Trace, core.Waiting)
 	}
 	return nil
+}
+
+// Join adds an ending to a story, in the place of the routine steps that lead up to it.
+func Join(beats, ending []Beat) []Beat {
+	last := len(beats) - 1
+	if len(ending) == 0 || last < 0 || beats[last].Kind != Routine || beats[last].NoReturn {
+		return slices.Concat(beats, ending)
+	}
+	joined := slices.Concat(beats[:last], ending)
+	joined[last].From = beats[last].From
+	return joined
 }
 
 // After sums up the events of a run: "after a, b", "after a, then b for ever" or "with no event".

@@ -6,12 +6,18 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/terminal"
+)
+
+const (
+	loopBar   = "│ "
+	noWayBack = "◀ no way back from here"
 )
 
 // A Printer writes stories for a terminal, with all that comes from the model made safe.
@@ -42,35 +48,53 @@ func Excerpt(m *core.Model, pos token.Position) string {
 	if !pos.IsValid() || pos.Offset > len(text) {
 		return ""
 	}
-	line, _, _ := strings.Cut(text[pos.Offset:min(len(text), pos.Offset+1000)], "\n")
-	return Clip(strings.Join(strings.Fields(line), " "), 72)
+	line, rest, _ := strings.Cut(text[pos.Offset:min(len(text), pos.Offset+1000)], "\n")
+	if line = strings.TrimSpace(line); strings.HasSuffix(line, ".") && (strings.HasPrefix(line, "<-") || strings.HasPrefix(line, "←")) {
+		body, _, _ := strings.Cut(rest, "\n") // the goal alone says little of a case
+		line += " " + body
+	}
+	return Clip(strings.Join(strings.Fields(line), " "), excerptWidth)
+}
+
+const excerptWidth = 80
+
+// Line returns the whole line of source at pos, or its Excerpt if the line is long.
+func Line(m *core.Model, pos token.Position) string {
+	line := strings.Join(strings.Fields(source.At(m.Sources[pos.Filename], pos, "").Line), " ")
+	if utf8.RuneCountInString(line) > excerptWidth {
+		return Excerpt(m, pos)
+	}
+	return line
 }
 
 // Beats writes a line for each beat, with its place. The source of a case is quoted when it first appears.
 func (p Printer) Beats(beats []Beat) {
-	const subjectWidth, widest = len("handler  "), 60
-	plain, width := Printer{}, 0
-	for _, b := range beats {
-		if w := source.Width(plain.text(b)); b.Pos.IsValid() && w <= widest {
-			width = max(width, w)
+	const subjectWidth, widest = len("handler  "), 80
+	widths, width, inLoop := make([]int, len(beats)), 0, 0
+	for i, b := range beats {
+		if b.Kind == Loop {
+			inLoop = source.Width(loopBar)
+		}
+		if widths[i] = inLoop + source.Width(Printer{}.text(b)); b.Pos.IsValid() && widths[i] <= widest {
+			width = max(width, widths[i])
 		}
 	}
 	quoted := map[token.Position]bool{}
 	indent := p.Indent
-	for _, b := range beats {
+	for i, b := range beats {
 		if b.Kind == Loop || b.Kind == Gap {
 			fmt.Fprintln(p.W, indent+p.Style.Yellow(b.Text))
 			if b.Kind == Loop {
-				indent += p.Style.Yellow("│ ")
+				indent += p.Style.Yellow(loopBar)
 			}
 			continue
 		}
 		line := indent + p.Style.Dim(fmt.Sprintf("%-*s", subjectWidth, b.subject())) + p.text(b)
 		if place := Place(p.Model, b.Pos); place != "" {
-			line += strings.Repeat(" ", max(width-source.Width(plain.text(b)), 0)+3) + p.Style.Dim(source.Sanitize(place))
+			line += strings.Repeat(" ", max(width-widths[i], 0)+3) + p.Style.Dim(source.Sanitize(place))
 		}
 		if b.NoReturn {
-			line += "  " + p.Style.Red("◀ no way back from here")
+			line += "  " + p.Style.Red(noWayBack)
 		}
 		fmt.Fprintln(p.W, line)
 		if excerpt := Excerpt(p.Model, b.Pos); b.Kind == Choose && !p.Terse && !quoted[b.Pos] && excerpt != "" {
@@ -132,7 +156,7 @@ func (p Printer) Rules(t *result.Trace, noReturn int) {
 			line += "   " + p.Style.Dim(source.Sanitize(place))
 		}
 		if i == noReturn {
-			line += "  " + p.Style.Red("◀ no way back from here")
+			line += "  " + p.Style.Red(noWayBack)
 		}
 		fmt.Fprintln(p.W, line)
 		state(s.To)

@@ -53,7 +53,7 @@ func byName(counts map[core.Rule]int64) map[string]int64 {
 }
 
 func (r Interleaving) beats() []story.Beat {
-	return story.Shorten(append(story.Tell(&r.Trace), story.Ending(&r.Trace, r.Stuck)...), longestStory)
+	return story.Shorten(story.Join(story.Tell(&r.Trace), story.Ending(&r.Trace, r.Stuck)), longestStory)
 }
 
 // schedule returns the events, each with the number of application steps before it.
@@ -149,8 +149,8 @@ func (s *Survey) writeOutcomes(w io.Writer, style terminal.Style) {
 	}
 	for _, o := range s.Outcomes {
 		line := "  " + source.Pad(source.Sanitize(o.Value), width) + "  " + source.Sanitize(story.After(o.Trace))
-		if opening, ok := story.Opening(o.Trace.Start); ok {
-			line += style.Dim(source.Sanitize(", from a start " + opening.Text))
+		if with, _ := story.Choices(o.Trace.Start); len(with) > 0 {
+			line += style.Dim(source.Sanitize(", starting with " + story.List(with)))
 		}
 		fmt.Fprintln(w, line)
 	}
@@ -161,7 +161,9 @@ func (s *Survey) writeInterleavings(w io.Writer, style terminal.Style) {
 		return
 	}
 	title := story.Count(len(s.Interleavings), "interleaving")
-	if s.More {
+	if s.More && s.Stopped != nil {
+		title += "; there may be more"
+	} else if s.More {
 		title += "; there are more"
 	}
 	fmt.Fprintf(w, "\n%s\n", style.Bold(title))

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/source"
@@ -50,7 +51,8 @@ func (p *Progress) show(w io.Writer, label string, stop <-chan struct{}) {
 			return
 		case <-time.After(pause):
 		}
-		line := fmt.Sprintf("%s: %s states, %s, %s", label, humanize.Comma(p.states.Load()),
+		states := p.states.Load()
+		line := fmt.Sprintf("%s: %s %s, %s, %s", label, humanize.Comma(states), english.PluralWord(int(states), "state", ""),
 			humanize.IBytes(uint64(budget.Used())), time.Since(start).Truncate(time.Second))
 		if live {
 			fmt.Fprint(w, erase+noWrap+line+wrap)
