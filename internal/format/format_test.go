@@ -2,8 +2,10 @@ package format
 
 import (
 	"flag"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -91,17 +93,23 @@ func TestPrologKeepsItsSpellings(t *testing.T) {
 }
 
 func TestCommentsInAnyGap(t *testing.T) {
-	text := read(t, "testdata/untidy.coda")
-	file, err := parse("m.coda", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	kinds := []string{" % c\n", " /* c */ ", "\n\n% c\n\n", "\n/* c */ ", " /* c\n*/\n"}
-	i := 0
-	for span := range file.Tokens() {
-		i++
-		if check(t, "m.coda", text[:span.End]+kinds[i%len(kinds)]+text[span.End:]) == "" && !strings.HasSuffix(text[:span.End], ":-") {
-			t.Errorf("a comment after %q is refused", text[:span.End])
+	fillers := []string{" % c\n", " /* c */ ", "\n\n% c\n\n", "\n/* c */ ", " /* c\n*/\n", " /* " + strings.Repeat("long ", 12) + "*/", "\n\n"}
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, text := range slices.Repeat(samples(t), 10) {
+		file, err := parse("m.coda", []byte(strings.Replace(text, ":- dynamic near/2.", "", 1)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var noisy strings.Builder
+		rarity := 2 + random.IntN(20)
+		for span := range file.Tokens() {
+			for random.IntN(rarity) == 0 {
+				noisy.WriteString(fillers[random.IntN(len(fillers))])
+			}
+			noisy.WriteString(" " + file.Text[span.Start:span.End])
+		}
+		if check(t, "m.coda", noisy.String()) == "" {
+			t.Errorf("refused:\n%s", &noisy)
 		}
 	}
 }

@@ -49,8 +49,12 @@ func (r *resolver) read(path string, readFile func(string) ([]byte, error)) {
 
 func (im *importer) decode(path string, data []byte) *source.File {
 	src, err := source.DecodeFile(path, data)
-	if im.report(err); err == nil {
-		im.model.Sources[path] = src.Text
+	if im.report(err); err != nil {
+		return nil
+	}
+	im.model.Sources[path] = src.Text
+	if line := source.StrayLine(data); line > 0 {
+		im.warnAt(src.Position(src.LineStart(line)), "this line is not UTF-8, so the whole file is read as Windows-1252, which garbles the accents of the others")
 	}
 	return src
 }

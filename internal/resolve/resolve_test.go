@@ -248,3 +248,13 @@ func TestExamplesInTheReference(t *testing.T) {
 		}
 	}
 }
+
+func TestMixedEncodingsGetAWarning(t *testing.T) {
+	if m := load(t, files{"m.coda": "context { p('café'). }\n% d\xe9but\n"}); len(m.Warnings) != 1 || m.Warnings[0].Pos.Line != 2 {
+		t.Errorf("mixed: %v", m.Warnings)
+	}
+	// The bytes of É” happen to be valid UTF-8.
+	if m := load(t, files{"m.coda": "context { caf\xe9(\x93CAF\xc9\x94). }"}); m.Warnings != nil || stored(m) != `[café("CAFÉ")]` {
+		t.Errorf("Windows-1252: %v %s", m.Warnings, stored(m))
+	}
+}

@@ -105,6 +105,29 @@ func detect(data []byte) encoding.Encoding {
 	return charmap.Windows1252
 }
 
+// StrayLine returns the line of the first byte that keeps a file which is mostly
+// UTF-8 from being read as such, or 0. The other accents of that file are garbled.
+func StrayLine(data []byte) (line int) {
+	if detect(data) != charmap.Windows1252 {
+		return 0
+	}
+	balance := 0
+	for i, size := 0, 0; i < len(data); i += size {
+		var r rune
+		if r, size = utf8.DecodeRune(data[i:]); size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			if balance--; line == 0 {
+				line = bytes.Count(data[:i], []byte("\n")) + 1
+			}
+		}
+	}
+	if balance < 0 {
+		return 0
+	}
+	return line
+}
+
 // PlainRune undoes what a word processor does to a character: a curly quote
 // becomes straight, and a space of any width, or of none, an ordinary one.
 func PlainRune(r rune) rune {

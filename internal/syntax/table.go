@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/dustin/go-humanize/english"
+	"golang.org/x/text/width"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/source"
@@ -57,6 +58,7 @@ func ParseTable(ctx context.Context, src *source.File, d *Import) (*Table, error
 	}
 	if t.Width = len(t.columns); len(t.errors) == 0 {
 		t.convert()
+		t.checkTotal()
 	}
 	return &t.Table, t.errors.Err()
 }
@@ -121,8 +123,8 @@ func (t *tableParser) findColumns() {
 
 // skipTitle drops the first rows of a wider table if they have one cell each, or fewer than the rest.
 func (t *tableParser) skipTitle() {
-	width := len(t.body[len(t.body)/2])
-	first := slices.IndexFunc(t.body, func(r row) bool { return r.filled() > 1 && len(r) >= width })
+	cells := len(t.body[len(t.body)/2])
+	first := slices.IndexFunc(t.body, func(r row) bool { return r.filled() > 1 && len(r) >= cells })
 	if first <= 0 {
 		return
 	}
@@ -221,15 +223,27 @@ func (t *tableParser) convert() {
 	}
 }
 
+// checkTotal warns of a last row that sums up the others.
+func (t *tableParser) checkTotal() {
+	if len(t.body) < 2 {
+		return
+	}
+	last := t.body[len(t.body)-1]
+	label := last[slices.IndexFunc(last, func(c cell) bool { return c.text != "" })]
+	if slices.Contains([]string{"total", "totals", "grandtotal", "sum"}, heading(label.text)) {
+		t.warnf(label.offset, "this row looks like a total, but is taken for a fact: remove it if it is none")
+	}
+}
+
 var (
 	// A zero in front marks a code, such as 007. Three zeros after a point could be a thousand.
 	wholeNumber = regexp.MustCompile(`^([-+]?(?:0|[1-9]\d*))(?:[.,](?:00?|0000+))?$`)
 	otherNumber = regexp.MustCompile(`^[-+]?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE][-+]\d+|[1-9]\d{0,2}((,\d{3})+(\.\d+)?|([ ']\d{3})+([.,]\d+)?|(\.\d{3}){1,2}(,\d+)?))$`)
 )
 
-// digits returns text with a plain minus sign if it may be a number, and otherwise "".
+// digits returns text in ASCII if it may be a number, and otherwise "".
 func digits(text string) string {
-	if text = strings.Replace(text, "−", "-", 1); text == "" || !strings.Contains("+-.,0123456789", text[:1]) {
+	if text = strings.Replace(width.Fold.String(text), "−", "-", 1); text == "" || !strings.Contains("+-.,0123456789", text[:1]) {
 		return ""
 	}
 	return text
@@ -255,7 +269,7 @@ func (t *tableParser) value(c cell) datalog.Const {
 	const orSkip = "or name the other columns in the import"
 	match := wholeNumber.FindStringSubmatch(digits(c.text))
 	if match == nil {
-		t.errorf(c.offset, "%s is a fraction or has its digits grouped, and there are only integers: write it in plain digits, "+orSkip, excerpt(c.text))
+		t.errorf(c.offset, "%s is a fraction, or has an exponent or its digits grouped, and there are only integers: write it in plain digits, "+orSkip, excerpt(c.text))
 		return datalog.Const{}
 	}
 	n, err := strconv.ParseInt(match[1], 10, 64)

@@ -14,6 +14,7 @@ func TestTables(t *testing.T) {
 		{"comma", "", "name,floor\nlamp,1\nBig fan,-2\n", clean, ""},
 		{"semicolon", "", "name;floor\nlamp;1,0\nBig fan;-2", clean, ""},
 		{"tab", "", "name\tfloor\nlamp\t1\nBig\u00a0fan\t−2\n", clean, ""},
+		{"full-width digits", "", "name,floor\nlamp,１\nBig fan,－２\n", clean, ""},
 		{"sep line", "", "sep=;\nname;floor\nlamp;1\nBig fan;-2\n", clean, ""},
 		{"no header", "", "lamp,1\nBig fan,-2\n", clean, ""},
 		{"title and gaps", "", "Devices,\n,\n\nname,floor\nlamp,1\n,\nBig fan,-2\n", clean, ""},
@@ -29,6 +30,7 @@ func TestTables(t *testing.T) {
 		{"only words", "", "name,room\nlamp,hall\n", "[[lamp hall]]", "1:1: this row could be a header or a fact"},
 		{"words that recur", "", "lamp,hall\nfan,hall\n", "[[lamp hall] [fan hall]]", "taken for a fact"},
 		{"title or short fact", "", "radio,\nlamp,1\nBig fan,-2\n", clean, "taken for a title"},
+		{"total", "", "n,watts\na,1\nb,2\nTotal:,3\n", `[[a 1] [b 2] ["Total:" 3]]`, "4:1: this row looks like a total"},
 		{"word among numbers", "", "n,floor\na,1\nb,2\nc,n/a\n", `[[a 1] [b 2] [c "n/a"]]`, `4:3: "n/a" is not an integer`},
 
 		{"empty", "", ",\n", "", "empty"},
