@@ -1,0 +1,127 @@
+package view
+
+import (
+	"context"
+	"slices"
+
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/semantics"
+)
+
+// A Survey makes views in which given states can be found. Its work is bounded by a
+// number of states and never by time, so a view is the same on every run.
+type Survey struct {
+	model  *core.Model
+	effort int
+	judge  func(*core.State) explore.Marks
+	judged bool
+}
+
+// NewSurvey returns a survey in which each view meets about effort states at most.
+func NewSurvey(ctx context.Context, model *semantics.Model, effort int) (*Survey, error) {
+	b := NewBuilder(model, explore.Options{MaxStates: effort, Queue: 1, Workers: 1})
+	judge, judged, err := b.judge(ctx, "", nil)
+	return &Survey{core.Open(*model), effort, judge, judged}, err
+}
+
+// A Map is a view that can say where a state is.
+type Map struct {
+	*View
+	onSheet func(*core.State) int
+}
+
+// Find returns the node that stands for a state with empty queues, if the view has one.
+func (m Map) Find(s *core.State) (node int, ok bool) {
+	id, ok := m.index[m.onSheet(s)]
+	return int(id), ok
+}
+
+// Map returns the Events, Contexts or Program view of what follows from some initial states.
+// Of more than most nodes, it keeps those nearest to the starts and to the states in near.
+func (s *Survey) Map(ctx context.Context, kind Kind, starts, near []*core.State, most int) (Map, error) {
+	u := newUnfolding(ctx, s.model, 1)
+	u.judged = s.judge
+	v := &View{Kind: kind, Model: s.model, Judged: s.judged}
+	v.Search.Model = s.model
+	for _, state := range starts {
+		u.start(state)
+	}
+	base, cut := rationed{u, s.effort}, Cut{MaxNodes: most}
+	var f *folded
+	locate := u.add
+	if kind != Contexts {
+		f = newFolded(s.model, base, kind == Events)
+		locate = func(state *core.State) int { return f.standIn(u.add(state)) }
+	}
+	from := func(all space) space {
+		r := rooted{space: all}
+		for _, state := range slices.Concat(starts, near) {
+			r.roots = append(r.roots, locate(state))
+		}
+		return r
+	}
+	m := Map{v, locate}
+	var err error
+	switch kind {
+	case Contexts:
+		by := &byContext{space: settled{base}}
+		err = m.fillWithGroups(ctx, from(by.space), by, func(t *table) { by.describe(s.model, t) }, cut)
+	case Program:
+		by := &byPlace{folded: f, numbers: map[place]int{}}
+		err = m.fillWithGroups(ctx, from(f), by, by.describe, cut)
+	default:
+		err = v.fillWithStates(ctx, &states{space: from(f)}, cut)
+	}
+	if err != nil {
+		return Map{}, err
+	}
+	for n := range v.Nodes() {
+		v.Cut = v.Cut || n.Marks&explore.Cut != 0
+	}
+	return m, u.err
+}
+
+func (m *Map) fillWithGroups(ctx context.Context, s space, by grouping, describe func(*table), cut Cut) error {
+	t, err := group(ctx, m.Model, s, by, 0)
+	if err != nil {
+		return err
+	}
+	describe(t)
+	locate := m.onSheet
+	m.sheet, m.onSheet = t, func(state *core.State) int { return by.group(locate(state)) }
+	return m.choose(ctx, t.initial, cut)
+}
+
+// rationed is an unfolding that goes no further once it has met so many states.
+type rationed struct {
+	*unfolding
+	most int
+}
+
+func (r rationed) beyond(id int) bool {
+	_, known := r.arcs[id]
+	return !known && len(r.states.All()) >= r.most
+}
+
+func (r rationed) out(id int) []arc {
+	if r.beyond(id) {
+		return nil
+	}
+	return r.unfolding.out(id)
+}
+
+func (r rationed) marks(id int) explore.Marks {
+	if r.beyond(id) {
+		return explore.Cut
+	}
+	return r.unfolding.marks(id)
+}
+
+// rooted is a space that is walked from other states than its initial ones.
+type rooted struct {
+	space
+	roots []int
+}
+
+func (r rooted) starts() []int { return r.roots }

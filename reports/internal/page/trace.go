@@ -1,0 +1,116 @@
+package page
+
+import (
+	"slices"
+
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/story"
+)
+
+// A trace is a list of entries: the start, and then the steps.
+type trace struct {
+	Steps  []int `json:"steps"`
+	States []int `json:"states"` // after each step, where the reader can choose; otherwise none
+	// Loop is the entry after which the rest repeats, and NoReturn the one after which there is no way back, or none.
+	Loop     int `json:"loop"`
+	NoReturn int `json:"noReturn"`
+}
+
+// beat is story.Describe, with what follows at once: an undo, an error in an event's effects, or the end of main.
+func beat(s *core.Step) story.Beat {
+	b := story.Describe(s)
+	if s.To.Fault == nil && s.To.Finished() == s.From.Finished() && (s.Rule != core.Eexpr || s.To.Stable()) {
+		return b
+	}
+	beats := story.Tell(&result.Trace{Start: s.From, Steps: []core.Step{*s}, Loop: result.NoLoop})
+	switch then := beats[len(beats)-1]; {
+	case then.Kind == b.Kind:
+	case b.Kind == story.Routine:
+		b.Kind, b.Text = then.Kind, then.Text
+	default:
+		b.Text += ", and " + then.Text
+	}
+	return b
+}
+
+func handledAtOnce(steps []core.Step, i int) bool {
+	return steps[i].Rule == core.Enew && len(steps[i].From.Queue) == 0 && i+1 < len(steps) && steps[i+1].Rule == core.Eman
+}
+
+func (d *describer) trace(p *result.Property, f *result.Finding) trace {
+	t := trace{Loop: none, NoReturn: none}
+	noReturn := none // as a number of steps
+	if story.HasNoReturn(p, f) {
+		noReturn = f.NoReturn + 1
+	}
+	enter := func(step, n int) {
+		if n == f.Loop {
+			t.Loop = len(t.Steps)
+		}
+		if n == noReturn {
+			t.NoReturn = len(t.Steps)
+		}
+		s, state := f.At(n), none
+		if len(s.Queue) == 0 && (s.Stable() || n == len(f.Steps)) {
+			state, d.passed = d.state(s), append(d.passed, s)
+		}
+		t.Steps, t.States = append(t.Steps, step), append(t.States, state)
+	}
+	enter(d.start(f.Start), 0)
+	keep, notable := abridge(f.Steps, d.traceSteps, f.Loop, noReturn)
+	for i := 0; i < len(f.Steps); {
+		end := i + 1
+		for !keep[i] && end < len(keep) && !keep[end] {
+			end++
+		}
+		if end == i+1 {
+			enter(d.step(&f.Steps[i], handledAtOnce(f.Steps, i)), end)
+		} else {
+			enter(d.gap(f.Steps[i:end], !slices.Contains(notable[i:end], true)), end)
+		}
+		i = end
+	}
+	return t
+}
+
+// abridge chooses about most steps of a long run: those at its ends and around the
+// landmarks, and then those that are not routine, from both ends inwards.
+func abridge(steps []core.Step, most int, landmarks ...int) (keep, notable []bool) {
+	keep, notable = make([]bool, len(steps)), make([]bool, len(steps))
+	reach := len(steps)
+	if len(steps) > most {
+		reach = most / 12
+		var places []int
+		for i := range steps {
+			if notable[i] = !handledAtOnce(steps, i) && beat(&steps[i]).Kind != story.Routine; notable[i] {
+				places = append(places, i)
+			}
+		}
+		for n, i := range places {
+			keep[i] = min(n, len(places)-1-n) < most/8
+		}
+	}
+	for _, at := range append(landmarks, 0, len(steps)) {
+		for i := max(at-reach, 0); at >= 0 && i < min(at+reach, len(steps)); i++ {
+			keep[i] = true
+		}
+	}
+	return keep, notable
+}
+
+// gap records steps that are left out as one, with all that they change.
+func (r *recorder) gap(steps []core.Step, routine bool) int {
+	n, events, last := 0, 0, &steps[len(steps)-1]
+	for i := range steps {
+		if n += 1 + steps[i].Folded; steps[i].Rule == core.Eman {
+			events++
+		}
+	}
+	s := step{Lane: "gap", Text: story.Count(n, "step") + " left out, with " + story.Count(events, "event"),
+		Folded: n - 1, outcome: r.outcome(steps[0].From.Context, last.To)}
+	if routine {
+		s.Lane, s.Text, s.Routine = lane(story.Describe(last).Actor), story.Count(n, "routine step")+" left out", true
+	}
+	return r.add(s)
+}
