@@ -155,20 +155,7 @@ func (t *textReport) repairs(title string, all []result.Repair, world bool) {
 
 // edit shows whole lines before and after, as a diff does, so that they can be pasted.
 func (t *textReport) edit(e result.Edit) {
-	before, after := []string{e.Old}, []string{e.New}
-	first := e.Pos
-	if text := t.report.Model.Sources[e.Pos.Filename]; e.Pos.IsValid() && e.Pos.Offset+len(e.Old) <= len(text) {
-		head := text[strings.LastIndexByte(text[:e.Pos.Offset], '\n')+1 : e.Pos.Offset]
-		tail, _, _ := strings.Cut(text[e.Pos.Offset+len(e.Old):], "\n")
-		before, after = strings.Split(head+e.Old+tail, "\n"), strings.Split(head+e.New+tail, "\n")
-	}
-	for len(before) > 0 && len(after) > 0 && before[0] == after[0] {
-		before, after = before[1:], after[1:]
-		first.Line++
-	}
-	for len(before) > 0 && len(after) > 0 && before[len(before)-1] == after[len(after)-1] {
-		before, after = before[:len(before)-1], after[:len(after)-1]
-	}
+	first, before, after := story.Diff(t.report.Model, e)
 	place := t.place(first)
 	show := func(sign string, paint func(string) string, lines []string) {
 		for _, line := range lines {
