@@ -24,6 +24,8 @@ const (
 	Summary Format = "summary"
 	// JSON has a document for each model: indented if there is one, and otherwise one to a line.
 	JSON Format = "json"
+	// HTML is one page, which needs no network, for stepping through every trace.
+	HTML Format = "html"
 )
 
 // A writer writes one format. It need not check its writes, because w keeps the first error.
@@ -37,6 +39,7 @@ func writers() []writer {
 		{Text, writeText},
 		{Summary, writeSummary},
 		{JSON, writeJSON},
+		{HTML, writeHTML},
 	}
 }
 

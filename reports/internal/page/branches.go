@@ -208,7 +208,7 @@ func (b *brancher) notes(s *core.State, stuck core.Stuck) (notes []note, _ error
 		if p.Kind == core.Temporal || !s.Stable() {
 			continue
 		}
-		solutions, err := b.model.Rules.Solve(b.ctx, s, p.Goal)
+		solutions, err := b.model.Rules.Solve(b.ctx, s, p.Goal.Goal)
 		switch holds := len(solutions) > 0; {
 		case err != nil:
 			return nil, err
