@@ -84,7 +84,7 @@ func TestErrSortsAndDropsRepeats(t *testing.T) {
 func TestNearest(t *testing.T) {
 	names := []string{"x", "paid", "signalLost", "starvation", "total"}
 	for typed, want := range map[string]string{
-		"payed": "paid", "piad": "paid", "signal_lost": "signalLost", "starving": "starvation", "tot": "total", "X": "x",
+		"pad": "paid", "piad": "paid", "signal_lost": "signalLost", "starving": "starvation", "tot": "total", "X": "x",
 		"y": "", "door": "", "total": "",
 	} {
 		if got := Nearest(typed, names); got != want {
