@@ -32,7 +32,7 @@ func SearchOf(s result.Search) Search {
 // RunOf returns a trace as a Run.
 func RunOf(t *result.Trace) Run {
 	run := Run{Events: t.Events(), Trace: make([]Step, len(t.Steps))}
-	run.Start, _ = story.Choices(t.Start)
+	run.Start, run.Without = story.Choices(t.Start)
 	for i := range t.Steps {
 		run.Trace[i] = StepOf(&t.Steps[i])
 	}

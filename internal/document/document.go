@@ -88,9 +88,11 @@ type Finding struct {
 // A Run is a run of the reference rules.
 type Run struct {
 	// Start has the `maybe` and `oneof` facts that are stored at the start.
-	Start  []string `json:"start,omitzero"`
-	Events []string `json:"events"`
-	Trace  []Step   `json:"trace"`
+	Start []string `json:"start,omitzero"`
+	// Without has the `maybe` facts that are not.
+	Without []string `json:"without,omitempty"`
+	Events  []string `json:"events"`
+	Trace   []Step   `json:"trace"`
 	// Loop is the index from which Trace repeats for ever. If it is its length, the last state repeats.
 	Loop *int `json:"loop,omitempty"`
 }
