@@ -26,6 +26,10 @@ func commands() []*cobra.Command {
 		fmtCommand(),
 		examplesCommand(),
 		initCommand(),
+		runCommand(),
+		stepCommand(),
+		replayCommand(),
+		testsCommand(),
 	}
 }
 
