@@ -46,12 +46,14 @@ func Explore(ctx context.Context, model *semantics.Model, opts Options) (*Graph,
 	m, opts := core.Open(*model), opts.withDefaults()
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
-	s, ended := explore(ctx, m, opts, func(*search, *space.Coverage) {})
+	var coverage result.Coverage
+	s, ended := explore(ctx, m, opts, func(_ *search, c *space.Coverage) { coverage = c.Coverage })
 	if s == nil {
 		return nil, ended
 	}
 	defer s.seen.Free()
 	g := &Graph{s: s, summary: summary(m, opts, s, ended)}
+	g.summary.Coverage = coverage
 	g.reverse = sync.OnceValue(g.predecessors)
 	if ended == nil {
 		if err := g.mark(); err != nil {

@@ -31,6 +31,8 @@ type Search struct {
 	// the context's cause. It is nil too if the search ended early because it had its answers.
 	Stopped error
 	Growth  string // what keeps growing, if Stopped and anything does
+
+	Coverage Coverage
 }
 
 // A Report is the outcome of checking a model.
@@ -39,7 +41,6 @@ type Report struct {
 	Properties []*Property // the built-in ones, then the model's
 	// Warnings are the model's own, then overflows, vacuity and assumptions that leave no run.
 	Warnings []core.Warning
-	Coverage Coverage
 }
 
 // A Property is a verdict with its evidence.
@@ -129,6 +130,8 @@ type Finding struct {
 
 	Why     []Reason // why the last state is as it is
 	Repairs []Repair // only if they were asked for
+	// NoRepair is a sentence that says so, if repairs were asked for and none was found.
+	NoRepair string
 }
 
 // A Reason is one line of an explanation, with the lines that explain it in turn.
