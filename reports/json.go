@@ -78,7 +78,7 @@ func propertyDocument(p *result.Property, opts Options) document.Property {
 func findingDocument(p *result.Property, f *result.Finding, opts Options) document.Finding {
 	doc := document.Finding{
 		Message: story.Headline(p, f), Place: document.PlaceOf(f.Pos), Run: document.RunOf(&f.Trace),
-		MendedBy: f.MendedBy, NeverHome: f.NeverHome, Notes: story.Notes(p, f), Why: document.ReasonsOf(f.Why),
+		MendedBy: f.MendedBy, NeverHome: f.NeverHome, NoRepair: f.NoRepair, Notes: story.Notes(p, f), Why: document.ReasonsOf(f.Why),
 	}
 	if p.Declared == nil && p.Name == core.Adaptation {
 		doc.Mend = [...]string{result.MendUnknown: "unknown", result.Mendable: "mendable", result.Permanent: "permanent"}[f.Mend]

@@ -34,11 +34,13 @@ func writeText(ctx context.Context, w io.Writer, results []Result, opts Options)
 
 // A textReport writes one model: its verdicts, its stories and a conclusion.
 type textReport struct {
-	w      io.Writer
-	style  terminal.Style
-	opts   Options
-	report *result.Report
-	told   []toldRun
+	w         io.Writer
+	style     terminal.Style
+	opts      Options
+	report    *result.Report
+	told      []toldRun
+	shown     []result.Repair
+	explained [][]result.Reason
 }
 
 func (t *textReport) write(r Result) {

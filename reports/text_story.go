@@ -3,6 +3,7 @@ package reports
 import (
 	"fmt"
 	"go/token"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -79,7 +80,7 @@ func (t *textReport) finding(p *result.Property, f *result.Finding, name string)
 	t.run(p, f, name)
 	if len(f.Why) > 0 {
 		fmt.Fprintf(t.w, "\n  %s\n", t.style.Bold("Why"))
-		t.reasons(f.Why, "    ")
+		story.Printer{W: t.w, Model: t.report.Model, Style: t.style, Indent: "    "}.Reasons(t.unsaid(f.Why))
 	}
 	if notes := story.Notes(p, f); len(notes) > 0 {
 		fmt.Fprintln(t.w)
@@ -89,6 +90,9 @@ func (t *textReport) finding(p *result.Property, f *result.Finding, name string)
 	}
 	t.repairs("Change the program", f.Repairs, false)
 	t.repairs("Assume something of the world", f.Repairs, true)
+	if f.NoRepair != "" {
+		fmt.Fprintln(t.w, "\n  "+f.NoRepair)
+	}
 }
 
 func (t *textReport) run(p *result.Property, f *result.Finding, name string) {
@@ -125,11 +129,16 @@ func (t *textReport) run(p *result.Property, f *result.Finding, name string) {
 	printer.Beats(story.Shorten(story.Join(beats, ending), longestStory))
 }
 
-func (t *textReport) reasons(reasons []result.Reason, indent string) {
-	for _, r := range reasons {
-		fmt.Fprintln(t.w, indent+source.Sanitize(r.Text)+t.place(r.Pos))
-		t.reasons(r.Because, indent+"  ")
+// unsaid leaves out the parts of an explanation that were the whole of an earlier one.
+func (t *textReport) unsaid(why []result.Reason) []result.Reason {
+	short := slices.Clone(why)
+	for i, r := range why {
+		if slices.ContainsFunc(t.explained, func(old []result.Reason) bool { return reflect.DeepEqual(old, r.Because) }) {
+			short[i].Text, short[i].Because = r.Text+", as explained above", nil
+		}
 	}
+	t.explained = append(t.explained, why)
+	return short
 }
 
 func (t *textReport) place(pos token.Position) string {
@@ -146,6 +155,11 @@ func (t *textReport) repairs(title string, all []result.Repair, world bool) {
 	}
 	fmt.Fprintf(t.w, "\n  %s %s\n", t.style.Bold(title), t.style.Dim("(each was checked again)"))
 	for _, r := range repairs {
+		if slices.ContainsFunc(t.shown, func(old result.Repair) bool { return slices.Equal(old.Edits, r.Edits) }) {
+			fmt.Fprintln(t.w, "    • "+source.Sanitize(r.Summary)+t.style.Dim(", as above"))
+			continue
+		}
+		t.shown = append(t.shown, r)
 		fmt.Fprintln(t.w, "    • "+source.Sanitize(r.Summary))
 		for _, e := range r.Edits {
 			t.edit(e)

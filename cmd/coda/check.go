@@ -15,6 +15,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/batch"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/repair"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/reports"
 )
@@ -141,7 +142,7 @@ func (c *checker) check(path string, choice batch.Choice) (*explore.Report, erro
 		return nil, err
 	}
 	if c.suggest {
-		return nil, errors.New("--suggest is not supported")
+		repair.Suggest(ctx, core.Open(*report), flags.options(), opts)
 	}
 	stop()
 	found := core.Open(*report)

@@ -23,6 +23,8 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		checkCommand(),
 		exploreCommand(),
+		queryCommand(),
+		viabilityCommand(),
 		fmtCommand(),
 		examplesCommand(),
 		initCommand(),

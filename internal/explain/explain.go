@@ -67,11 +67,39 @@ func finding(ctx context.Context, p *result.Property, f *result.Finding) (*expla
 	return x, x.finish(reasons)
 }
 
-// Goal explains why a goal without inputs holds, or does not, at the end of a run.
-func Goal(ctx context.Context, t result.Trace, g *core.Goal) []result.Reason {
+// Goal explains the first few solutions that a typed goal has at the end of a run, or why it has none.
+func Goal(ctx context.Context, t result.Trace, g *core.Goal, solutions [][]datalog.Const) (reasons []result.Reason) {
 	x := newExplainer(ctx, t)
-	x.lines = 4 * mostLines
-	return x.finish(x.answer(g))
+	x.lines = 2 * mostLines
+	if len(solutions) == 0 {
+		s := x.scene(len(t.Steps), g, nil)
+		s.remedies = true
+		reasons = s.whyNot()
+	}
+	for _, values := range solutions[:min(len(solutions), mostItems)] {
+		s := x.scene(len(t.Steps), g, values)
+		held, _ := s.now.First(s.body...)
+		proofs := s.proofs(held, 0)
+		if len(held) != 1 || len(proofs) != 1 {
+			proofs = []result.Reason{because(say(nowhere, "%s holds", text(held)), proofs...)}
+		}
+		reasons = append(reasons, s.sound(proofs)...)
+	}
+	if len(solutions) > mostItems {
+		reasons = append(reasons, say(nowhere, "for another solution, put its values in the goal"))
+	}
+	return x.finish(x.placed(reasons))
+}
+
+// placed drops the places that are in a typed goal, and not in a file.
+func (x *explainer) placed(reasons []result.Reason) []result.Reason {
+	for i, r := range reasons {
+		if _, ok := x.model.Sources[r.Pos.Filename]; !ok {
+			reasons[i].Pos = nowhere
+		}
+		x.placed(r.Because)
+	}
+	return reasons
 }
 
 type explainer struct {
@@ -168,7 +196,7 @@ func (x *explainer) ask(n int, ask *core.Expr, heading string, pos token.Positio
 
 // assertion explains an assert that has failed because of a `holds` inside it.
 func (x *explainer) assertion(n int) []result.Reason {
-	if n == 0 || x.run.At(n - 1).Turn().Focus.Kind != core.Assert {
+	if n == 0 || x.run.At(n-1).Turn().Focus.Kind != core.Assert {
 		return nil
 	}
 	failed := x.run.At(n - 1).Turn()

@@ -85,7 +85,9 @@ func (x *explainer) findIn(e *core.Expr, c change) {
 
 // required adds what the context must be like for e to have the given value.
 func required(e *core.Expr, value bool, outer *condition) *condition {
-	is := func(kid int, b bool) bool { return e.Kids[kid].Kind == core.Const && e.Kids[kid].Value == datalog.Bool(b) }
+	is := func(kid int, b bool) bool {
+		return e.Kids[kid].Kind == core.Const && e.Kids[kid].Value == datalog.Bool(b)
+	}
 	switch {
 	case e.Kind == core.Holds:
 		return &condition{e.Kids[0].Site.Goal, value, outer}

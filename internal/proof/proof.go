@@ -166,7 +166,9 @@ func (p *Prover) narrowest(body []datalog.Literal, done []bool) (best int, found
 	return best, found
 }
 
-func (p *Prover) moded(l datalog.Literal) bool { return l.Name != "" && p.traitsOf(l.Predicate()).moded }
+func (p *Prover) moded(l datalog.Literal) bool {
+	return l.Name != "" && p.traitsOf(l.Predicate()).moded
+}
 
 func (p *Prover) traitsOf(id datalog.Predicate) *traits {
 	t := p.traits[id]
