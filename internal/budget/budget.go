@@ -52,9 +52,7 @@ type limitKey struct{}
 // needs more than limit bytes. A limit of 0 keeps that of ctx, or else is the Default.
 func Watch(ctx context.Context, limit int64) (context.Context, context.CancelFunc) {
 	if limit <= 0 {
-		if limit, _ = ctx.Value(limitKey{}).(int64); limit == 0 {
-			limit = Default()
-		}
+		limit = Limit(ctx)
 	}
 	ctx, cancel := context.WithCancelCause(context.WithValue(ctx, limitKey{}, limit))
 	go func() {
@@ -86,7 +84,18 @@ func Reserve(ctx context.Context, n int) error {
 	if Used()+int64(n) <= limit/8*7 {
 		return nil
 	}
-	return &Exceeded{humanize.IBytes(uint64(limit)) + " of memory"}
+	return Memory(limit)
+}
+
+// Memory returns the cause for work that needs more than limit bytes.
+func Memory(limit int64) error { return &Exceeded{humanize.IBytes(uint64(limit)) + " of memory"} }
+
+// Limit returns the memory limit of ctx, or else the Default.
+func Limit(ctx context.Context) int64 {
+	if limit, ok := ctx.Value(limitKey{}).(int64); ok {
+		return limit
+	}
+	return Default()
 }
 
 // Grace returns a context for reporting what stopped work has found. It
