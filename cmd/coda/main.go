@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/codacheck/coda/internal/quickstart"
 	"github.com/codacheck/coda/internal/source"
 )
 
@@ -32,10 +33,12 @@ func commands() []*cobra.Command {
 		stepCommand(),
 		replayCommand(),
 		testsCommand(),
+		graphCommand(),
 	}
 }
 
 func main() {
+	quickstart.Finish()
 	// Asking for SIGPIPE turns a closed pipe from a death into an error from Write.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx := interruptible()

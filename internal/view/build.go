@@ -10,6 +10,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -28,17 +29,18 @@ type Builder struct {
 	model  *semantics.Model
 	opts   explore.Options
 	probes map[bool]*explore.Graph // by Literal
+	found  map[string]*result.Property
 }
 
 // NewBuilder returns a builder that searches with the given options.
 func NewBuilder(model *semantics.Model, opts explore.Options) *Builder {
-	return &Builder{model, opts, map[bool]*explore.Graph{}}
+	return &Builder{model, opts, map[bool]*explore.Graph{}, map[string]*result.Property{}}
 }
 
 // Build returns any view but a Trace, of the literal or the reduced graph.
 // If a limit ends the search, it returns what was found, with Search.Stopped set.
 func (b *Builder) Build(ctx context.Context, kind Kind, literal bool, cut Cut) (*View, error) {
-	if g := b.probes[literal]; g != nil && g.Stopped() == nil {
+	if g := b.probes[literal]; g != nil {
 		return Of(ctx, g, kind, cut)
 	}
 	if cut.asked() {

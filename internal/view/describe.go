@@ -46,10 +46,10 @@ func (s *states) node(id int) Node {
 		control = ahead(state)
 	}
 	n.Place, n.Pos = s.place(state.Model, control, n.Marks)
-	cases := state.App.Cases()
-	if state.Flag && len(cases) > 0 {
+	cases := control.App.Cases()
+	if state.Flag && (state.App.Depth() > 0 || state.App.Focus.Kind == core.Running) {
 		if step, ok := ownStep(s.out(id)); ok && step.label.Axiom == core.Brk4 {
-			n.Place, n.Pos, cases = "lost "+step.label.GoalText(), step.label.Case.Pos, nil
+			n.Place, n.Pos, cases = "broken case "+step.label.GoalText(), step.label.Case.Pos, nil
 		}
 	}
 	if len(cases) > 0 && state.Fault == nil {
@@ -86,7 +86,7 @@ func ahead(s *core.State) core.Control {
 		}
 		c.Flag = false
 		moves, _ := s.Model.Rules.Moves(c, func(*datalog.Goal, []datalog.Const) [][]datalog.Const { return nil })
-		if len(moves) != 1 || !moves[0].Pure() || moves[0].To.Finished() || moves[0].To.App.Focus.Kind == core.Running {
+		if len(moves) != 1 || !moves[0].Pure() || moves[0].To.Finished() {
 			break
 		}
 		c = moves[0].To

@@ -3,6 +3,7 @@ package view
 import (
 	"slices"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/intern"
@@ -17,13 +18,15 @@ type folded struct {
 	hasty bool
 	// dynamic means that a handler may read a parameter, so that it can tell where a dlet begins and ends.
 	dynamic bool
+	written map[datalog.Predicate]bool
 
 	pinned  map[int]bool // states that must stay
 	stands  map[int]int  // the state that stands for each one met so far
 	twins   intern.Table[twin]
 	first   []int // of each class of twins
 	initial []int
-	isStart map[int]bool
+	// inherited has the marks that a state takes from those that it stands for.
+	inherited map[int]explore.Marks
 }
 
 // A twin is a state without what cannot matter: a flag that restarts nothing, or
@@ -36,15 +39,16 @@ type twin struct {
 func (t twin) Equal(u twin) bool { return t.doomed == u.doomed && t.State.Equal(u.State) }
 
 func newFolded(m *core.Model, base space, hasty bool, pinned ...int) *folded {
-	f := &folded{settled: settled{base}, dynamic: handlersReadParameters(m),
-		pinned: map[int]bool{}, stands: map[int]int{}, isStart: map[int]bool{}}
+	f := &folded{settled: settled{base}, dynamic: handlersReadParameters(m), written: writtenPredicates(m),
+		pinned: map[int]bool{}, stands: map[int]int{}, inherited: map[int]explore.Marks{}}
 	for _, id := range pinned {
 		f.pinned[id] = true
 	}
 	// Not yet hasty, so that an initial node shows the facts that a run starts with.
 	for _, id := range base.starts() {
-		if id = f.standIn(id); !f.isStart[id] {
-			f.initial, f.isStart[id], f.pinned[id] = append(f.initial, id), true, true
+		if id = f.standIn(id); f.inherited[id]&explore.Initial == 0 {
+			f.inherited[id] |= explore.Initial
+			f.initial, f.pinned[id] = append(f.initial, id), true
 		}
 	}
 	f.hasty = hasty
@@ -75,10 +79,7 @@ func handlersReadParameters(m *core.Model) bool {
 func (f *folded) starts() []int { return f.initial }
 
 func (f *folded) marks(id int) explore.Marks {
-	if f.isStart[id] {
-		return f.settled.marks(id) | explore.Initial
-	}
-	return f.settled.marks(id)
+	return f.settled.marks(id) | f.inherited[id]
 }
 
 func (f *folded) out(id int) []arc {
@@ -106,7 +107,9 @@ func (f *folded) standIn(id int) int {
 		onPath[id], id = true, next
 	}
 	for _, id := range path {
-		f.stands[id] = end
+		if f.stands[id] = end; id != end && f.space.marks(id)&explore.Starving != 0 {
+			f.inherited[end] |= explore.Starving
+		}
 	}
 	return end
 }
@@ -125,19 +128,58 @@ func (f *folded) routine(id int) (next int, ok bool) {
 	}
 	arcs := f.settled.out(id)
 	step, _ := ownStep(arcs)
-	const lasting = explore.Starving | explore.Unrecoverable
 	marks := f.settled.marks(id)
-	if role(step.label) != Step || marks&explore.Cut != 0 || marks&^f.space.marks(step.to)&lasting != 0 {
+	if role(step.label) != Step || marks&explore.Cut != 0 {
 		return 0, false
+	}
+	if marks&explore.Starving != 0 {
+		if _, steps := ownStep(f.space.out(step.to)); !steps { // so it cannot starve, and the mark would be lost
+			return 0, false
+		}
 	}
 	if f.hasty && len(arcs) == 1 {
 		return step.to, true
 	}
-	if axiom := step.label.Axiom; !step.label.Pure() && (f.dynamic || axiom != core.Dlet1 && axiom != core.Dlet3) {
-		return 0, false
-	}
+	return step.to, f.commutes(step.label, f.state(id), f.state(step.to))
+}
+
+func (f *folded) commutes(l *core.Label, from, to *core.State) bool {
 	// A case at its value can no longer be restarted, and just before that it can.
-	return step.to, f.state(step.to).App.Focus.Kind != core.Running
+	if focus := to.App.Focus; focus.Kind == core.Running && f.fragile(focus) && !from.Model.Printed {
+		return false
+	}
+	switch l.Axiom {
+	case core.Dlet1, core.Dlet3:
+		return !f.dynamic
+	case core.Brk2: // until then, a restart further out would run its undo
+		left := from.App.Focus
+		const withUndo = 5
+		return left.Kind == core.Running && len(left.Kids) < withUndo && (!from.Model.Printed || !f.fragile(left))
+	}
+	return l.Pure()
+}
+
+// fragile reports whether the goal of a running case can cease to hold.
+func (f *folded) fragile(running *core.Expr) bool {
+	return slices.ContainsFunc(running.Kids[1].Site.Goal.Reads(), func(p datalog.Predicate) bool { return f.written[p] })
+}
+
+// writtenPredicates returns those that an event or the program may tell or retract.
+func writtenPredicates(m *core.Model) map[datalog.Predicate]bool {
+	written := map[datalog.Predicate]bool{}
+	for _, e := range m.Events {
+		for _, effect := range e.Effects {
+			written[effect.Atom.Predicate()] = true
+		}
+	}
+	for _, body := range m.Bodies {
+		for e := range body.Walk {
+			if e.Kind == core.Fact {
+				written[e.Site.Atom.Predicate()] = true
+			}
+		}
+	}
+	return written
 }
 
 // twinOf returns the first state met that behaves as this one does.

@@ -48,7 +48,7 @@ func group(ctx context.Context, m *core.Model, s space, by grouping, most int) (
 		n, met := nodeOf[id]
 		if !met {
 			if n = by.group(id); n == len(t.nodes) {
-				t.nodes, t.out = append(t.nodes, Node{}), append(t.out, nil)
+				t.nodes, t.out = append(t.nodes, Node{Marks: explore.Unrecoverable}), append(t.out, nil)
 			}
 			nodeOf[id], queue = n, append(queue, id)
 		}
@@ -59,16 +59,11 @@ func group(ctx context.Context, m *core.Model, s space, by grouping, most int) (
 			t.initial = append(t.initial, n)
 		}
 	}
-	for i := 0; i < len(queue); i++ {
+	for i := 0; i < len(queue) && (most == 0 || i < most); i++ {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
 		id, from := queue[i], nodeOf[queue[i]]
-		if most > 0 && i >= most {
-			t.nodes[from].Marks |= explore.Cut
-			continue
-		}
-		t.nodes[from].Marks |= shownMarks(m, s.marks(id))
 		for _, a := range s.out(id) {
 			a.to = meet(a.to)
 			e, worth := by.edge(from, a)
@@ -77,7 +72,19 @@ func group(ctx context.Context, m *core.Model, s space, by grouping, most int) (
 			}
 		}
 	}
+	for i, id := range queue {
+		if most > 0 && i >= most {
+			t.nodes[nodeOf[id]].add(explore.Cut)
+		} else {
+			t.nodes[nodeOf[id]].add(shownMarks(m, s.marks(id)))
+		}
+	}
 	return t, nil
+}
+
+// add gives a group the marks of another of its states. It stays unrecoverable only if they all are.
+func (n *Node) add(marks explore.Marks) {
+	n.Marks = (n.Marks|marks)&^explore.Unrecoverable | n.Marks&marks&explore.Unrecoverable
 }
 
 type byContext struct {
@@ -143,7 +150,7 @@ func (g *byPlace) group(id int) int {
 func (g *byPlace) placeOf(id int) place {
 	s := g.state(id)
 	if step, ok := ownStep(g.space.out(id)); ok && step.label.Axiom == core.Brk4 {
-		return place{step.label.Case.Pos, "lost " + step.label.Goal.Text(nil)}
+		return place{step.label.Case.Pos, "broken case " + step.label.Goal.Text(nil)}
 	}
 	c := ahead(s)
 	turn := c.Turn()

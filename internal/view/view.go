@@ -32,7 +32,7 @@ const (
 func Kinds() []Kind { return []Kind{Steps, Events, Contexts, Program, Trace} }
 
 // Grouped reports whether a node stands for states that may behave differently.
-// It then has every mark that any of them has.
+// It is then unrecoverable if they all are, and has any other mark that one of them has.
 func (k Kind) Grouped() bool { return k == Contexts || k == Program }
 
 // A View is a graph whose nodes are numbered from 0, the initial ones first. It makes

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/diagram"
+	"github.com/codacheck/coda/internal/picture"
+	"github.com/codacheck/coda/internal/view"
+	"github.com/codacheck/coda/reports/render"
+)
+
+type graphFlags struct {
+	model   modelFlags
+	search  searchFlags
+	out     outputFlags
+	request view.Request
+	depth   int
+}
+
+func graphCommand() *cobra.Command {
+	f := graphFlags{request: view.Request{Kind: view.Steps}}
+	cmd := &cobra.Command{
+		Use:   "graph MODEL",
+		Short: "Draw or export the state graph",
+		Long: `Draw or export the state graph. The views:
+
+  steps     every state and every rule
+  events    routine steps folded: edges are events, choices and restarts
+  contexts  a node for each context
+  program   a node for each place in the program
+  trace     one property's counterexample, with its neighbours
+
+Views other than steps search the reduced graph, unless --reduce none is given.`,
+		Example: `  coda graph museum.coda --view program -o museum.svg
+  coda graph museum.coda --view trace --property adaptation -o failure.png
+  coda graph museum.coda --depth 4 --format mermaid`,
+		Args: arguments("MODEL"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	choiceFlag(cmd, &f.request.Kind, "view", "what a node stands for", view.Kinds()...)
+	addFlag(cmd, "property", "", "draw the trace of this property (default: the first that is violated)",
+		&flagValue{kind: "NAME", set: func(name string) error { f.request.Property = name; return nil }})
+	countFlag(cmd, &f.depth, "depth", "show only nodes within this many edges of the start, or of the trace", 0)
+	countFlag(cmd, &f.request.Cut.MaxNodes, "max-nodes", "show only this many nodes, the nearest first", 1)
+	f.model.register(cmd)
+	f.search.register(cmd, reduceNone)
+	f.out.register(cmd, append(asStrings(diagram.Formats()), string(render.SVG), string(render.PNG))...)
+	return cmd
+}
+
+// complete fills in what follows from which flags were given, and returns the format.
+func (f *graphFlags) complete(cmd *cobra.Command) (format string, err error) {
+	given, r := cmd.Flags().Changed, &f.request
+	if given("depth") {
+		r.Cut.Depth = &f.depth
+	}
+	if given("reduce") {
+		r.Literal = new(f.search.reduce == reduceNone)
+	}
+	if r.Property != "" && !given("view") {
+		r.Kind = view.Trace
+	} else if r.Property != "" && r.Kind != view.Trace {
+		return "", errors.New("--property goes with --view trace")
+	}
+	format = f.out.format(cmd)
+	switch extension := strings.ToLower(filepath.Ext(f.out.path)); {
+	case given("format") || slices.Contains([]string{"", ".gv", "." + format}, extension):
+	case extension == ".mmd":
+		format = string(diagram.Mermaid)
+	default:
+		return "", fmt.Errorf("cannot tell the format of %s: end it in .dot, .svg, .png, .json, .mmd or .aut, or give --format", f.out.path)
+	}
+	return format, nil
+}
+
+func (f *graphFlags) run(cmd *cobra.Command, path string) error {
+	format, err := f.complete(cmd)
+	if err != nil {
+		return usageError(cmd, err)
+	}
+	if err := f.out.probe(path); err != nil {
+		return err
+	}
+	ctx, cancel := f.search.context(cmd)
+	defer cancel()
+	model, err := f.model.load(ctx, cmd, path)
+	if err != nil {
+		return err
+	}
+	opts := f.search.options()
+	stop := showProgress(cmd, path, &opts)
+	v, fill, err := f.build(ctx, view.NewBuilder(model, opts), format)
+	stop()
+	if err == nil {
+		err = context.Cause(cmd.Context())
+	}
+	if err == nil {
+		err = f.out.write(cmd, fill)
+	}
+	if err != nil || v.Search.Stopped == nil {
+		return err
+	}
+	growth := ""
+	if v.Search.Growth != "" {
+		growth = "; " + v.Search.Growth
+	}
+	return fmt.Errorf("this is only a part of the graph: the search %w%s", v.Search.Stopped, growth)
+}
+
+// build returns the view, and what writes it.
+func (f *graphFlags) build(ctx context.Context, b *view.Builder, format string) (*view.View, func(io.Writer) error, error) {
+	if format := render.Format(format); format == render.SVG || format == render.PNG {
+		drawn, v, err := picture.Draw(ctx, b, f.request, format)
+		return v, func(w io.Writer) error { _, err := w.Write(drawn); return err }, err
+	}
+	v, err := b.View(ctx, f.request)
+	return v, func(w io.Writer) error {
+		ctx, cancel := budget.Grace(ctx)
+		defer cancel()
+		return diagram.Write(ctx, w, v, diagram.Format(format))
+	}, err
+}
