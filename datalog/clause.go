@@ -20,7 +20,7 @@ type Predicate struct {
 }
 
 // String returns name/arity.
-func (p Predicate) String() string { return fmt.Sprintf("%s/%d", p.Name, p.Arity) }
+func (p Predicate) String() string { return fmt.Sprintf("%s/%d", word(p.Name), p.Arity) }
 
 // A Term is an operation on Args if Op is set, else a variable if Var is set,
 // else a constant. The variable "_" is fresh wherever it occurs.
@@ -138,6 +138,7 @@ func (t Term) String() string {
 func (a Atom) String() string { return applied(a.Name, a.Args) }
 
 func applied[T fmt.Stringer](name string, args []T) string {
+	name = word(name)
 	if len(args) == 0 {
 		return name
 	}

@@ -117,11 +117,16 @@ func (c Const) String() string {
 		return strconv.FormatInt(b.n, 10)
 	case b.kind == boolean:
 		return strconv.FormatBool(b.n == 1)
-	case isBareWord(b.text):
-		return b.text
 	default:
-		return strconv.Quote(b.text)
+		return word(b.text)
 	}
+}
+
+func word(s string) string {
+	if isBareWord(s) {
+		return s
+	}
+	return strconv.Quote(s)
 }
 
 func isBareWord(s string) bool {

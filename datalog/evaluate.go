@@ -14,19 +14,27 @@ import (
 // The same code grounds a goal. Then some facts are open, every row carries the
 // condition under which it is there, and each derivation is written to a circuit.
 type evaluation struct {
-	ctx     context.Context
-	program *Program
-	changed map[*predicate]*overlay
-	strata  map[*stratum]*derivation
-	circuit *builder // nil unless grounding
-	work    int
-	err     error
+	ctx      context.Context
+	program  *Program
+	context  Context
+	open     []*Fact
+	overlays *overlay // those made so far
+	strata   map[*stratum]*derivation
+	circuit  *builder // nil unless grounding
+	work     int
+	err      error
 }
 
 // An overlay is how a context's facts of one predicate differ from the start.
 type overlay struct {
-	*relation
-	hides bool // some of its rows replace rows stored at the start
+	relation
+	hides     bool // some of its rows replace rows stored at the start
+	predicate *predicate
+	next      *overlay
+
+	// Most evaluations are tiny, and allocation is most of their cost.
+	few      [8]Const
+	fewWires [4]wire
 }
 
 // A derivation is a stratum's rows so far, and the demands that they answer.
@@ -47,26 +55,39 @@ type running struct {
 }
 
 func newEvaluation(ctx context.Context, p *Program, c Context) *evaluation {
-	e := &evaluation{ctx: ctx, program: p, changed: map[*predicate]*overlay{}}
-	for _, f := range c.changed {
-		if f.atStart {
-			e.set(f, never)
-		} else {
-			e.set(f, always)
-		}
-	}
-	return e
+	return &evaluation{ctx: ctx, program: p, context: c}
 }
 
-func (e *evaluation) set(f *Fact, w wire) {
-	o := e.changed[f.predicate]
-	if o == nil {
-		o = &overlay{relation: newRelation(len(f.args))}
-		e.changed[f.predicate] = o
+// overlay returns nil if the predicate's facts are those at the start.
+func (e *evaluation) overlay(pr *predicate) *overlay {
+	for o := e.overlays; o != nil; o = o.next {
+		if o.predicate == pr {
+			return o
+		}
 	}
-	row, _ := o.add(f.args)
-	o.setWire(row, w)
-	o.hides = o.hides || f.atStart
+	var o *overlay
+	set := func(f *Fact, w wire) {
+		if o == nil {
+			o = &overlay{predicate: pr, next: e.overlays}
+			o.arity, o.cells, o.wires, e.overlays = pr.Arity, o.few[:0], o.fewWires[:0], o
+		}
+		row, _ := o.add(f.args)
+		o.setWire(row, w)
+		o.hides = o.hides || f.atStart
+	}
+	for _, f := range e.context.changed {
+		if f.predicate == pr && f.atStart {
+			set(f, never)
+		} else if f.predicate == pr {
+			set(f, always)
+		}
+	}
+	for i, f := range e.open {
+		if f.predicate == pr {
+			set(f, wire(1+i)<<1)
+		}
+	}
+	return o
 }
 
 func (e *evaluation) solve(g *Goal, inputs []Const) *relation {
@@ -83,10 +104,10 @@ func (e *evaluation) derivation(s *stratum) *derivation {
 	}
 	d = &derivation{}
 	for _, pr := range s.predicates {
-		d.affected = d.affected || e.changed[pr] != nil
+		d.affected = d.affected || e.overlay(pr) != nil
 	}
 	for _, pr := range s.reads {
-		d.affected = d.affected || e.changed[pr] != nil || pr.stratum != nil && e.derivation(pr.stratum).affected
+		d.affected = d.affected || e.overlay(pr) != nil || pr.stratum != nil && e.derivation(pr.stratum).affected
 	}
 	if e.strata == nil {
 		e.strata = map[*stratum]*derivation{}

@@ -59,9 +59,7 @@ func (g *Goal) Ground(ctx context.Context, c Context, open []*Fact, inputs []Con
 	if len(open) > 0 {
 		e.circuit = b
 	}
-	for i, f := range open {
-		e.set(f, wire(1+i)<<1)
-	}
+	e.open = open
 	found := e.solve(g, inputs)
 	if e.err != nil {
 		return nil, e.err

@@ -18,6 +18,9 @@ type join struct {
 
 	rule  *running // nil for a goal
 	delta int      // the source of which only new rows are read
+
+	fewValues, fewKeys [6]Const
+	fewViews           [4]view
 }
 
 // A view is the rows of a predicate: those of a relation, as an overlay changes them.
@@ -33,7 +36,7 @@ type viewCursor struct {
 }
 
 func (e *evaluation) stored(pr *predicate) view {
-	return view{base: pr.stored, to: pr.stored.n, overlay: e.changed[pr]}
+	return view{base: pr.stored, to: pr.stored.n, overlay: e.overlay(pr)}
 }
 
 func (v view) match(by columns, key []Const) viewCursor {
@@ -59,8 +62,11 @@ func (c *viewCursor) row() []Const { return c.r.row(c.at) }
 func (c *viewCursor) wire() wire   { return c.r.wire(c.at) }
 
 func (e *evaluation) newJoin(pl *plan, out *relation, rank rank) *join {
-	return &join{evaluation: e, plan: pl, out: out, rank: rank,
-		values: make([]Const, pl.variables), views: make([]view, len(pl.steps))}
+	j := &join{evaluation: e, plan: pl, out: out, rank: rank}
+	j.values = slices.Grow(j.fewValues[:0], pl.variables)[:pl.variables]
+	j.views = slices.Grow(j.fewViews[:0], len(pl.steps))[:len(pl.steps)]
+	j.scratch = j.fewKeys[:0]
+	return j
 }
 
 // run does the steps from i on, and reports whether more solutions are wanted.

@@ -89,7 +89,8 @@ func (p *Program) planRule(c *clause, call mode) plannedRule {
 	for _, first := range sources {
 		rest := slices.DeleteFunc(slices.Clone(order), func(l *literal) bool { return l == first })
 		// In a moded stratum the order decides what is demanded, so it must stay.
-		if first != demand && !call.predicate.stratum.moded {
+		// With many sources it stays too, since ordering for each takes cubic time.
+		if first != demand && !call.predicate.stratum.moded && len(sources) <= 16 {
 			bound := make([]bool, len(c.names))
 			first.binds(bound)
 			rest, _ = p.modes.order(c, bound, first)

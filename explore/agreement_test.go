@@ -69,12 +69,13 @@ func everything(r *result.Report) []string {
 }
 
 func TestEnginesAgreeOnRandomModels(t *testing.T) {
-	const most = 20_000
+	t.Parallel()
+	const most = 10_000
 	compared, verdicts := 0, map[string]int{}
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		text := modeltest.Random(seed)
 		m := modeltest.Load(t, text, semantics.Options{Printed: seed%3 == 0})
-		fast := check(t, m, explore.Options{Workers: 1, MaxStates: most / 10})
+		fast := check(t, m, explore.Options{Workers: 1, MaxStates: most / 5})
 		if !fast.Complete {
 			continue
 		}

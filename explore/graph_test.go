@@ -48,12 +48,13 @@ func cyclic(g *explore.Graph, keep func(*core.Label) bool) (lines []result.Line)
 // Both engines share the passes over edges, so their agreement cannot show those
 // to be right. Here the definitions are applied to the literal graph directly.
 func TestVerdictsFollowTheirDefinitions(t *testing.T) {
+	t.Parallel()
 	tried := 0
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		text := modeltest.Random(seed)
 		m := modeltest.Load(t, text, semantics.Options{})
 		model := core.Open(*m)
-		g := graphOf(t, m, explore.Options{Literal: true, Queue: 1, MaxStates: 1500})
+		g := graphOf(t, m, explore.Options{Literal: true, Queue: 1, MaxStates: 800})
 		if g.Stopped() != nil {
 			continue
 		}

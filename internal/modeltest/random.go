@@ -11,9 +11,12 @@ import (
 func Random(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0xc0da))}
 	g.context()
-	events := 1 + g.IntN(3)
+	events := 1 + g.IntN(5)/2
 	for i := range events {
 		g.event(i)
+	}
+	if g.chance(3) {
+		g.line("event off when a { retract(a) }\nevent back %s when not a { tell(a) }", g.pick("", "", "priority 0"))
 	}
 	g.line("fun count k = if k = 0 then 0 else count (k - 1)")
 	g.line("fun spin () = spin ()")
