@@ -20,7 +20,7 @@ type modelFlags struct {
 }
 
 func (f *modelFlags) register(cmd *cobra.Command) {
-	f.defines, f.rules = map[string]string{}, "default"
+	f.defines = map[string]string{}
 	addFlag(cmd, "define", "D", "give a const another value; may be repeated", &flagValue{kind: "NAME=VALUE", set: f.define})
 	choiceFlag(cmd, &f.rules, "rules", "follow the paper's intent or its rules as printed", "default", "printed")
 	if cmd.ValidArgsFunction == nil {
@@ -44,32 +44,15 @@ func (f *modelFlags) options() semantics.Options {
 // load reads a model and prints its warnings. A command just returns the
 // error, which is then printed with its lines of source.
 func (f *modelFlags) load(ctx context.Context, cmd *cobra.Command, path string) (*semantics.Model, error) {
-	model, err := loadModel(ctx, path, f.options())
-	if err == nil {
-		printWarnings(cmd, core.Open(*model), core.Open(*model).Warnings)
+	model, err := semantics.Load(ctx, path, f.options())
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return nil, fmt.Errorf("stopped while loading %s: %w", path, context.Cause(ctx))
+	case err != nil:
+		return nil, err
 	}
-	return model, err
-}
-
-// loadModel returns as soon as ctx ends, even if the file is a pipe that nobody writes to.
-func loadModel(ctx context.Context, path string, opts semantics.Options) (*semantics.Model, error) {
-	type loaded struct {
-		model *semantics.Model
-		err   error
-	}
-	done := make(chan loaded, 1)
-	go func() {
-		model, err := semantics.Load(ctx, path, opts)
-		done <- loaded{model, err}
-	}()
-	select {
-	case l := <-done:
-		if l.err == nil || ctx.Err() == nil {
-			return l.model, l.err
-		}
-	case <-ctx.Done():
-	}
-	return nil, fmt.Errorf("stopped while loading %s: %w", path, context.Cause(ctx))
+	printWarnings(cmd, core.Open(*model), core.Open(*model).Warnings)
+	return model, nil
 }
 
 func printWarnings(cmd *cobra.Command, m *core.Model, warnings []core.Warning) {
