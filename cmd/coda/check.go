@@ -109,7 +109,9 @@ func (c *checker) checkAll(files []*batch.File, choice batch.Choice) (results []
 			notePart(stderr, f) // a fault of its own also shows in the models that import it
 			continue
 		}
-		conclude(stderr, r.Err)
+		if r.Err != nil {
+			printError(stderr, r.Err)
+		}
 		c.out.show(c.cmd, r)
 		own := exitFor(r, c.out.options.Strict)
 		results, code, failed = append(results, r), worst(code, own), failed || own == exitViolated

@@ -109,7 +109,7 @@ func (f *reportFlags) finish(ctx context.Context, cmd *cobra.Command, results []
 	}
 	if f.err != nil {
 		// Whatever the cause, a missing report must not pass for a verdict.
-		conclude(cmd.ErrOrStderr(), f.err)
+		printError(cmd.ErrOrStderr(), f.err)
 		return exitBadInput
 	}
 	return nil

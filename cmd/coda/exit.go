@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -54,18 +53,22 @@ func codeOf(err error) exitCode {
 	return exitBadInput
 }
 
-// conclude prints an error, with its lines of source if it has any, and returns its exit code.
+// conclude prints an error, unless all has been said, and returns its exit code.
 func conclude(stderr io.Writer, err error) exitCode {
 	code := codeOf(err)
-	if _, said := errors.AsType[exitCode](err); said || code == exitOK {
-		return code
+	if _, said := errors.AsType[exitCode](err); !said && code != exitOK {
+		printError(stderr, err)
 	}
+	return code
+}
+
+// printError prints an error, with its lines of source if it has any.
+func printError(stderr io.Writer, err error) {
 	prefix := "coda: "
 	if _, placed := errors.AsType[source.Diagnostics](err); placed {
 		prefix = ""
 	}
-	fmt.Fprintln(stderr, prefix+strings.TrimRight(source.Render(err), "\n"))
-	return code
+	fmt.Fprint(stderr, prefix+source.Render(err))
 }
 
 // usageError adds where to find help.
