@@ -5,6 +5,8 @@ import (
 	"errors"
 	"go/token"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
@@ -14,9 +16,9 @@ import (
 	"github.com/codacheck/coda/internal/source"
 )
 
-// stamp matches what loggers put first: words that start with a digit, and
-// anything in square brackets. No event starts like that.
-var stamp = regexp.MustCompile(`^(\s*(\[[^\]]*\]|\d[^\s,;]*([,;]\d+)?)[,;:]?(\s+|$)|\s*(\[[^\]]*\]|\d[^\s,;]*[,;]))+`)
+// stamp matches what loggers put first: dates, times and numbers, and anything
+// in square brackets. No event starts like that.
+var stamp = regexp.MustCompile(`^\s*((\[[^\]]*\]|\d[\d:./+\-TZ]*)[\s,;:|-]*)+`)
 
 // readLog returns the clues of a log.
 //
@@ -54,7 +56,10 @@ type logReader struct {
 }
 
 func (r logReader) line(line string) (clues []clue, err error) {
-	line = line[len(stamp.FindString(line)):]
+	stamped := stamp.FindString(line)
+	if line = line[len(stamped):]; line == "" && stamped != "" {
+		return nil, errors.New("the line has no event, only what looks like a time stamp or a tag")
+	}
 	if i := play.Index(line, func(rest string) bool { return rest[0] == '%' || rest[0] == '#' || strings.HasPrefix(rest, "//") }); i >= 0 {
 		line = line[:i]
 	}
@@ -140,8 +145,8 @@ func factsClue(ctx context.Context, goal *core.Goal) clue {
 // instead returns what a stable state says of the atoms in a goal.
 func instead(ctx context.Context, goal *core.Goal) func(*core.State) ([]string, error) {
 	type question struct {
-		atom datalog.Atom
-		goal *datalog.Goal // nil if the atom cannot be asked on its own
+		atom, named datalog.Atom
+		goal        *datalog.Goal // nil if the atom cannot be asked on its own
 	}
 	var questions []question
 	return func(s *core.State) ([]string, error) {
@@ -151,8 +156,9 @@ func instead(ctx context.Context, goal *core.Goal) func(*core.State) ([]string, 
 		if questions == nil {
 			for _, l := range goal.Literals {
 				if l.Name != "" && (l.Op == 0 || l.Op == datalog.Not) {
-					g, _ := s.Model.Datalog.Compile([]datalog.Literal{{Atom: l.Atom}}, nil)
-					questions = append(questions, question{l.Atom, g})
+					named := nameBlanks(l.Atom)
+					g, _ := s.Model.Datalog.Compile([]datalog.Literal{{Atom: named}}, nil)
+					questions = append(questions, question{l.Atom, named, g})
 				}
 			}
 		}
@@ -169,10 +175,21 @@ func instead(ctx context.Context, goal *core.Goal) func(*core.State) ([]string, 
 				texts = append(texts, "not "+q.atom.String())
 			}
 			for _, theta := range found[:min(len(found), mostReasons)] {
-				atom, _ := q.atom.Bind(core.Binding(q.goal.Vars(), theta)) // it has just been solved
+				atom, _ := q.named.Bind(core.Binding(q.goal.Vars(), theta)) // it has just been solved
 				texts = append(texts, atom.String())
 			}
 		}
 		return []string{"{" + strings.Join(texts, ", ") + "}"}, nil
 	}
+}
+
+// nameBlanks gives each "_" a name that no user can type, so that a solution has its value.
+func nameBlanks(a datalog.Atom) datalog.Atom {
+	a.Args = slices.Clone(a.Args)
+	for i := range a.Args {
+		if a.Args[i].Var == "_" {
+			a.Args[i].Var = "#" + strconv.Itoa(i)
+		}
+	}
+	return a
 }
