@@ -34,6 +34,7 @@ func commands() []*cobra.Command {
 		replayCommand(),
 		testsCommand(),
 		graphCommand(),
+		lspCommand(),
 	}
 }
 
