@@ -1,7 +1,7 @@
 // The graph: one view at a time, with the run's path drawn through it and its current state lit.
 
 const LINE_HEIGHT = 15;
-const READABLE = 0.75; // the least scale at which a graph opens
+const READABLE = 0.85; // the least scale at which a graph opens
 const MARKS = { finished: "finished", failed: "failed", starving: "starving", unrecoverable: "no way back", cut: "cut: more follows" };
 
 class Graph {
@@ -12,23 +12,14 @@ class Graph {
     this.caption = html("p.caption");
     const { views } = run.model, { viewport } = this;
     const onchange = (event) => { this.view = views[event.target.selectedIndex]; this.update(); };
-    this.enlarge = button("Enlarge", () => this.resize(!this.large));
-    this.element = html("div.graph", { onkeydown: (event) => event.key === "Escape" && this.resize(false) },
+    this.element = html("div.graph",
       html("div.tools",
         html("select", { onchange, "aria-label": "View" }, views.map((view) => html("option", view.name))),
         html("span.grow"),
         iconButton("minus", "Zoom out", () => viewport.zoom(1 / 1.3)),
         iconButton("plus", "Zoom in", () => viewport.zoom(1.3)),
-        button("Fit", () => viewport.fit(this.size)),
-        this.enlarge),
+        button("Fit", () => viewport.fit(this.size))),
       viewport.element, this.caption);
-  }
-
-  resize(large) {
-    this.large = large;
-    this.element.classList.toggle("large", large);
-    put(this.enlarge, large ? "Close" : "Enlarge");
-    this.frame();
   }
 
   // update lays a view out when it is first seen, since text can be measured only then.
@@ -61,6 +52,7 @@ class Graph {
   }
 
   frame() {
+    if (this.nodes.length === 0) return;
     this.viewport.fit(this.size);
     if (this.viewport.scale < READABLE) this.viewport.centre(this.current ?? this.nodes[0], READABLE);
   }

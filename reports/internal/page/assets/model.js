@@ -6,7 +6,7 @@ class ModelPage {
     this.route = route;
     const head = html("header.summary",
       html("h1", badge(model.tone), html("span", model.headline)),
-      html("p.muted", html("code", model.path), model.figures && ` · ${model.figures}`),
+      model.figures && html("p.muted", model.figures),
       model.cutOff && html("p.note.unsure.cut-off", model.cutOff));
     if (model.error) {
       this.element = html("div", head, html("pre.panel.load-error", { tabindex: 0 }, model.error));
@@ -42,15 +42,14 @@ class ModelPage {
     }
     const others = property.findings.length > 1 && html("nav.others", { "aria-label": "Findings" },
       property.findings.map((f, i) => this.link("a", { property: property.name, finding: i }, f === finding,
-        f.place ? `line ${f.place.line}` : `${i + 1}`, html("small", count(f.eventCount, "event")))),
+        f.place ? placeText(this.model, f.place) : `${i + 1}`, html("small", count(f.eventCount, "event")))),
       property.moreFindings > 0 && html("span.muted", `and ${count(property.moreFindings, "more place")}`));
     return html("div.heading",
       html("h2", html("code", property.name), " ", finding?.title ?? property.verdict),
-      html("p.muted", prose(property.about), !finding && " There is no trace to show, but you can make a run of your own."),
-      others,
+      html("p.about.muted", prose(property.about), !finding && " There is no trace to show, but you can make a run of your own."),
       finding && html("p.events", html("span.muted", finding.eventCount > 0 ? `${count(finding.eventCount, "event")}:` : "It takes no event."),
         finding.events.map((event) => html("code.event", event))),
-      finding?.notes?.map((note) => html("p.remark", prose(note))));
+      others);
   }
 
   // place links to a line of the source at the foot of the page.
@@ -63,7 +62,7 @@ class ModelPage {
   }
 
   explanation() {
-    const { why, repairs } = this.finding ?? {};
+    const { why, notes, repairs } = this.finding ?? {};
     const reasons = (list) => list?.length > 0 && html("ul", list.map((reason) =>
       html("li", html("span", reason.text), " ", this.place(reason.place), reasons(reason.because))));
     const repair = ({ world, summary, edits }) => html("li",
@@ -71,8 +70,10 @@ class ModelPage {
       edits.map((edit) => html("div.edit", this.place(edit.place),
         edit.old && html("pre.retracted", html("del", edit.old)), edit.new && html("pre.told", html("ins", edit.new)))));
     return html("div.columns",
-      why?.length > 0 && html("section.why", html("h2", "Why"), html("div.panel", reasons(why))),
-      repairs?.length > 0 && html("section.repairs", html("h2", "Repairs"), html("ul.panel", repairs.map(repair))));
+      (why?.length > 0 || notes?.length > 0) && html("section.why", html("h2", "Why"),
+        html("div.panel", reasons(why), notes.length > 0 && html("div.remarks", notes.map((note) => html("p", prose(note)))))),
+      repairs?.length > 0 && html("section.repairs",
+        html("h2", "Repairs", html("span.muted", " each was checked again")), html("ul.panel", repairs.map(repair))));
   }
 
   warnings() {

@@ -6,6 +6,7 @@ const KEYS = [
   ["Home End", "first or last step"],
   ["R", "every rule"],
   ["G", "source or graph"],
+  ["F", "fill the window"],
   ["1–9", "choose what happens next"],
   ["U", "undo a choice"],
   ["T", "back to the trace"],
@@ -21,13 +22,14 @@ class Player {
     this.showGraph = false;
     this.graphPane = this.graph?.element ?? html("p.empty", model.noGraph);
     this.tabs = ["Source", "Graph"].map((name, i) => button(name, () => act(() => { this.showGraph = i === 1; })));
+    this.enlarge = button("Enlarge", () => this.resize(!this.large), { class: "enlarge" });
     this.where = html("span.where");
     this.state = html("div.state.scroll", { tabindex: 0, role: "group", "aria-label": "State" });
     this.choices = html("div.choices.scroll", { tabindex: -1 });
     this.spoken = html("p.hidden", { "aria-live": "polite" });
     this.element = html("div.player",
       this.controls(), this.timeline.element,
-      html("div.stage", html("div.tabs", this.tabs, this.where), this.listing.element, this.graphPane),
+      html("div.stage", html("div.tabs", this.tabs, this.where, this.enlarge), this.listing.element, this.graphPane),
       html("div.inspector", this.state, this.choices), this.spoken);
   }
 
@@ -49,6 +51,15 @@ class Player {
         html("dl", KEYS.map(([keys, does]) => [html("dt", keys.split(" ").map((key) => html("kbd", key))), html("dd", does)]))));
   }
 
+  // resize makes the player fill the window, or puts it back.
+  resize(large) {
+    this.large = large;
+    this.element.classList.toggle("large", large);
+    put(this.enlarge, large ? "Close" : "Enlarge");
+    this.update();
+    if (this.showGraph) this.graph?.frame();
+  }
+
   toggleRules() {
     this.run.everyRule = !this.run.everyRule;
     this.run.goTo(this.run.cursor);
@@ -67,6 +78,7 @@ class Player {
       n: () => run.toEvent(1), p: () => run.toEvent(-1),
       home: () => run.goTo(0), end: () => run.goTo(run.last),
       r: () => this.toggleRules(), g: () => { this.showGraph = !this.showGraph; },
+      f: () => this.resize(!this.large), ...(this.large && { escape: () => this.resize(false) }),
       u: () => run.undo(), t: () => run.undo(run.history.length),
       ...(this.timeline.element.contains(target) && { arrowdown: forward, arrowup: backward }),
     }[event.key.toLowerCase()];

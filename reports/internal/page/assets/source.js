@@ -35,7 +35,7 @@ function paint(tokens, column = 0) {
 }
 
 function placeText(model, place) {
-  return `${model.files[place.file].name}:${place.line}:${place.column}`;
+  return place.file === 0 ? `line ${place.line}` : `${model.files[place.file].name}:${place.line}`;
 }
 
 class Listing {

@@ -39,18 +39,19 @@ class Timeline {
       item.classList.toggle("looping", run.loop !== NONE && i > run.loop && i < run.last);
       items.push(item);
     };
-    // A fold ends at each mark, so that the mark stands at its true place.
+    // A fold ends with its lane, and at each mark, so that the mark stands at its true place.
     const marks = this.marks();
-    let folded = 0;
-    run.entries.forEach((_, i) => {
-      const shown = run.shown(i), after = marks.filter((mark) => mark.after === i);
-      if (!shown) folded++;
-      const end = shown ? i : i + 1;
-      if (folded > 0 && (shown || after.length > 0)) {
-        add(this.fold(end - folded, end, numbers), end - 1);
-        folded = 0;
+    let from = 0;
+    run.entries.forEach(({ step }, i) => {
+      const after = marks.filter((mark) => mark.after === i);
+      if (run.shown(i)) {
+        add(this.row(i, numbers[i]), i);
+        from = i + 1;
+      } else if (after.length > 0 || run.shown(i + 1) || run.entries[i + 1].step.lane !== step.lane) {
+        // Every event has an Enew and an Ehdr2, so those alone are not worth a row.
+        if (from < i || !["Enew", "Ehdr2"].includes(step.rule)) add(this.fold(from, i + 1, numbers), i);
+        from = i + 1;
       }
-      if (shown) add(this.row(i, numbers[i]), i);
       for (const mark of after) items.push(html(`li.mark.${mark.kind}`, mark.text));
     });
     put(this.list, items);
