@@ -6,6 +6,7 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -14,15 +15,33 @@ import (
 type Survey struct {
 	model  *core.Model
 	effort int
-	judge  func(*core.State) explore.Marks
-	judged bool
+	judges []func(*core.State) explore.Marks
 }
 
-// NewSurvey returns a survey in which each view meets about effort states at most.
-func NewSurvey(ctx context.Context, model *semantics.Model, effort int) (*Survey, error) {
-	b := NewBuilder(model, explore.Options{MaxStates: effort, Queue: 1, Workers: 1})
-	judge, judged, err := b.judge(ctx, "", nil)
-	return &Survey{core.Open(*model), effort, judge, judged}, err
+// NewSurvey returns a survey of a checked model, in which each view meets about effort states at most.
+func NewSurvey(ctx context.Context, r *result.Report, effort int) (*Survey, error) {
+	b := NewBuilder(new(core.Seal[semantics.Model](r.Model)), explore.Options{MaxStates: effort, Queue: 1, Workers: 1})
+	if !r.Complete || r.States > effort/8 {
+		b.probes[true] = nil // the literal graph would not fit, so only the findings tell of marks
+	}
+	s := &Survey{model: r.Model, effort: effort}
+	for _, name := range []string{core.Starvation, core.Recovery} {
+		for _, f := range r.Property(name).Findings {
+			judge, _, err := b.judge(ctx, name, f)
+			if err != nil {
+				return nil, err
+			}
+			s.judges = append(s.judges, judge)
+		}
+	}
+	return s, nil
+}
+
+func (s *Survey) judge(state *core.State) (marks explore.Marks) {
+	for _, judge := range s.judges {
+		marks |= judge(state)
+	}
+	return marks
 }
 
 // A Map is a view that can say where a state is.
@@ -42,7 +61,7 @@ func (m Map) Find(s *core.State) (node int, ok bool) {
 func (s *Survey) Map(ctx context.Context, kind Kind, starts, near []*core.State, most int) (Map, error) {
 	u := newUnfolding(ctx, s.model, 1)
 	u.judged = s.judge
-	v := &View{Kind: kind, Model: s.model, Judged: s.judged}
+	v := &View{Kind: kind, Model: s.model}
 	v.Search.Model = s.model
 	for _, state := range starts {
 		u.start(state)

@@ -7,9 +7,9 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/internal/story"
 	"github.com/codacheck/coda/internal/view"
-	"github.com/codacheck/coda/semantics"
 )
 
 const (
@@ -41,21 +41,26 @@ type edge struct {
 	Lines []string  `json:"lines"`
 }
 
-func (d *describer) pictures(ctx context.Context, starts []*core.State, limits bounds) ([]picture, error) {
-	survey, err := view.NewSurvey(ctx, new(core.Seal[semantics.Model](d.model)), limits.effort/2)
+func (d *describer) pictures(ctx context.Context, r *result.Report, starts []*core.State, limits bounds) ([]picture, error) {
+	survey, err := view.NewSurvey(ctx, r, limits.effort/4)
 	if err != nil {
 		return nil, err
 	}
 	// Of a long trace, the end matters most.
-	near := slices.Clone(d.passed[max(len(d.passed)-limits.nodes, 0):])
+	near := d.passed[max(len(d.passed)-limits.nodes, 0):]
+	// Where there is no room for every start, those that the page opens with get it all.
+	first := starts[:max(len(d.starts), 1)]
+	if r.States > 5*limits.nodes {
+		starts = first
+	}
 	var pictures []picture
 	for _, kind := range []view.Kind{view.Events, view.Program, view.Contexts} {
 		if kind == view.Program && d.model.Main.Kind == core.Unit {
 			continue
 		}
 		m, err := survey.Map(ctx, kind, starts, near, limits.nodes)
-		if err == nil && m.Cut && len(starts) > max(len(d.starts), 1) { // the starts that open first get all the room
-			m, err = survey.Map(ctx, kind, starts[:max(len(d.starts), 1)], near, limits.nodes)
+		if err == nil && m.Cut && len(starts) > len(first) {
+			m, err = survey.Map(ctx, kind, first, near, limits.nodes)
 		}
 		if err != nil {
 			return nil, err
