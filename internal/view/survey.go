@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/semantics"
@@ -21,12 +22,16 @@ type Survey struct {
 // NewSurvey returns a survey of a checked model, in which each view meets about effort states at most.
 func NewSurvey(ctx context.Context, r *result.Report, effort int) (*Survey, error) {
 	b := NewBuilder(new(core.Seal[semantics.Model](r.Model)), explore.Options{MaxStates: effort, Queue: 1, Workers: 1})
-	if !r.Complete || r.States > effort/8 {
-		b.probes[true] = nil // the literal graph would not fit, so only the findings tell of marks
-	}
 	s := &Survey{model: r.Model, effort: effort}
 	for _, name := range []string{core.Starvation, core.Recovery} {
 		for _, f := range r.Property(name).Findings {
+			meter := &budget.Meter{Context: ctx}
+			if _, err := r.Model.Rules.Next(meter, f.Start, 1); err != nil {
+				return nil, err
+			}
+			if !r.Complete || r.States > effort/8 || meter.Polls > 0 {
+				b.probes[true] = nil // the literal graph would cost too much, so only the finding tells of marks
+			}
 			judge, _, err := b.judge(ctx, name, f)
 			if err != nil {
 				return nil, err
@@ -59,14 +64,15 @@ func (m Map) Find(s *core.State) (node int, ok bool) {
 // Map returns the Events, Contexts or Program view of what follows from some initial states.
 // Of more than most nodes, it keeps those nearest to the starts and to the states in near.
 func (s *Survey) Map(ctx context.Context, kind Kind, starts, near []*core.State, most int) (Map, error) {
-	u := newUnfolding(ctx, s.model, 1)
+	meter := &budget.Meter{Context: ctx}
+	u := newUnfolding(meter, s.model, 1)
 	u.judged = s.judge
 	v := &View{Kind: kind, Model: s.model}
 	v.Search.Model = s.model
 	for _, state := range starts {
 		u.start(state)
 	}
-	base, cut := rationed{u, s.effort}, Cut{MaxNodes: most}
+	base, cut := rationed{u, meter, s.effort}, Cut{MaxNodes: most}
 	var f *folded
 	locate := u.add
 	if kind != Contexts {
@@ -112,15 +118,16 @@ func (m *Map) fillWithGroups(ctx context.Context, s space, by grouping, describe
 	return m.choose(ctx, t.initial, cut)
 }
 
-// rationed is an unfolding that goes no further once it has met so many states.
+// rationed is an unfolding that goes no further once it has met so many states, or their worth in costly goals.
 type rationed struct {
 	*unfolding
-	most int
+	meter *budget.Meter
+	most  int
 }
 
 func (r rationed) beyond(id int) bool {
 	_, known := r.arcs[id]
-	return !known && len(r.states.All()) >= r.most
+	return !known && len(r.states.All())+r.meter.Polls >= r.most
 }
 
 func (r rationed) out(id int) []arc {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/internal/story"
@@ -47,7 +48,7 @@ type note struct {
 type brancher struct {
 	*recorder
 	branches
-	ctx      context.Context
+	ctx      *budget.Meter
 	err      error
 	limits   bounds
 	effort   int
@@ -58,7 +59,7 @@ type brancher struct {
 // branch returns the branches, and the initial states that they start from.
 func (d *describer) branch(ctx context.Context, limits bounds) (branches, []*core.State) {
 	limits.branchBytes += d.bytes
-	b := &brancher{recorder: d.recorder, ctx: ctx, limits: limits, chainIDs: map[string]int{}, expanded: map[int]state{}}
+	b := &brancher{recorder: d.recorder, ctx: &budget.Meter{Context: ctx}, limits: limits, chainIDs: map[string]int{}, expanded: map[int]state{}}
 	var starts []*core.State
 	offer := func(s *core.State) {
 		starts, b.Starts = append(starts, s), append(b.Starts, move{b.chain([]int{b.start(s)}), b.state(s)})
@@ -92,7 +93,7 @@ func (d *describer) branch(ctx context.Context, limits bounds) (branches, []*cor
 }
 
 func (b *brancher) spent() bool {
-	return b.err != nil || b.bytes > b.limits.branchBytes || b.effort > b.limits.effort
+	return b.err != nil || b.bytes > b.limits.branchBytes || b.effort+2*b.ctx.Polls > b.limits.effort
 }
 
 func (b *brancher) spread(from ...*core.State) {
@@ -143,7 +144,6 @@ func (b *brancher) expand(s *core.State) (state, error) {
 		for _, pair := range delivered {
 			ways = append(ways, pair[:])
 		}
-		b.effort += len(ready) / 10 // each delivery solves the guard anew
 	}
 	b.effort += 1 + len(ways)
 	found.MoreMoves += max(len(ways)-mostMoves, 0)

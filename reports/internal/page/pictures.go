@@ -147,7 +147,7 @@ func label(n view.Node) node {
 		out.Lines, whole = append(out.Lines, short(note)), append(whole, plain(note))
 	}
 	if out.Lines == nil {
-		out.Lines = []string{"∅"}
+		out.Lines = []string{"no changing fact"}
 	}
 	if slices.ContainsFunc(out.Lines, func(line string) bool { return strings.HasSuffix(line, "…") }) {
 		out.Title = strings.Join(whole, "\n")
