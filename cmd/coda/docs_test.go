@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"testing"
 
 	"github.com/codacheck/coda/internal/transcript"
@@ -25,8 +26,9 @@ import (
 //
 // Output is standard output and standard error together, and `$ echo $?` shows
 // the last exit code. A line of just "..." or "…" stands for any number of lines,
-// and "…" inside a line for any text. Timings such as 12ms match any other.
-// -update keeps the elisions, and the number of lines shown between them.
+// and "…" inside a line for any text. Timings such as 12ms match any other, and
+// progress lines are dropped. -update keeps the elisions, and the number of lines
+// shown between them.
 func TestDocs(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("the pages' commands need sh")
@@ -49,7 +51,11 @@ func runPage(t *testing.T, path string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sh := &transcript.Shell{Dir: t.TempDir(), Programs: []string{"coda", "cat", "cp", "echo", "grep", "head", "ls", "mkdir", "printf", "sed"}}
+	sh := &transcript.Shell{
+		Dir:      t.TempDir(),
+		Programs: []string{"coda", "cat", "cp", "echo", "grep", "head", "ls", "mkdir", "printf", "sed"},
+		Noise:    regexp.MustCompile(`^\S+: [\d,]+ states?, .*iB, [\dhms]+$`),
+	}
 	if err := os.CopyFS(filepath.Join(sh.Dir, "models"), os.DirFS("../../models")); err != nil {
 		t.Fatal(err)
 	}

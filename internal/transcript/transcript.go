@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -27,6 +28,8 @@ type Shell struct {
 	Dir string
 	// Programs are those that a command may start with.
 	Programs []string
+	// Noise, if set, matches the lines that come or not with the machine's speed. They are dropped.
+	Noise *regexp.Regexp
 
 	status     int // of the last command
 	mismatches []Mismatch
@@ -184,7 +187,11 @@ func (sh *Shell) run(ctx context.Context, command string) ([]string, error) {
 		return nil, err
 	}
 	sh.status = cmd.ProcessState.ExitCode()
-	return trimmed(strings.Split(string(output), "\n")), nil
+	lines := strings.Split(string(output), "\n")
+	if sh.Noise != nil {
+		lines = slices.DeleteFunc(lines, sh.Noise.MatchString)
+	}
+	return trimmed(lines), nil
 }
 
 // trimmed drops what cannot be seen: spaces at the ends of lines, and empty lines at the end.

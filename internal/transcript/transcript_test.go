@@ -2,6 +2,7 @@ package transcript
 
 import (
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -13,7 +14,7 @@ func run(t *testing.T, page string) (string, []Mismatch, error) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("there is no sh")
 	}
-	sh := &Shell{Dir: t.TempDir(), Programs: []string{"cat", "echo", "printf", "exit"}}
+	sh := &Shell{Dir: t.TempDir(), Programs: []string{"cat", "echo", "printf", "exit"}, Noise: regexp.MustCompile(`^noise$`)}
 	fresh, mismatches, err := sh.Run(t.Context(), strings.ReplaceAll(page, "~~~", "```"))
 	return strings.ReplaceAll(fresh, "```", "~~~"), mismatches, err
 }
@@ -25,6 +26,7 @@ func TestPages(t *testing.T) {
 		"exit code":       {page: "~~~console\n$ exit 1\n$ echo $?\n1\n~~~"},
 		"timing":          {page: "~~~console\n$ echo in 0.25 s\nin 3ms\n~~~"},
 		"part of a line":  {page: "~~~console\n$ echo a b c\na … c\n~~~"},
+		"noise":           {page: "~~~console\n$ echo noise; echo a\na\n~~~"},
 		"elided":          {page: five + "a\n...\nc\n…\n~~~"},
 		"not run":         {page: "~~~console skip\n$ make\n~~~\n~~~sh\nmake\n~~~"},
 		"files":           {page: "~~~text file=d/f\na\nb\n~~~\n~~~text append=d/f\nc\n~~~\n~~~diff file=d/f\n a\n-b\n+B\n~~~\n~~~console\n$ cat d/f\na\nB\n\nc\n~~~"},
