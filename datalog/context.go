@@ -71,17 +71,21 @@ func (c Context) Flip(facts ...*Fact) Context {
 	if len(facts) == 0 {
 		return c
 	}
-	all := slices.Concat(c.changed, facts)
-	slices.SortFunc(all, byID)
-	changed := all[:0]
-	for _, f := range all {
+	if !slices.IsSortedFunc(facts, byID) {
+		facts = slices.SortedFunc(slices.Values(facts), byID)
+	}
+	old, changed := c.changed, make([]*Fact, 0, len(c.changed)+len(facts))
+	for _, f := range facts {
+		for len(old) > 0 && old[0].id <= f.id {
+			changed, old = append(changed, old[0]), old[1:]
+		}
 		if n := len(changed); n > 0 && changed[n-1] == f {
 			changed = changed[:n-1]
 		} else {
 			changed = append(changed, f)
 		}
 	}
-	return Context{changed}
+	return Context{append(changed, old...)}
 }
 
 // Diff returns the facts that only one of c and d stores, in no fixed order.
@@ -110,6 +114,12 @@ func (p *Program) Stored(c Context, pattern Atom) []*Fact {
 			by |= 1 << i
 			key = append(key, arg.Const)
 		}
+	}
+	if len(key) == pr.Arity {
+		if f := pr.fact(p, key); c.Has(f) {
+			return []*Fact{f}
+		}
+		return nil
 	}
 	var facts []*Fact
 	for rows := pr.stored.match(by, key, 0, pr.stored.n); rows.next(); {

@@ -71,8 +71,7 @@ func (e *evaluation) overlay(pr *predicate) *overlay {
 			o = &overlay{predicate: pr, next: e.overlays}
 			o.arity, o.cells, o.wires, e.overlays = pr.Arity, o.few[:0], o.fewWires[:0], o
 		}
-		row, _ := o.add(f.args)
-		o.setWire(row, w)
+		o.setWire(o.append(f.args), w)
 		o.hides = o.hides || f.atStart
 	}
 	for _, f := range e.context.changed {

@@ -54,6 +54,11 @@ type gate struct {
 // Ground answers the goal for every context that agrees with c on all but the
 // open facts. The budget bounds the size of the circuit, in wires.
 func (g *Goal) Ground(ctx context.Context, c Context, open []*Fact, inputs []Const, budget int) (*Circuit, error) {
+	for _, f := range open {
+		if c.Has(f) != f.atStart {
+			c = c.Flip(f)
+		}
+	}
 	e := newEvaluation(ctx, g.program, c)
 	b := &builder{open: len(open), budget: budget}
 	if len(open) > 0 {

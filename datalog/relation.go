@@ -65,12 +65,17 @@ func (r *relation) add(row []Const) (int, bool) {
 	if i := r.find(row); i >= 0 {
 		return i, false
 	}
+	return r.append(row), true
+}
+
+// append adds a row that is known to be new, and returns its number.
+func (r *relation) append(row []Const) int {
 	if cap(r.cells)-len(r.cells) < len(row) && r.n < 1<<22 {
 		r.cells = slices.Grow(r.cells, len(r.cells)+len(row)) // append's 25% copies five times as much
 	}
 	r.cells = append(r.cells, row...)
 	r.n++
-	return r.n - 1, true
+	return r.n - 1
 }
 
 func (r *relation) freeze() {

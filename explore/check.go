@@ -133,7 +133,7 @@ func (c *checker) stop(err error) error {
 	}
 	c.report.Complete = false
 	if c.report.Stopped == nil {
-		c.report.Stopped, c.report.Growth = err, growth(nil, err)
+		c.report.Stopped, c.report.Growth = cause(err), growth(nil, err)
 	}
 	return nil
 }

@@ -39,7 +39,15 @@ func summary(m *core.Model, opts Options, s *search, ended error) result.Search 
 	}
 	r.Complete = ended == nil
 	if ended != nil && !errors.Is(ended, errEnough) {
-		r.Stopped, r.Growth = ended, growth(s, ended)
+		r.Stopped, r.Growth = cause(ended), growth(s, ended)
 	}
 	return r
+}
+
+// cause drops a runaway computation from an error, since it holds all the memory that ran out.
+func cause(err error) error {
+	if runaway, ok := errors.AsType[*packed.Runaway](err); ok {
+		return runaway.Unwrap()
+	}
+	return err
 }

@@ -14,7 +14,6 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/batch"
-	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/repair"
 	"github.com/codacheck/coda/internal/source"
@@ -149,9 +148,6 @@ func (c *checker) check(path string, choice batch.Choice) (*explore.Report, erro
 	}
 	stop()
 	found := core.Open(*report)
-	if limit, ok := errors.AsType[*budget.Exceeded](found.Stopped); ok {
-		found.Stopped = limit // what wraps it may hold all that grew, and the next model needs the memory
-	}
 	printWarnings(c.cmd, found.Model, slices.DeleteFunc(slices.Clone(found.Warnings), func(w core.Warning) bool {
 		return slices.Contains(found.Model.Warnings, w) // printed at loading
 	}))
