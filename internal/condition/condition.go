@@ -37,35 +37,71 @@ type Condition struct {
 	Exact bool
 }
 
-// String returns the condition with `and`, `or` and `not`.
+// String returns the condition with `and`, `or` and `not`. In it age(0..17)
+// stands for any one of those facts, and so not age(0..17) for none.
 func (c Condition) String() string {
-	inner, outer, empty := " and ", " or ", "false"
-	if c.Negated {
-		inner, outer, empty = outer, inner, "true"
-	}
-	var terms []string
+	var single []Literal
+	var longer []string
 	for _, term := range c.Terms {
-		var literals []string
-		for _, l := range term {
-			l.Absent = l.Absent != c.Negated
-			literals = append(literals, l.String())
+		term = slices.Clone(term)
+		for i := range term {
+			term[i].Absent = term[i].Absent != c.Negated
 		}
-		text := strings.Join(literals, inner)
-		if len(term) == 0 {
+		switch texts := ranges(term, !c.Negated); {
+		case len(term) == 0:
 			return datalog.Bool(!c.Negated).String()
-		} else if len(term) > 1 && len(c.Terms) > 1 {
-			text = "(" + text + ")"
+		case len(term) == 1:
+			single = append(single, term[0])
+		case len(texts) == 1 || len(c.Terms) == 1:
+			longer = append(longer, join(texts, !c.Negated))
+		default:
+			longer = append(longer, "("+join(texts, !c.Negated)+")")
 		}
-		terms = append(terms, text)
 	}
-	if terms == nil {
-		return empty
+	if len(c.Terms) == 0 {
+		return datalog.Bool(c.Negated).String()
 	}
-	return strings.Join(terms, outer)
+	return join(append(ranges(single, c.Negated), longer...), c.Negated)
+}
+
+func join(texts []string, and bool) string {
+	if and {
+		return strings.Join(texts, " and ")
+	}
+	return strings.Join(texts, " or ")
+}
+
+// ranges returns the literals of a conjunction, or else a disjunction, with long runs of numbers as ranges.
+func ranges(literals []Literal, and bool) (texts []string) {
+	const shortest = 4
+	for len(literals) > 0 {
+		n := 1
+		for n < len(literals) && literals[0].Absent == and && literals[n].Absent == and && follows(literals[n-1].Fact, literals[n].Fact) {
+			n++
+		}
+		text := literals[0].String()
+		if args := literals[n-1].Fact.Args(); n >= shortest {
+			text = strings.TrimSuffix(text, ")") + ".." + args[len(args)-1].String() + ")"
+		} else {
+			n = 1
+		}
+		texts, literals = append(texts, text), literals[n:]
+	}
+	return texts
+}
+
+// follows reports whether g is f with one added to its last argument.
+func follows(f, g *datalog.Fact) bool {
+	last := len(f.Args()) - 1
+	if last < 0 || f.Predicate() != g.Predicate() || !slices.Equal(f.Args()[:last], g.Args()[:last]) {
+		return false
+	}
+	next, err := datalog.Add.Apply(f.Args()[last], datalog.Int(1))
+	return err == nil && next == g.Args()[last]
 }
 
 // A condition with more literals than this is not short.
-const mostLiterals = 64
+const mostLiterals = 100
 
 // Starts are distinct initial contexts.
 type Starts struct {
@@ -132,7 +168,7 @@ func (s *Starts) Describe(ctx context.Context, in func(start int) bool) Conditio
 		return s.condition(opposite, true, true)
 	}
 	if !exact {
-		terms = terms[:min(len(terms), 3)]
+		terms = terms[:min(len(terms), 1)]
 	}
 	return s.condition(terms, false, exact)
 }

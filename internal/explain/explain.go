@@ -19,7 +19,7 @@ import (
 )
 
 // An explanation is an extra, and must not hold up the verdict for long.
-const patience = 5 * time.Second
+const patience = 10 * time.Second
 
 var errTooLong = errors.New("it took too long")
 
@@ -31,7 +31,7 @@ func Report(ctx context.Context, r *result.Report) {
 	}
 	ctx, release := budget.Grace(ctx)
 	defer release()
-	ctx, cancel := context.WithTimeoutCause(ctx, 3*patience, errTooLong)
+	ctx, cancel := context.WithTimeoutCause(ctx, 2*patience, errTooLong)
 	defer cancel()
 	for _, p := range r.Properties {
 		for _, f := range p.Findings {
@@ -79,7 +79,7 @@ func Goal(ctx context.Context, t result.Trace, g *core.Goal, solutions [][]datal
 	for _, values := range solutions[:min(len(solutions), mostItems)] {
 		s := x.scene(len(t.Steps), g, values)
 		held, _ := s.now.First(s.body...)
-		proofs := s.proofs(held, 0)
+		proofs := s.why(held)
 		if len(held) != 1 || len(proofs) != 1 {
 			proofs = []result.Reason{because(say(nowhere, "%s holds", text(held)), proofs...)}
 		}
@@ -157,7 +157,7 @@ func (x *explainer) answer(g *core.Goal) []result.Reason {
 	if bindings := s.bindings(held); bindings != "" {
 		head.Text += " with " + bindings
 	}
-	return []result.Reason{because(head, s.sound(s.proofs(held, 0))...)}
+	return []result.Reason{because(head, s.why(held)...)}
 }
 
 const mostCases = 12
@@ -218,7 +218,7 @@ func (x *explainer) assertion(n int) []result.Reason {
 			values, _ := thread.Focus.Kids[0].Consts()
 			s := x.scene(i, thread.Focus.Kids[0].Site.Goal, values)
 			if held, ok := s.now.First(s.body...); ok {
-				return []result.Reason{because(say(step.Pos, "holds(%s) is true", text(s.body)), s.sound(s.proofs(held, 0))...)}
+				return []result.Reason{because(say(step.Pos, "holds(%s) is true", text(s.body)), s.why(held)...)}
 			}
 			return s.sound([]result.Reason{because(say(step.Pos, "holds(%s) is false", text(s.body)), s.whyNot()...)})
 		}
@@ -244,7 +244,7 @@ func (x *explainer) awaited(f *core.Formula, positive, waits bool) []result.Reas
 		if !positive || !waits || x.holdsInLoop(f.Goal) {
 			return nil
 		}
-		s := x.scene(len(x.run.Steps), f.Goal, nil)
+		s := x.scene(x.fullest(f.Goal), f.Goal, nil)
 		s.remedies = true
 		return []result.Reason{because(say(f.Pos, "%s never holds once the run repeats", text(s.body)), s.whyNot()...)}
 	case core.LTLNot:
@@ -257,6 +257,25 @@ func (x *explainer) awaited(f *core.Formula, positive, waits bool) []result.Reas
 		return x.awaited(f.Right, positive, waits)
 	}
 	return slices.Concat(x.awaited(f.Left, positive, waits), x.awaited(f.Right, positive, waits))
+}
+
+// fullest returns the stable moment of the loop with the most facts that a goal
+// may read, so as not to explain it between a retract and the tell that follows.
+func (x *explainer) fullest(g *core.Goal) int {
+	last := len(x.run.Steps)
+	best, most := last, 0
+	for n := max(x.run.Loop, 0); n < last; n++ {
+		state, more := x.run.At(n), 0
+		for _, f := range x.changes(g, n, last) {
+			if more--; state.Context.Has(f) {
+				more += 2
+			}
+		}
+		if state.Stable() && more > most {
+			best, most = n, more
+		}
+	}
+	return best
 }
 
 func (x *explainer) holdsInLoop(g *core.Goal) bool {

@@ -131,7 +131,7 @@ func (s *scene) gone(a datalog.Atom, most int) (steps []int, facts []*datalog.Fa
 		if !slices.ContainsFunc(step.Effects, func(e core.Effect) bool { return e.Retract && e.Atom.Predicate() == a.Predicate() }) {
 			continue
 		}
-		for _, f := range s.changes(i, i+1) {
+		for _, f := range s.changes(s.goal, i, i+1) {
 			if len(facts) < most && step.From.Context.Has(f) && matches(a, f) && !slices.Contains(facts, f) {
 				steps, facts = append(steps, i), append(facts, f)
 			}

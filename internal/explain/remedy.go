@@ -115,7 +115,7 @@ func (s *scene) remedy(r result.Reason, a datalog.Atom, retract bool) result.Rea
 		r.Text += "; nothing can " + verb + " it"
 		return r
 	}
-	if s.again(a) || s.left <= 0 {
+	if s.again(verb, a) || s.left <= 0 {
 		return r
 	}
 	for _, c := range changers[:min(len(changers), mostItems)] {

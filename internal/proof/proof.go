@@ -25,6 +25,7 @@ type Prover struct {
 	traits  map[datalog.Predicate]*traits
 	proved  map[*datalog.Fact]Step
 	solved  map[string]answer // single literals, by their text
+	work    int
 	err     error
 }
 
@@ -155,7 +156,7 @@ func (p *Prover) narrowest(body []datalog.Literal, done []bool) (best int, found
 			if a := p.alone(body, i); a.ok && (best < 0 || len(a.solutions) < len(found.solutions)) {
 				best, found = i, a
 			}
-			if moded && best >= 0 {
+			if best >= 0 && (moded || len(found.solutions) == 0) {
 				break
 			}
 		}

@@ -18,8 +18,14 @@ type Step struct {
 	Body []datalog.Literal // the rule's, with values put in; each holds
 }
 
-// mostInstances bounds the memory of the search for one proof.
-const mostInstances = 1 << 19
+// The search for proofs is bounded by work, not by time, so that it gives the
+// same answer on any machine. A unit is a rule instance. The evaluator keeps
+// nothing of a moded predicate, and so starts afresh for each of its facts.
+const (
+	mostWork  = 40_000
+	factWork  = 2
+	modedWork = 100
+)
 
 // Why returns the reason for a ground atom. It returns false if the atom does
 // not hold, or if its proof is too large to find.
@@ -30,12 +36,14 @@ func (p *Prover) Why(a datalog.Atom) (Step, bool) {
 	root := p.fact(a)
 	s := &search{Prover: p, waiting: map[*datalog.Fact][]*candidate{}}
 	s.meet(root)
-	for i := 0; i < len(s.open) && !s.settled(root) && s.instances < mostInstances && p.err == nil; i++ {
+	for i := 0; i < len(s.open) && !s.settled(root) && !p.tired(); i++ {
 		s.expand(s.open[i])
 	}
 	step, ok := p.proved[root]
 	return step, ok && p.err == nil
 }
+
+func (p *Prover) tired() bool { return p.work > mostWork || p.err != nil }
 
 func (p *Prover) fact(a datalog.Atom) *datalog.Fact {
 	args, _ := Ground(a)
@@ -44,9 +52,8 @@ func (p *Prover) fact(a datalog.Atom) *datalog.Fact {
 
 type search struct {
 	*Prover
-	open      []*datalog.Fact                // facts that only a recursive rule can derive
-	waiting   map[*datalog.Fact][]*candidate // for each of those, the instances that need it
-	instances int
+	open    []*datalog.Fact                // facts that only a recursive rule can derive
+	waiting map[*datalog.Fact][]*candidate // for each of those, the instances that need it
 }
 
 type candidate struct {
@@ -84,20 +91,39 @@ func (s *search) meet(f *datalog.Fact) {
 }
 
 func (s *search) expand(f *datalog.Fact) {
+	if s.work += factWork; s.traitsOf(f.Predicate()).moded {
+		s.work += modedWork
+	}
 	for _, r := range s.rules[f.Predicate()] {
 		body, ok := instance(r, Atom(f))
 		if !ok || !s.recursive(r) {
 			continue
 		}
-		body = named(body)
-		a := s.ask(body, false)
-		for _, values := range a.solutions {
-			if s.instances++; s.settled(f) || s.instances > mostInstances || s.err != nil {
-				return
-			}
-			s.consider(&candidate{Step: Step{r, Bind(body[:len(r.Body)], a.vars, values)}, head: f})
+		s.each(named(body), make([]bool, len(body)), func(held []datalog.Literal) bool {
+			s.consider(&candidate{Step: Step{r, held[:len(r.Body)]}, head: f})
+			return !s.settled(f)
+		})
+	}
+}
+
+// each yields the solutions of a conjunction. It joins by the true number of
+// matches, where the evaluator has to guess, and a wrong guess here would be paid for each fact.
+func (s *search) each(body []datalog.Literal, done []bool, yield func([]datalog.Literal) bool) bool {
+	i, a := s.narrowest(body, done)
+	if i < 0 {
+		return s.err == nil && yield(body)
+	}
+	done[i] = true
+	defer func() { done[i] = false }()
+	for _, values := range a.solutions {
+		if len(a.vars) > 0 {
+			s.work++
+		}
+		if s.tired() || !s.each(Bind(body, a.vars, values), done, yield) {
+			return false
 		}
 	}
+	return true
 }
 
 func (s *search) consider(c *candidate) {

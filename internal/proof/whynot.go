@@ -11,8 +11,8 @@ type Failure struct {
 	Rule   *datalog.Rule // whose body it is, if any
 	Misses []Miss        // a few, nearest first
 	More   bool          // further partial matches fail too
-	// Former means that the one miss was a solution in the earlier context.
-	Former bool
+	// Former is the solution in the earlier context that the one miss comes from, if it does.
+	Former []datalog.Literal
 }
 
 // A Miss is a partial match: with the values of the Matched atoms, no Failed literal has a solution.
@@ -28,8 +28,8 @@ const (
 // WhyNot returns a failure for each rule whose head fits an atom without a solution.
 //
 // Of the many ways in which a recursive atom does not hold, the telling one is
-// the way in which it once did. So earlier, which may be nil, is a context whose
-// proofs are followed first.
+// the way in which it once did. So if it held in earlier, which may be nil, the
+// one failure is that of its proof there. Following such failures always ends.
 func (p *Prover) WhyNot(a datalog.Atom, earlier *Prover) (failures []Failure) {
 	var former Step
 	if earlier != nil && slices.ContainsFunc(p.rules[a.Predicate()], p.recursive) {
@@ -44,14 +44,14 @@ func (p *Prover) WhyNot(a datalog.Atom, earlier *Prover) (failures []Failure) {
 		}
 		var f Failure
 		switch {
-		case !p.recursive(r):
-			f = p.Refute(body, earlier)
 		case r == former.Rule:
 			f = p.lapsed(body, former.Body)
 		case former.Rule != nil:
-			continue // its near misses would only bury the one that matters
-		default:
+			continue
+		case p.recursive(r):
 			f = p.Refute(body, nil)
+		default:
+			f = p.Refute(body, earlier)
 		}
 		f.Rule = r
 		failures = append(failures, f)
@@ -64,7 +64,9 @@ func (p *Prover) Refute(body []datalog.Literal, earlier *Prover) Failure {
 	first := partial{body: named(body), done: make([]bool, len(body))}
 	split, a := p.advance(&first)
 	if split < 0 {
-		return Failure{Misses: []Miss{first.Miss}}
+		f := p.besides(body, first.Miss)
+		f.Misses = slices.Insert(f.Misses, 0, first.Miss)
+		return f
 	}
 	if earlier != nil {
 		if held, ok := earlier.First(body...); ok {
@@ -89,6 +91,18 @@ func (p *Prover) Refute(body []datalog.Literal, earlier *Prover) Failure {
 	return f
 }
 
+// besides returns why a conjunction would fail even with the facts that a miss lacks, if it would.
+func (p *Prover) besides(body []datalog.Literal, m Miss) Failure {
+	rest := slices.DeleteFunc(slices.Clone(body), func(l datalog.Literal) bool {
+		_, ground := Ground(l.Atom)
+		return ground && slices.ContainsFunc(m.Failed, func(failed datalog.Literal) bool { return failed.String() == l.String() })
+	})
+	if len(rest) == 0 || len(m.Failed) == 0 || len(rest)+len(m.Failed) != len(body) || slices.ContainsFunc(rest, p.moded) || p.Holds(rest...) {
+		return Failure{}
+	}
+	return p.Refute(rest, nil)
+}
+
 // lapsed returns the failure of what was once a solution of body.
 func (p *Prover) lapsed(body, held []datalog.Literal) Failure {
 	var m Miss
@@ -102,7 +116,7 @@ func (p *Prover) lapsed(body, held []datalog.Literal) Failure {
 			m.Matched = append(m.Matched, l)
 		}
 	}
-	return Failure{Misses: []Miss{m}, Former: open}
+	return Failure{Misses: []Miss{m}, More: open, Former: held}
 }
 
 // A partial is a conjunction in which the literals that are done hold.
