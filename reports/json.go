@@ -62,7 +62,7 @@ func propertyDocument(p *result.Property, opts Options) document.Property {
 		kinds := [...]string{core.Never: "never", core.Always: "always", core.Reachable: "reachable", core.Temporal: "property"}
 		doc.Kind, doc.Place = kinds[d.Kind], document.PlaceOf(d.Pos)
 		if d.Kind == core.Reachable && p.Verdict == result.Violated {
-			doc.Message = story.Unreached(p)
+			doc.Message, doc.Why = story.Unreached(p), document.ReasonsOf(p.Why)
 		}
 	}
 	for i, f := range p.Findings {

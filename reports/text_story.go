@@ -46,6 +46,7 @@ func (t *textReport) property(p *result.Property) {
 		t.heading(p, p.Name, "it holds, so `expect "+p.Name+"` is out of date", token.Position{})
 	case isReachable(p) && p.Verdict == result.Violated:
 		t.heading(p, p.Name, story.Unreached(p), p.Declared.Pos)
+		t.why(p.Why)
 	}
 	for i, f := range p.Findings {
 		name := p.Name
@@ -78,10 +79,7 @@ func (t *textReport) finding(p *result.Property, f *result.Finding, name string)
 	t.heading(p, name, story.Headline(p, f), f.Pos)
 	fmt.Fprintln(t.w)
 	t.run(p, f, name)
-	if len(f.Why) > 0 {
-		fmt.Fprintf(t.w, "\n  %s\n", t.style.Bold("Why"))
-		story.Printer{W: t.w, Model: t.report.Model, Style: t.style, Indent: "    "}.Reasons(t.unsaid(f.Why))
-	}
+	t.why(f.Why)
 	if notes := story.Notes(p, f); len(notes) > 0 {
 		fmt.Fprintln(t.w)
 		for _, note := range notes {
@@ -127,6 +125,13 @@ func (t *textReport) run(p *result.Property, f *result.Finding, name string) {
 		beats = beats[noReturn:]
 	}
 	printer.Beats(story.Shorten(story.Join(beats, ending), longestStory))
+}
+
+func (t *textReport) why(reasons []result.Reason) {
+	if len(reasons) > 0 {
+		fmt.Fprintf(t.w, "\n  %s\n", t.style.Bold("Why"))
+		story.Printer{W: t.w, Model: t.report.Model, Style: t.style, Indent: "    "}.Reasons(t.unsaid(reasons))
+	}
 }
 
 // unsaid leaves out the parts of an explanation that were the whole of an earlier one.

@@ -83,7 +83,7 @@ type Finding struct {
 	Notes     []string `json:"notes,omitempty"`
 	Why       []Reason `json:"why,omitempty"`
 	Repairs   []Repair `json:"repairs,omitempty"`
-	NoRepair  string   `json:"no_repair,omitempty"`
+	NoRepair  string   `json:"noRepair,omitempty"`
 }
 
 // A Run is a run of the reference rules.

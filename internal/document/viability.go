@@ -8,7 +8,7 @@ type Viability struct {
 	Search
 	Variations []Variation `json:"variations"`
 	Starts     int         `json:"starts"`
-	AllStarts  bool        `json:"all_starts"`
+	AllStarts  bool        `json:"allStarts"`
 	Safe       Starts      `json:"safe"`
 	Unsafe     Starts      `json:"unsafe"`
 }
@@ -18,8 +18,8 @@ type Variation struct {
 	Place
 	Parameter string       `json:"parameter,omitempty"`
 	Viable    *bool        `json:"viable"` // it neither fails nor restarts
-	CanFail   *bool        `json:"can_fail"`
-	FailsAt   []Place      `json:"fails_at"`
+	CanFail   *bool        `json:"canFail"`
+	FailsAt   []Place      `json:"failsAt"`
 	Cases     []CaseFuture `json:"cases"`
 }
 
@@ -29,7 +29,7 @@ type CaseFuture struct {
 	Goal        string  `json:"goal"`
 	Chosen      *bool   `json:"chosen"`
 	Restarted   *bool   `json:"restarted"`
-	RestartedBy []Cause `json:"restarted_by"`
+	RestartedBy []Cause `json:"restartedBy"`
 }
 
 // A Cause breaks the goal of a running case.
@@ -77,7 +77,7 @@ type Query struct {
 	Holds     Starts   `json:"holds"`
 	Answers   []Answer `json:"answers"`
 	// OtherStarts have further answers in which the goal holds.
-	OtherStarts int `json:"other_starts,omitempty"`
+	OtherStarts int `json:"otherStarts,omitempty"`
 }
 
 // An Answer is what a goal gives in some of the starts.

@@ -26,7 +26,7 @@ var errTooLong = errors.New("it took too long")
 // Report fills in the Why of each finding. It outlives ctx for a moment, and
 // an explanation that is stopped even so says that it is unfinished.
 func Report(ctx context.Context, r *result.Report) {
-	if !slices.ContainsFunc(r.Properties, func(p *result.Property) bool { return len(p.Findings) > 0 }) {
+	if !slices.ContainsFunc(r.Properties, func(p *result.Property) bool { return len(p.Findings) > 0 || p.Verdict == result.Violated }) {
 		return
 	}
 	ctx, release := budget.Grace(ctx)
@@ -34,10 +34,31 @@ func Report(ctx context.Context, r *result.Report) {
 	ctx, cancel := context.WithTimeoutCause(ctx, 2*patience, errTooLong)
 	defer cancel()
 	for _, p := range r.Properties {
+		if p.Verdict == result.Violated && len(p.Findings) == 0 {
+			p.Why = unreached(ctx, r.Model, p.Declared.Goal)
+		}
 		for _, f := range p.Findings {
 			_, f.Why = finding(ctx, p, f)
 		}
 	}
+}
+
+// unreached explains a goal that never holds, and so has no run to go by, in the start with the most facts.
+func unreached(ctx context.Context, m *core.Model, g *core.Goal) []result.Reason {
+	var start core.State
+	for first := range m.Rules.Initial() {
+		start = *first
+		break
+	}
+	for _, c := range m.Choices {
+		if c.Maybe && !start.Context.Has(c.Facts[0]) {
+			start.Context = start.Context.Flip(c.Facts[0])
+		}
+	}
+	x := newExplainer(ctx, result.Trace{Start: &start, Loop: result.NoLoop})
+	s := x.scene(0, g, nil)
+	s.remedies = true
+	return x.finish([]result.Reason{because(say(g.Pos, "at the start, for one, %s does not hold", text(s.body)), s.whyNot()...)})
 }
 
 // Lacking returns the facts that the explanation of a finding misses from the start.

@@ -163,6 +163,19 @@ door never holds once the run repeats
 	}
 }
 
+func TestUnreached(t *testing.T) {
+	p := check(t, "context { maybe key. inside(x) <- key, open. } event e when locked { tell(open) } reachable r: inside(_)", explore.Options{}).Property("r")
+	want := `
+at the start, for one, inside(_) does not hold
+  inside(_) needs key, open
+    open was never there
+      event e can tell it, but it comes only when locked
+        locked was never there; nothing can tell it`
+	if diff := cmp.Diff(want, lines(p.Why, "")); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestPlaces(t *testing.T) {
 	f := check(t, "context { a.\ng <- a. }\nevent e\n{ retract(a) }\nmain = adapt {\n<- g. 1 }", explore.Options{}).Property(core.Adaptation).Findings[0]
 	var got []int

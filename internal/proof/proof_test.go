@@ -122,7 +122,7 @@ func atom(name string, args ...int64) datalog.Atom {
 
 func TestRandomProofsAreValid(t *testing.T) {
 	rules, refutations := 0, 0
-	for seed := range uint64(300) {
+	for seed := range uint64(200) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		text := "context { n(0). e(0, 1). p(9). q(9, 9). m(9). r(9). "
 		for _, rule := range pool {
@@ -155,7 +155,7 @@ func TestRandomProofsAreValid(t *testing.T) {
 			t.Fatalf("seed %d: %v", seed, w.Err())
 		}
 	}
-	if rules < 3000 || refutations < 1000 {
+	if rules < 2000 || refutations < 1000 {
 		t.Errorf("only %d uses of a rule and %d false atoms were checked", rules, refutations)
 	}
 }

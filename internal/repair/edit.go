@@ -3,6 +3,7 @@ package repair
 import (
 	"go/token"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/codacheck/coda/internal/result"
@@ -51,6 +52,21 @@ func insert(file *syntax.File, offset int, text string) result.Edit {
 
 func replace(file *syntax.File, span syntax.Span, text string) result.Edit {
 	return result.Edit{Pos: file.Position(span.Start), Old: file.Text[span.Start:span.End], New: text}
+}
+
+// byLine joins edits that share a line, so that each can be shown as whole lines before and after.
+func (r *repairer) byLine(edits []result.Edit) (joined []result.Edit) {
+	for _, e := range slices.SortedStableFunc(slices.Values(edits), func(a, b result.Edit) int { return source.Compare(a.Pos, b.Pos) }) {
+		if n := len(joined); n > 0 && joined[n-1].Pos.Filename == e.Pos.Filename {
+			last := &joined[n-1]
+			if between := r.model.Sources[e.Pos.Filename][last.Pos.Offset+len(last.Old) : e.Pos.Offset]; !strings.Contains(between, "\n") {
+				last.Old, last.New = last.Old+between+e.Old, last.New+between+e.New
+				continue
+			}
+		}
+		joined = append(joined, e)
+	}
+	return joined
 }
 
 // declare adds declarations at the end of the model.

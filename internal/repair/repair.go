@@ -167,14 +167,16 @@ func (r *repairer) mend(p *result.Property, f *result.Finding) {
 	for _, s := range found[:own] {
 		r.worked = append(r.worked, s.Repair)
 	}
-	if f.Repairs = best(found); f.Repairs != nil {
-		return
+	for _, change := range best(found) {
+		change.Edits = r.byLine(change.Edits)
+		f.Repairs = append(f.Repairs, change)
 	}
 	switch {
+	case f.Repairs != nil:
+	case cut || r.ctx.Err() != nil:
+		f.NoRepair = "No repair was found before a limit ended the search for one."
 	case tries == 0:
 		f.NoRepair = "No repair was found: none of the changes that coda can try fits this finding."
-	case cut:
-		f.NoRepair = "No repair was found before a limit ended the search for one."
 	default:
 		f.NoRepair = fmt.Sprintf("No repair was found. Changes tried: %d; each leaves this finding or adds another.", tries)
 	}

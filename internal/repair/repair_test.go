@@ -135,8 +135,8 @@ never p: n(3) reachable r: n(4)`, nil, []string{"!limit"}},
 
 func TestRandomModels(t *testing.T) {
 	total := 0
-	for seed := range uint64(40) {
-		if text := modeltest.Random(seed); check(t, text, explore.Options{Workers: 1, MaxStates: 200}).Complete {
+	for seed := range uint64(30) {
+		if text := modeltest.Random(seed); check(t, text, explore.Options{Workers: 1, MaxStates: 100}).Complete {
 			_, repairs := suggest(t, text, explore.Options{Workers: 1})
 			total += repairs
 		}

@@ -52,6 +52,7 @@ type Property struct {
 	// Findings are the counterexamples, fewest events first, or the witness of a `reachable`.
 	// adaptation, errors and handlers have one for each failing place; a violated `reachable` has none.
 	Findings []*Finding
+	Why      []Reason // of a violated `reachable`: what its goal lacks at the start
 }
 
 // Failed reports whether the verdict is known and is not the one expected.

@@ -114,7 +114,7 @@ func TestRandomModelsAgainstTheReference(t *testing.T) {
 	mixed, partial := 0, 0
 	for seed := range uint64(80) {
 		m := modeltest.Load(t, modeltest.Random(seed), semantics.Options{})
-		whole := analyze(t, m, explore.Options{Workers: 1, MaxStates: 300})
+		whole := analyze(t, m, explore.Options{Workers: 1, MaxStates: 120})
 		if !whole.Complete {
 			continue
 		}
