@@ -138,7 +138,8 @@ func (m partial) nearness() int {
 
 func (m partial) with(i int, names []string, values []datalog.Const) partial {
 	m.body, m.done = Bind(m.body, names, values), slices.Clone(m.done)
-	if m.done[i] = true; len(names) > 0 && m.body[i].Name != "" {
+	twin := func(l datalog.Literal) bool { return l.String() == m.body[i].String() }
+	if m.done[i] = true; len(names) > 0 && m.body[i].Name != "" && !slices.ContainsFunc(m.Matched, twin) {
 		m.Matched = append(slices.Clip(m.Matched), m.body[i])
 	}
 	return m
