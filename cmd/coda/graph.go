@@ -14,6 +14,8 @@ import (
 	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/diagram"
 	"github.com/codacheck/coda/internal/picture"
+	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/story"
 	"github.com/codacheck/coda/internal/view"
 	"github.com/codacheck/coda/reports/render"
 )
@@ -109,11 +111,10 @@ func (f *graphFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil || v.Search.Stopped == nil {
 		return err
 	}
-	growth := ""
-	if v.Search.Growth != "" {
-		growth = "; " + v.Search.Growth
+	for _, sentence := range append(story.Stopped(v.Search), "This is only a part of the graph. To choose a part, give --depth or --max-nodes.") {
+		fmt.Fprintln(cmd.ErrOrStderr(), source.Sanitize(sentence))
 	}
-	return fmt.Errorf("this is only a part of the graph: the search %w%s", v.Search.Stopped, growth)
+	return codeOf(v.Search.Stopped)
 }
 
 // build returns the view, and what writes it.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/codacheck/coda/explore"
@@ -22,6 +23,10 @@ const (
 	probeReduced = 250_000 // states
 	probeTime    = 4 * time.Second
 	probeGrouped = 5_000 // the states that a grouped view then looks at
+
+	// The most states, shown or folded away, that are then taken from the rules.
+	unfoldedStates  = 100_000
+	unfoldedPerNode = 100
 )
 
 // A Builder makes views of one model, and shares its searches among them.
@@ -91,10 +96,10 @@ func (b *Builder) near(ctx context.Context, kind Kind, literal bool, cut Cut) (*
 		return Of(ctx, g, kind, cut)
 	}
 	m := core.Open(*b.model)
-	u := newUnfolding(ctx, m, 1)
+	u := newUnfolding(ctx, m, cmp.Or(b.opts.MaxStates, unfoldedStates)+unfoldedPerNode*min(cut.MaxNodes, 1<<22))
 	var base space = u
 	if kind == Steps && literal {
-		u.queue = cmp.Or(b.opts.Queue, 2)
+		u.queue, u.most = cmp.Or(b.opts.Queue, 2), math.MaxInt
 	} else if kind == Steps {
 		base = settled{u}
 	}
@@ -111,6 +116,7 @@ func (b *Builder) near(ctx context.Context, kind Kind, literal bool, cut Cut) (*
 		u.start(s)
 	}
 	err := v.fill(ctx, base, cut, most)
+	v.Cut = v.Cut || u.spent
 	return v, cmp.Or(u.err, err)
 }
 

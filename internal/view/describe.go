@@ -107,7 +107,7 @@ func (s *states) place(m *core.Model, c core.Control, marks explore.Marks) (text
 	case turn.Done():
 		text = "returned " + s.text(focus)
 	case marks&explore.Failed != 0 && focus.Kind != core.Wait:
-		text, pos = "no case for "+strings.TrimPrefix(s.text(focus), "adapt: "), focus.Site.Pos
+		text, pos = "no case fits: "+strings.TrimPrefix(s.text(focus), "adapt: "), focus.Site.Pos
 	default:
 		text, pos = s.text(focus), focus.Site.Pos
 	}

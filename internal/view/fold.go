@@ -18,6 +18,7 @@ type folded struct {
 	hasty bool
 	// dynamic means that a handler may read a parameter, so that it can tell where a dlet begins and ends.
 	dynamic bool
+	starves bool // some state is known to
 	written map[datalog.Predicate]bool
 
 	pinned  map[int]bool // states that must stay
@@ -41,6 +42,11 @@ func (t twin) Equal(u twin) bool { return t.doomed == u.doomed && t.State.Equal(
 func newFolded(m *core.Model, base space, hasty bool, pinned ...int) *folded {
 	f := &folded{settled: settled{base}, dynamic: handlersReadParameters(m), written: writtenPredicates(m),
 		pinned: map[int]bool{}, stands: map[int]int{}, inherited: map[int]explore.Marks{}}
+	if whole, ok := base.(*searched); ok && m.Main.Kind != core.Unit {
+		for id := 0; id < whole.graph.Len() && !f.starves; id++ {
+			f.starves = whole.marks(id)&explore.Starving != 0
+		}
+	}
 	for _, id := range pinned {
 		f.pinned[id] = true
 	}
@@ -132,13 +138,14 @@ func (f *folded) routine(id int) (next int, ok bool) {
 	if role(step.label) != Step || marks&explore.Cut != 0 {
 		return 0, false
 	}
-	if marks&explore.Starving != 0 {
-		if _, steps := ownStep(f.space.out(step.to)); !steps { // so it cannot starve, and the mark would be lost
-			return 0, false
-		}
-	}
 	if f.hasty && len(arcs) == 1 {
 		return step.to, true
+	}
+	// An application that has stopped cannot starve, so its last step matters if any state does.
+	if f.starves || marks&explore.Starving != 0 {
+		if _, steps := ownStep(f.space.out(step.to)); !steps {
+			return 0, false
+		}
 	}
 	return step.to, f.commutes(step.label, f.state(id), f.state(step.to))
 }

@@ -182,7 +182,7 @@ func (g *byPlace) placeOf(id int) place {
 		}
 	}
 	if failed && focus.Kind != core.Wait {
-		p.text = "no case for " + p.text
+		p.text = "no case fits: " + p.text
 	}
 	if !c.Stable() {
 		p.text = "handler: " + p.text

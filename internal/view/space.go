@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/codacheck/coda/explore"
@@ -53,18 +54,22 @@ func (s *searched) out(id int) (arcs []arc) {
 type unfolding struct {
 	ctx   context.Context
 	rules core.Rules
-	queue int
+	queue int // 0 for none: an event is then handled as it arrives
+	// Once it has more states than most, it is spent and expands no more. A view's cut
+	// does not bound them, since one edge may hide any amount of computation.
+	most  int
+	spent bool
 	err   error // after which the space means nothing
 
 	states  intern.Table[*core.State]
 	initial []int // the first ids
 	arcs    map[int][]arc
-	faults  map[int]explore.Marks
+	own     map[int]explore.Marks           // Failed and Cut
 	judged  func(*core.State) explore.Marks // Starving and Unrecoverable, where they are known
 }
 
-func newUnfolding(ctx context.Context, m *core.Model, queue int) *unfolding {
-	return &unfolding{ctx: ctx, rules: m.Rules, queue: queue, arcs: map[int][]arc{}, faults: map[int]explore.Marks{}}
+func newUnfolding(ctx context.Context, m *core.Model, most int) *unfolding {
+	return &unfolding{ctx: ctx, rules: m.Rules, most: most, arcs: map[int][]arc{}, own: map[int]explore.Marks{}}
 }
 
 func (u *unfolding) add(s *core.State) int {
@@ -94,7 +99,7 @@ func (u *unfolding) marks(id int) (marks explore.Marks) {
 		marks |= u.judged(s)
 	}
 	u.out(id)
-	return marks | u.faults[id]
+	return marks | u.own[id]
 }
 
 func (u *unfolding) out(id int) []arc {
@@ -102,21 +107,36 @@ func (u *unfolding) out(id int) []arc {
 	if known || u.err != nil {
 		return arcs
 	}
-	s, moves := u.state(id), false
-	steps, err := u.rules.Next(u.ctx, s, u.queue)
+	if len(u.states.All()) > u.most {
+		u.own[id], u.spent = explore.Cut, true
+		return nil
+	}
+	s := u.state(id)
+	steps, stuck, err := u.rules.Run(u.ctx, s)
+	if len(s.Queue) == 0 && stuck != core.NotStuck && (stuck == core.Failed || !s.Stable()) {
+		u.own[id] = explore.Failed
+	}
+	if err == nil && u.queue > 0 {
+		steps, err = u.rules.Next(u.ctx, s, u.queue)
+	} else if err == nil && s.Stable() {
+		steps, err = u.withEvents(steps, s)
+	}
 	for i := range steps {
 		arcs = append(arcs, arc{u.add(steps[i].To), &steps[i].Label})
-		moves = moves || steps[i].Rule != core.Enew
 	}
-	if !moves && len(s.Queue) == 0 && err == nil {
-		var stuck core.Stuck
-		if _, stuck, err = u.rules.Run(u.ctx, s); stuck == core.Failed || !s.Stable() {
-			u.faults[id] = explore.Failed
+	u.arcs[id], u.err = arcs, cmp.Or(err, context.Cause(u.ctx))
+	return arcs
+}
+
+// withEvents adds an Eman for each event that can go, as if it had just arrived.
+func (u *unfolding) withEvents(steps []core.Step, s *core.State) ([]core.Step, error) {
+	ready, err := u.rules.Ready(u.ctx, s)
+	for i := 0; i < len(ready) && err == nil; i++ {
+		var ways [][2]core.Step
+		ways, err = u.rules.Deliver(u.ctx, s, ready[i])
+		for _, way := range ways {
+			steps = append(steps, way[1])
 		}
 	}
-	if err == nil {
-		err = context.Cause(u.ctx)
-	}
-	u.arcs[id], u.err = arcs, err
-	return arcs
+	return steps, err
 }

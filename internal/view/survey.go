@@ -65,7 +65,7 @@ func (m Map) Find(s *core.State) (node int, ok bool) {
 // Of more than most nodes, it keeps those nearest to the starts and to the states in near.
 func (s *Survey) Map(ctx context.Context, kind Kind, starts, near []*core.State, most int) (Map, error) {
 	meter := &budget.Meter{Context: ctx}
-	u := newUnfolding(meter, s.model, 1)
+	u := newUnfolding(meter, s.model, s.effort)
 	u.judged = s.judge
 	v := &View{Kind: kind, Model: s.model}
 	v.Search.Model = s.model

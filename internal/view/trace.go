@@ -18,7 +18,7 @@ func (b *Builder) Trace(ctx context.Context, property string, finding *result.Fi
 	if err != nil {
 		return nil, err
 	}
-	u := newUnfolding(ctx, m, 1)
+	u := newUnfolding(ctx, m, 2*unfoldedStates+unfoldedPerNode*min(len(finding.Steps), 10_000))
 	u.judged = judge
 	u.start(finding.Start)
 	end := u.add(unqueued(finding.End()))
@@ -33,6 +33,7 @@ func (b *Builder) Trace(ctx context.Context, property string, finding *result.Fi
 		return nil, err
 	}
 	v.findFacts(t.states)
+	v.Cut = v.Cut || u.spent
 	return v, u.err
 }
 
