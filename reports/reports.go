@@ -26,6 +26,12 @@ const (
 	JSON Format = "json"
 	// HTML is one page, which needs no network, for stepping through every trace.
 	HTML Format = "html"
+	// SARIF is one log of version 2.1.0, with each counterexample as a code flow.
+	SARIF Format = "sarif"
+	// JUnit is XML with a suite for each model and a test for each property.
+	JUnit Format = "junit"
+	// GitHub is the commands that make annotations in GitHub Actions.
+	GitHub Format = "github"
 )
 
 // A writer writes one format. It need not check its writes, because w keeps the first error.
@@ -40,6 +46,9 @@ func writers() []writer {
 		{Summary, writeSummary},
 		{JSON, writeJSON},
 		{HTML, writeHTML},
+		{SARIF, writeSARIF},
+		{JUnit, writeJUnit},
+		{GitHub, writeGitHub},
 	}
 }
 

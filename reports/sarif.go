@@ -1,0 +1,143 @@
+package reports
+
+import (
+	"context"
+	"go/token"
+	"io"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/codacheck/coda/internal/document"
+	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/story"
+)
+
+// The part of SARIF 2.1.0 that coda writes.
+
+const sarifSchema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+
+const longestFlow = 200 // beats
+
+type sarifLog struct {
+	Schema  string     `json:"$schema"`
+	Version string     `json:"version"`
+	Runs    []sarifRun `json:"runs"`
+}
+
+type sarifRun struct {
+	Tool struct {
+		Driver struct {
+			Name  string      `json:"name"`
+			Rules []sarifRule `json:"rules"`
+		} `json:"driver"`
+	} `json:"tool"`
+	Invocations [1]struct {
+		Successful bool `json:"executionSuccessful"`
+	} `json:"invocations"`
+	ColumnKind string        `json:"columnKind"`
+	Results    []sarifResult `json:"results"`
+}
+
+type sarifRule struct {
+	ID    string       `json:"id"`
+	Short sarifMessage `json:"shortDescription"`
+}
+
+type sarifMessage struct {
+	Text string `json:"text"`
+}
+
+type sarifResult struct {
+	RuleID    string          `json:"ruleId"`
+	RuleIndex int             `json:"ruleIndex"`
+	Level     string          `json:"level"`
+	Message   sarifMessage    `json:"message"`
+	Locations []sarifLocation `json:"locations"`
+	CodeFlows []sarifCodeFlow `json:"codeFlows,omitempty"`
+}
+
+type sarifLocation struct {
+	Physical struct {
+		Artifact struct {
+			URI string `json:"uri"`
+		} `json:"artifactLocation"`
+		Region struct {
+			Line   int `json:"startLine"`
+			Column int `json:"startColumn,omitempty"`
+		} `json:"region"`
+	} `json:"physicalLocation"`
+	Message sarifMessage `json:"message,omitzero"`
+}
+
+type sarifCodeFlow struct {
+	Threads [1]struct {
+		Steps []sarifStep `json:"locations"`
+	} `json:"threadFlows"`
+}
+
+type sarifStep struct {
+	Location sarifLocation `json:"location"`
+	Order    int           `json:"executionOrder"`
+}
+
+func writeSARIF(_ context.Context, w io.Writer, results []Result, opts Options) error {
+	run := sarifRun{ColumnKind: "unicodeCodePoints", Results: []sarifResult{}}
+	driver := &run.Tool.Driver
+	driver.Name, driver.Rules, run.Invocations[0].Successful = "coda", []sarifRule{}, true
+	for _, r := range results {
+		for _, a := range alerts(r, opts) {
+			rule := slices.IndexFunc(driver.Rules, func(rule sarifRule) bool { return rule.ID == a.rule })
+			if rule < 0 {
+				rule, driver.Rules = len(driver.Rules), append(driver.Rules, sarifRule{a.rule, sarifText(a.meaning())})
+			}
+			if a.rule == ruleInvalid || a.rule == ruleUndecided {
+				run.Invocations[0].Successful = false
+			}
+			run.Results = append(run.Results, sarifResult{
+				RuleID: a.rule, RuleIndex: rule, Level: a.level(), Message: sarifText(a.text()),
+				Locations: []sarifLocation{sarifPlace(a.pos)}, CodeFlows: sarifFlows(&a),
+			})
+		}
+	}
+	return document.Write(w, sarifLog{sarifSchema, "2.1.0", []sarifRun{run}}, true)
+}
+
+// sarifText escapes what SARIF would read as a placeholder or a link.
+func sarifText(text string) sarifMessage {
+	return sarifMessage{strings.NewReplacer("{", "{{", "}", "}}", `\`, `\\`, "[", `\[`, "]", `\]`).Replace(text)}
+}
+
+func sarifPlace(pos token.Position) (l sarifLocation) {
+	uri := url.URL{Path: portablePath(pos.Filename)}
+	if filepath.IsAbs(uri.Path) {
+		uri.Scheme, uri.Path = "file", "/"+strings.TrimPrefix(uri.Path, "/") // a Windows path has no slash first
+	}
+	l.Physical.Artifact.URI = uri.String()
+	l.Physical.Region.Line, l.Physical.Region.Column = pos.Line, pos.Column
+	return l
+}
+
+// sarifFlows returns the story of an alert's finding, which ends at the alert's own place.
+func sarifFlows(a *alert) []sarifCodeFlow {
+	if a.finding == nil {
+		return nil
+	}
+	var flow sarifCodeFlow
+	steps := &flow.Threads[0].Steps
+	add := func(pos token.Position, text string) {
+		if !pos.IsValid() { // GitHub refuses a step without a place
+			pos = a.pos
+		}
+		step := sarifStep{sarifPlace(pos), len(*steps) + 1}
+		step.Location.Message = sarifText(source.Sanitize(text))
+		*steps = append(*steps, step)
+	}
+	beats := story.Join(story.TellFinding(a.property, a.finding), story.EndingOf(a.property, a.finding))
+	for _, beat := range story.Shorten(beats, longestFlow) {
+		add(beat.Pos, beat.String())
+	}
+	add(a.pos, story.Headline(a.property, a.finding))
+	return []sarifCodeFlow{flow}
+}
