@@ -15,6 +15,7 @@ const links = `
 context { link(a, b). link(b, "c, d@e"). maybe spare. oneof mode(fast), mode(slow). }
 event drop(X, Y) when link(X, Y) { retract(link(X, Y)) }
 event late when sent(_)
+event spared when link(a, b), spare
 event idle priority 0 limit 1
 main = adapt { <- link(X, _). tell(sent(X)); X }
 `
@@ -51,6 +52,7 @@ func TestCues(t *testing.T) {
 		`late, idle`:                 `[late@2 idle@4] "a" [] <nil>`,
 		`late@1`:                     `[late@2] "a" [late@1 came at @2, the first moment at which it could] <nil>`,
 		`late@9`:                     `[late@4] "a" [late@9 came at @4, where the application could go no further] <nil>`,
+		`spared`:                     `[] "a" [] spared cannot come: its guard does not hold: spare`,
 		`idle,idle`:                  `[idle@4] "a" [] idle cannot come: it has reached its limit of 1`,
 		`drop(a,b)@4,drop(a,b)@rest`: `[drop(a, b)@4] "a" [] drop(a, b)@rest cannot come: its guard does not hold: link(a, b)`,
 	} {

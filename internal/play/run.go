@@ -165,10 +165,25 @@ func WhyNot(ctx context.Context, s *core.State, a core.Instance) string {
 		}
 		return a.Args[i], true
 	}
-	var literals []string
+	var literals, failing []string
 	for _, l := range e.Guard.Literals {
 		l.Atom, _ = l.Bind(bound) // arithmetic that fails is shown as it stands
 		literals = append(literals, l.String())
+		if ground := !slices.ContainsFunc(l.Args, func(t datalog.Term) bool { return t.Var != "" || t.Op != 0 }); ground && fails(ctx, s, l) {
+			failing = append(failing, l.String())
+		}
+	}
+	if failing != nil {
+		literals = failing
 	}
 	return "its guard does not hold: " + strings.Join(literals, ", ")
+}
+
+func fails(ctx context.Context, s *core.State, l datalog.Literal) bool {
+	g, err := s.Model.Datalog.Compile([]datalog.Literal{l}, nil)
+	if err != nil {
+		return false
+	}
+	found, err := g.Solve(ctx, s.Context, nil)
+	return err == nil && len(found) == 0
 }

@@ -27,8 +27,9 @@ type File struct {
 // Rules returns the rules under which the file was made, or "".
 func (f *File) Rules() string { return f.head.Rules }
 
-// No line of a log starts like this: facts in braces start with a name.
-var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"`)
+// No log looks like this: facts in braces start with a name. The second
+// half knows a document that was pasted with something before it.
+var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"|\n\s*\{?\s*"version"\s*:`)
 
 // Parse reads a file. Of a report on several models it keeps the part on the given one.
 func Parse(name string, data []byte, model string) (*File, error) {
@@ -93,13 +94,17 @@ func (f *File) decode(model string) error {
 		return json.Unmarshal(p.raw, &f.tests)
 	case p.Properties != nil:
 		return json.Unmarshal(p.raw, &f.report)
+	case p.Kind != "" && p.Kind != "run" && p.Kind != "tests":
+		return fmt.Errorf("a document of kind %q cannot be replayed: the kinds that can are run and tests", p.Kind)
 	}
 	return errForeign
 }
 
 // readPart looks at the version before all else, since a newer one may have changed any other field.
 func readPart(raw json.RawMessage) (part, error) {
-	var first struct{ Version int }
+	var first struct {
+		Version int `json:"version"`
+	}
 	switch err := json.Unmarshal(raw, &first); {
 	case err != nil:
 		return part{}, err

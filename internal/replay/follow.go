@@ -52,7 +52,7 @@ type Mismatch struct {
 }
 
 const (
-	firstWidth   = 256
+	firstWidth   = 4
 	defaultWidth = 1_000_000
 	mostReasons  = 3
 )
@@ -63,7 +63,7 @@ func (t trail) follow(ctx context.Context, most int) (*Mismatch, error) {
 	if most <= 0 {
 		most = defaultWidth
 	}
-	for width := min(firstWidth, most); ; width = min(16*width, most) {
+	for width := min(firstWidth, most); ; width = min(8*width, most) {
 		f := &follower{ctx: ctx, trail: t, width: width}
 		at, states, err := f.run()
 		if at == len(t.clues) {
@@ -75,7 +75,8 @@ func (t trail) follow(ctx context.Context, most int) (*Mismatch, error) {
 		case err != nil:
 			return m, err
 		case !f.cut:
-			return m, m.explain(c, states)
+			m.explain(ctx, c, states)
+			return m, nil
 		case width == most:
 			return m, budget.States(most)
 		}
@@ -107,7 +108,9 @@ func (f *follower) run() (at int, states []*core.State, err error) {
 			if at == len(f.clues)-1 && len(matched.All()) > 0 {
 				break
 			}
-			if err := f.extend(set, s, f.drift); err != nil {
+			if len(set.All()) >= f.width {
+				f.cut = true
+			} else if err := f.extend(set, s, f.drift); err != nil {
 				return at, nil, err
 			}
 		}
@@ -139,25 +142,26 @@ func (f *follower) add(set *intern.Table[*core.State], s *core.State) bool {
 	return true
 }
 
-func (m *Mismatch) explain(c clue, states []*core.State) error {
+// explain says what it can before ctx ends. The verdict stands without it.
+func (m *Mismatch) explain(ctx context.Context, c clue, states []*core.State) {
+	const mostAsked = 1000
 	seen := map[string]bool{}
-	for _, s := range states {
+	for i, s := range states {
 		others, err := c.others(s)
-		if err != nil {
-			return err
+		if err != nil || ctx.Err() != nil {
+			return
 		}
 		for _, other := range others {
 			if !seen[other] {
 				seen[other], m.Possible = true, append(m.Possible, other)
 			}
 		}
-		if c.whyNot != nil && len(m.Because) < mostReasons {
+		if c.whyNot != nil && i < mostAsked && len(m.Because) < mostReasons {
 			if why := c.whyNot(s); why != "" && !slices.Contains(m.Because, why) {
 				m.Because = append(m.Because, why)
 			}
 		}
 	}
-	return nil
 }
 
 // targets returns where those of the steps lead that are wanted.
@@ -170,11 +174,11 @@ func targets(steps []core.Step, wanted func(*core.Step) bool) (states []*core.St
 	return states
 }
 
-// running follows those steps of the program that are wanted.
-func running(ctx context.Context, wanted func(*core.Step) bool) successors {
+// running follows every step of the program.
+func running(ctx context.Context) successors {
 	return func(s *core.State) ([]*core.State, error) {
 		steps, _, err := s.Model.Rules.Run(ctx, s)
-		return targets(steps, wanted), err
+		return targets(steps, anyStep), err
 	}
 }
 

@@ -102,7 +102,7 @@ func (f *File) Replay(ctx context.Context, m *core.Model, opts explore.Options) 
 				item.events = append(item.events, c.text)
 			}
 		}
-		r.follow(item, play.Start{}, running(ctx, anyStep), clues)
+		r.follow(item, play.Start{}, running(ctx), clues)
 	}
 	return r.Report, nil
 }
@@ -197,7 +197,7 @@ func (r *replayer) finding(item *Item, saved document.Run) error {
 		return fmt.Errorf("%s: %s: %w", r.File, item.Name, err)
 	}
 	start := r.start(saved.Start, saved.Without)
-	r.follow(item, start, running(r.ctx, anyStep), clues)
+	r.follow(item, start, running(r.ctx), clues)
 	if item.Verdict != Refused {
 		item.Mismatch = nil
 	}

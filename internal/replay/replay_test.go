@@ -222,9 +222,9 @@ func TestAllThatCodaWritesReplays(t *testing.T) {
 		m, random := core.Open(*model), rand.New(rand.NewPCG(seed, 0))
 		run := play.Play(t.Context(), must(play.Start{}.Pick(m, random)), play.Options{Random: random, Roam: true, MaxSteps: 60})
 		for _, file := range []string{
-			reportOf(t, model, explore.Options{}),
+			reportOf(t, model, explore.Options{MaxStates: 5000}),
 			reportOf(t, model, explore.Options{Literal: true, MaxStates: 2000}),
-			saved(must(cover.Find(t.Context(), model, explore.Options{})).Document()),
+			saved(must(cover.Find(t.Context(), model, explore.Options{MaxStates: 5000})).Document()),
 			saved(must(play.PathOf(t.Context(), &run.Trace))),
 			"{true}\n" + strings.Join(run.Events(), "\n"),
 		} {

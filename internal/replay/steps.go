@@ -18,21 +18,44 @@ import (
 // A saved step and a step of the model match if they read the same. Their words
 // leave out places in the source, which every edit moves.
 
-// A notation is how one kind of file writes steps.
-type notation struct {
-	offers func(*core.State) ([]core.Step, error)
-	words  func(*core.Step) string // "" for a step that is not written
+type offer func(*core.State) ([]core.Step, error)
+
+// programSteps has the steps of the handler or, unless an event must go first, of the application.
+func programSteps(ctx context.Context) offer {
+	return func(s *core.State) ([]core.Step, error) {
+		if s.Stable() && len(s.Queue) > 0 && s.Queue[0].Event.Priority > 0 {
+			return nil, nil
+		}
+		steps, _, err := s.Model.Rules.Run(ctx, s)
+		return steps, err
+	}
 }
 
-func (n notation) follow(words string) successors {
+// A notation is how one kind of file writes steps.
+type notation struct {
+	offers  offer
+	program offer                   // a part of offers, which is cheaper since it tries no guard
+	words   func(*core.Step) string // "" for a step that is not written
+}
+
+// among matches those of some steps that have the given words.
+func (n notation) among(steps offer, words string) successors {
 	return func(s *core.State) ([]*core.State, error) {
-		steps, err := n.offers(s)
+		steps, err := steps(s)
 		return targets(steps, func(step *core.Step) bool { return n.words(step) == words }), err
 	}
 }
 
-func (n notation) clue(place, words string) clue {
-	return clue{place: place, text: words, match: n.follow(words), others: func(s *core.State) (all []string, err error) {
+// clue is for a step of the program or, with an event, of the world.
+func (n notation) clue(place, words, event string) clue {
+	steps := n.program
+	if event != "" {
+		steps = func(s *core.State) ([]core.Step, error) {
+			all, err := n.offers(s)
+			return slices.DeleteFunc(all, func(step core.Step) bool { return step.Event.String() != event }), err
+		}
+	}
+	return clue{place: place, text: words, match: n.among(steps, words), others: func(s *core.State) (all []string, err error) {
 		steps, err := n.offers(s)
 		for i := range steps {
 			if words := n.words(&steps[i]); words != "" {
@@ -66,15 +89,16 @@ func ruleWords(s document.Step) string {
 // pathClues follow every rule that is not pure, with the queues as they were.
 func pathClues(ctx context.Context, path *document.Path) (clues []clue, drift successors) {
 	n := notation{
-		offers: func(s *core.State) ([]core.Step, error) { return s.Model.Rules.Next(ctx, s, math.MaxInt) },
-		words:  func(s *core.Step) string { return ruleWords(document.StepOf(s)) },
+		program: programSteps(ctx),
+		offers:  func(s *core.State) ([]core.Step, error) { return s.Model.Rules.Next(ctx, s, math.MaxInt) },
+		words:   func(s *core.Step) string { return ruleWords(document.StepOf(s)) },
 	}
 	for i, step := range path.Trace {
 		if words := ruleWords(step); words != "" {
-			clues = append(clues, n.clue(fmt.Sprint("step ", i+1), words))
+			clues = append(clues, n.clue(fmt.Sprint("step ", i+1), words, step.Event))
 		}
 	}
-	return append(clues, endClue(ctx, path.End)), n.follow("")
+	return append(clues, endClue(ctx, path.End)), n.among(n.program, "")
 }
 
 func testWords(s document.TestStep) string {
@@ -86,7 +110,8 @@ func testWords(s document.TestStep) string {
 
 func testClues(ctx context.Context, m *core.Model, test document.Test, watched []string) (clues []clue, drift successors) {
 	n := notation{
-		offers: func(s *core.State) ([]core.Step, error) { return moves(ctx, s) },
+		program: programSteps(ctx),
+		offers:  func(s *core.State) ([]core.Step, error) { return moves(ctx, s) },
 		words: func(s *core.Step) string {
 			if step, shown := cover.Shown(s); shown {
 				return testWords(step)
@@ -95,10 +120,10 @@ func testClues(ctx context.Context, m *core.Model, test document.Test, watched [
 		},
 	}
 	for i, step := range test.Steps {
-		clues = append(clues, n.clue(fmt.Sprint("step ", i+1), testWords(step)))
+		clues = append(clues, n.clue(fmt.Sprint("step ", i+1), testWords(step), step.Event))
 	}
 	clues = append(clues, endClue(ctx, test.End), storedClue(m, watched, test.Facts))
-	return clues, running(ctx, func(s *core.Step) bool { return n.words(s) == "" })
+	return clues, n.among(n.program, "")
 }
 
 // moves returns the steps of the program, and the Eman of each event that can go.

@@ -2,6 +2,7 @@ package stepper
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -36,6 +37,7 @@ func (s *Session) Script(ctx context.Context, in io.Reader, limit Limit) error {
 	out := bufio.NewWriter(s.out.W)
 	s.out.W = out
 	lines := bufio.NewScanner(transform.NewReader(in, unicode.BOMOverride(encoding.Nop.NewDecoder())))
+	lines.Split(anyLineEnd())
 	lines.Buffer(nil, source.MaxSize)
 	err := s.within(limit, s.open)
 	for number := 1; err == nil; number++ {
@@ -55,6 +57,26 @@ func (s *Session) Script(ctx context.Context, in io.Reader, limit Limit) error {
 		err = nil
 	}
 	return cmp.Or(out.Flush(), err)
+}
+
+// anyLineEnd splits at \n, \r\n and \r. It never waits to see what follows a \r.
+func anyLineEnd() bufio.SplitFunc {
+	afterReturn := false
+	return func(data []byte, atEOF bool) (int, []byte, error) {
+		skip := 0
+		if afterReturn && len(data) > 0 && data[0] == '\n' {
+			skip = 1
+		}
+		rest := data[skip:]
+		if i := bytes.IndexAny(rest, "\r\n"); i >= 0 {
+			afterReturn = rest[i] == '\r'
+			return skip + i + 1, rest[:i], nil
+		}
+		if atEOF && len(rest) > 0 {
+			return len(data), rest, nil
+		}
+		return 0, nil, nil
+	}
 }
 
 // scan returns the next line, unless ctx ends first.
