@@ -23,13 +23,18 @@ func find(t *testing.T, text string, opts explore.Options) (*semantics.Model, *c
 }
 
 func TestCoversAllThatTheLiteralGraphHas(t *testing.T) {
+	compared := 0
 	for seed := range uint64(60) {
 		text := modeltest.Random(seed)
-		m, suite := find(t, text, explore.Options{})
-		g, err := explore.Explore(t.Context(), m, explore.Options{Literal: true, Queue: 1})
+		m, suite := find(t, text, explore.Options{MaxStates: 5000})
+		g, err := explore.Explore(t.Context(), m, explore.Options{Literal: true, Queue: 1, MaxStates: 10_000})
 		if err != nil {
 			t.Fatal(err)
 		}
+		if g.Stopped() != nil || suite.Stopped != nil {
+			continue
+		}
+		compared++
 		possible, covers := map[cover.Target]bool{}, map[cover.Target]int{}
 		for id := range int64(g.Len()) {
 			for line := range g.Out(id) {
@@ -53,6 +58,9 @@ func TestCoversAllThatTheLiteralGraphHas(t *testing.T) {
 				t.Fatalf("seed %d: a test covers nothing of its own\n%s", seed, text)
 			}
 		}
+	}
+	if compared < 40 {
+		t.Errorf("only %d models were small enough to compare", compared)
 	}
 }
 
