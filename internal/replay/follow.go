@@ -52,7 +52,7 @@ type Mismatch struct {
 }
 
 const (
-	firstWidth   = 4
+	firstWidth   = 8
 	defaultWidth = 1_000_000
 	mostReasons  = 3
 )
@@ -99,27 +99,38 @@ func (f *follower) run() (at int, states []*core.State, err error) {
 		}
 	}
 	for at, c := range f.clues {
-		matched := &intern.Table[*core.State]{}
-		for i := 0; i < len(set.All()); i++ {
-			s := set.All()[i]
-			if err := f.extend(matched, s, c.match); err != nil {
-				return at, nil, err
-			}
-			if at == len(f.clues)-1 && len(matched.All()) > 0 {
-				break
-			}
-			if len(set.All()) >= f.width {
-				f.cut = true
-			} else if err := f.extend(set, s, f.drift); err != nil {
-				return at, nil, err
-			}
-		}
-		if len(matched.All()) == 0 {
-			return at, set.All(), nil
+		matched, tried, err := f.advance(set.All(), c, at == len(f.clues)-1)
+		if err != nil || len(matched.All()) == 0 {
+			return at, tried, err
 		}
 		set = matched
 	}
 	return len(f.clues), nil, nil
+}
+
+// advance tries a clue in the seeds and in all that they drift to, or until the
+// first match if one is enough. Seeds are let in slowly: endlessly many of them
+// must not leave each without room to go on.
+func (f *follower) advance(seeds []*core.State, c clue, one bool) (matched *intern.Table[*core.State], tried []*core.State, err error) {
+	set, matched := &intern.Table[*core.State]{}, &intern.Table[*core.State]{}
+	for i, sown := 0, 0; ; i++ {
+		for sown < len(seeds) && (i == len(set.All()) || sown*sown <= i) {
+			f.add(set, seeds[sown])
+			sown++
+		}
+		if i == len(set.All()) {
+			return matched, set.All(), nil
+		}
+		s := set.All()[i]
+		if err := f.extend(matched, s, c.match); err != nil || one && len(matched.All()) > 0 {
+			return matched, nil, err
+		}
+		if len(set.All()) >= f.width {
+			f.cut = true
+		} else if err := f.extend(set, s, f.drift); err != nil {
+			return matched, nil, err
+		}
+	}
 }
 
 func (f *follower) extend(set *intern.Table[*core.State], s *core.State, by successors) error {

@@ -107,10 +107,12 @@ func TestLogs(t *testing.T) {
 func TestAnEndlessSetOfStatesGivesAYesButNeverANo(t *testing.T) {
 	m := load(t, `
 		event seen when n(300)
+		event tick
+		on tick => (); ()
 		event odd when n(-1)
 		fun count i = tell(n(i)); retract(n(i)); count (i + 1)
 		main = count 0`)
-	for log, want := range map[string]string{"seen": "allowed", "seen\nodd": "unknown at 2 []"} {
+	for log, want := range map[string]string{"seen": "allowed", "tick\ntick\ntick": "allowed", "seen\nodd": "unknown at 2 []"} {
 		if got := summary(try(t, m, log)); got != want {
 			t.Errorf("%q: got %s, want %s", log, got, want)
 		}
