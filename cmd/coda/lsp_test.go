@@ -28,7 +28,7 @@ type editor struct {
 }
 
 // hung is the time after which a server that does not answer is killed, to fail its test.
-const hung = 2 * time.Minute
+const hung = time.Minute
 
 func startEditor(t *testing.T, flags ...string) *editor {
 	ctx, cancel := context.WithTimeout(t.Context(), hung)
@@ -163,6 +163,7 @@ func TestLSPChecksOnSave(t *testing.T) {
 	e.notify("didSave", "m.coda", "")
 	e.await("m.coda", "{{{2 7} {2 12}} 1 adaptation is violated: ")
 	e.await("m.coda", "Events: down")
+	e.await("m.coda", "retracted")
 	e.await("m.coda", "{{{3 0} {3 6}} 1 errors is expected to be violated, but it holds}")
 	e.notify("didChange", "m.coda", model+"\n")
 	e.await("m.coda", "[]")

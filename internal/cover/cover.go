@@ -186,13 +186,13 @@ func (f *finder) edge(state, id uint32) (line explore.Line) {
 }
 
 // A test lets the program run on for at most so many steps after its last target.
-const coda = 1000
+const runOn = 1000
 
 // add makes a test of a trace. It lets the program come to rest, if that is near.
 func (f *finder) add(t *result.Trace) {
-	rest := play.Play(f.ctx, t.End(), play.Options{MaxSteps: coda})
+	rest := play.Play(f.ctx, t.End(), play.Options{MaxSteps: runOn})
 	if rest.Stopped != nil {
-		rest = play.Play(f.ctx, t.End(), play.Options{MaxSteps: coda, Halt: true})
+		rest = play.Play(f.ctx, t.End(), play.Options{MaxSteps: runOn, Halt: true})
 	}
 	test := &Test{Trace: t}
 	if rest.Stopped == nil {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/explain"
 	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
@@ -196,6 +197,7 @@ func (d *diagnoser) check(w *workspace, model *semantics.Model, units []*unit) [
 		return []note{w.note(root, token.Position{}, protocol.DiagnosticSeverityError, "the check failed: "+err.Error())}
 	}
 	report := core.Open(*sealed)
+	explain.Report(ctx, report)
 	notes := w.warnings(root, report.Warnings)
 	var unknown []string
 	for _, p := range report.Properties {
@@ -216,7 +218,7 @@ func (d *diagnoser) check(w *workspace, model *semantics.Model, units []*unit) [
 
 // findings returns a note for each way in which a property is violated, with its story.
 func (w *workspace) findings(units []*unit, p *result.Property) (notes []note) {
-	const mostBeats = 30
+	const mostBeats, mostReasons = 30, 12
 	root, severity, title := units[0], protocol.DiagnosticSeverityError, p.Name+" is violated: "
 	if p.Expected {
 		severity, title = protocol.DiagnosticSeverityInformation, p.Name+" is violated, as expected: "
@@ -241,6 +243,8 @@ func (w *workspace) findings(units []*unit, p *result.Property) (notes []note) {
 		if events := f.Events(); len(events) > 0 {
 			lines = append(lines, "Events: "+story.List(events))
 		}
+		why := outline(f.Why, "")
+		lines = append(lines, why[:min(len(why), mostReasons)]...)
 		n := w.note(root, at, severity, strings.Join(append(lines, story.Notes(p, f)...), "\n"))
 		for _, b := range story.Shorten(story.TellFinding(p, f), mostBeats) {
 			if b.Pos.IsValid() {
@@ -251,6 +255,13 @@ func (w *workspace) findings(units []*unit, p *result.Property) (notes []note) {
 		notes = append(notes, n)
 	}
 	return notes
+}
+
+func outline(reasons []result.Reason, indent string) (lines []string) {
+	for _, r := range reasons {
+		lines = append(append(lines, indent+r.Text), outline(r.Because, indent+"  ")...)
+	}
+	return lines
 }
 
 // declared returns the position of the first declaration that is wanted.
