@@ -42,9 +42,9 @@ func writeMermaid(w *bufio.Writer, v *view.View) error {
 			return err
 		}
 	}
-	fmt.Fprintf(w, "  subgraph legend[%s]\n", mermaidText("Legend: "+title(v)))
+	fmt.Fprintf(w, "  subgraph legend[%s]\n    direction LR\n", mermaidText("Legend: "+title(v)))
 	for _, l := range seen.looks() {
-		fmt.Fprintf(w, "    key_%s(%s):::%[1]s\n", l.name(), mermaidText(l.name(), l.meaning))
+		fmt.Fprintf(w, "    key_%s(%s):::%[1]s\n", l.name(), mermaidText(l.name()+": "+l.meaning))
 	}
 	if lines := remarks(v); lines != nil {
 		fmt.Fprintf(w, "    remarks[%s]\n", mermaidText(lines...))
@@ -77,6 +77,9 @@ func mermaidText(lines ...string) string {
 				b.WriteRune(r)
 			} else {
 				fmt.Fprintf(&b, "#%d;", r)
+			}
+			if strings.HasPrefix(text[j:], "$$") { // even by number these open a formula, unless something unseen parts them
+				b.WriteString("#8288;")
 			}
 		}
 	}

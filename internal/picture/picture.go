@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/diagram"
 	"github.com/codacheck/coda/internal/story"
 	"github.com/codacheck/coda/internal/view"
@@ -20,6 +21,9 @@ import (
 const (
 	mostNodes  = 500
 	mostTangle = 3000 // see diagram.Tangle
+	fewNodes   = 60   // what a screen can show
+	// glanceTime is for each other view that a refusal might name.
+	glanceTime = 2 * time.Second
 	// layoutTime is for the few that the estimate lets through, unless ctx has a deadline of its own.
 	layoutTime = 20 * time.Second
 )
@@ -27,9 +31,9 @@ const (
 // Draw returns the picture of a view, and the view.
 // A refusal is a *budget.Exceeded, with advice around it.
 func Draw(ctx context.Context, b *view.Builder, r view.Request, format render.Format) ([]byte, *view.View, error) {
-	v, err := preview(ctx, b, r)
-	if err == nil && excess(v) == nil && v.Cut && r.Cut == (view.Cut{}) {
-		v, err = b.View(ctx, r) // a large graph, which may yet have few groups
+	v, err := b.Glance(ctx, r, mostNodes+1)
+	if err == nil && excess(v) == nil {
+		v, err = b.View(ctx, r)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -57,45 +61,47 @@ func Draw(ctx context.Context, b *view.Builder, r view.Request, format render.Fo
 	return picture.Bytes(), v, err
 }
 
-// preview builds no more of a view than it takes to see that it is too large.
-func preview(ctx context.Context, b *view.Builder, r view.Request) (*view.View, error) {
-	if r.Cut.MaxNodes == 0 || r.Cut.MaxNodes > mostNodes {
-		r.Cut.MaxNodes = mostNodes + 1
-	}
-	return b.View(ctx, r)
-}
-
 // excess returns the limit, if any, that a view is beyond.
 func excess(v *view.View) error {
 	switch {
 	case v.Len > mostNodes:
 		return &budget.Exceeded{Limit: story.Count(mostNodes, "node") + " in a picture"}
 	case diagram.Tangle(v) > mostTangle:
-		return &budget.Exceeded{Limit: fmt.Sprintf("tangle in a picture, with %s and %s", story.Count(v.Len, "node"), story.Count(v.EdgeCount(), "edge"))}
+		return &budget.Exceeded{Limit: fmt.Sprintf("what can be untangled, with %s and %s", story.Count(v.Len, "node"), story.Count(v.EdgeCount(), "edge"))}
 	}
 	return nil
 }
 
-// refuse names only what it has tried.
+// refuse names the other views that are small.
 func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.View, why error) error {
-	var advice []string
+	var advice strings.Builder
+	try := func(flags, gives string) { fmt.Fprintf(&advice, "\n  %-32s%s", flags, gives) }
 	for _, kind := range []view.Kind{view.Events, view.Contexts, view.Program} {
-		if kind == r.Kind {
+		if kind == r.Kind || kind == view.Program && refused.Model.Main.Kind == core.Unit {
 			continue
 		}
-		if v, err := preview(ctx, b, view.Request{Kind: kind}); err == nil && v.Len > 1 && !v.Cut && excess(v) == nil {
-			advice = append(advice, fmt.Sprintf("--view %-9s %s", kind, story.Count(v.Len, "node")))
+		hurried, cancel := context.WithTimeout(ctx, glanceTime)
+		v, err := b.Glance(hurried, view.Request{Kind: kind}, mostNodes+1)
+		cancel()
+		switch {
+		case err != nil && kind == view.Program: // a program has few places, however slow its model
+			try(fmt.Sprintf("--view %s --max-nodes %d", kind, fewNodes), "a node for each place in the program")
+		case err != nil || v.Len < 2 || excess(v) != nil:
+		case !v.Cut:
+			try("--view "+string(kind), "about "+story.Count(v.Len, "node"))
+		case v.Len < fewNodes: // so far, and the cut keeps it from searching for ever
+			try(fmt.Sprintf("--view %s --max-nodes %d", kind, fewNodes), story.Count(v.Len, "node")+" or more")
 		}
 	}
-	for r.Cut.MaxNodes = min(60, refused.Len/2); r.Cut.MaxNodes > 0; r.Cut.MaxNodes /= 2 {
-		if v, err := b.View(ctx, r); err == nil && excess(v) == nil {
-			advice = append(advice, fmt.Sprintf("--max-nodes %-4d the nodes nearest to the start", r.Cut.MaxNodes))
+	for r.Cut.MaxNodes = min(fewNodes, refused.Len/2); r.Cut.MaxNodes > 0; r.Cut.MaxNodes /= 2 {
+		if v, err := b.Glance(ctx, r, fewNodes); err == nil && excess(v) == nil {
+			try(fmt.Sprint("--max-nodes ", r.Cut.MaxNodes), "the nodes nearest to the start")
 			break
 		}
 	}
 	if r.Kind != view.Trace {
-		advice = append(advice, "--view trace     a counterexample, if there is one")
+		try("--view trace", "a counterexample, if there is one")
 	}
-	advice = append(advice, "--format dot     the whole graph, as text")
-	return fmt.Errorf("the %s view is too large to draw: it %w. Try:\n  %s", r.Kind, why, strings.Join(advice, "\n  "))
+	try("-o FILE.dot", "the whole graph, as text")
+	return fmt.Errorf("the %s view is too large to draw: it %w. Try:%s", r.Kind, why, &advice)
 }

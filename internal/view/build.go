@@ -49,7 +49,12 @@ func (b *Builder) Build(ctx context.Context, kind Kind, literal bool, cut Cut) (
 		return Of(ctx, g, kind, cut)
 	}
 	if cut.asked() {
-		return b.near(ctx, kind, literal, cut)
+		if g, err := b.probe(ctx, literal); err != nil {
+			return nil, err
+		} else if g != nil {
+			return Of(ctx, g, kind, cut)
+		}
+		return b.unfold(ctx, kind, literal, cut, cmp.Or(b.opts.MaxStates, probeGrouped))
 	}
 	opts := b.opts
 	opts.Literal = literal
@@ -88,13 +93,8 @@ func (b *Builder) probe(ctx context.Context, literal bool) (*explore.Graph, erro
 	return g, context.Cause(ctx)
 }
 
-// near builds a view with a cut.
-func (b *Builder) near(ctx context.Context, kind Kind, literal bool, cut Cut) (*View, error) {
-	if g, err := b.probe(ctx, literal); err != nil {
-		return nil, err
-	} else if g != nil {
-		return Of(ctx, g, kind, cut)
-	}
+// unfold builds a view with a cut from the rules alone. A grouped one looks at so many states.
+func (b *Builder) unfold(ctx context.Context, kind Kind, literal bool, cut Cut, grouped int) (*View, error) {
 	m := core.Open(*b.model)
 	u := newUnfolding(ctx, m, cmp.Or(b.opts.MaxStates, unfoldedStates)+unfoldedPerNode*min(cut.MaxNodes, 1<<22))
 	var base space = u
@@ -107,7 +107,7 @@ func (b *Builder) near(ctx context.Context, kind Kind, literal bool, cut Cut) (*
 	v.Search.Model, v.Search.Literal = m, literal
 	most := cut.MaxNodes
 	if kind.Grouped() {
-		most = max(cmp.Or(b.opts.MaxStates, probeGrouped), most)
+		most = max(grouped, most)
 	}
 	for s := range m.Rules.Initial() {
 		if v.Cut = most > 0 && len(u.initial) == most; v.Cut || ctx.Err() != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/intern"
+	"github.com/codacheck/coda/internal/story"
 )
 
 // A table is a sheet that is written out in full.
@@ -156,7 +157,7 @@ func (g *byPlace) placeOf(id int) place {
 	turn := c.Turn()
 	switch {
 	case c.Fault != nil:
-		return place{c.Fault.Pos, "error in " + excerpt(s.Model, c.Fault.Pos)}
+		return place{c.Fault.Pos, "error in " + story.Line(s.Model, c.Fault.Pos)}
 	case turn.Done() && c.Stable():
 		if text := turn.Focus.String(); len(g.results) <= fewResults && !slices.Contains(g.results, text) {
 			g.results = append(g.results, text)
@@ -166,7 +167,7 @@ func (g *byPlace) placeOf(id int) place {
 		return place{text: "handler: done"}
 	}
 	focus, failed := turn.Focus, g.space.marks(id)&explore.Failed != 0
-	p := place{focus.Site.Pos, excerpt(s.Model, focus.Site.Pos)}
+	p := place{focus.Site.Pos, story.Excerpt(s.Model, focus.Site.Pos)}
 	switch focus.Kind {
 	case core.Running:
 		p.text = "end of case " + focus.Kids[1].Site.Goal.Text(nil)
@@ -180,6 +181,9 @@ func (g *byPlace) placeOf(id int) place {
 		if strings.HasPrefix(p.text, "adapt") {
 			p.text = "adapt"
 		}
+		p.text = call(p.text)
+	default:
+		p.text = story.Line(s.Model, p.pos)
 	}
 	if failed && focus.Kind != core.Wait {
 		p.text = "no case fits: " + p.text
@@ -188,16 +192,6 @@ func (g *byPlace) placeOf(id int) place {
 		p.text = "handler: " + p.text
 	}
 	return p
-}
-
-// excerpt returns the source from a position to the end of its line.
-func excerpt(m *core.Model, pos token.Position) string {
-	text := m.Sources[pos.Filename]
-	text = text[min(pos.Offset, len(text)):]
-	text, _, _ = strings.Cut(strings.ToValidUTF8(text[:min(len(text), 200)], ""), "\n")
-	text, _, _ = strings.Cut(text, " %")
-	text, _, _ = strings.Cut(text, " //")
-	return strings.Join(strings.Fields(text), " ")
 }
 
 // call returns text up to the bracket that closes its first.

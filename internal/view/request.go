@@ -23,12 +23,27 @@ type Request struct {
 	Property string
 }
 
+func (r Request) literal() bool {
+	if r.Literal != nil {
+		return *r.Literal
+	}
+	return r.Kind == Steps
+}
+
+// Glance builds up to most nodes of a view without a search, to tell quickly how large it is.
+func (b *Builder) Glance(ctx context.Context, r Request, most int) (*View, error) {
+	if r.Cut.MaxNodes == 0 || r.Cut.MaxNodes > most {
+		r.Cut.MaxNodes = most
+	}
+	if r.Kind == Trace || r.Kind == Steps && !r.literal() { // only a search can find these
+		return b.View(ctx, r)
+	}
+	return b.unfold(ctx, r.Kind, r.literal(), r.Cut, most)
+}
+
 // View builds the view that is asked for. For a Trace it checks the model first.
 func (b *Builder) View(ctx context.Context, r Request) (*View, error) {
-	literal := r.Kind == Steps
-	if r.Literal != nil {
-		literal = *r.Literal
-	}
+	literal := r.literal()
 	if r.Kind != Trace {
 		return b.Build(ctx, r.Kind, literal, r.Cut)
 	}

@@ -16,7 +16,7 @@ type settled struct{ space }
 
 func (s settled) out(id int) (arcs []arc) {
 	add := func(a arc) {
-		for _, to := range s.rests(a.to) {
+		for _, to := range s.rests(id, a.to) {
 			arcs = append(arcs, arc{to, a.label})
 		}
 	}
@@ -57,13 +57,16 @@ func (s settled) handlerSteps(id int) (arcs []arc) {
 	return arcs
 }
 
-// rests returns the states in which the handler of a state, if any, comes to rest.
-func (s settled) rests(id int) (ends []int) {
+// rests returns the states in which the handler that runs after a step, if any, comes to rest.
+func (s settled) rests(from, id int) (ends []int) {
 	if s.handlerSteps(id) == nil {
 		return []int{id}
 	}
 	const onPath, done = 1, 2
 	seen := map[int]uint8{}
+	if s.handlerSteps(from) != nil {
+		seen[from] = onPath // so that a loop closes where it was left
+	}
 	var visit func(id int)
 	visit = func(id int) {
 		if seen[id] == onPath { // it loops

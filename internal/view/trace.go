@@ -1,7 +1,6 @@
 package view
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -11,7 +10,7 @@ import (
 	"github.com/codacheck/coda/internal/result"
 )
 
-// Trace returns the view of a finding. Without a Depth, it has the neighbours one edge away.
+// Trace returns the view of a finding. Without a Depth, it has a few of the neighbours one edge away.
 func (b *Builder) Trace(ctx context.Context, property string, finding *result.Finding, cut Cut) (*View, error) {
 	m := core.Open(*b.model)
 	judge, judged, err := b.judge(ctx, property, finding)
@@ -28,7 +27,9 @@ func (b *Builder) Trace(ctx context.Context, property string, finding *result.Fi
 
 	v := &View{Kind: Trace, Model: m, Property: property, Judged: judged, sheet: t}
 	v.Search.Model = m
-	cut.Depth = cmp.Or(cut.Depth, new(1))
+	if cut.Depth == nil {
+		cut.Depth, spine = new(0), append(spine, t.neighbours(spine)...)
+	}
 	if err := v.choose(ctx, spine, cut); err != nil {
 		return nil, err
 	}
@@ -91,7 +92,7 @@ func (t *traced) follow(u *unfolding, f *folded, run *result.Trace) (spine []int
 	at, count := f.initial[0], 0
 	spine, t.on[at] = []int{at}, true
 	var first *core.Label // of the steps since the last node
-	var loops bool
+	var loops, looped bool
 	for i := range run.Steps {
 		step, last := &run.Steps[i], i == len(run.Steps)-1
 		if role(&step.Label) != Queue && (first == nil || role(first) == Step && role(&step.Label) != Step && step.From.Stable()) {
@@ -101,23 +102,35 @@ func (t *traced) follow(u *unfolding, f *folded, run *result.Trace) (spine []int
 			continue
 		}
 		to := f.standIn(u.add(unqueued(step.To)))
-		if to != at || role(first) != Step || last && loops && !t.loops() {
-			count++
+		if to != at || role(first) != Step {
+			count, looped = count+1, looped || loops
 			t.take(describeEdge(at, arc{to, first}, false), count, loops)
 			at, spine, t.on[to] = to, append(spine, to), true
 		}
 		first = nil
 	}
+	if run.Loop != result.NoLoop && run.Loop < len(run.Steps) && !looped { // the whole loop was folded away
+		t.take(describeEdge(at, arc{at, &run.Steps[run.Loop].Label}, false), count+1, true)
+	}
 	return spine
 }
 
-func (t *traced) loops() bool {
-	for _, edges := range t.taken {
-		if slices.ContainsFunc(edges, func(e Edge) bool { return e.Loop }) {
-			return true
+// neighbours returns a few nodes beside the run, as evenly spread as can be, its end first.
+func (t *traced) neighbours(spine []int) (ids []int) {
+	const most = 8
+	var choices [][]int
+	for _, id := range slices.Backward(spine) {
+		choices = append(choices, t.targets(id))
+	}
+	taken := func(id int) bool { return t.on[id] || slices.Contains(ids, id) }
+	for range most {
+		for i := range choices {
+			if choices[i] = slices.DeleteFunc(choices[i], taken); len(choices[i]) > 0 && len(ids) < most {
+				ids = append(ids, choices[i][0])
+			}
 		}
 	}
-	return false
+	return ids
 }
 
 // sameEdge overlooks the label of a plain step, which may be any of those folded into it.

@@ -12,6 +12,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/modeltest"
+	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -154,6 +155,9 @@ func TestTraceIsAPathWithTheEventsOfTheFinding(t *testing.T) {
 					for _, place := range e.Order {
 						path[place] = e
 					}
+				}
+				if repeats := f.Loop != result.NoLoop && f.Loop < len(f.Steps); repeats != path[len(path)].Loop {
+					t.Errorf("%s: the finding loops at %d of %d, but the last edge is %+v", p.Name, f.Loop, len(f.Steps), path[len(path)])
 				}
 				at, events := 0, []string{}
 				for i := range len(path) {

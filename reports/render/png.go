@@ -71,10 +71,17 @@ func systemFonts() (fonts []*opentype.Font) {
 }
 
 func covers(f *opentype.Font, text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool {
-		glyph, err := f.GlyphIndex(nil, r)
-		return glyph == 0 || err != nil
-	})
+	return drawable(f, text) == text
+}
+
+// drawable puts a box for each character that a font lacks, which would otherwise vanish.
+func drawable(f *opentype.Font, text string) string {
+	return strings.Map(func(r rune) rune {
+		if glyph, err := f.GlyphIndex(nil, r); glyph == 0 || err != nil {
+			return '□'
+		}
+		return r
+	}, text)
 }
 
 func (p *painter) fontFor(text string, bold bool) *opentype.Font {
@@ -100,6 +107,9 @@ func (p *painter) TextSpan(ctx context.Context, job *gvc.Job, at *gvc.PointFloat
 			return err
 		}
 		p.faces[key] = p.face
+	}
+	if !covers(key.font, span.Text()) {
+		span.SetText(drawable(key.font, span.Text()))
 	}
 	// The layout only estimated the width, so centre the real text on that.
 	width := float64(font.MeasureString(p.face, span.Text())) / 64 / job.Scale().X()
