@@ -7,11 +7,14 @@ import "context"
 // and, unlike time, is the same on every run. It is not safe for concurrent use.
 type Meter struct {
 	context.Context
-	Polls int
+	polls int
 }
+
+// Steps returns the work so far, as about so many steps of the reference rules.
+func (m *Meter) Steps() int { return 5 * m.polls }
 
 // Err implements [context.Context].
 func (m *Meter) Err() error {
-	m.Polls++
+	m.polls++
 	return m.Context.Err()
 }

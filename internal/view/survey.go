@@ -29,7 +29,7 @@ func NewSurvey(ctx context.Context, r *result.Report, effort int) (*Survey, erro
 			if _, err := r.Model.Rules.Next(meter, f.Start, 1); err != nil {
 				return nil, err
 			}
-			if !r.Complete || r.States > effort/8 || meter.Polls > 0 {
+			if !r.Complete || r.States > effort/8 || meter.Steps() > 0 {
 				b.probes[true] = nil // the literal graph would cost too much, so only the finding tells of marks
 			}
 			judge, _, err := b.judge(ctx, name, f)
@@ -65,8 +65,8 @@ func (m Map) Find(s *core.State) (node int, ok bool) {
 // Of more than most nodes, it keeps those nearest to the starts and to the states in near.
 func (s *Survey) Map(ctx context.Context, kind Kind, starts, near []*core.State, most int) (Map, error) {
 	meter := &budget.Meter{Context: ctx}
-	u := newUnfolding(meter, s.model, s.effort)
-	u.judged = s.judge
+	u := newUnfolding(ctx, s.model, s.effort)
+	u.judged, u.rules = s.judge, metered{u.rules, meter}
 	v := &View{Kind: kind, Model: s.model}
 	v.Search.Model = s.model
 	for _, state := range starts {
@@ -118,6 +118,16 @@ func (m *Map) fillWithGroups(ctx context.Context, s space, by grouping, describe
 	return m.choose(ctx, t.initial, cut)
 }
 
+// metered are rules that find their steps on a meter.
+type metered struct {
+	core.Rules
+	meter *budget.Meter
+}
+
+func (m metered) Next(_ context.Context, s *core.State, queue int) ([]core.Step, error) {
+	return m.Rules.Next(m.meter, s, queue)
+}
+
 // rationed is an unfolding that goes no further once it has met so many states, or their worth in costly goals.
 type rationed struct {
 	*unfolding
@@ -127,7 +137,7 @@ type rationed struct {
 
 func (r rationed) beyond(id int) bool {
 	_, known := r.arcs[id]
-	return !known && len(r.states.All())+r.meter.Polls >= r.most
+	return !known && len(r.states.All())+r.meter.Steps() >= r.most
 }
 
 func (r rationed) out(id int) []arc {

@@ -93,7 +93,7 @@ func (d *describer) branch(ctx context.Context, limits bounds) (branches, []*cor
 }
 
 func (b *brancher) spent() bool {
-	return b.err != nil || b.bytes > b.limits.branchBytes || b.effort+2*b.ctx.Polls > b.limits.effort
+	return b.err != nil || b.bytes > b.limits.branchBytes || b.effort+b.ctx.Steps() > b.limits.effort
 }
 
 func (b *brancher) spread(from ...*core.State) {
@@ -157,7 +157,7 @@ func (b *brancher) expand(s *core.State) (state, error) {
 	if found.Notes, err = b.notes(s, stuck); err != nil {
 		return state{}, err
 	}
-	return found, context.Cause(b.ctx)
+	return found, context.Cause(b.ctx.Context)
 }
 
 // move runs a handler on, as far as it has just one step, and records the steps.

@@ -32,7 +32,7 @@ func TestBrowser(t *testing.T) {
 	}{
 		{"stepping", stepping}, {"leaving the trace", leaving}, {"loop", looping}, {"no return", noReturn},
 		{"graph", graphing}, {"repairs and coverage", repairing}, {"folder", folder}, {"too large", tooLarge},
-		{"markup stays text", markup}, {"policy", policed}, {"phone and themes", phone}, {"without scripts", scriptless},
+		{"any keys", anyKeys}, {"markup stays text", markup}, {"policy", policed}, {"phone and themes", phone}, {"without scripts", scriptless},
 	} {
 		t.Run(c.name, func(t *testing.T) { c.test(t, browser) })
 	}
@@ -44,6 +44,7 @@ func stepping(t *testing.T, browser context.Context) {
 	b.want(current, "finds no case")
 	b.want(litLine, "#buy")
 	b.want(".why", "wifi_in_range")
+	b.wantAll(".jumps button", "Why|Coverage")
 
 	b.press(kb.Home)
 	b.want(".position", "Step 0 ")
@@ -169,7 +170,7 @@ func tooLarge(t *testing.T, browser context.Context) {
 	b.wantAll(facts, "c(5000)")
 	b.click(".row.gap", "left out")
 	b.press("g" + kb.Home + kb.ArrowRight)
-	b.want(".caption", "cut")
+	b.want(".caption", "is cut")
 
 	wide := check(t, "context { n(1..30). } event set(X) when n(X), not is(X) { tell(is(X)) }", explore.Options{MaxStates: 100})
 	b = open(t, browser, write(t, wide), "")
@@ -177,6 +178,28 @@ func tooLarge(t *testing.T, browser context.Context) {
 	b.wantAll(".beyond", "")
 	b.press("1111")
 	b.want(".beyond", "too large")
+}
+
+// Whatever the reader presses, there is one current step, and the trace can be had back.
+func anyKeys(t *testing.T, browser context.Context) {
+	literal := check(t, read(t, cases+"/server.coda"), explore.Options{Literal: true})
+	b := open(t, browser, write(t, literal, example(t, "handler-loop"), example(t, "handler-fails"), example(t, "double-charge")), "")
+	for _, name := range []string{"model", "handler-loop", "handler-fails", "double-charge"} {
+		b.follow(".models a", name+".coda")
+		rows := b.text(".row.verdict, .mark")
+		b.wantTrue(`(() => {
+			const keys = ["1", "1", "2", "2", "3", "j", "j", "k", "k", "n", "p", "r", "g", "u", "t", "Home", "End"];
+			for (let i = 0, seed = 1; i < 150; i++) {
+				seed = (seed * 48271) % 2147483647;
+				document.body.dispatchEvent(new KeyboardEvent("keydown", { key: keys[seed % keys.length], bubbles: true }));
+				if (document.querySelectorAll(".row[aria-current]").length !== 1) return false;
+			}
+			return true;
+		})()`)
+		b.press("t")
+		b.wantAll(".row.verdict, .mark", rows)
+		b.follow("#crumbs a", "")
+	}
 }
 
 func markup(t *testing.T, browser context.Context) {

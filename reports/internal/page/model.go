@@ -20,12 +20,14 @@ const (
 )
 
 type model struct {
-	Path     string `json:"path"`
-	Tone     tone   `json:"tone"`
-	Headline string `json:"headline"`
-	Error    string `json:"error,omitempty"`
-	Figures  string `json:"figures,omitempty"`
-	CutOff   string `json:"cutOff,omitempty"`
+	Path     string        `json:"path"`
+	Tone     tone          `json:"tone"`
+	Status   result.Status `json:"status"`
+	Headline string        `json:"headline"`
+	Gist     string        `json:"gist"`
+	Error    string        `json:"error,omitempty"`
+	Figures  string        `json:"figures,omitempty"`
+	CutOff   string        `json:"cutOff,omitempty"`
 
 	Properties   []property `json:"properties"`
 	Warnings     []remark   `json:"warnings"`
@@ -82,7 +84,7 @@ type describer struct {
 }
 
 func describe(ctx context.Context, e Entry, limits bounds) *model {
-	m := &model{Path: source.Sanitize(e.Path), Tone: bad, Properties: []property{}, Warnings: []remark{}}
+	m := &model{Path: source.Sanitize(e.Path), Tone: bad, Status: e.Status, Gist: plain(e.Gist), Properties: []property{}, Warnings: []remark{}}
 	switch e.Status {
 	case result.Passed:
 		m.Tone, m.Headline = good, "Passed: "
@@ -96,7 +98,7 @@ func describe(ctx context.Context, e Entry, limits bounds) *model {
 		m.Headline, m.Error = "Not checked", source.Render(e.Err)
 		return m
 	}
-	m.Headline, m.Figures, m.CutOff = m.Headline+plain(e.Gist), story.Figures(r.Search), cutOff(r)
+	m.Headline, m.Figures, m.CutOff = m.Headline+m.Gist, story.Figures(r.Search), cutOff(r)
 	if r.Model.Printed {
 		m.Figures += " · rules as printed"
 	}
@@ -150,6 +152,8 @@ func (d *describer) property(p *result.Property) property {
 		out.Verdict = "violated, as expected"
 	case p.Failed() && reachable:
 		out.Tone, out.Verdict = bad, "violated: never reached"
+	case reachable:
+		out.Verdict = "holds: reached"
 	case p.Failed():
 		out.Tone = bad
 	}

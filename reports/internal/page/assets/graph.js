@@ -2,19 +2,22 @@
 
 const LINE_HEIGHT = 15;
 const READABLE = 0.85; // the least scale at which a graph opens
-const MARKS = { finished: "finished", failed: "failed", starving: "starving", unrecoverable: "no way back", cut: "cut: more follows" };
+const CROWDED = 80; // the number of nodes beyond which a graph opens with the run alone
+const MARKS = { finished: "finished", failed: "failed", starving: "starving", unrecoverable: "no way back", cut: "more follows" };
 
 class Graph {
   constructor(run) {
     this.run = run;
-    this.view = run.model.views[0];
     this.viewport = new Viewport("The state graph. Shift with an arrow pans it; plus and minus zoom.");
     this.caption = html("p.caption");
     const { views } = run.model, { viewport } = this;
-    const onchange = (event) => { this.view = views[event.target.selectedIndex]; this.update(); };
+    const onchange = (event) => { this.show(views[event.target.selectedIndex]); this.update(); };
+    this.runOnly = html("input", { type: "checkbox", onchange: () => this.update() });
+    this.show(views[0]);
     this.element = html("div.graph",
       html("div.tools",
         html("select", { onchange, "aria-label": "View" }, views.map((view) => html("option", view.name))),
+        html("label.check", this.runOnly, "Run only"),
         html("span.grow"),
         iconButton("minus", "Zoom out", () => viewport.zoom(1 / 1.3)),
         iconButton("plus", "Zoom in", () => viewport.zoom(1.3)),
@@ -22,11 +25,24 @@ class Graph {
       viewport.element, this.caption);
   }
 
+  show(view) {
+    this.view = view;
+    this.runOnly.checked = reachable(view, this.run.nodes(view)).length > CROWDED;
+  }
+
+  // chosen returns the nodes to draw: all that can follow from the run, or only its own. Other starts would crowd them.
+  chosen(path) {
+    if (!this.runOnly.checked) return reachable(this.view, path);
+    const next = this.run.onTrace ? [] : this.view.edges.filter((edge) => edge.from === path.at(-1)).map((edge) => edge.to);
+    return [...new Set([...path, ...next])].filter((id) => id !== NONE).sort((a, b) => a - b);
+  }
+
   // update lays a view out when it is first seen, since text can be measured only then.
   update() {
-    const { run, view } = this, path = run.nodes(view), start = path[0];
-    const fresh = this.drawn !== view || this.start !== start || path.some((id) => id !== NONE && !this.byID.has(id));
-    if (fresh) this.draw(path);
+    const { run, view } = this, path = run.nodes(view), ids = this.chosen(path);
+    const drawing = `${view.name} ${ids}`, fresh = this.drawing !== drawing;
+    this.drawing = drawing;
+    if (fresh) this.draw(ids, path[0]);
     const taken = new Set(path.slice(1).map((id, i) => `${path[i]}>${id}`)), passed = new Set(path);
     this.current = this.byID.get(run.nodes(view, Math.max(run.fork(), run.cursor)).at(-1));
     for (const node of this.nodes) {
@@ -43,9 +59,11 @@ class Graph {
 
   describe() {
     const { model } = this.run, marked = (mark) => this.nodes.some((node) => node.marks.includes(mark));
-    const partial = model.starts.length > 1 || model.moreStarts;
+    const part = this.runOnly.checked ? " of this run" : model.starts.length > 1 || model.moreStarts ? " from this start" : "";
+    const cut = this.view.nodes.some((node) => node.marks.includes("cut"));
     return [
-      html("span", `${this.view.about} ${count(this.nodes.length, "node")}${partial ? " from this start" : ""}.`),
+      html("span", `${this.view.about} ${count(this.nodes.length, "node")}${part}.`),
+      cut && html("span", `The graph is cut after ${count(this.view.nodes.length, "node")}.`),
       Object.entries(MARKS).map(([mark, text]) => marked(mark) && html(`span.key.${mark}`, text)),
       !this.current && html("strong", "The current state lies outside this part of the graph."),
     ];
@@ -57,12 +75,8 @@ class Graph {
     if (this.viewport.scale < READABLE) this.viewport.centre(this.current ?? this.nodes[0], READABLE);
   }
 
-  // draw shows what can be reached from the nodes of a path. Other starts would only crowd it.
-  draw(path) {
+  draw(ids, start) {
     const { view, viewport } = this;
-    const shown = new Set(path.filter((id) => id !== NONE));
-    for (const id of shown) for (const edge of view.edges) if (edge.from === id) shown.add(edge.to);
-    const ids = [...shown];
     const pen = document.createElement("canvas").getContext("2d");
     pen.font = `11px ${getComputedStyle(viewport.element).fontFamily}`;
     const sized = (item, padX, padY) => ({
@@ -70,9 +84,9 @@ class Graph {
       width: Math.max(0, ...item.lines.map((line) => pen.measureText(line).width)) + padX,
       height: item.lines.length * LINE_HEIGHT + padY,
     });
-    this.nodes = ids.map((id) => ({ ...sized(view.nodes[id], 22, 14), id, initial: id === path[0] }));
+    this.nodes = ids.map((id) => ({ ...sized(view.nodes[id], 22, 14), id, initial: id === start }));
     this.byID = new Map(this.nodes.map((node) => [node.id, node]));
-    this.edges = view.edges.filter((edge) => shown.has(edge.from))
+    this.edges = view.edges.filter((edge) => this.byID.has(edge.from) && this.byID.has(edge.to))
       .map((edge) => ({ ...sized(edge, 8, 2), from: ids.indexOf(edge.from), to: ids.indexOf(edge.to) }));
     this.size = layout(this.nodes, this.edges);
     attach(this.edges);
@@ -84,8 +98,13 @@ class Graph {
       this.edges.map((edge) => edge.element),
       this.edges.map((edge) => edge.lines.length > 0 && labelled(`g.label.${edge.kind}`, edge, edge.label)),
       this.nodes.map((node) => node.element));
-    Object.assign(this, { drawn: view, start: path[0] });
   }
+}
+
+function reachable(view, from) {
+  const found = new Set(from.filter((id) => id !== NONE));
+  for (const id of found) for (const edge of view.edges) if (edge.from === id) found.add(edge.to);
+  return [...found].sort((a, b) => a - b);
 }
 
 function labelled(selector, { lines, title }, { x, y, width, height }) {

@@ -10,7 +10,7 @@ function stateOf(run) {
     part("Facts", factsOf(run)),
     part("Queue", step.queue?.length ? list(step.queue) : html("span.muted", "empty")),
     part("Parameters", list(control.parameters)),
-    part("Cases", list(control.cases), control.flag && html("span.tag.unsure", { title: "The running cases are checked again at the next step" }, "flagged")),
+    part("Cases", list(control.cases), control.flag && Boolean(control.cases || run.everyRule) && html("span.tag.unsure", { title: "The running cases are checked again at the next step" }, "flagged")),
     part("Program", html("code.term", control.program)));
 }
 
@@ -37,13 +37,18 @@ function factsOf(run) {
   return all.length > 0 ? all : html("span.muted", "none");
 }
 
+function wording({ event, step, entries }) {
+  if (event) return step.event;
+  return step.routine && entries.length > 1 ? `takes ${count(entries.length, "routine step")}` : step.text;
+}
+
 function choicesOf(run, act) {
   const { model, state } = run, choices = run.choices();
   const early = run.fork() < Math.min(run.cursor, run.onTrace ? run.last - 1 : run.last);
   const own = choices.filter((choice) => !choice.event);
   const offer = (choice, i) => html("li", button(
     [html("kbd", i < 9 && String(i + 1)),
-      html("span.says", choice.event ? choice.step.event : choice.step.text),
+      html("span.says", wording(choice)),
       choice.event && choices.some((other) => other !== choice && other.step.event === choice.step.event) && changes(model, choice.step, 3),
       choice.taken && html("span.muted", run.onTrace ? "as in the trace" : "as before")],
     () => act(() => run.take(choice)), { class: `choice ${choice.event ? "world" : choice.step.lane}` }));
@@ -57,7 +62,7 @@ function choicesOf(run, act) {
       : choices.length === 0 && html("p.muted", "Nothing: the run ends here."),
     html("div.actions",
       own.length === 1 && button("Run with no more events", () => act(() => run.quiet(own[0]))),
-      run.history.length > 0 && button("Undo", () => act(() => run.undo()), { title: "Take back the last choice (U)" })),
+      run.history.length > 0 && button("Take back", () => act(() => run.undo()), { title: "Your last choice (U)" })),
     run.cursor === 0 && startsOf(run, act),
   ];
 }

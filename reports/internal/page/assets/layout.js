@@ -62,7 +62,7 @@ function ranks(nodes, edges) {
     for (const w of out[v]) if (!done.has(w)) deep[w] = Math.max(deep[w], deep[v] + 1);
   }
   const length = (rank) => edges.reduce((sum, { from, to }) => sum + Math.max(Math.abs(rank[from] - rank[to]), 1), 0);
-  return length(deep) <= 1.4 * length(near) ? deep : near;
+  return length(deep) <= 2 * length(near) ? deep : near;
 }
 
 function mean(boxes, value, otherwise) {

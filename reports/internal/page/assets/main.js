@@ -11,11 +11,11 @@ function address(route) {
 function folderPage() {
   const row = (model) => html("li", html("a", { href: address({ model: model.path }) },
     badge(model.tone),
-    html("span.name", html("code", model.path), html("small", model.error?.split("\n")[0] ?? model.figures)),
-    html("span.outcome", html("span", model.headline),
-      html("span.tags", model.properties?.filter((p) => p.tone === "bad" || p.tone === "unsure").slice(0, 8).map((p) => html(`span.tag.${p.tone}`, p.name))))));
-  const groups = [["bad", "Failed"], ["unsure", "Undecided"], ["good", "Passed"]].map(([tone, name]) => {
-    const models = report.models.filter((model) => model.tone === tone);
+    html("span.name", html("code", model.path), html("small", model.figures ?? model.headline)),
+    html("span.outcome", model.gist,
+      html("small", model.properties.find((p) => p.tone === "bad")?.findings[0]?.title ?? model.cutOff))));
+  const groups = Object.entries({ failed: "Failed", error: "With errors", undecided: "Undecided", passed: "Passed" }).map(([status, name]) => {
+    const models = report.models.filter((model) => model.status === status);
     return models.length > 0 && html("section", html("h2", name, html("span.muted", ` ${models.length}`)), html("ul.panel.models", models.map(row)));
   });
   return html("div", html("header.summary", html("h1", badge(report.tone), html("span", report.headline))), groups);

@@ -18,9 +18,22 @@ class ModelPage {
     this.finding = this.property?.findings[route.finding] ?? this.property?.findings[0];
     this.player = new Player(model, this.finding, keywords);
     this.covered = new Listing(model, keywords, "Source with coverage");
-    this.element = html("div", head, this.verdicts(),
-      html("section.finding", this.heading(), this.player.element),
+    this.element = html("div",
+      html("div.first-screen", head, this.verdicts(), html("section.finding", this.heading(), this.player.element)),
       this.explanation(), this.warnings(), this.coverage());
+    head.querySelector("h1").after(this.jumps());
+  }
+
+  // jumps lead to the sections under the first screen.
+  jumps() {
+    return html("nav.jumps", { "aria-label": "Sections" }, ["Why", "Repairs", "Warnings", "Coverage"].map((name) => {
+      const section = this.element.querySelector(`section.${name.toLowerCase()}`);
+      if (section) section.tabIndex = -1;
+      return section && button(name, () => {
+        section.scrollIntoView();
+        section.focus({ preventScroll: true });
+      });
+    }));
   }
 
   link(selector, to, current, ...children) {
@@ -66,7 +79,7 @@ class ModelPage {
     const reasons = (list) => list?.length > 0 && html("ul", list.map((reason) =>
       html("li", html("span", reason.text), " ", this.place(reason.place), reasons(reason.because))));
     const repair = ({ world, summary, edits }) => html("li",
-      html("p", html("strong", summary), " ", html("span.tag.idle", world ? "assumes of the world" : "changes the program")),
+      html("p", html("strong", summary), " ", html("span.tag.idle", world ? "assumes something of the world" : "changes the program")),
       edits.map((edit) => html("div.edit", this.place(edit.place),
         edit.old && html("pre.retracted", html("del", edit.old)), edit.new && html("pre.told", html("ins", edit.new)))));
     return html("div.columns",

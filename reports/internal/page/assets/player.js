@@ -8,7 +8,7 @@ const KEYS = [
   ["G", "source or graph"],
   ["F", "fill the window"],
   ["1–9", "choose what happens next"],
-  ["U", "undo a choice"],
+  ["U", "take back a choice"],
   ["T", "back to the trace"],
 ];
 
@@ -65,8 +65,7 @@ class Player {
     this.run.goTo(this.run.cursor);
   }
 
-  // key takes a key from anywhere on the page, but leaves those that scroll it to the page
-  // unless the timeline has the focus.
+  // key takes a key from anywhere on the page, but up and down only in the timeline: elsewhere they scroll.
   key(event) {
     const { run } = this, { target } = event;
     if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;

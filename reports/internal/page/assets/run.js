@@ -18,6 +18,9 @@ class Run {
       this.entries = finding.steps.map((id, i) => ({ step: model.steps[id], state: finding.states[i] }));
       const { step, state } = this.entries.at(-1);
       const verdict = { lane: "verdict", text: finding.title, place: finding.place, control: step.control, queue: step.queue };
+      // A short loop of routine steps is the whole point, so it is not folded.
+      const loop = finding.loop === NONE ? [] : this.entries.slice(finding.loop + 1);
+      if (loop.length <= 30 && loop.every((entry) => entry.step.routine)) this.unfolded = new Set(loop);
       this.entries.push({ step: verdict, state });
     } else {
       this.entries = this.entriesOf(model.starts[0]);
@@ -42,8 +45,8 @@ class Run {
   }
 
   shown(i) {
-    const entry = this.entries[i];
-    return this.everyRule || !entry.step.routine || this.unfolded.has(entry) || i === this.noReturn || i === this.last;
+    const entry = this.entries[i], ends = i === this.last && entry.step.rule !== "Ehdr2";
+    return this.everyRule || !entry.step.routine || this.unfolded.has(entry) || i === this.noReturn || ends;
   }
 
   // stops are the entries at which the cursor can stand.
@@ -146,15 +149,14 @@ class Run {
 
   take({ from, entries, taken }) {
     if (taken) {
-      this.cursor = from + entries.length;
-      this.goTo(this.cursor);
-      if (this.cursor <= from) this.cursor = this.stops().find((i) => i > from);
+      this.goTo(from + entries.length);
+      if (this.cursor <= from) this.cursor = this.stops().find((i) => i > from) ?? this.cursor;
       return;
     }
     this.history.push({ entries: this.entries, cursor: this.cursor, left: this.left });
     this.left = this.history.length === 1 ? from : Math.min(this.left, from);
     this.entries = [...this.entries.slice(0, from + 1), ...entries];
-    this.cursor = this.last;
+    this.goTo(this.last);
   }
 
   // quiet takes a choice, and then lets the program run with no further event.

@@ -47,7 +47,7 @@ class Timeline {
       if (run.shown(i)) {
         add(this.row(i, numbers[i]), i);
         from = i + 1;
-      } else if (after.length > 0 || run.shown(i + 1) || run.entries[i + 1].step.lane !== step.lane) {
+      } else if (after.length > 0 || i === run.last || run.shown(i + 1) || run.entries[i + 1].step.lane !== step.lane) {
         // Every event has an Enew and an Ehdr2, so those alone are not worth a row.
         if (from < i || !["Enew", "Ehdr2"].includes(step.rule)) add(this.fold(from, i + 1, numbers), i);
         from = i + 1;
@@ -60,11 +60,11 @@ class Timeline {
   marks() {
     const { run } = this, marks = [];
     if (run.noReturn !== NONE) {
-      const text = run.noReturn === 0 ? "No way back, from the very start" : "The step of no return: after it there is no way back";
+      const text = run.noReturn === 0 ? "No way back, from the very start" : "↑ The step of no return: after it there is no way back";
       marks.push({ after: run.noReturn, kind: "no-return", text });
     }
     if (run.loop !== NONE) {
-      const text = run.loop === run.last - 1 ? "Nothing more happens: this state repeats for ever" : "The loop: these steps repeat for ever";
+      const text = run.loop === run.last - 1 ? "Nothing more happens: this state repeats for ever" : "↓ The loop: these steps repeat for ever";
       marks.push({ after: run.loop, kind: "loop", text });
     }
     if (run.finding && run.left !== NONE) marks.push({ after: run.left, kind: "left", text: "You left the trace here" });
