@@ -206,13 +206,17 @@ func markup(t *testing.T, browser context.Context) {
 	const image = "<img src=x onerror=alert(1)>"
 	e := check(t, read(t, "testdata/markup.coda"), explore.Options{})
 	e.Path = "</title>" + image + ".coda"
-	b := open(t, browser, write(t, e, Entry{Path: "<!--<script>", Status: result.Broken, Err: errors.New("</script>" + image)}), "")
+	b := open(t, browser, write(t, e, Entry{Path: "<!--<script>", Status: result.Broken, Gist: "</script>" + image, Err: errors.New("</script>" + image)}), "")
 	inert := func() {
 		t.Helper()
 		b.wantTrue(`!document.querySelector("img, [onerror], [onload]") && document.scripts.length === 2`)
 	}
 	b.want(".models", "</script>"+image)
 	inert()
+	b.follow(".models a", "<!--")
+	b.wantAll(".load-error", "</script>"+image+"\n")
+	inert()
+	b.follow("#crumbs a", "")
 	b.follow(".models a", "</title>")
 	for _, part := range []string{".events", ".timeline", ".state", ".stage", ".why", ".coverage"} {
 		b.want(part, "</script>")

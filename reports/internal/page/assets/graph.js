@@ -21,7 +21,7 @@ class Graph {
         html("span.grow"),
         iconButton("minus", "Zoom out", () => viewport.zoom(1 / 1.3)),
         iconButton("plus", "Zoom in", () => viewport.zoom(1.3)),
-        button("Fit", () => viewport.fit(this.size))),
+        button("Fit", () => viewport.fit())),
       viewport.element, this.caption);
   }
 
@@ -71,7 +71,7 @@ class Graph {
 
   frame() {
     if (this.nodes.length === 0) return;
-    this.viewport.fit(this.size);
+    this.viewport.fit();
     if (this.viewport.scale < READABLE) this.viewport.centre(this.current ?? this.nodes[0], READABLE);
   }
 
@@ -88,7 +88,7 @@ class Graph {
     this.byID = new Map(this.nodes.map((node) => [node.id, node]));
     this.edges = view.edges.filter((edge) => this.byID.has(edge.from) && this.byID.has(edge.to))
       .map((edge) => ({ ...sized(edge, 8, 2), from: ids.indexOf(edge.from), to: ids.indexOf(edge.to) }));
-    this.size = layout(this.nodes, this.edges);
+    viewport.size = layout(this.nodes, this.edges);
     attach(this.edges);
     for (const edge of this.edges) {
       edge.element = svg(`g.edge.${edge.kind}`, svg("path.wire", { d: wire(edge) }), svg("path.arrow", { d: arrow(edge) }));

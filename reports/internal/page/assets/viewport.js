@@ -1,8 +1,10 @@
 // Pan and zoom for a drawing: by dragging, the wheel, two fingers or the keyboard.
 
+const MARGIN = 48;
+
 class Viewport {
   constructor(label) {
-    Object.assign(this, { x: 0, y: 0, scale: 1, pointers: new Map() });
+    Object.assign(this, { x: 0, y: 0, scale: 1, size: { width: 0, height: 0 }, pointers: new Map() });
     this.scene = svg("g.scene");
     this.element = svg("svg.viewport", {
       tabindex: 0, role: "img", "aria-label": label,
@@ -57,13 +59,20 @@ class Viewport {
     this.pan((this.x - about.x) * (factor - 1), (this.y - about.y) * (factor - 1));
   }
 
+  // centre brings a point as near to the middle as it can without showing more beyond the drawing's edge.
   centre({ x, y }, scale = this.scale) {
-    Object.assign(this, { x: this.box.width / 2, y: this.box.height / 2, scale });
-    this.pan(-x * scale, -y * scale);
+    const { box, size } = this;
+    const offset = (at, drawing, room) => {
+      const spare = room - drawing * scale;
+      return spare > 0 ? spare / 2 : Math.max(spare - MARGIN, Math.min(room / 2 - at * scale, MARGIN));
+    };
+    Object.assign(this, { x: 0, y: 0, scale });
+    this.pan(offset(x, size.width, box.width), offset(y, size.height, box.height));
   }
 
-  fit({ width, height }) {
-    this.centre({ x: width / 2, y: height / 2 }, Math.min(this.box.width / (width + 40), this.box.height / (height + 40), 1.1));
+  fit() {
+    const { box, size } = this;
+    this.centre({ x: 0, y: 0 }, Math.min(box.width / (size.width + 40), box.height / (size.height + 40), 1.1));
   }
 
   // follow centres a box that is not wholly in view.
