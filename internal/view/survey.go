@@ -64,19 +64,18 @@ func (m Map) Find(s *core.State) (node int, ok bool) {
 // Map returns the Events, Contexts or Program view of what follows from some initial states.
 // Of more than most nodes, it keeps those nearest to the starts and to the states in near.
 func (s *Survey) Map(ctx context.Context, kind Kind, starts, near []*core.State, most int) (Map, error) {
-	meter := &budget.Meter{Context: ctx}
 	u := newUnfolding(ctx, s.model, s.effort)
-	u.judged, u.rules = s.judge, metered{u.rules, meter}
+	u.judged, u.rules = s.judge, metered{u.rules, u, &budget.Meter{Context: ctx}, s.effort}
 	v := &View{Kind: kind, Model: s.model}
 	v.Search.Model = s.model
 	for _, state := range starts {
 		u.start(state)
 	}
-	base, cut := rationed{u, meter, s.effort}, Cut{MaxNodes: most}
+	cut := Cut{MaxNodes: most}
 	var f *folded
 	locate := u.add
 	if kind != Contexts {
-		f = newFolded(s.model, base, kind == Events)
+		f = newFolded(s.model, u, kind == Events)
 		locate = func(state *core.State) int { return f.standIn(u.add(state)) }
 	}
 	from := func(all space) space {
@@ -90,7 +89,7 @@ func (s *Survey) Map(ctx context.Context, kind Kind, starts, near []*core.State,
 	var err error
 	switch kind {
 	case Contexts:
-		by := &byContext{space: settled{base}}
+		by := &byContext{space: settled{u}}
 		err = m.fillWithGroups(ctx, from(by.space), by, func(t *table) { by.describe(s.model, t) }, cut)
 	case Program:
 		by := &byPlace{folded: f, numbers: map[place]int{}}
@@ -118,40 +117,34 @@ func (m *Map) fillWithGroups(ctx context.Context, s space, by grouping, describe
 	return m.choose(ctx, t.initial, cut)
 }
 
-// metered are rules that find their steps on a meter.
+// metered are the rules of an unfolding, which pays for costly goals with some of its states.
 type metered struct {
 	core.Rules
-	meter *budget.Meter
+	u      *unfolding
+	meter  *budget.Meter
+	effort int
 }
 
-func (m metered) Next(_ context.Context, s *core.State, queue int) ([]core.Step, error) {
-	return m.Rules.Next(m.meter, s, queue)
+func (m metered) pay() { m.u.most = m.effort - m.meter.Steps() }
+
+func (m metered) Run(_ context.Context, s *core.State) ([]core.Step, core.Stuck, error) {
+	defer m.pay()
+	return m.Rules.Run(m.meter, s)
 }
 
-// rationed is an unfolding that goes no further once it has met so many states, or their worth in costly goals.
-type rationed struct {
-	*unfolding
-	meter *budget.Meter
-	most  int
+func (m metered) Ready(_ context.Context, s *core.State) ([]core.Instance, error) {
+	defer m.pay()
+	return m.Rules.Ready(m.meter, s)
 }
 
-func (r rationed) beyond(id int) bool {
-	_, known := r.arcs[id]
-	return !known && len(r.states.All())+r.meter.Steps() >= r.most
-}
-
-func (r rationed) out(id int) []arc {
-	if r.beyond(id) {
-		return nil
+// Deliver gives up too, since one state may have any number of events.
+func (m metered) Deliver(_ context.Context, s *core.State, a core.Instance) ([][2]core.Step, error) {
+	if m.u.most < 0 {
+		m.u.own[m.u.add(s)] |= explore.Cut
+		return nil, nil
 	}
-	return r.unfolding.out(id)
-}
-
-func (r rationed) marks(id int) explore.Marks {
-	if r.beyond(id) {
-		return explore.Cut
-	}
-	return r.unfolding.marks(id)
+	defer m.pay()
+	return m.Rules.Deliver(m.meter, s, a)
 }
 
 // rooted is a space that is walked from other states than its initial ones.

@@ -109,7 +109,7 @@ func noReturn(t *testing.T, browser context.Context) {
 func graphing(t *testing.T, browser context.Context) {
 	b := open(t, browser, write(t, example(t, "museum")), "")
 	b.press("g")
-	b.want(litNode+".failed", "no case for")
+	b.want(litNode+".failed", "payByWeb | payByText")
 	b.press(kb.Home)
 	b.want(litNode+".initial", "phone_on")
 	b.wantTrue(`[...document.querySelectorAll(".node rect, .label rect")].map((e) => e.getBoundingClientRect()).every((a, i, all) =>
@@ -130,7 +130,7 @@ func graphing(t *testing.T, browser context.Context) {
 		t.Error("the plus key does not zoom in")
 	}
 	b.press(kb.End)
-	for view, want := range map[string]string{"Program": "no case for #buy", "Contexts": "no changing fact"} {
+	for view, want := range map[string]string{"Program": "#buy", "Contexts": "no changing fact"} {
 		evaluate[bool](b, `{ const s = document.querySelector(".tools select"); s.value = %q; s.dispatchEvent(new Event("change")) }`, view)
 		b.want(litNode, want)
 	}

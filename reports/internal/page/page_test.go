@@ -244,13 +244,16 @@ func TestAbridgedTraceKeepsItsStates(t *testing.T) {
 	}
 }
 
-func TestCostlyGoalsEndTheBranches(t *testing.T) {
+func TestCostlyGoalsCountAgainstTheBounds(t *testing.T) {
 	const text = `context { n(1..%d). pair <- n(X), n(Y), X + Y = 0, not off(X). }
 		event flip(X) when n(X), X < 4, not pair { tell(off(X)) }`
 	for n, cut := range map[int]bool{5: false, 200: true} {
 		m := describe(t.Context(), check(t, fmt.Sprintf(text, n), explore.Options{}), bounds{traceSteps: 100, branchBytes: 1 << 20, effort: 400, nodes: 20})
 		if got := m.Beyond != ""; got != cut {
 			t.Errorf("with %d nodes the branches are cut: %t, want %t", n, got, cut)
+		}
+		if got := slices.ContainsFunc(m.Views[0].Nodes, func(n node) bool { return slices.Contains(n.Marks, "cut") }); got != cut {
+			t.Errorf("with %d nodes the graph is cut: %t, want %t", n, got, cut)
 		}
 	}
 }
