@@ -42,7 +42,7 @@ application, counted from the start; with @rest, once the application cannot ste
 --seed picks the start and the solutions of goals at random and, without --events,
 the events too.`,
 		Example: `  coda run museum.coda --events signalLost@12
-  coda run museum.coda --start 'wifi_in_range, user_age(70)' --events signalLost@12
+  coda run museum.coda --start 'wifi_in_range, user_work(student)' --events signalLost@12
   coda run museum.coda --seed 7 -o run.json`,
 		Args: arguments("MODEL"),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
