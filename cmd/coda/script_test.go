@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"flag"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -31,8 +30,6 @@ func TestScript(t *testing.T) {
 		Cmds:          map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("ROOT", root)
-			// Shared, so that Graphviz is compiled once and not for each script.
-			env.Setenv("TMPDIR", os.TempDir())
 			return nil
 		},
 	})

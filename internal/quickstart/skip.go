@@ -24,7 +24,7 @@ import (
 // fails if the library is initialised.
 
 // initTask is the head of runtime.initTask.
-type initTask struct{ state, functions uint32 }
+type initTask struct{ state, _ uint32 }
 
 const done = 2
 

@@ -198,9 +198,10 @@ func (g *byPlace) placeOf(id int) place {
 func call(text string) string {
 	depth := 0
 	for i, r := range text {
-		if r == '(' {
+		switch r {
+		case '(':
 			depth++
-		} else if r == ')' {
+		case ')':
 			if depth--; depth == 0 {
 				return text[:i+1]
 			}

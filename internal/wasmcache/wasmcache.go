@@ -34,8 +34,10 @@ func Dir() string {
 		return Nowhere
 	}
 	dir := filepath.Join(base, "coda")
+	// These may exist already. A home folder that does not is not for coda to make.
+	_, _ = os.Mkdir(base, 0o700), os.Mkdir(dir, 0o700)
 	// Only the owner may change the mode, so this also refuses a folder that is someone else's.
-	if os.MkdirAll(dir, 0o700) != nil || os.Chmod(dir, 0o700) != nil {
+	if os.Chmod(dir, 0o700) != nil {
 		return Nowhere
 	}
 	return dir
