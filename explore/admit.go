@@ -31,7 +31,7 @@ func (s *search) prepare(n int) {
 	}
 }
 
-const recentBits = 14
+const recentBits = 15
 
 // route hands a batch's successors to their owners.
 //

@@ -45,7 +45,8 @@ func TestALimitThatIsJustReachedCutsNothingOff(t *testing.T) {
 
 func TestAStoppedSearchNamesWhatGrows(t *testing.T) {
 	for model, want := range map[string]string{
-		counter: "the predicate n/1",
+		"fun f n = f (n + 1) main = f 0": "near model.coda:1",
+		counter:                          "the predicate n/1",
 		"fun f () = adapt { <- true. f () } main = f ()":                     "recursion inside the case at model.coda:1",
 		"fun f () = dlet ~x = 1 when true in f () main = f ()":               "the parameter ~x",
 		"fun f n = tell(a); 1 + f n main = f 0":                              "recursion near model.coda:1",

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"sync"
-	"sync/atomic"
 
 	"github.com/codacheck/coda/explore/internal/space"
 	"github.com/codacheck/coda/explore/internal/store"
@@ -52,6 +50,7 @@ type search struct {
 // A member is a goroutine's share of the search.
 type member struct {
 	space.Worker
+	mailbox
 	index  int
 	out    space.Out
 	keys   []uint64
@@ -208,45 +207,6 @@ func (s *search) sweep(from, to int, visit func(m *member, first int, status spa
 		}
 		return m.Err()
 	})
-}
-
-// share does n jobs on the crew. Each member takes them in rising order.
-func (s *search) share(n int, job func(m *member, i int) error) error {
-	var next atomic.Int64
-	return s.together(min(n, len(s.crew)), func(m *member) error {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			err := context.Cause(s.ctx)
-			if err == nil {
-				err = job(m, i)
-			}
-			if err != nil {
-				next.Store(int64(n))
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-// together runs work on the first n members, and returns the most telling of their errors.
-func (s *search) together(n int, work func(m *member) error) error {
-	if n <= 1 {
-		return work(s.crew[0])
-	}
-	errs := make([]error, n)
-	var group sync.WaitGroup
-	for i, m := range s.crew[1:n] {
-		group.Go(func() { errs[i+1] = work(m) })
-	}
-	errs[0] = work(s.crew[0])
-	group.Wait()
-	var worst error
-	for _, err := range errs {
-		if worst == nil || errors.Unwrap(err) != nil { // a wrapped cause says what was running
-			worst = err
-		}
-	}
-	return worst
 }
 
 func (s *search) checkSize() error {

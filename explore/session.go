@@ -17,7 +17,7 @@ func explore(ctx context.Context, m *core.Model, opts Options, prepare func(*sea
 	coverage := space.NewCoverage()
 	var sp space.Space = &literal{model: m, queue: opts.Queue, coverage: coverage}
 	if !opts.Literal {
-		sp, err = packed.New(ctx, m, coverage)
+		sp, err = packed.New(ctx, m, coverage, opts.MaxStates)
 	}
 	for err == nil {
 		s = newSearch(ctx, m, sp, opts)

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Random returns a small model that uses much of the language. It is finite
-// under the default rules; as printed, a restarted dlet may leak without end.
+// Random returns a small model that uses much of the language. A few are
+// infinite, through a parameter that reads itself or leaks, so bound the search.
 func Random(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0xc0da))}
 	g.context()

@@ -27,7 +27,7 @@ type group struct {
 }
 
 func newBatch(width int) *batch {
-	return &batch{width: width, columns: make([]uint64, 64*width), ready: make([]bool, width)}
+	return &batch{width: width, columns: make([]uint64, 64*width), ready: private[bool](width), groups: private[group](0)}
 }
 
 func (b *batch) key(lane int) []uint64 { return b.keys[lane*b.width:][:b.width] }

@@ -3,6 +3,8 @@ package packed
 import (
 	"context"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/codacheck/coda/internal/budget"
 	"github.com/codacheck/coda/internal/core"
 )
@@ -20,9 +22,9 @@ func isPure(c core.Control) bool {
 	return !c.Stable() && t.Done()
 }
 
-// A computation that never repeats a state never fills the memory either, so
-// without this limit it would run for ever.
-const maxPureSteps = 1 << 26
+// pureSteps bounds one computation. One that never repeats a state adds no states
+// and may fill no memory, so no other limit would end it.
+func pureSteps(maxStates int) int { return min(max(maxStates, 1<<20), 1<<26) }
 
 // A computation of this many steps is remembered for all workers, and for good.
 const longComputation = 1 << 10
@@ -54,8 +56,8 @@ func (w *worker) compute(start, c core.Control) core.Control {
 		if steps++; steps&(steps-1) == 0 {
 			mark = c
 		}
-		if steps == maxPureSteps {
-			w.fail(&Runaway{c, &budget.Exceeded{Limit: "2²⁶ steps in one computation"}})
+		if steps == w.pureSteps {
+			w.fail(&Runaway{c, &budget.Exceeded{Limit: humanize.Comma(int64(steps)) + " steps in one computation"}})
 		} else if steps%1024 == 0 && w.ctx.Err() != nil {
 			w.fail(&Runaway{c, context.Cause(w.ctx)})
 		}

@@ -23,8 +23,7 @@ import (
 
 type engine struct {
 	*layout
-	model    *core.Model
-	coverage *space.Coverage
+	subject
 	controls intern.Table[core.Control]
 
 	mu       sync.Mutex
@@ -32,17 +31,26 @@ type engine struct {
 	computed map[uint64]computation // by the hash of from
 }
 
-// New returns the reduced state space of a model.
-func New(ctx context.Context, m *core.Model, coverage *space.Coverage) (space.Space, error) {
-	return newEngine(ctx, m, coverage, lessons{work: firstWork, open: map[datalog.Predicate]bool{}, promotions: map[datalog.Predicate]int{}})
+// A subject is what stays the same from one layout to the next.
+type subject struct {
+	model     *core.Model
+	coverage  *space.Coverage
+	pureSteps int
 }
 
-func newEngine(ctx context.Context, m *core.Model, coverage *space.Coverage, known lessons) (space.Space, error) {
+// New returns the reduced state space of a model.
+func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates int) (space.Space, error) {
+	return newEngine(ctx, subject{m, coverage, pureSteps(maxStates)},
+		lessons{work: firstWork, open: map[datalog.Predicate]bool{}, promotions: map[datalog.Predicate]int{}})
+}
+
+func newEngine(ctx context.Context, sub subject, known lessons) (space.Space, error) {
+	m := sub.model
 	p, err := predict(ctx, m, known)
 	if err != nil {
 		return nil, err
 	}
-	e := &engine{layout: newLayout(m, p, known.wide), model: m, coverage: coverage, lesson: known, computed: map[uint64]computation{}}
+	e := &engine{layout: newLayout(m, p, known.wide), subject: sub, lesson: known, computed: map[uint64]computation{}}
 	for s := range m.Rules.Initial() {
 		e.controls.Add(e.canonical(s.Control, false))
 		break
@@ -51,7 +59,7 @@ func newEngine(ctx context.Context, m *core.Model, coverage *space.Coverage, kno
 }
 
 func (e *engine) Next(ctx context.Context) (space.Space, error) {
-	return newEngine(ctx, e.model, e.coverage, e.lesson)
+	return newEngine(ctx, e.subject, e.lesson)
 }
 
 func (e *engine) Width() int { return e.width }

@@ -31,7 +31,9 @@ func allocate(words int) ([]uint64, error) {
 	if err != nil {
 		return nil, err
 	}
-	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE) // only advice: small pages work too
+	// Only advice. Without the second, a page faults when it is probed and again when it is written.
+	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE)
+	_ = unix.Madvise(memory, unix.MADV_POPULATE_WRITE)
 	budget.Mapped(len(memory))
 	return unsafe.Slice((*uint64)(unsafe.Pointer(&memory[0])), words), nil
 }
