@@ -26,9 +26,16 @@ type relation struct {
 type index struct {
 	by      columns
 	columns []int
-	newest  []int32 // open addressing; row + 1
+	newest  []slot  // open addressing
 	older   []int32 // by row; -1 ends a chain
 	keys    int
+}
+
+// A slot keeps the hash of its key. Looking at the row instead missed the cache,
+// and took half the time of a large join.
+type slot struct {
+	hash uint32
+	row  int32 // plus one
 }
 
 func newRelation(arity int) *relation { return &relation{arity: arity} }
@@ -109,7 +116,7 @@ func (r *relation) index(by columns) *index {
 	if ix := r.indexed(by); ix != nil {
 		return ix
 	}
-	ix := &index{by: by, newest: make([]int32, 4*fewRows), older: make([]int32, 0, r.n)}
+	ix := &index{by: by, newest: make([]slot, 4*fewRows), older: make([]int32, 0, r.n)}
 	for rest := uint64(by); rest != 0; rest &= rest - 1 {
 		ix.columns = append(ix.columns, bits.TrailingZeros64(rest))
 	}
@@ -125,48 +132,61 @@ func (r *relation) index(by columns) *index {
 // update adds the rows that the index has not seen.
 func (ix *index) update(r *relation) {
 	var buffer [8]Const
-	slotOf := func(row int) *int32 {
+	for row := len(ix.older); row < r.n; row++ {
+		if 4*ix.keys >= 3*len(ix.newest) {
+			ix.grow()
+		}
 		key := buffer[:0]
 		for _, c := range ix.columns {
 			key = append(key, r.cells[row*r.arity+c])
 		}
-		return ix.slot(r, key)
-	}
-	for row := len(ix.older); row < r.n; row++ {
-		if 2*ix.keys >= len(ix.newest) {
-			ix.newest = make([]int32, 2*len(ix.newest))
-			for seen := range row { // in order, since that reads the cells in order
-				*slotOf(seen) = int32(seen + 1)
-			}
-		}
-		slot := slotOf(row)
-		if *slot == 0 {
+		s, hash := ix.slot(r, key)
+		if s.row == 0 {
 			ix.keys++
 		}
-		ix.older = append(ix.older, *slot-1)
-		*slot = int32(row + 1)
+		ix.older = append(ix.older, s.row-1)
+		*s = slot{hash, int32(row + 1)}
 	}
 }
 
-func (ix *index) slot(r *relation, key []Const) *int32 {
+func (ix *index) grow() {
+	old := ix.newest
+	ix.newest = make([]slot, 2*len(old))
+	mask := uint32(len(ix.newest) - 1)
+	for _, s := range old {
+		if s.row != 0 {
+			at := s.hash
+			for ix.newest[at&mask].row != 0 {
+				at++
+			}
+			ix.newest[at&mask] = s
+		}
+	}
+}
+
+// slot returns the slot of a key, or the empty one where it belongs, and the key's hash.
+func (ix *index) slot(r *relation, key []Const) (*slot, uint32) {
 	var h uint64
 	for _, c := range key {
 		h = mix(h, c.Hash())
 	}
-	mask := uint64(len(ix.newest) - 1)
+	hash, mask := uint32(h), uint32(len(ix.newest)-1)
 probe:
-	for ; ; h++ {
-		slot := &ix.newest[h&mask]
-		if *slot == 0 {
-			return slot
+	for at := hash; ; at++ {
+		s := &ix.newest[at&mask]
+		if s.row == 0 {
+			return s, hash
 		}
-		row := r.cells[int(*slot-1)*r.arity:]
+		if s.hash != hash {
+			continue
+		}
+		row := r.cells[int(s.row-1)*r.arity:]
 		for i, c := range ix.columns {
 			if row[c] != key[i] {
 				continue probe
 			}
 		}
-		return slot
+		return s, hash
 	}
 }
 
@@ -189,7 +209,8 @@ func (r *relation) match(by columns, key []Const, from, to int) cursor {
 	c := cursor{r: r, by: by, key: key, from: from, to: to, then: from}
 	if by != 0 && to-from > fewRows {
 		c.ix = r.index(by)
-		c.then = int(*c.ix.slot(r, key)) - 1
+		newest, _ := c.ix.slot(r, key)
+		c.then = int(newest.row) - 1
 	}
 	return c
 }

@@ -23,10 +23,11 @@ const patience = 10 * time.Second
 
 var errTooLong = errors.New("it took too long")
 
-// Report fills in the Why of each finding. It outlives ctx for a moment, and
-// an explanation that is stopped even so says that it is unfinished.
+// Report fills in the Why of each counterexample. It outlives ctx for a moment, and
+// an explanation that is stopped even so says that it is unfinished. A witness
+// gets none: a proof derives everything again, which a model that passes should not pay for.
 func Report(ctx context.Context, r *result.Report) {
-	if !slices.ContainsFunc(r.Properties, func(p *result.Property) bool { return len(p.Findings) > 0 || p.Verdict == result.Violated }) {
+	if !slices.ContainsFunc(r.Properties, func(p *result.Property) bool { return p.Verdict == result.Violated }) {
 		return
 	}
 	ctx, release := budget.Grace(ctx)
@@ -34,7 +35,10 @@ func Report(ctx context.Context, r *result.Report) {
 	ctx, cancel := context.WithTimeoutCause(ctx, 2*patience, errTooLong)
 	defer cancel()
 	for _, p := range r.Properties {
-		if p.Verdict == result.Violated && len(p.Findings) == 0 {
+		if p.Verdict != result.Violated {
+			continue
+		}
+		if len(p.Findings) == 0 {
 			p.Why = unreached(ctx, r.Model, p.Declared.Goal)
 		}
 		for _, f := range p.Findings {
