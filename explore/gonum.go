@@ -73,7 +73,7 @@ func (g *Graph) To(id int64) graph.Nodes {
 	if g.Node(id) == nil {
 		return graph.Empty
 	}
-	return nodes(g.reverse()[id])
+	return nodes(core.Open(*g).reverse()[id])
 }
 
 func (g *Graph) predecessors() [][]uint32 {

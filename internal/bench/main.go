@@ -4,7 +4,7 @@
 // the size. It prints the tables of docs/performance.md. Run it from the root of
 // the repository, on an idle machine:
 //
-//	go run ./internal/bench [spin] [rumur] [clingo] [small] [scaling] [shapes]
+//	go run ./internal/bench [spin] [rumur] [clingo] [small] [scaling] [shapes] [losses]
 //
 // It needs Debian's spin, rumur, gringo and gcc.
 package main
@@ -22,7 +22,8 @@ type part struct {
 }
 
 func main() {
-	parts := []part{{"spin", spin}, {"rumur", rumur}, {"clingo", clingo}, {"small", small}, {"scaling", scaling}, {"shapes", shapes}}
+	parts := []part{{"spin", spin}, {"rumur", rumur}, {"clingo", clingo}, {"small", small},
+		{"scaling", scaling}, {"shapes", shapes}, {"losses", losses}}
 	if err := measure(parts, os.Args[1:]); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)

@@ -54,6 +54,17 @@ func spin(b *bench) {
 	}
 }
 
+// losses are models of plain counters, which SPIN holds as machine integers.
+func losses(b *bench) {
+	b.header("workload", "states", "coda", "SPIN", "SPIN with its compilation", "SPIN's search is faster by")
+	for _, w := range []workload{{"deep", "n=1000000", "beyond", "-w22 -m1000010"}, {"gauges", "n=600", "beyond", "-w20"}} {
+		ours := b.safety(w)
+		building, theirs := b.pan(w)
+		b.row(w.String(), humanize.Comma(ours.States), ours.String(), theirs.String(),
+			fmt.Sprintf("%.2f s", building+theirs.seconds), ratio(ours.seconds, theirs.seconds))
+	}
+}
+
 func small(b *bench) {
 	w := workload{"two-phase", "n=3", "split", ""}
 	ours := b.check(w.model, w.consts)

@@ -53,7 +53,7 @@ func Take(ctx context.Context, model *semantics.Model, opts explore.Options, int
 		s.Search = result.Search{Model: core.Open(*model), Literal: opts.Literal, Stopped: err}
 		return s, nil
 	}
-	s.Search = core.Open(g.Summary())
+	s.Search = core.Open(*g).Search
 	s.stop(listing)
 	grace, cancel := budget.Grace(ctx)
 	defer cancel()

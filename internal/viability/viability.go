@@ -75,7 +75,7 @@ func Analyze(ctx context.Context, model *semantics.Model, opts explore.Options) 
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{Search: core.Open(g.Summary())}
+	r := &Report{Search: core.Open(*g).Search}
 	a := &analysis{Report: r, graph: g, cases: map[*core.Site]*Case{}, owners: map[*core.Site]*Variation{}}
 	a.list()
 	grace, release := budget.Grace(ctx)

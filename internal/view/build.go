@@ -122,7 +122,7 @@ func (b *Builder) unfold(ctx context.Context, kind Kind, literal bool, cut Cut, 
 
 // Of returns any view but a Trace of a graph that has been searched.
 func Of(ctx context.Context, g *explore.Graph, kind Kind, cut Cut) (*View, error) {
-	search, base := core.Open(g.Summary()), newSearched(g)
+	search, base := core.Open(*g).Search, newSearched(g)
 	v := &View{Kind: kind, Model: search.Model, Search: search, Judged: search.Complete, Cut: !search.Complete}
 	if kind != Steps || cut.asked() || !search.Complete {
 		return v, v.fill(ctx, base, cut, 0)
