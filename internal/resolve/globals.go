@@ -163,6 +163,9 @@ func (r *resolver) settle(g *global, depth int) {
 func (r *resolver) valHead(g *global, value syntax.Expr, depth int) *core.Expr {
 	switch e := value.(type) {
 	case *syntax.Fn, *syntax.Variation:
+		if v, ok := e.(*syntax.Variation); ok && v.Param == nil {
+			r.errorf(e, "`adapt` dispatches at once, so it is no value: write `(){ … }` for the variation, or `fun %s () = adapt { … }`", g.name.Name)
+		}
 		return core.New(core.Global, &core.Site{Pos: r.pos(g), Name: g.name.Name})
 	case *syntax.Fact:
 		return core.New(core.Fact, &core.Site{Pos: r.pos(e)})
