@@ -160,12 +160,24 @@ func (m *modes) cost(l *literal, bound []bool) float64 {
 		if !m.can(mode{l.predicate, boundColumns(l.args, bound)}) {
 			return never
 		}
-		return math.MaxFloat64 // last, so that the tests which end a recursion come before it
+		return l.predicate.stratum.demandCost()
 	}
 	if free == 0 || l.op == Not {
 		return 0
 	}
 	return math.Pow(l.predicate.size, float64(free)/float64(len(l.args)))
+}
+
+// demandCost is the cost of asking a moded predicate of s. A recursion may make
+// demands for ever unless the tests that end it come first, and those can be
+// moded too. So it exceeds any other cost, is higher where a recursion is
+// involved, and is highest for the rule's own stratum, which has the top level.
+func (s *stratum) demandCost() float64 {
+	const last = 1e100
+	if !s.reachesRecursion {
+		return last
+	}
+	return last * float64(1+s.level)
 }
 
 // unbound explains why the stuck literals cannot run.

@@ -23,6 +23,8 @@ type stratum struct {
 	recursive  bool
 	moded      bool
 
+	reachesRecursion bool // its own, or that of a stratum below
+
 	// What it derives from the facts stored at the start. This serves every
 	// context that has changed nothing that it depends on.
 	mu     sync.Mutex
@@ -89,11 +91,12 @@ func (s *stratum) link() {
 		for l := range pr.uses {
 			read := l.predicate
 			if read.stratum == s {
-				s.recursive = true
+				s.recursive, s.reachesRecursion = true, true
 			} else if !seen[read] {
 				seen[read] = true
 				s.reads = append(s.reads, read)
 				s.level = max(s.level, read.level()+1)
+				s.reachesRecursion = s.reachesRecursion || read.stratum != nil && read.stratum.reachesRecursion
 				size = max(size, read.size)
 			}
 		}

@@ -169,6 +169,10 @@ func (p *parser) positive() *Literal {
 	case lparen:
 		p.refuseGroup()
 	case integer, minus:
+	case mod: // the symbol, as in any other term
+		if p.peek().Op() == 0 {
+			p.fail("`mod` cannot name a predicate")
+		}
 	default:
 		p.expected("an atom or a comparison")
 	}
