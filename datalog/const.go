@@ -112,10 +112,10 @@ func (c Const) Hash() uint64 { return uint64(c.bits) }
 
 // String returns c as it is written in an atom: a symbol is quoted only where it must be.
 func (c Const) String() string {
-	switch b := c.unbox(); {
-	case b.kind == integer:
+	switch b := c.unbox(); b.kind {
+	case integer:
 		return strconv.FormatInt(b.n, 10)
-	case b.kind == boolean:
+	case boolean:
 		return strconv.FormatBool(b.n == 1)
 	default:
 		return word(b.text)

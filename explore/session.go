@@ -11,8 +11,8 @@ import (
 )
 
 // explore searches a model, again whenever the states outgrow their layout.
-// Before each try it calls prepare. It returns the last search, nil if none
-// could start, with why it ended early. The caller frees the search's set.
+// Before each try it calls prepare. It returns the last search, nil if that
+// could not start, with why it ended early. The caller frees the search's set.
 func explore(ctx context.Context, m *core.Model, opts Options, prepare func(*search, *space.Coverage)) (s *search, err error) {
 	coverage := space.NewCoverage()
 	var sp space.Space = &literal{model: m, queue: opts.Queue, coverage: coverage}
@@ -26,6 +26,7 @@ func explore(ctx context.Context, m *core.Model, opts Options, prepare func(*sea
 			break
 		}
 		s.seen.Free()
+		s = nil
 		sp, err = sp.Next(ctx)
 	}
 	return s, err

@@ -2,7 +2,9 @@ package core
 
 // Sealed hides a value from other modules. A public type defined as a Sealed[T]
 // shows only its own methods, while coda's packages can still Open it.
-type Sealed[T any] struct{ inner T }
+type Sealed[T any] struct {
+	inner T //nolint:unused // Seal and Open reach it by conversion
+}
 
 // Seal wraps v as the public type S.
 func Seal[S ~struct{ inner T }, T any](v T) S { return S{v} }

@@ -80,10 +80,7 @@ func (s *Set) home(h uint64) (*shard, int) {
 }
 
 // touch hashes a group of keys that lie stride words apart, and loads their slots.
-// It returns a word that depends on the loads, so that they are not optimised away.
-//
-//go:noinline
-func (s *Set) touch(keys []uint64, stride int, hashes *[group]uint64) (loaded uint64) {
+func (s *Set) touch(keys []uint64, stride int, hashes *[group]uint64) {
 	var slots [group]*uint64
 	n := len(keys) / stride
 	for i := range n {
@@ -91,55 +88,20 @@ func (s *Set) touch(keys []uint64, stride int, hashes *[group]uint64) (loaded ui
 		sh, at := s.home(hashes[i])
 		slots[i] = &sh.slots[at*s.width]
 	}
-	for _, slot := range slots[:n] {
-		loaded += *slot
-	}
-	return loaded
+	load(slots[:n])
 }
 
-// A line is the slots in one cache line, for keys of one word.
-type line [8]uint64
-
-// sift moves to the front those of a group of one-word entries that are not in
-// the line where their probe starts, and returns them. Most keys are old and are
-// there. Comparing all eight slots has no branch to mispredict, unlike probing.
-func (s *Set) sift(entries []uint64, hashes *[group]uint64) []uint64 {
-	var lines [group]*line
-	n := min(len(entries)/2, group)
-	for i := range n {
-		hashes[i] = HashWord(entries[2*i])
-		sh, at := s.home(hashes[i])
-		lines[i] = (*line)(sh.slots[at:])
+// load stands in for a prefetch instruction, which Go does not offer.
+func load(slots []*uint64) {
+	var sum uint64
+	for _, slot := range slots {
+		sum += *slot
 	}
-	touchLines(lines[:n])
-	kept := 0
-	for i, l := range lines[:n] {
-		k := entries[2*i]
-		nearest := min(l[0]^k, l[1]^k, l[2]^k, l[3]^k, l[4]^k, l[5]^k, l[6]^k, l[7]^k)
-		entries[2*kept], entries[2*kept+1], hashes[kept%group] = k, entries[2*i+1], hashes[i]
-		kept += int((nearest | -nearest) >> 63)
-	}
-	return entries[:2*kept]
+	keep(sum)
 }
 
 //go:noinline
-func touchLines(lines []*line) (loaded uint64) {
-	for _, l := range lines {
-		loaded += l[0]
-	}
-	return loaded
-}
-
-// seek returns the first slot that holds k or is empty, or else 8. A loop with
-// a condition compiles to branches, and took a third of the whole search.
-func (l *line) seek(k uint64) int {
-	stop := func(slot uint64) uint64 {
-		_, borrow := bits.Sub64(min(slot, slot^k), 1, 0)
-		return borrow
-	}
-	return bits.TrailingZeros64(stop(l[0]) | stop(l[1])<<1 | stop(l[2])<<2 | stop(l[3])<<3 |
-		stop(l[4])<<4 | stop(l[5])<<5 | stop(l[6])<<6 | stop(l[7])<<7 | 1<<8)
-}
+func keep(uint64) {}
 
 // probe returns the slot that holds the key, or the empty one where it belongs.
 func (sh *shard) probe(at int, key []uint64) (slot int, found bool) {
