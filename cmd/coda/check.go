@@ -135,10 +135,9 @@ func (c *checker) check(path string, choice batch.Choice) (*explore.Report, erro
 	if err != nil {
 		return nil, err
 	}
-	opts := c.search.options()
+	opts, progress := c.search.watched(c.cmd, path)
+	defer progress.Stop()
 	opts.Only, opts.Skip, opts.FailFast = choice.Only, choice.Skip, c.failFast
-	stop := showProgress(c.cmd, path, &opts)
-	defer stop()
 	report, err := explore.Check(ctx, model, opts)
 	if err != nil {
 		return nil, err
@@ -146,7 +145,7 @@ func (c *checker) check(path string, choice batch.Choice) (*explore.Report, erro
 	if c.suggest {
 		repair.Suggest(ctx, core.Open(*report), flags.options(), opts)
 	}
-	stop()
+	progress.Stop()
 	found := core.Open(*report)
 	printWarnings(c.cmd, found.Model, slices.DeleteFunc(slices.Clone(found.Warnings), func(w core.Warning) bool {
 		return slices.Contains(found.Model.Warnings, w) // printed at loading

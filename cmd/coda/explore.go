@@ -1,21 +1,23 @@
 package main
 
 import (
-	"io"
+	"context"
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/document"
+	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/story"
 	"github.com/codacheck/coda/internal/survey"
+	"github.com/codacheck/coda/semantics"
 )
 
+type exploreFlags struct {
+	task
+	interleavings int
+}
+
 func exploreCommand() *cobra.Command {
-	var (
-		model         modelFlags
-		search        searchFlags
-		out           outputFlags
-		interleavings int
-	)
+	var f exploreFlags
 	cmd := &cobra.Command{
 		Use:   "explore MODEL",
 		Short: "Count the states, transitions, contexts and outcomes of a model",
@@ -26,38 +28,25 @@ return, with the fewest events that lead to it.`,
   coda explore museum.coda --interleavings 5
   coda explore museum.coda --queue 1 --format json`,
 		Args: arguments("MODEL"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := out.probe(args[0]); err != nil {
-				return err
-			}
-			ctx, cancel := search.context(cmd)
-			defer cancel()
-			m, err := model.load(ctx, cmd, args[0])
-			if err != nil {
-				return err
-			}
-			opts := search.options()
-			stop := showProgress(cmd, args[0], &opts)
-			found, err := survey.Take(ctx, m, opts, interleavings)
-			if stop(); err != nil {
-				return err
-			}
-			err = out.write(cmd, func(w io.Writer) error {
-				if out.format(cmd) == "json" {
-					return document.Write(w, found.Document(), true)
-				}
-				found.Write(w, out.style(cmd))
-				return nil
-			})
-			if err == nil && !found.Complete {
-				return exitLimit
-			}
-			return err
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], f.explore) },
 	}
-	model.register(cmd)
-	search.register(cmd, reduceNone)
-	out.register(cmd, "text", "json")
-	countFlag(cmd, &interleavings, "interleavings", "also list up to this many runs", 0)
+	f.model.register(cmd)
+	f.search.register(cmd, reduceNone)
+	f.out.register(cmd, "text", "json")
+	countFlag(cmd, &f.interleavings, "interleavings", "also list up to this many runs", 0)
 	return cmd
+}
+
+func (f *exploreFlags) explore(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
+	m := core.Open(*model)
+	opts, progress := f.search.watched(cmd, m.Path)
+	found, err := survey.Take(ctx, model, opts, f.interleavings)
+	if progress.Stop(); err != nil {
+		return err
+	}
+	err = writeResult(cmd, &f.out, m, found.Document, func(p story.Printer) { found.Write(p.W, p.Style) })
+	if err == nil && !found.Complete {
+		return exitLimit
+	}
+	return err
 }

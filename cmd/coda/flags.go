@@ -61,27 +61,27 @@ type searchFlags struct {
 }
 
 func (f *searchFlags) register(cmd *cobra.Command, reduce reduction) {
-	f.limitFlags.register(cmd)
+	f.registerBounds(cmd)
 	f.reduce, f.queue = reduce, 2
 	choiceFlag(cmd, &f.reduce, "reduce", "drop the queue and merge routine steps", reduceAll, reduceNone)
 	countFlag(cmd, &f.queue, "queue", "room in each event queue, with --reduce none", 1)
+}
+
+// registerBounds leaves out --reduce and --queue, for a search that is always the reduced one.
+func (f *searchFlags) registerBounds(cmd *cobra.Command) {
+	f.limitFlags.register(cmd)
 	countFlag(cmd, &f.workers, "workers", "search with this many threads (default: every core)", 1)
 	countFlag(cmd, &f.maxStates, "max-states", "give up after this many states", 1)
 }
 
-func (f *searchFlags) options() explore.Options {
+// watched returns the options of a search that shows its progress on standard
+// error once it has taken a second. Stop that before printing anything else.
+func (f *searchFlags) watched(cmd *cobra.Command, path string) (explore.Options, *terminal.Progress) {
+	progress := terminal.StartProgress(cmd.ErrOrStderr(), path)
 	return explore.Options{
 		Literal: f.reduce == reduceNone, Queue: f.queue, Workers: f.workers,
-		MaxStates: f.maxStates, MaxMemory: f.maxMemory,
-	}
-}
-
-// showProgress makes a search with these options show its progress on standard
-// error once it has taken a second. Call stop before printing anything else.
-func showProgress(cmd *cobra.Command, label string, opts *explore.Options) (stop func()) {
-	progress := terminal.StartProgress(cmd.ErrOrStderr(), label)
-	opts.Progress = progress.Update
-	return progress.Stop
+		MaxStates: f.maxStates, MaxMemory: f.maxMemory, Progress: progress.Update,
+	}, progress
 }
 
 // outputFlags are --format and -o.

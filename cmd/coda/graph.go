@@ -12,20 +12,21 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/diagram"
 	"github.com/codacheck/coda/internal/picture"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
 	"github.com/codacheck/coda/internal/view"
 	"github.com/codacheck/coda/reports/render"
+	"github.com/codacheck/coda/semantics"
 )
 
 type graphFlags struct {
-	model   modelFlags
-	search  searchFlags
-	out     outputFlags
+	task
 	request view.Request
 	depth   int
+	format  string
 }
 
 func graphCommand() *cobra.Command {
@@ -46,7 +47,12 @@ Views other than steps search the reduced graph, unless --reduce none is given.`
   coda graph museum.coda --view trace --property adaptation -o failure.png
   coda graph museum.coda --depth 4 --format mermaid`,
 		Args: arguments("MODEL"),
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.complete(cmd); err != nil {
+				return usageError(cmd, err)
+			}
+			return f.run(cmd, args[0], f.graph)
+		},
 	}
 	choiceFlag(cmd, &f.request.Kind, "view", "what a node stands for", view.Kinds()...)
 	addFlag(cmd, "property", "", "draw the trace of this property (default: the first that is violated)",
@@ -59,8 +65,8 @@ Views other than steps search the reduced graph, unless --reduce none is given.`
 	return cmd
 }
 
-// complete fills in what follows from which flags were given, and returns the format.
-func (f *graphFlags) complete(cmd *cobra.Command) (format string, err error) {
+// complete fills in what follows from which flags were given.
+func (f *graphFlags) complete(cmd *cobra.Command) error {
 	given, r := cmd.Flags().Changed, &f.request
 	if given("depth") {
 		r.Cut.Depth = &f.depth
@@ -71,37 +77,23 @@ func (f *graphFlags) complete(cmd *cobra.Command) (format string, err error) {
 	if r.Property != "" && !given("view") {
 		r.Kind = view.Trace
 	} else if r.Property != "" && r.Kind != view.Trace {
-		return "", errors.New("--property goes with --view trace")
+		return errors.New("--property goes with --view trace")
 	}
-	format = f.out.format(cmd)
+	f.format = f.out.format(cmd)
 	switch extension := strings.ToLower(filepath.Ext(f.out.path)); {
-	case given("format") || slices.Contains([]string{"", ".gv", "." + format}, extension):
+	case given("format") || slices.Contains([]string{"", ".gv", "." + f.format}, extension):
 	case extension == ".mmd":
-		format = string(diagram.Mermaid)
+		f.format = string(diagram.Mermaid)
 	default:
-		return "", fmt.Errorf("cannot tell the format of %s: end it in .dot, .svg, .png, .json, .mmd or .aut, or give --format", f.out.path)
+		return fmt.Errorf("cannot tell the format of %s: end it in .dot, .svg, .png, .json, .mmd or .aut, or give --format", f.out.path)
 	}
-	return format, nil
+	return nil
 }
 
-func (f *graphFlags) run(cmd *cobra.Command, path string) error {
-	format, err := f.complete(cmd)
-	if err != nil {
-		return usageError(cmd, err)
-	}
-	if err := f.out.probe(path); err != nil {
-		return err
-	}
-	ctx, cancel := f.search.context(cmd)
-	defer cancel()
-	model, err := f.model.load(ctx, cmd, path)
-	if err != nil {
-		return err
-	}
-	opts := f.search.options()
-	stop := showProgress(cmd, path, &opts)
-	v, fill, err := f.build(ctx, view.NewBuilder(model, opts), format)
-	stop()
+func (f *graphFlags) graph(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
+	opts, progress := f.search.watched(cmd, core.Open(*model).Path)
+	v, fill, err := f.build(ctx, view.NewBuilder(model, opts))
+	progress.Stop()
 	if err == nil {
 		err = context.Cause(cmd.Context())
 	}
@@ -118,8 +110,8 @@ func (f *graphFlags) run(cmd *cobra.Command, path string) error {
 }
 
 // build returns the view, and what writes it.
-func (f *graphFlags) build(ctx context.Context, b *view.Builder, format string) (*view.View, func(io.Writer) error, error) {
-	if format := render.Format(format); format == render.SVG || format == render.PNG {
+func (f *graphFlags) build(ctx context.Context, b *view.Builder) (*view.View, func(io.Writer) error, error) {
+	if format := render.Format(f.format); format == render.SVG || format == render.PNG {
 		drawn, v, err := picture.Draw(ctx, b, f.request, format)
 		return v, func(w io.Writer) error { _, err := w.Write(drawn); return err }, err
 	}
@@ -127,6 +119,6 @@ func (f *graphFlags) build(ctx context.Context, b *view.Builder, format string) 
 	return v, func(w io.Writer) error {
 		ctx, cancel := budget.Grace(ctx)
 		defer cancel()
-		return diagram.Write(ctx, w, v, diagram.Format(format))
+		return diagram.Write(ctx, w, v, diagram.Format(f.format))
 	}, err
 }

@@ -1,24 +1,22 @@
 package main
 
 import (
+	"context"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/document"
 	"github.com/codacheck/coda/internal/play"
 	"github.com/codacheck/coda/internal/query"
 	"github.com/codacheck/coda/internal/resolve"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/semantics"
 )
 
 type queryFlags struct {
-	model        modelFlags
-	limits       limitFlags
-	out          outputFlags
+	task
+	goal         string
 	after, start []string
 	rest, why    bool
 }
@@ -37,10 +35,13 @@ The exit code is 0 whether or not the goal holds.`,
   coda query museum.coda payByWeb --after signalLost --why
   coda query museum.coda 'paid(How, Kind, _)' --start 'user_age(8)' --rest`,
 		Args: arguments("MODEL", "GOAL"),
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], args[1]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			f.goal = args[1]
+			return f.run(cmd, args[0], f.ask)
+		},
 	}
 	f.model.register(cmd)
-	f.limits.register(cmd)
+	f.search.limitFlags.register(cmd)
 	f.out.register(cmd, "text", "json")
 	cmd.Flags().StringArrayVar(&f.after, "after", nil, "ask after this `LIST` of events, such as 'a, drop(x, y)@7'")
 	startFlag(cmd, &f.start)
@@ -49,9 +50,9 @@ The exit code is 0 whether or not the goal holds.`,
 	return cmd
 }
 
-func (f *queryFlags) question(m *core.Model, goal string) (q query.Question, err error) {
+func (f *queryFlags) question(m *core.Model) (q query.Question, err error) {
 	q.Rest, q.Why = f.rest, f.why
-	if q.Goal, err = resolve.Goal(m, goal); err != nil {
+	if q.Goal, err = resolve.Goal(m, f.goal); err != nil {
 		return q, err
 	}
 	if q.After, err = play.ParseCues(m, strings.Join(f.after, ",")); err != nil {
@@ -63,18 +64,9 @@ func (f *queryFlags) question(m *core.Model, goal string) (q query.Question, err
 	return q, nil
 }
 
-func (f *queryFlags) run(cmd *cobra.Command, path, goal string) error {
-	if err := f.out.probe(path); err != nil {
-		return err
-	}
-	ctx, cancel := f.limits.context(cmd)
-	defer cancel()
-	model, err := f.model.load(ctx, cmd, path)
-	if err != nil {
-		return err
-	}
+func (f *queryFlags) ask(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
 	m := core.Open(*model)
-	q, err := f.question(m, goal)
+	q, err := f.question(m)
 	if err != nil {
 		return err
 	}
@@ -83,11 +75,5 @@ func (f *queryFlags) run(cmd *cobra.Command, path, goal string) error {
 		return err
 	}
 	printNotes(cmd, reply.Notes())
-	return f.out.write(cmd, func(w io.Writer) error {
-		if f.out.format(cmd) == "json" {
-			return document.Write(w, reply.Document(), true)
-		}
-		reply.WriteText(story.Printer{W: w, Model: m, Style: f.out.style(cmd)})
-		return nil
-	})
+	return writeResult(cmd, &f.out, m, reply.Document, reply.WriteText)
 }

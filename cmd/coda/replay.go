@@ -10,7 +10,6 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/document"
 	"github.com/codacheck/coda/internal/replay"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
@@ -93,13 +92,7 @@ func (f *replayFlags) run(cmd *cobra.Command, path, name string) error {
 		return err
 	}
 	printNotes(cmd, report.Warnings)
-	err = f.out.write(cmd, func(w io.Writer) error {
-		if f.out.format(cmd) == "json" {
-			return document.Write(w, report, true)
-		}
-		report.WriteText(story.Printer{W: w, Model: m, Style: f.out.style(cmd)}, f.verbose)
-		return nil
-	})
+	err = writeResult(cmd, &f.out, m, func() *replay.Report { return report }, func(p story.Printer) { report.WriteText(p, f.verbose) })
 	switch {
 	case err != nil:
 		return err

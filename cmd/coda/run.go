@@ -16,15 +16,14 @@ import (
 	"github.com/codacheck/coda/internal/play"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/semantics"
 )
 
 // A random run of most models never ends, so it is as long as one cares to read.
 const randomSteps = 200
 
 type runFlags struct {
-	model         modelFlags
-	limits        limitFlags
-	out           outputFlags
+	task
 	events, start []string
 	seed, steps   int
 	verbose       bool
@@ -45,10 +44,10 @@ the events too.`,
   coda run museum.coda --start 'wifi_in_range, user_work(student)' --events signalLost@12
   coda run museum.coda --seed 7 -o run.json`,
 		Args: arguments("MODEL"),
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], f.tell) },
 	}
 	f.model.register(cmd)
-	f.limits.register(cmd)
+	f.search.limitFlags.register(cmd)
 	f.out.register(cmd, "text", "json")
 	cmd.Flags().StringArrayVar(&f.events, "events", nil, "the `LIST` of events, such as 'a, drop(x, y)@7, b@rest'")
 	startFlag(cmd, &f.start)
@@ -92,16 +91,7 @@ func (f *runFlags) play(ctx context.Context, cmd *cobra.Command, m *core.Model) 
 	return play.Play(ctx, state, opts), opts.Roam, nil
 }
 
-func (f *runFlags) run(cmd *cobra.Command, path string) error {
-	if err := f.out.probe(path); err != nil {
-		return err
-	}
-	ctx, cancel := f.limits.context(cmd)
-	defer cancel()
-	model, err := f.model.load(ctx, cmd, path)
-	if err != nil {
-		return err
-	}
+func (f *runFlags) tell(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
 	m := core.Open(*model)
 	run, roams, err := f.play(ctx, cmd, m)
 	if err != nil {

@@ -1,23 +1,20 @@
 package main
 
 import (
-	"io"
+	"context"
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/cover"
-	"github.com/codacheck/coda/internal/document"
 	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/semantics"
 )
 
+type testsFlags struct{ task }
+
 func testsCommand() *cobra.Command {
-	var (
-		model  modelFlags
-		limits limitFlags
-		out    outputFlags
-		opts   explore.Options
-	)
+	var f testsFlags
 	cmd := &cobra.Command{
 		Use:   "tests MODEL",
 		Short: "Write event sequences that cover every case, restart and event",
@@ -26,42 +23,25 @@ driving a real implementation. What no run can cover is listed with the reason.`
 		Example: `  coda tests museum.coda -o tests.json
   coda tests museum.coda --format text`,
 		Args: arguments("MODEL"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := out.probe(args[0]); err != nil {
-				return err
-			}
-			ctx, cancel := limits.context(cmd)
-			defer cancel()
-			m, err := model.load(ctx, cmd, args[0])
-			if err != nil {
-				return err
-			}
-			stop := showProgress(cmd, args[0], &opts)
-			suite, err := cover.Find(ctx, m, opts)
-			stop()
-			if err != nil {
-				return err
-			}
-			err = out.write(cmd, func(w io.Writer) error {
-				if out.format(cmd) == "json" {
-					return document.Write(w, suite.Document(), true)
-				}
-				suite.WriteText(story.Printer{W: w, Model: suite.Model, Style: out.style(cmd)})
-				return nil
-			})
-			if err != nil {
-				return err
-			}
-			if out.format(cmd) == "json" {
-				suite.WriteSummary(story.Printer{W: cmd.ErrOrStderr(), Model: suite.Model})
-			}
-			return codeOf(suite.Stopped)
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], f.cover) },
 	}
-	model.register(cmd)
-	limits.register(cmd)
-	out.register(cmd, "json", "text")
-	countFlag(cmd, &opts.Workers, "workers", "search with this many threads (default: every core)", 1)
-	countFlag(cmd, &opts.MaxStates, "max-states", "stop the search after this many states", 1)
+	f.model.register(cmd)
+	f.search.registerBounds(cmd)
+	f.out.register(cmd, "json", "text")
 	return cmd
+}
+
+func (f *testsFlags) cover(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
+	opts, progress := f.search.watched(cmd, core.Open(*model).Path)
+	suite, err := cover.Find(ctx, model, opts)
+	if progress.Stop(); err != nil {
+		return err
+	}
+	if err := writeResult(cmd, &f.out, suite.Model, suite.Document, suite.WriteText); err != nil {
+		return err
+	}
+	if f.out.format(cmd) == "json" {
+		suite.WriteSummary(story.Printer{W: cmd.ErrOrStderr(), Model: suite.Model})
+	}
+	return codeOf(suite.Stopped)
 }

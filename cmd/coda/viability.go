@@ -1,21 +1,19 @@
 package main
 
 import (
-	"io"
+	"context"
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/document"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/viability"
+	"github.com/codacheck/coda/semantics"
 )
 
+type viabilityFlags struct{ task }
+
 func viabilityCommand() *cobra.Command {
-	var (
-		model  modelFlags
-		search searchFlags
-		out    outputFlags
-	)
+	var f viabilityFlags
 	cmd := &cobra.Command{
 		Use:   "viability MODEL",
 		Short: "Say which cases can be restarted, and which starts are safe",
@@ -27,38 +25,22 @@ The exit code is 0 whatever the answer, or 3 if a limit ended the search.`,
 		Example: `  coda viability museum.coda
   coda viability museum.coda --format json`,
 		Args: arguments("MODEL"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := out.probe(args[0]); err != nil {
-				return err
-			}
-			ctx, cancel := search.context(cmd)
-			defer cancel()
-			m, err := model.load(ctx, cmd, args[0])
-			if err != nil {
-				return err
-			}
-			opts := search.options()
-			stop := showProgress(cmd, args[0], &opts)
-			report, err := viability.Analyze(ctx, m, opts)
-			stop()
-			if err != nil {
-				return err
-			}
-			err = out.write(cmd, func(w io.Writer) error {
-				if out.format(cmd) == "json" {
-					return document.Write(w, report.Document(), true)
-				}
-				report.WriteText(story.Printer{W: w, Model: report.Model, Style: out.style(cmd)})
-				return nil
-			})
-			if err != nil {
-				return err
-			}
-			return codeOf(report.Stopped)
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], f.analyze) },
 	}
-	model.register(cmd)
-	search.register(cmd, reduceAll)
-	out.register(cmd, "text", "json")
+	f.model.register(cmd)
+	f.search.register(cmd, reduceAll)
+	f.out.register(cmd, "text", "json")
 	return cmd
+}
+
+func (f *viabilityFlags) analyze(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
+	opts, progress := f.search.watched(cmd, core.Open(*model).Path)
+	report, err := viability.Analyze(ctx, model, opts)
+	if progress.Stop(); err != nil {
+		return err
+	}
+	if err := writeResult(cmd, &f.out, report.Model, report.Document, report.WriteText); err != nil {
+		return err
+	}
+	return codeOf(report.Stopped)
 }
