@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -56,7 +55,7 @@ func readReplayed(ctx context.Context, cmd *cobra.Command, name, model string) (
 	var err error
 	if name == "-" {
 		name = "stdin"
-		data, err = io.ReadAll(io.LimitReader(cmd.InOrStdin(), source.MaxSize+1))
+		data, err = source.Read(ctx, cmd.InOrStdin())
 	} else {
 		data, err = source.ReadFile(ctx, name)
 	}
