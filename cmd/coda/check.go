@@ -143,6 +143,7 @@ func (c *checker) check(path string, choice batch.Choice) (*explore.Report, erro
 		return nil, err
 	}
 	if c.suggest {
+		progress.Doing("trying repairs")
 		repair.Suggest(ctx, core.Open(*report), flags.options(), opts)
 	}
 	progress.Stop()

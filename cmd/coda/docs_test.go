@@ -54,7 +54,7 @@ func runPage(t *testing.T, path string) {
 	sh := &transcript.Shell{
 		Dir:      t.TempDir(),
 		Programs: []string{"coda", "cat", "cp", "echo", "grep", "head", "ls", "mkdir", "printf", "sed"},
-		Noise:    regexp.MustCompile(`^\S+: [\d,]+ states?, .*iB, [\dhms]+$`),
+		Noise:    regexp.MustCompile(`^\S+: [\w, ]+, [\d.]+ .iB, [\dhms]+$`),
 	}
 	if err := os.CopyFS(filepath.Join(sh.Dir, "models"), os.DirFS("../../models")); err != nil {
 		t.Fatal(err)
