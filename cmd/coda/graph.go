@@ -17,6 +17,7 @@ import (
 	"github.com/codacheck/coda/internal/picture"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/terminal"
 	"github.com/codacheck/coda/internal/view"
 	"github.com/codacheck/coda/reports/render"
 	"github.com/codacheck/coda/semantics"
@@ -27,6 +28,7 @@ type graphFlags struct {
 	request view.Request
 	depth   int
 	format  string
+	others  []view.Kind // that may be drawn if the request is too large
 }
 
 func graphCommand() *cobra.Command {
@@ -42,7 +44,8 @@ func graphCommand() *cobra.Command {
   program   a node for each place in the program
   trace     one property's counterexample, with its neighbours
 
-Views other than steps search the reduced graph, unless --reduce none is given.`,
+Views other than steps search the reduced graph, unless --reduce none is given.
+Without --view or --reduce, a picture is of events if steps is too large to draw.`,
 		Example: `  coda graph museum.coda --view program -o museum.svg
   coda graph museum.coda --view trace --property adaptation -o failure.png
   coda graph museum.coda --depth 4 --format mermaid`,
@@ -79,6 +82,9 @@ func (f *graphFlags) complete(cmd *cobra.Command) error {
 	} else if r.Property != "" && r.Kind != view.Trace {
 		return errors.New("--property goes with --view trace")
 	}
+	if r.Kind == view.Steps && !given("view") && !given("reduce") {
+		f.others = []view.Kind{view.Events}
+	}
 	f.format = f.out.format(cmd)
 	switch extension := strings.ToLower(filepath.Ext(f.out.path)); {
 	case given("format") || slices.Contains([]string{"", ".gv", "." + f.format}, extension):
@@ -92,7 +98,7 @@ func (f *graphFlags) complete(cmd *cobra.Command) error {
 
 func (f *graphFlags) graph(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
 	opts, progress := f.search.watched(cmd, core.Open(*model).Path)
-	v, fill, err := f.build(ctx, view.NewBuilder(model, opts))
+	v, fill, err := f.build(ctx, view.NewBuilder(model, opts), progress)
 	progress.Stop()
 	if err == nil {
 		err = context.Cause(cmd.Context())
@@ -100,8 +106,15 @@ func (f *graphFlags) graph(ctx context.Context, cmd *cobra.Command, model *seman
 	if err == nil {
 		err = f.out.write(cmd, fill)
 	}
-	if err != nil || v.Search.Stopped == nil {
+	if err != nil {
 		return err
+	}
+	if v.Kind != f.request.Kind {
+		fmt.Fprintf(cmd.ErrOrStderr(), "The %s view is too large to draw, so this is --view %s (%s). --view program and --view trace show less.\n",
+			f.request.Kind, v.Kind, story.Count(v.Len, "node"))
+	}
+	if v.Search.Stopped == nil {
+		return nil
 	}
 	for _, sentence := range append(story.Stopped(v.Search), "This is only a part of the graph. To choose a part, give --depth or --max-nodes.") {
 		fmt.Fprintln(cmd.ErrOrStderr(), source.Sanitize(sentence))
@@ -110,10 +123,15 @@ func (f *graphFlags) graph(ctx context.Context, cmd *cobra.Command, model *seman
 }
 
 // build returns the view, and what writes it.
-func (f *graphFlags) build(ctx context.Context, b *view.Builder) (*view.View, func(io.Writer) error, error) {
+func (f *graphFlags) build(ctx context.Context, b *view.Builder, progress *terminal.Progress) (*view.View, func(io.Writer) error, error) {
 	if format := render.Format(f.format); format == render.SVG || format == render.PNG {
-		drawn, v, err := picture.Draw(ctx, b, f.request, format)
-		return v, func(w io.Writer) error { _, err := w.Write(drawn); return err }, err
+		p, err := picture.Of(ctx, b, f.request, f.others...)
+		if err != nil {
+			return nil, nil, err
+		}
+		progress.Doing("laying out " + story.Count(p.Len, "node"))
+		drawn, err := p.Draw(ctx, format)
+		return p.View, func(w io.Writer) error { _, err := w.Write(drawn); return err }, err
 	}
 	v, err := b.View(ctx, f.request)
 	return v, func(w io.Writer) error {

@@ -22,28 +22,56 @@ const (
 	mostNodes  = 500
 	mostTangle = 3000 // see diagram.Tangle
 	fewNodes   = 60   // what a screen can show
-	// glanceTime is for each other view that a refusal might name.
+	// glanceTime is for each other view that might be drawn instead, or that a refusal might name.
 	glanceTime = 2 * time.Second
 	// layoutTime is for the few that the estimate lets through, unless ctx has a deadline of its own.
 	layoutTime = 20 * time.Second
 )
 
-// Draw returns the picture of a view, and the view.
-// A refusal is a *budget.Exceeded, with advice around it.
-func Draw(ctx context.Context, b *view.Builder, r view.Request, format render.Format) ([]byte, *view.View, error) {
+// A Picture is a view that is small enough to draw.
+type Picture struct {
+	*view.View
+	builder *view.Builder
+	request view.Request
+}
+
+// Of returns the view that is asked for. If that is too large, it returns the first
+// of the other kinds that fits. A refusal is a *budget.Exceeded, with advice around it.
+func Of(ctx context.Context, b *view.Builder, r view.Request, others ...view.Kind) (*Picture, error) {
 	v, err := b.Glance(ctx, r, mostNodes+1)
 	if err == nil && excess(v) == nil {
 		v, err = b.View(ctx, r)
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	if err := excess(v); err != nil {
-		return nil, nil, refuse(ctx, b, r, v, err)
+	why := excess(v)
+	if why == nil {
+		return &Picture{v, b, r}, nil
 	}
+	for _, kind := range others {
+		other := view.Request{Kind: kind, Cut: r.Cut}
+		// A glance that was cut unasked may be at an infinite model, whose search would not end.
+		if v, err := glance(ctx, b, other); err == nil && excess(v) == nil && (!v.Cut || r.Cut != view.Cut{}) {
+			return Of(ctx, b, other)
+		}
+	}
+	return nil, refuse(ctx, b, r, v, why)
+}
+
+// glance is a look at a view that nobody asked for, so it must be quick.
+func glance(ctx context.Context, b *view.Builder, r view.Request) (*view.View, error) {
+	ctx, cancel := context.WithTimeout(ctx, glanceTime)
+	defer cancel()
+	return b.Glance(ctx, r, mostNodes+1)
+}
+
+// Draw lays the picture out. If that takes too long, it refuses as Of does.
+func (p *Picture) Draw(ctx context.Context, format render.Format) ([]byte, error) {
+	v := p.View
 	dot, err := diagram.ForPicture(v)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	var cancel context.CancelFunc
 	limited, slow := ctx, &budget.Exceeded{Limit: layoutTime.String() + " for a layout"}
@@ -56,9 +84,9 @@ func Draw(ctx context.Context, b *view.Builder, r view.Request, format render.Fo
 	}
 	var picture bytes.Buffer
 	if err = render.Draw(limited, &picture, dot, format); errors.Is(err, slow) {
-		err = refuse(ctx, b, r, v, err)
+		err = refuse(ctx, p.builder, p.request, v, err)
 	}
-	return picture.Bytes(), v, err
+	return picture.Bytes(), err
 }
 
 // excess returns the limit, if any, that a view is beyond.
@@ -80,9 +108,7 @@ func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.
 		if kind == r.Kind || kind == view.Program && refused.Model.Main.Kind == core.Unit {
 			continue
 		}
-		hurried, cancel := context.WithTimeout(ctx, glanceTime)
-		v, err := b.Glance(hurried, view.Request{Kind: kind}, mostNodes+1)
-		cancel()
+		v, err := glance(ctx, b, view.Request{Kind: kind})
 		switch {
 		case err != nil && kind == view.Program: // a program has few places, however slow its model
 			try(fmt.Sprintf("--view %s --max-nodes %d", kind, fewNodes), "a node for each place in the program")
