@@ -73,6 +73,7 @@ func alerts(r Result, opts Options) (all []alert) {
 		case p.Expected:
 			add(a, "it holds, so `expect "+p.Name+"` is out of date", declared)
 		case len(p.Findings) == 0:
+			a.detail = lacking(report, p)
 			add(a, story.Unreached(p), declared)
 		default:
 			for _, f := range p.Findings {
@@ -103,6 +104,13 @@ func told(report *result.Report, opts Options, p *result.Property, f *result.Fin
 	(&textReport{w: &text, opts: opts, report: report}).finding(p, f, p.Name)
 	_, rest, _ := strings.Cut(text.String(), "\n\n")
 	return strings.TrimRight(rest, "\n")
+}
+
+// lacking returns the explanation of a violated `reachable`, as the text report gives it.
+func lacking(report *result.Report, p *result.Property) string {
+	var text strings.Builder
+	(&textReport{w: &text, report: report}).why(p.Why)
+	return strings.Trim(text.String(), "\n")
 }
 
 // level is spelled the same for GitHub and in SARIF.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/modeltest"
 	"github.com/codacheck/coda/reports"
 	"github.com/codacheck/coda/semantics"
@@ -139,6 +140,18 @@ expect recovery`)
 	first, last := steps[0].Location, steps[len(steps)-1].Location
 	if first.PhysicalLocation.Region.StartLine != 2 || !strings.Contains(first.Message.Text, `\[x\](y) {{0}}`) || last.PhysicalLocation.Region.StartLine != 3 {
 		t.Errorf("the flow is %+v", steps)
+	}
+}
+
+func TestCIFormatsSayWhyAndThatThereIsNoRepair(t *testing.T) {
+	r := checkedText(t, "context { a. }\nmain = 1 / 0\nexpect recovery\nreachable r: not a")
+	core.Open(*r.Report).Property("errors").Findings[0].NoRepair = "No repair was found."
+	for _, format := range []reports.Format{reports.SARIF, reports.JUnit, reports.GitHub} {
+		for _, want := range []string{"a is there from the start", "No repair was found."} {
+			if text := written(t, format, reports.Options{}, r); !strings.Contains(text, want) {
+				t.Errorf("%s lacks %q:\n%s", format, want, text)
+			}
+		}
 	}
 }
 

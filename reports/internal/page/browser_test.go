@@ -31,7 +31,7 @@ func TestBrowser(t *testing.T) {
 		test func(*testing.T, context.Context)
 	}{
 		{"stepping", stepping}, {"leaving the trace", leaving}, {"loop", looping}, {"no return", noReturn},
-		{"graph", graphing}, {"repairs and coverage", repairing}, {"folder", folder}, {"too large", tooLarge},
+		{"graph", graphing}, {"repairs and coverage", repairing}, {"no trace, no repair", lacking}, {"folder", folder}, {"too large", tooLarge},
 		{"any keys", anyKeys}, {"markup stays text", markup}, {"policy", policed}, {"phone and themes", phone}, {"without scripts", scriptless},
 	} {
 		t.Run(c.name, func(t *testing.T) { c.test(t, browser) })
@@ -134,6 +134,16 @@ func graphing(t *testing.T, browser context.Context) {
 		evaluate[bool](b, `{ const s = document.querySelector(".tools select"); s.value = %q; s.dispatchEvent(new Event("change")) }`, view)
 		b.want(litNode, want)
 	}
+}
+
+func lacking(t *testing.T, browser context.Context) {
+	e := check(t, "context { a. }\nmain = 1 / 0\nexpect errors\nexpect recovery\nreachable r: not a", explore.Options{})
+	e.Report.Property("errors").Findings[0].NoRepair = "No repair was found."
+	b := open(t, browser, write(t, e), "")
+	b.want(".heading h2", "never reached")
+	b.want(".why", "a is there from the start")
+	b.follow("a.verdict", "errors")
+	b.want(".repairs", "No repair was found.")
 }
 
 func repairing(t *testing.T, browser context.Context) {

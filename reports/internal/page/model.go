@@ -48,6 +48,7 @@ type property struct {
 	Tone         tone      `json:"tone"`
 	Findings     []finding `json:"findings"`
 	MoreFindings int       `json:"moreFindings,omitempty"`
+	Why          []remark  `json:"why,omitempty"` // of a violated `reachable`, which has no finding
 }
 
 type finding struct {
@@ -58,8 +59,9 @@ type finding struct {
 	Events     []string `json:"events"`
 	EventCount int      `json:"eventCount"`
 	trace
-	Why     []remark `json:"why,omitempty"`
-	Repairs []repair `json:"repairs,omitempty"`
+	Why      []remark `json:"why,omitempty"`
+	Repairs  []repair `json:"repairs,omitempty"`
+	NoRepair string   `json:"noRepair,omitempty"`
 }
 
 // A remark is a warning, or a line of an explanation.
@@ -139,7 +141,7 @@ func cutOff(r *result.Report) string {
 }
 
 func (d *describer) property(p *result.Property) property {
-	out := property{Name: plain(p.Name), About: plain(d.about(p)), Verdict: string(p.Verdict), Tone: good, Findings: []finding{}}
+	out := property{Name: plain(p.Name), About: plain(d.about(p)), Verdict: string(p.Verdict), Tone: good, Findings: []finding{}, Why: d.reasons(p.Why)}
 	reachable := p.Declared != nil && p.Declared.Kind == core.Reachable
 	switch {
 	case p.Verdict == result.Unknown:
@@ -199,7 +201,7 @@ func (d *describer) finding(p *result.Property, f *result.Finding) finding {
 	events := f.Events()
 	out := finding{
 		Title: plain(story.Headline(p, f)), Tone: bad, Place: d.sources.place(f.Pos), Notes: plainAll(story.Notes(p, f), mostReasons),
-		Events: plainAll(events, mostEvents), EventCount: len(events), trace: d.trace(p, f), Why: d.reasons(f.Why),
+		Events: plainAll(events, mostEvents), EventCount: len(events), trace: d.trace(p, f), Why: d.reasons(f.Why), NoRepair: plain(f.NoRepair),
 	}
 	for _, r := range f.Repairs {
 		shown := repair{World: r.World, Summary: plain(r.Summary), Edits: []edit{}}

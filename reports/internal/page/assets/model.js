@@ -14,7 +14,7 @@ class ModelPage {
     }
     const withFindings = model.properties.filter((p) => p.findings.length > 0);
     this.property = route.explore ? undefined : model.properties.find((p) => p.name === route.property)
-      ?? withFindings.find((p) => p.tone === "bad") ?? withFindings[0];
+      ?? withFindings.find((p) => p.tone === "bad") ?? model.properties.find((p) => p.tone === "bad") ?? withFindings[0];
     this.finding = this.property?.findings[route.finding] ?? this.property?.findings[0];
     this.player = new Player(model, this.finding, keywords);
     this.covered = new Listing(model, keywords, "Source with coverage");
@@ -75,7 +75,7 @@ class ModelPage {
   }
 
   explanation() {
-    const { why, notes, repairs } = this.finding ?? {};
+    const { why, notes, repairs, noRepair } = this.finding ?? this.property ?? {};
     const reasons = (list) => list?.length > 0 && html("ul", list.map((reason) =>
       html("li", html("span", reason.text), " ", this.place(reason.place), reasons(reason.because))));
     const repair = ({ world, summary, edits }) => html("li",
@@ -84,9 +84,10 @@ class ModelPage {
         edit.old && html("pre.retracted", html("del", edit.old)), edit.new && html("pre.told", html("ins", edit.new)))));
     return html("div.columns",
       (why?.length > 0 || notes?.length > 0) && html("section.why", html("h2", "Why"),
-        html("div.panel", reasons(why), notes.length > 0 && html("div.remarks", notes.map((note) => html("p", prose(note)))))),
+        html("div.panel", reasons(why), notes?.length > 0 && html("div.remarks", notes.map((note) => html("p", prose(note)))))),
       repairs?.length > 0 && html("section.repairs",
-        html("h2", "Repairs", html("span.muted", " each was checked again")), html("ul.panel", repairs.map(repair))));
+        html("h2", "Repairs", html("span.muted", " each was checked again")), html("ul.panel", repairs.map(repair))),
+      noRepair && html("section.repairs", html("h2", "Repairs"), html("div.panel", html("p", noRepair))));
   }
 
   warnings() {
