@@ -6,7 +6,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
@@ -100,10 +99,6 @@ func verdictWords(p *result.Property) string {
 	return string(p.Verdict)
 }
 
-func isReachable(p *result.Property) bool {
-	return p.Declared != nil && p.Declared.Kind == core.Reachable
-}
-
 // evidence is what the table says beside a verdict.
 func evidence(p *result.Property) string {
 	switch {
@@ -118,7 +113,7 @@ func evidence(p *result.Property) string {
 	if source.Width(text) > 60 {
 		text = "after " + story.Count(len(p.Findings[0].Events()), "event")
 	}
-	if isReachable(p) {
+	if p.Reachable() {
 		return "reached " + text
 	}
 	if more := len(p.Findings) - 1; more > 0 {

@@ -44,7 +44,7 @@ func (t *textReport) property(p *result.Property) {
 	switch {
 	case p.Expected && p.Verdict == result.Holds:
 		t.heading(p, p.Name, "it holds, so `expect "+p.Name+"` is out of date", token.Position{})
-	case isReachable(p) && p.Verdict == result.Violated:
+	case p.Reachable() && p.Verdict == result.Violated:
 		t.heading(p, p.Name, story.Unreached(p), p.Declared.Pos)
 		t.why(p.Why)
 	}

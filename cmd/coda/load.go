@@ -22,10 +22,14 @@ type modelFlags struct {
 func (f *modelFlags) register(cmd *cobra.Command) {
 	f.defines = map[string]string{}
 	addFlag(cmd, "define", "D", "give a const another value; may be repeated", &flagValue{kind: "NAME=VALUE", set: f.define})
-	choiceFlag(cmd, &f.rules, "rules", "follow the paper's intent or its rules as printed", "default", "printed")
+	rulesFlag(cmd, &f.rules)
 	if cmd.ValidArgsFunction == nil {
 		cmd.ValidArgsFunction = completeModels
 	}
+}
+
+func rulesFlag(cmd *cobra.Command, target *string) {
+	choiceFlag(cmd, target, "rules", "follow the paper's intent or its rules as printed", "default", "printed")
 }
 
 func (f *modelFlags) define(text string) error {

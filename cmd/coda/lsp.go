@@ -35,7 +35,7 @@ An editor starts it; docs/editors.md has the set-up.`,
 			return err
 		},
 	}
-	choiceFlag(cmd, &rules, "rules", "follow the paper's intent or its rules as printed", "default", "printed")
+	rulesFlag(cmd, &rules)
 	durationFlag(cmd, &opts.Timeout, "timeout", "end the check on save after this long (default: 5s)")
 	sizeFlag(cmd, &opts.MaxMemory, "max-memory", "end it at this much memory (default: 1GiB)")
 	cmd.Flags().Bool("stdio", true, "has no effect; some editors pass it")

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
 	"github.com/codacheck/coda/internal/source"
@@ -44,7 +45,7 @@ func choiceFlag[T ~string](cmd *cobra.Command, target *T, name, usage string, ch
 		*target = T(text)
 		return oneOf(text, words)
 	}
-	addFlag(cmd, name, "", usage+": "+alternatives(words), &flagValue{"NAME", string(*target), set}, words...)
+	addFlag(cmd, name, "", usage+": "+english.WordSeries(words, "or"), &flagValue{"NAME", string(*target), set}, words...)
 }
 
 func asStrings[T ~string](items []T) []string {
@@ -59,15 +60,7 @@ func oneOf(text string, words []string) error {
 	if slices.Contains(words, text) {
 		return nil
 	}
-	return fmt.Errorf("it must be %s%s", alternatives(words), source.DidYouMean(text, words))
-}
-
-func alternatives(words []string) string {
-	last := len(words) - 1
-	if last < 1 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:last], ", ") + " or " + words[last]
+	return fmt.Errorf("it must be %s%s", english.WordSeries(words, "or"), source.DidYouMean(text, words))
 }
 
 // countFlag adds a flag that takes a whole number from least up. Its default is what target holds.

@@ -166,12 +166,8 @@ func writeDOT(w *bufio.Writer, v *view.View) error {
 	p := firstPage()
 	var seen used
 	for n := range v.Nodes() {
-		var texts []string
-		for _, l := range labelLines(v, &n) {
-			texts = append(texts, l.text)
-		}
 		seen.marks |= n.Marks
-		p.addNode(n.ID, append(pairs("label", quote(texts...)), nodeStyle(&n)...))
+		p.addNode(n.ID, append(pairs("label", quote(plainLabel(v, &n)...)), nodeStyle(&n)...))
 		for _, e := range v.Out(n.ID) {
 			seen.edge(&e)
 			p.addEdge(&e, append(pairs("label", quote(edgeText(&e))), edgeStyle(&e)...))

@@ -15,12 +15,8 @@ func writeMermaid(w *bufio.Writer, v *view.View) error {
 	w.WriteString("flowchart TD\n")
 	var seen used
 	for n := range v.Nodes() {
-		var texts []string
-		for _, l := range labelLines(v, &n) {
-			texts = append(texts, l.text)
-		}
 		seen.marks |= n.Marks
-		fmt.Fprintf(w, "  n%d(%s)", n.ID, mermaidText(texts...))
+		fmt.Fprintf(w, "  n%d(%s)", n.ID, mermaidText(plainLabel(v, &n)...))
 		if n.Marks != 0 {
 			w.WriteString(":::" + lookOf(n.Marks).name())
 		}

@@ -205,3 +205,11 @@ func (u *used) looks() (shown []look) {
 	}
 	return shown
 }
+
+// plainLabel returns the lines of a node's label, for a format that sets them all alike.
+func plainLabel(v *view.View, n *view.Node) (texts []string) {
+	for _, l := range labelLines(v, n) {
+		texts = append(texts, l.text)
+	}
+	return texts
+}

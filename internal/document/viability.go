@@ -1,6 +1,9 @@
 package document
 
-import "github.com/codacheck/coda/internal/condition"
+import (
+	"github.com/codacheck/coda/internal/condition"
+	"github.com/codacheck/coda/internal/story"
+)
 
 // Viability is the document of `coda viability`. In a search that is not
 // complete, what has not been seen to happen is null.
@@ -57,11 +60,7 @@ type Condition struct {
 func ConditionOf(c condition.Condition) *Condition {
 	doc := &Condition{Text: c.String(), Exact: c.Exact, Negated: c.Negated, Terms: [][]string{}}
 	for _, term := range c.Terms {
-		literals := []string{}
-		for _, l := range term {
-			literals = append(literals, l.String())
-		}
-		doc.Terms = append(doc.Terms, literals)
+		doc.Terms = append(doc.Terms, story.Texts(term))
 	}
 	return doc
 }

@@ -2,11 +2,9 @@ package query
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/document"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
@@ -17,11 +15,8 @@ func (r *Reply) Document() document.Query {
 	starts := func(s Starts) document.Starts {
 		return document.Starts{Count: s.Count, When: document.ConditionOf(s.When)}
 	}
-	doc := document.Query{Version: document.Version, Model: r.Model.Path, Goal: r.Goal.Text(nil), After: []string{},
+	doc := document.Query{Version: document.Version, Model: r.Model.Path, Goal: r.Goal.Text(nil), After: story.Texts(r.After),
 		Variables: append([]string{}, r.Goal.Vars()...), Starts: r.Starts, Holds: starts(r.Holds), OtherStarts: r.Others}
-	for _, cue := range r.After {
-		doc.After = append(doc.After, cue.String())
-	}
 	for _, a := range r.Answers {
 		chosen, _ := story.Choices(a.Run.Start)
 		answer := document.Answer{Starts: starts(a.Starts), Solutions: []map[string]string{},
@@ -78,7 +73,7 @@ func (r *Reply) writeAnswer(p story.Printer, a *Answer, most int) {
 		fmt.Fprintln(p.W, p.Indent+p.Style.Green("yes"))
 	default:
 		for _, values := range a.Solutions[:min(most, len(a.Solutions))] {
-			fmt.Fprintln(p.W, p.Indent+source.Sanitize(r.bindings(values)))
+			fmt.Fprintln(p.W, p.Indent+source.Sanitize(story.Bindings(r.Goal.Vars(), values)))
 		}
 		if extra := len(a.Solutions) - most; extra > 0 {
 			fmt.Fprintf(p.W, "%sand %s\n", p.Indent, story.Count(extra, "more solution"))
@@ -99,14 +94,6 @@ func (r *Reply) writeAnswer(p story.Printer, a *Answer, most int) {
 	fmt.Fprintln(p.W, p.Indent+p.Style.Bold(source.Sanitize(title)))
 	p.Indent += "  "
 	p.Reasons(a.Why)
-}
-
-func (r *Reply) bindings(values []datalog.Const) string {
-	texts := make([]string, len(values))
-	for i, name := range r.Goal.Vars() {
-		texts[i] = name + " = " + values[i].String()
-	}
-	return strings.Join(texts, ", ")
 }
 
 // Notes returns what the user should know of the runs behind the answers.

@@ -15,6 +15,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/result"
@@ -205,7 +207,7 @@ func best(found []success) (kept []result.Repair) {
 func (s success) described() result.Repair {
 	var notes []string
 	if len(s.removes) > 1 {
-		notes = append(notes, "mends "+and(s.removes))
+		notes = append(notes, "mends "+english.WordSeries(s.removes, "and"))
 	}
 	if len(s.idle) == 1 {
 		notes = append(notes, "the case for "+s.idle[0]+" is then never chosen")
@@ -216,13 +218,6 @@ func (s success) described() result.Repair {
 		s.Summary += " (" + strings.Join(notes, "; ") + ")"
 	}
 	return s.Repair
-}
-
-func and(items []string) string {
-	if last := len(items) - 1; last > 0 {
-		return strings.Join(items[:last], ", ") + " and " + items[last]
-	}
-	return strings.Join(items, "")
 }
 
 // check loads and checks the model with the edits made.

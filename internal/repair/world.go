@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/core"
 	"github.com/codacheck/coda/internal/explain"
@@ -22,7 +24,7 @@ func events(names []string) string {
 	if len(names) == 1 {
 		return "event " + names[0]
 	}
-	return "events " + and(names)
+	return "events " + english.WordSeries(names, "and")
 }
 
 // decisive returns the loop of a run or, if it has none, all of it.
@@ -145,7 +147,7 @@ func (r *repairer) assumptions(p *result.Property, f *result.Finding) (found []*
 					subjects[i] = "the application"
 				}
 			}
-			return assumption("assume that "+and(subjects)+" cannot be put off for ever while "+meaning, r.declare(lines...))
+			return assumption("assume that "+english.WordSeries(subjects, "and")+" cannot be put off for ever while "+meaning, r.declare(lines...))
 		})
 		return firstOf(all)
 	}

@@ -55,6 +55,9 @@ type Property struct {
 	Why      []Reason // of a violated `reachable`: what its goal lacks at the start
 }
 
+// Reachable reports whether the property is a `reachable`, whose finding is a witness and no fault.
+func (p *Property) Reachable() bool { return p.Declared != nil && p.Declared.Kind == core.Reachable }
+
 // Failed reports whether the verdict is known and is not the one expected.
 func (p *Property) Failed() bool {
 	return p.Verdict == Violated && !p.Expected || p.Verdict == Holds && p.Expected

@@ -67,11 +67,7 @@ func (s *Session) show(ctx context.Context, most int) error {
 		head += ": " + play.Say(at.Model, play.EndOf(at, stuck))
 	}
 	if len(at.Queue) > 0 {
-		var queued []string
-		for _, a := range at.Queue {
-			queued = append(queued, a.String())
-		}
-		head += "; queued: " + story.List(queued)
+		head += "; queued: " + story.List(story.Texts(at.Queue))
 	}
 	fmt.Fprintln(s.out.W, style.Bold(source.Sanitize(head)))
 	if len(broken) > 0 {
@@ -112,14 +108,11 @@ func (s *Session) choices() {
 		s.say("The model has only one start.")
 	}
 	for _, c := range m.Choices {
-		word, facts := "oneof", make([]string, len(c.Facts))
+		word := "oneof"
 		if c.Maybe {
 			word = "maybe"
 		}
-		for i, f := range c.Facts {
-			facts[i] = f.String()
-		}
-		s.say("  " + word + " " + story.List(facts))
+		s.say("  " + word + " " + story.List(story.Texts(c.Facts)))
 	}
 }
 
@@ -138,11 +131,7 @@ func (s *Session) ask(ctx context.Context, text string) error {
 		s.say("  yes")
 	default:
 		for _, theta := range solutions {
-			bindings := make([]string, len(theta))
-			for i, value := range theta {
-				bindings[i] = goal.Vars()[i] + " = " + value.String()
-			}
-			s.say("  " + strings.Join(bindings, ", "))
+			s.say("  " + story.Bindings(goal.Vars(), theta))
 		}
 	}
 	return nil

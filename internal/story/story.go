@@ -107,6 +107,24 @@ func few(items []string) []string {
 // List joins items with commas, and cuts a long list short.
 func List(items []string) string { return strings.Join(few(items), ", ") }
 
+// Texts returns the text of each item. It is never nil.
+func Texts[T fmt.Stringer](items []T) []string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = item.String()
+	}
+	return texts
+}
+
+// Bindings returns a solution of a goal, as in "X = 1, Y = a".
+func Bindings(names []string, values []datalog.Const) string {
+	texts := make([]string, len(names))
+	for i, name := range names {
+		texts[i] = name + " = " + values[i].String()
+	}
+	return strings.Join(texts, ", ")
+}
+
 // Count returns a number with its noun, as in "1 state" and "1,200 states".
 func Count[N int | int64](n N, noun string) string {
 	return humanize.Comma(int64(n)) + " " + english.PluralWord(int(min(n, 2)), noun, "")

@@ -178,12 +178,8 @@ func RuleName(l *core.Label) string {
 // large context is given by how it differs from C₀, the facts that the model lists.
 func Configuration(s *core.State) string {
 	queue := "ε"
-	for i, a := range s.Queue {
-		if i == 0 {
-			queue = a.String()
-		} else {
-			queue += " · " + a.String()
-		}
+	if len(s.Queue) > 0 {
+		queue = strings.Join(Texts(s.Queue), " · ")
 	}
 	flag := ""
 	if s.Flag {
@@ -197,11 +193,7 @@ func facts(s *core.State) string {
 	set := func(facts []string) string { return "{" + strings.Join(facts, ", ") + "}" }
 	stored := s.Model.Datalog.Facts(s.Context)
 	if len(stored) <= most {
-		texts := make([]string, len(stored))
-		for i, f := range stored {
-			texts[i] = f.String()
-		}
-		return set(texts)
+		return set(Texts(stored))
 	}
 	told, retracted := Changes(&core.State{Context: datalog.Context{}}, s)
 	return "C₀ ∖ " + set(retracted) + " ∪ " + set(told)

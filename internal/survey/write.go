@@ -34,11 +34,8 @@ func (s *Survey) Document() document.Exploration {
 		doc.Shortest = append(doc.Shortest, document.Way{Outcome: o.Value, Start: start, Events: o.Trace.Events()})
 	}
 	for _, run := range s.Interleavings {
-		entry := document.Interleaving{Events: run.Events(), Schedule: run.schedule(), Story: []string{}, End: run.end()}
+		entry := document.Interleaving{Events: run.Events(), Schedule: play.Schedule(&run.Trace), Story: story.Texts(run.beats()), End: run.end()}
 		entry.Start, _ = story.Choices(run.Start)
-		for _, b := range run.beats() {
-			entry.Story = append(entry.Story, b.String())
-		}
 		doc.Interleavings = append(doc.Interleavings, entry)
 	}
 	return doc
@@ -54,21 +51,6 @@ func byName(counts map[core.Rule]int64) map[string]int64 {
 
 func (r Interleaving) beats() []story.Beat {
 	return story.Shorten(story.Join(story.Tell(&r.Trace), story.Ending(&r.Trace, r.Stuck)), longestStory)
-}
-
-// schedule returns the events, each with the number of application steps before it.
-func (r Interleaving) schedule() string {
-	var cues []string
-	steps := 0
-	for i := range r.Steps {
-		switch step := &r.Steps[i]; step.Rule {
-		case core.Eexpr:
-			steps++
-		case core.Eman:
-			cues = append(cues, play.Cue{Event: step.Event, At: steps}.String())
-		}
-	}
-	return strings.Join(cues, ",")
 }
 
 func (r Interleaving) end() string {
@@ -169,7 +151,7 @@ func (s *Survey) writeInterleavings(w io.Writer, style terminal.Style) {
 	fmt.Fprintf(w, "\n%s\n", style.Bold(title))
 	printer := story.Printer{W: w, Model: s.Model, Style: style, Indent: "      ", Terse: true}
 	for i, run := range s.Interleavings {
-		heading := fmt.Sprintf("%3d. %s → %s", i+1, cmp.Or(run.schedule(), "no event"), story.Clip(run.end(), 80))
+		heading := fmt.Sprintf("%3d. %s → %s", i+1, cmp.Or(play.Schedule(&run.Trace), "no event"), story.Clip(run.end(), 80))
 		fmt.Fprintf(w, "\n%s\n", style.Bold(source.Sanitize(heading)))
 		printer.Beats(run.beats())
 	}

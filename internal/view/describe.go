@@ -9,6 +9,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/story"
 )
 
 // states is the sheet with a node for each state of a space.
@@ -56,7 +57,7 @@ func (s *states) node(id int) Node {
 		n.Notes = append(n.Notes, "in case "+cases[len(cases)-1].Expr.Kids[1].String())
 	}
 	if len(state.Queue) > 0 {
-		n.Notes = append(n.Notes, "queue: "+join(state.Queue, ", "))
+		n.Notes = append(n.Notes, "queue: "+strings.Join(story.Texts(state.Queue), ", "))
 	}
 	for _, e := range state.Model.Events {
 		if e.Limit != core.NoLimit && state.Counts[e.Index] > 0 {
@@ -197,18 +198,6 @@ func (e *Edge) inWords() string {
 	return e.Subject
 }
 
-func join[T fmt.Stringer](items []T, separator string) string {
-	return strings.Join(texts(items), separator)
-}
-
-func texts[T fmt.Stringer](items []T) []string {
-	all := make([]string, len(items))
-	for i, item := range items {
-		all[i] = item.String()
-	}
-	return all
-}
-
 // facts knows which facts are worth a place in a label.
 type facts struct {
 	changing map[*datalog.Fact]bool
@@ -266,5 +255,5 @@ func (f facts) in(c datalog.Context, marks explore.Marks) (changing, given []str
 	}
 	slices.SortFunc(held, (*datalog.Fact).Compare)
 	slices.SortFunc(chosen, (*datalog.Fact).Compare)
-	return texts(held), texts(chosen)
+	return story.Texts(held), story.Texts(chosen)
 }

@@ -142,7 +142,7 @@ func cutOff(r *result.Report) string {
 
 func (d *describer) property(p *result.Property) property {
 	out := property{Name: plain(p.Name), About: plain(d.about(p)), Verdict: string(p.Verdict), Tone: good, Findings: []finding{}, Why: d.reasons(p.Why)}
-	reachable := p.Declared != nil && p.Declared.Kind == core.Reachable
+	reachable := p.Reachable()
 	switch {
 	case p.Verdict == result.Unknown:
 		out.Tone = unsure

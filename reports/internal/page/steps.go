@@ -144,11 +144,8 @@ func (r *recorder) start(s *core.State) int {
 
 func (r *recorder) outcome(from datalog.Context, to *core.State) outcome {
 	o := outcome{Control: r.control(to.Control)}
-	for _, a := range to.Queue {
-		o.Queue = append(o.Queue, a.String())
-	}
-	if o.Queue != nil {
-		o.Queue = plainAll(o.Queue, mostInControl)
+	if len(to.Queue) > 0 {
+		o.Queue = plainAll(story.Texts(to.Queue), mostInControl)
 	}
 	if from.Equal(to.Context) {
 		return o
