@@ -10,6 +10,24 @@ import (
 	"github.com/codacheck/coda/semantics"
 )
 
+func ExampleWrite() {
+	const path = "../models/04-museum-mended.coda"
+	ctx := context.Background()
+	model, err := semantics.Load(ctx, path, semantics.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	report, err := explore.Check(ctx, model, explore.Options{Only: []string{"adaptation", "recovery"}})
+	result := reports.Result{Path: "museum", Report: report, Err: err}
+	if err := reports.Write(ctx, os.Stdout, reports.Summary, reports.Options{}, result); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// PASSED     museum  2 hold; 8 skipped
+	//
+	// 1 model: 1 passed
+}
+
 func ExampleWriteGraph() {
 	const lamp = `
 event switchOn when not lit { tell(lit) }
