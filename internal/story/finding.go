@@ -62,8 +62,11 @@ func Running(s *core.State) string {
 	if s.Handler.Focus == nil {
 		return "the application"
 	}
+	if s.Origin == nil {
+		return "an event's empty handler"
+	}
 	for _, e := range s.Model.Events {
-		if e.On != nil && e.On == s.Origin {
+		if e.On == s.Origin {
 			return "the handler of " + e.Name
 		}
 	}
