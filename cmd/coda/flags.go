@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -101,13 +103,18 @@ func (f *outputFlags) register(cmd *cobra.Command, formats ...string) {
 	}
 }
 
-// format returns the value of --format. Without one it goes by the extension of -o, if that names a format.
+// format returns the value of --format. Without one it goes by the extension of -o, if that stands for a format.
 func (f *outputFlags) format(cmd *cobra.Command) string {
-	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(f.path), "."))
-	if !cmd.Flags().Changed("format") && oneOf(extension, f.formats) == nil {
-		return extension
+	if named := f.named(); !cmd.Flags().Changed("format") && slices.Contains(f.formats, named) {
+		return named
 	}
 	return f.given
+}
+
+// named returns the format that the extension of -o stands for, whether or not the command has it.
+func (f *outputFlags) named() string {
+	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(f.path), "."))
+	return cmp.Or(map[string]string{"htm": "html", "xml": "junit", "gv": "dot", "mmd": "mermaid", "txt": "text"}[extension], extension)
 }
 
 // style returns the colours for the output: none, unless it goes to a terminal.

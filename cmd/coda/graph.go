@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -86,11 +83,7 @@ func (f *graphFlags) complete(cmd *cobra.Command) error {
 		f.others = []view.Kind{view.Events}
 	}
 	f.format = f.out.format(cmd)
-	switch extension := strings.ToLower(filepath.Ext(f.out.path)); {
-	case given("format") || slices.Contains([]string{"", ".gv", "." + f.format}, extension):
-	case extension == ".mmd":
-		f.format = string(diagram.Mermaid)
-	default:
+	if named := f.out.named(); !given("format") && named != "" && named != f.format {
 		return fmt.Errorf("cannot tell the format of %s: end it in .dot, .svg, .png, .json, .mmd or .aut, or give --format", f.out.path)
 	}
 	return nil
