@@ -184,11 +184,31 @@ func (s *Starts) condition(terms [][]literal, negated, exact bool) Condition {
 	for _, term := range terms {
 		literals := []Literal{}
 		for _, l := range term {
+			if shownWithNot := l%2 == 1 != negated; shownWithNot {
+				l = s.reworded(l)
+			}
 			literals = append(literals, Literal{s.facts[l/2], l%2 == 1})
 		}
 		c.Terms = append(c.Terms, literals)
 	}
 	return c
+}
+
+// reworded returns an equivalent literal of the other sign if there is one, as there
+// is in a `oneof` of two: mode(manual) says more than not mode(auto). Otherwise it returns l.
+func (s *Starts) reworded(l literal) literal {
+	present := l &^ 1
+	lacking := slices.IndexFunc(s.points, func(p point) bool { return !p.satisfies(present) })
+	if lacking < 0 {
+		return l
+	}
+	for _, f := range s.points[lacking] {
+		other := literal(2 * f)
+		if !slices.ContainsFunc(s.points, func(p point) bool { return p.satisfies(present) == p.satisfies(other) }) {
+			return other + 1 - l%2
+		}
+	}
+	return l
 }
 
 func size(terms [][]literal) (n int) {

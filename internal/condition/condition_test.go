@@ -46,6 +46,8 @@ func TestShortForms(t *testing.T) {
 		{"maybe a. maybe b. maybe c.", "not b", func(i int) bool { return i&2 == 0 }},
 		{"maybe a. maybe b. maybe c.", "c or (a and b)", func(i int) bool { return i&1 != 0 || i&6 == 6 }},
 		{"oneof m(x), m(y), m(z).", "not m(y)", func(i int) bool { return i != 1 }},
+		{"oneof m(x), m(y).", "m(y)", func(i int) bool { return i == 1 }},
+		{"oneof m(x), m(y). maybe z.", "m(y) or z", func(i int) bool { return i != 0 }},
 		{"oneof age(0..120).", "not age(0..17)", func(i int) bool { return i >= 18 }},
 		{"oneof age(0..120).", "age(10..19)", func(i int) bool { return i/10 == 1 }},
 		{"maybe s(1..16).", "(s(1) or s(2)) and (s(3) or s(4)) and (s(5) or s(16))", func(i int) bool {
