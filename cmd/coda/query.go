@@ -33,7 +33,7 @@ different answers, each is shown with the condition under which it is given.
 The exit code is 0 whether or not the goal holds.`,
 		Example: `  coda query museum.coda 'ticket(Kind)'
   coda query museum.coda payByWeb --after signalLost --why
-  coda query museum.coda 'paid(How, Kind, _)' --start 'user_age(8)' --rest`,
+  coda query museum.coda 'paid(How, Kind, _)' --start 'user_work(student)' --rest`,
 		Args: arguments("MODEL", "GOAL"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			f.goal = args[1]

@@ -114,7 +114,11 @@ func (s *Suite) WriteText(p story.Printer) {
 	for i, t := range s.Tests {
 		var covers []string
 		for _, target := range t.Covers {
-			covers = append(covers, names[target].Kind+" "+story.Clip(names[target].Name, 40))
+			name := story.Clip(names[target].Name, 40)
+			if len(play.Split(name, ',')) > 1 { // the list has commas of its own
+				name = "(" + name + ")"
+			}
+			covers = append(covers, names[target].Kind+" "+name)
 		}
 		fmt.Fprintf(p.W, "%s covers %s\n", p.Style.Bold(fmt.Sprint("test ", i+1)), source.Sanitize(story.List(covers)))
 		inner := p
