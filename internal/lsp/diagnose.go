@@ -15,7 +15,6 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/explain"
 	"github.com/codacheck/coda/internal/result"
 	"github.com/codacheck/coda/internal/source"
 	"github.com/codacheck/coda/internal/story"
@@ -197,7 +196,6 @@ func (d *diagnoser) check(w *workspace, model *semantics.Model, units []*unit) [
 		return []note{w.note(root, token.Position{}, protocol.DiagnosticSeverityError, "the check failed: "+err.Error())}
 	}
 	report := core.Open(*sealed)
-	explain.Report(ctx, report)
 	notes := w.warnings(root, report.Warnings)
 	var unknown []string
 	for _, p := range report.Properties {
@@ -218,7 +216,7 @@ func (d *diagnoser) check(w *workspace, model *semantics.Model, units []*unit) [
 
 // findings returns a note for each way in which a property is violated, with its story.
 func (w *workspace) findings(units []*unit, p *result.Property) (notes []note) {
-	const mostBeats, mostReasons = 30, 12
+	const mostBeats = 30
 	root, severity, title := units[0], protocol.DiagnosticSeverityError, p.Name+" is violated: "
 	if p.Expected {
 		severity, title = protocol.DiagnosticSeverityInformation, p.Name+" is violated, as expected: "
@@ -230,7 +228,8 @@ func (w *workspace) findings(units []*unit, p *result.Property) (notes []note) {
 	case p.Verdict != result.Violated:
 		return nil
 	case len(p.Findings) == 0:
-		return []note{w.note(root, p.Declared.Pos, severity, title+story.Unreached(p))}
+		lines := append([]string{title + story.Unreached(p)}, reasons(p.Why)...)
+		return []note{w.note(root, p.Declared.Pos, severity, strings.Join(lines, "\n"))}
 	}
 	for _, f := range p.Findings {
 		at, lines := f.Pos, []string{title + story.Headline(p, f)}
@@ -243,8 +242,7 @@ func (w *workspace) findings(units []*unit, p *result.Property) (notes []note) {
 		if events := f.Events(); len(events) > 0 {
 			lines = append(lines, "Events: "+story.List(events))
 		}
-		why := outline(f.Why, "")
-		lines = append(lines, why[:min(len(why), mostReasons)]...)
+		lines = append(lines, reasons(f.Why)...)
 		n := w.note(root, at, severity, strings.Join(append(lines, story.Notes(p, f)...), "\n"))
 		for _, b := range story.Shorten(story.TellFinding(p, f), mostBeats) {
 			if b.Pos.IsValid() {
@@ -255,6 +253,13 @@ func (w *workspace) findings(units []*unit, p *result.Property) (notes []note) {
 		notes = append(notes, n)
 	}
 	return notes
+}
+
+// reasons returns the first lines of an explanation.
+func reasons(why []result.Reason) []string {
+	const most = 12
+	lines := outline(why, "")
+	return lines[:min(len(lines), most)]
 }
 
 func outline(reasons []result.Reason, indent string) (lines []string) {
