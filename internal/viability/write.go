@@ -63,9 +63,8 @@ func (r *Report) Document() document.Viability {
 func (r *Report) WriteText(p story.Printer) {
 	fmt.Fprintf(p.W, "%s: %s\n", p.Style.Bold(source.Sanitize(r.Model.Path)), story.Count(r.States, "state"))
 	if r.Stopped != nil {
-		fmt.Fprintln(p.W, p.Style.Yellow(source.Sanitize(fmt.Sprintf("The search was cut off: %v. More may happen than it saw.", r.Stopped))))
-		if r.Growth != "" {
-			fmt.Fprintln(p.W, source.Sanitize("What keeps growing: "+r.Growth))
+		for _, sentence := range append(story.Stopped(r.Search), "More may happen than the search saw.") {
+			fmt.Fprintln(p.W, p.Style.Yellow(source.Sanitize(sentence)))
 		}
 	}
 	if r.Variations == nil {
@@ -114,7 +113,7 @@ func (r *Report) writeVariation(p story.Printer, v *Variation) {
 		}
 	}
 	for i, c := range v.Cases {
-		pad := func(j int) string { return rows[i][j] + strings.Repeat(" ", widths[j]-source.Width(rows[i][j])) }
+		pad := func(j int) string { return source.Pad(rows[i][j], widths[j]) }
 		fmt.Fprintf(p.W, "  %s  %s  %s\n", p.Style.Dim(pad(0)), pad(1), source.Sanitize(r.future(c)))
 	}
 }
