@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -56,7 +57,7 @@ func Of(ctx context.Context, b *view.Builder, r view.Request, others ...view.Kin
 			return Of(ctx, b, other)
 		}
 	}
-	return nil, refuse(ctx, b, r, v, why)
+	return nil, refuse(ctx, b, r, v, why, others...)
 }
 
 // glance is a look at a view that nobody asked for, so it must be quick.
@@ -100,12 +101,12 @@ func excess(v *view.View) error {
 	return nil
 }
 
-// refuse names the other views that are small.
-func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.View, why error) error {
+// refuse names the other views that are small, passing over those that have been tried.
+func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.View, why error, tried ...view.Kind) error {
 	var advice strings.Builder
 	try := func(flags, gives string) { fmt.Fprintf(&advice, "\n  %-32s%s", flags, gives) }
 	for _, kind := range []view.Kind{view.Events, view.Contexts, view.Program} {
-		if kind == r.Kind || kind == view.Program && refused.Model.Main.Kind == core.Unit {
+		if kind == r.Kind || slices.Contains(tried, kind) || kind == view.Program && refused.Model.Main.Kind == core.Unit {
 			continue
 		}
 		v, err := glance(ctx, b, view.Request{Kind: kind})
