@@ -194,6 +194,10 @@ func (e *Edge) inWords() string {
 		return "tell " + e.Subject
 	case core.Retract2:
 		return "retract " + e.Subject
+	case core.WaitRule:
+		return "wait ends"
+	case core.HoldsRule:
+		return "holds answers"
 	}
 	return e.Subject
 }
