@@ -36,6 +36,7 @@ func Check(ctx context.Context, model *semantics.Model, opts Options) (*Report, 
 	for _, pos := range m.Datalog.Overflows() {
 		c.warn(pos, "arithmetic overflows here, which makes the literal false")
 	}
+	slices.SortStableFunc(c.report.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
 	explain.Report(ctx, c.report) // last, so that it takes no time from a verdict
 	sealed := core.Seal[Report](c.report)
 	return &sealed, nil

@@ -13,7 +13,7 @@ import (
 // at first in long runs: neighbours share successors, which one member can filter.
 func (s *search) share(n int, job func(m *member, i int) error) error {
 	var next atomic.Int64
-	members := min(n, len(s.crew))
+	members := min(max(n, 1), len(s.crew))
 	return s.together(members, func(m *member) error {
 		for {
 			run := max(1, (n-int(next.Load()))*2/(3*members))

@@ -88,6 +88,42 @@ func TestACancelledSearchDecidesNothing(t *testing.T) {
 	}
 }
 
+func TestASearchCanEndAtAnyMoment(t *testing.T) {
+	const text = flapping + `context { maybe b(1..3). } main = adapt { <- up, b(X). tell(c(X)); 1 }
+		never seen: c(2) property ends: eventually {finished} property fine: always {not c(4)}`
+	m := modeltest.Load(t, text, semantics.Options{})
+	whole := check(t, m, explore.Options{})
+	for rounds := 0; rounds < 400; rounds += 1 + rounds/8 {
+		start := func() (context.Context, explore.Options) {
+			ctx, cancel := context.WithCancel(t.Context())
+			t.Cleanup(cancel)
+			left := rounds
+			if left == 0 {
+				cancel()
+			}
+			return ctx, explore.Options{Progress: func(int) {
+				if left--; left == 0 {
+					cancel()
+				}
+			}}
+		}
+		ctx, opts := start()
+		report, err := explore.Check(ctx, m, opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, p := range whole.Properties {
+			if got := result.Verdict(report.Verdict(p.Name)); got != result.Unknown && got != p.Verdict {
+				t.Errorf("after %d rounds %s is %s, not %s", rounds, p.Name, got, p.Verdict)
+			}
+		}
+		ctx, opts = start()
+		if g, err := explore.Explore(ctx, m, opts); err == nil && g.Stopped() == nil && g.Len() != whole.States {
+			t.Errorf("after %d rounds a graph of %d states passes for whole", rounds, g.Len())
+		}
+	}
+}
+
 func TestFailFastStopsAtTheFirstUnexpectedViolation(t *testing.T) {
 	r := checkText(t, counter+"never two: n(2) expect two never five: n(5) never far: n(5000)", explore.Options{FailFast: true})
 	if !strings.HasSuffix(violated(r), "two five far?") || r.Stopped != nil || r.Complete {

@@ -62,7 +62,7 @@ func unreached(ctx context.Context, m *core.Model, g *core.Goal) []result.Reason
 	x := newExplainer(ctx, result.Trace{Start: &start, Loop: result.NoLoop})
 	s := x.scene(0, g, nil)
 	s.remedies = true
-	return x.finish([]result.Reason{because(say(g.Pos, "at the start, for one, %s does not hold", text(s.body)), s.whyNot()...)})
+	return x.finish([]result.Reason{because(say(g.Pos, "%s holds nowhere; this is why it fails at the start", text(s.body)), s.whyNot()...)})
 }
 
 // Lacking returns the facts that the explanation of a finding misses from the start.

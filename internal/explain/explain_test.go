@@ -166,7 +166,7 @@ door never holds once the run repeats
 func TestUnreached(t *testing.T) {
 	p := check(t, "context { maybe key. inside(x) <- key, open. } event e when locked { tell(open) } reachable r: inside(_)", explore.Options{}).Property("r")
 	want := `
-at the start, for one, inside(_) does not hold
+inside(_) holds nowhere; this is why it fails at the start
   inside(_) needs key, open
     open was never there
       event e can tell it, but it comes only when locked

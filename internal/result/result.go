@@ -39,7 +39,7 @@ type Search struct {
 type Report struct {
 	Search
 	Properties []*Property // the built-in ones, then the model's
-	// Warnings are the model's own, then overflows, vacuity and assumptions that leave no run.
+	// Warnings are the model's own and those of the search, in source order.
 	Warnings []core.Warning
 }
 

@@ -281,6 +281,3 @@ func (p *parser) property(start int, word string) *Property {
 }
 
 var propertyWords = []string{core.Never: "never", core.Always: "always", core.Reachable: "reachable", core.Temporal: "property"}
-
-// Keyword returns the word that starts the declaration.
-func (d *Property) Keyword() string { return propertyWords[d.Kind] }
