@@ -108,6 +108,7 @@ func (r rules) eman(s *core.State, theta []datalog.Const) core.Step {
 func (r rules) Handle(c core.Control, e *core.Event, theta []datalog.Const) core.Move {
 	a := e.Instance(theta)
 	label := core.Label{Rule: core.Eman, Pos: e.Pos, Event: a, Goal: e.Guard, Values: theta}
+	c.Flag = r.model.Printed // by default the flag waits for Ehdr2, so that no handler swallows it
 	if label.Effects, c.Fault = e.Ground(theta); c.Fault != nil {
 		return core.Move{Label: label, To: c}
 	}
@@ -116,7 +117,6 @@ func (r rules) Handle(c core.Control, e *core.Event, theta []datalog.Const) core
 		handler = e.Handler.Subst(0, core.Constants(a.Args)...)
 	}
 	c.Handler, c.Origin = focus(core.Thread{Focus: handler}), e.On
-	c.Flag = r.model.Printed // by default the flag waits for Ehdr2, so that no handler swallows it
 	return core.Move{Label: label, To: c}
 }
 
