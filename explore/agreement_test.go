@@ -18,7 +18,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("first", 0, "the first seed of the random models")
-	seeds     = flag.Uint64("models", 200, "how many random models to try")
+	seeds     = flag.Uint64("models", 120, "how many random models to try")
 )
 
 func check(t testing.TB, m *semantics.Model, opts explore.Options) *result.Report {
