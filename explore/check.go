@@ -33,9 +33,7 @@ func Check(ctx context.Context, model *semantics.Model, opts Options) (*Report, 
 			return nil, err
 		}
 	}
-	for _, pos := range m.Datalog.Overflows() {
-		c.warn(pos, "arithmetic overflows here, which makes the literal false")
-	}
+	c.report.Warnings = append(c.report.Warnings, m.Overflows()...)
 	slices.SortStableFunc(c.report.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
 	explain.Report(ctx, c.report) // last, so that it takes no time from a verdict
 	sealed := core.Seal[Report](c.report)

@@ -34,7 +34,9 @@ func (t *task) run(cmd *cobra.Command, path string, do work) error {
 	if err != nil {
 		return err
 	}
-	return do(ctx, cmd, model)
+	err = do(ctx, cmd, model)
+	printWarnings(cmd, core.Open(*model), core.Open(*model).Overflows())
+	return err
 }
 
 // writeResult writes a result as JSON or as text, whichever was asked for.

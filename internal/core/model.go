@@ -75,6 +75,14 @@ func (m *Model) Cases() (cases []*Expr) {
 	return cases
 }
 
+// Overflows warns of the literals in which arithmetic has overflowed so far.
+func (m *Model) Overflows() (warnings []Warning) {
+	for _, pos := range m.Datalog.Overflows() {
+		warnings = append(warnings, Warning{pos, "arithmetic overflows here, which makes the literal false"})
+	}
+	return warnings
+}
+
 // A Warning is a doubt about a model that does not stop it from being checked.
 type Warning struct {
 	Pos     token.Position
