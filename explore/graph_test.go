@@ -143,7 +143,7 @@ func TestEveryLineCanBeFollowed(t *testing.T) {
 		paths, starts := map[int64][]explore.Line{}, map[int64]int64{}
 		for id := range int64(g.Len()) {
 			if g.Marks(id)&explore.Initial != 0 {
-				starts[id] = id
+				paths[id], starts[id] = nil, id
 			}
 			for line := range g.Out(id) {
 				path := append(slices.Clip(paths[id]), line)

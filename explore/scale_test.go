@@ -84,8 +84,6 @@ func TestWorkersChangeNothing(t *testing.T) {
 }
 
 func TestLayoutsThatProveTooNarrow(t *testing.T) {
-	// With 45 facts, the first layout has 18 bits left for the place in the program.
-	program := "context { maybe f(1). g(1..44). } event e(G) when g(G), f(1), not f(1) { retract(g(G)) }\n"
 	// Prediction cannot see that the handler tells b(2), which enables an effect on c.
 	unforeseen := `context { a. } event e limit 1 on e => let k = 1 + 1 in tell(b(k))
 		event f(K) when b(K), not c(K) { tell(c(K)) } reachable seen: c(2)`
@@ -95,13 +93,20 @@ func TestLayoutsThatProveTooNarrow(t *testing.T) {
 	// 63 facts leave no bit for the program, and then an effect fails.
 	full := "context { g(1..63). } event e when g(1) { retract(g(_)) } event f when not g(1) { tell(g(1 / 0)) }"
 	for text, want := range map[string]string{
-		program + "fun f k = if k > 0 then (wait(true); f (k - 1)) main = f 100": "",
 		unforeseen: "", ungroundable: "", full: "errors recovery",
 	} {
 		fast, literal := checkText(t, text, explore.Options{}), checkText(t, text, explore.Options{Literal: true, Queue: 1})
 		if diff := cmp.Diff(meaning(literal), meaning(fast)); diff != "" || violated(fast) != want {
 			t.Errorf("%s\nviolated: %s\n%s", text, violated(fast), diff)
 		}
+	}
+}
+
+// 47 facts leave the counter a field of 16 bits, which its values outgrow.
+func TestAFieldThatOverflowsIsWidened(t *testing.T) {
+	m := benchmark(t, "deep", "n=66000", "context { pad(1..47). } event ghost when pad(1), not pad(2) { retract(pad(_)) }")
+	if r := check(t, m, explore.Options{}); r.States != 66001 || violated(r) != "" {
+		t.Errorf("%d states; violated: %s", r.States, violated(r))
 	}
 }
 

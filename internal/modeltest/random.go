@@ -59,6 +59,9 @@ func (g *generator) context() {
 	if g.chance(4) { // it never goes, but its many facts leave p without bits
 		g.line("context { many(3..140). }\nevent ghost(N) when many(N), n(1), n(0) { tell(p(N)) }")
 	}
+	if g.chance(4) { // nor does this, whose facts get bits and push the others into later words
+		g.line("context { bulk(1..%d). }\nevent phantom when n(1), n(0) { retract(bulk(_)) }", 50+g.IntN(78))
+	}
 }
 
 // value is the variable in scope, if there is one, or a constant.
