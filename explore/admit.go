@@ -81,8 +81,11 @@ func pickWords(picked, keys []uint64, lanes []uint8, recent *[1 << recentBits]ui
 }
 
 // admit adds the new states among the blocks' candidates to the set and the log.
-func (s *search) admit(candidates int) error {
-	members := len(s.crew)
+func (s *search) admit() error {
+	members, candidates := len(s.crew), 0
+	for _, b := range s.blocks {
+		candidates += b.candidates
+	}
 	if candidates < 1<<11 {
 		members = 1 // waking the others would take longer
 	}

@@ -37,7 +37,7 @@ type search struct {
 	starts   int // the first states of the log are initial
 	stepped  int // so many have taken their steps
 	expanded int // and so many their events too
-	fanOut   int // candidates for each state, in the last round
+	fanOut   int // an estimate of the transitions from each state
 
 	// inspect sees every batch once, on the member's goroutine, with its steps in the member's out.
 	inspect func(m *member, first int, status space.Status, able space.Lanes)
@@ -163,12 +163,8 @@ func (s *search) round(cursor *int, end int, expand func(m *member, first int, s
 	if err != nil {
 		return err
 	}
-	candidates := 0
-	for _, b := range s.blocks {
-		candidates += b.candidates
-	}
 	s.fanOut = max(1, s.fanOut/2, int(s.transitions()/int64(s.stepped+1)))
-	if err := s.admit(candidates); err != nil {
+	if err := s.admit(); err != nil {
 		return err
 	}
 	*cursor = to
@@ -189,7 +185,7 @@ func (s *search) seed(keys []uint64) error {
 		b.entries[owner] = append(append(b.entries[owner], keys[:width]...), uint64(store.None)<<32|uint64(b.candidates))
 		b.candidates++
 	}
-	if err := s.admit(0); err != nil {
+	if err := s.admit(); err != nil {
 		return err
 	}
 	return context.Cause(s.ctx)

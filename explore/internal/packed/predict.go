@@ -23,9 +23,9 @@ const (
 type prediction struct {
 	model        *core.Model
 	known        lessons
-	facts        map[datalog.Predicate]map[*datalog.Fact]bool
-	order        map[datalog.Predicate][]*datalog.Fact // the same, as found
-	open         map[datalog.Predicate]bool            // others may change too
+	facts        map[datalog.Predicate][]*datalog.Fact
+	noted        map[*datalog.Fact]bool
+	open         map[datalog.Predicate]bool // others may change too
 	oversized    map[datalog.Predicate]bool
 	fired        intern.Table[core.Instance] // with all of θ as its arguments
 	ungroundable []bool                      // by event
@@ -35,7 +35,7 @@ type prediction struct {
 
 func predict(ctx context.Context, m *core.Model, known lessons) (*prediction, error) {
 	p := &prediction{model: m, known: known, work: known.work, ungroundable: make([]bool, len(m.Events)), open: maps.Clone(known.open),
-		facts: map[datalog.Predicate]map[*datalog.Fact]bool{}, order: map[datalog.Predicate][]*datalog.Fact{}, oversized: map[datalog.Predicate]bool{}}
+		facts: map[datalog.Predicate][]*datalog.Fact{}, noted: map[*datalog.Fact]bool{}, oversized: map[datalog.Predicate]bool{}}
 	for _, choice := range m.Choices {
 		for _, f := range choice.Facts {
 			p.add(f, false)
@@ -61,16 +61,12 @@ func predict(ctx context.Context, m *core.Model, known lessons) (*prediction, er
 // add notes that f may be told or retracted.
 func (p *prediction) add(f *datalog.Fact, retract bool) {
 	id := f.Predicate()
-	if (datalog.Context{}).Has(f) != retract || p.oversized[id] || p.facts[id][f] {
+	if (datalog.Context{}).Has(f) != retract || p.oversized[id] || p.noted[f] {
 		return
 	}
-	if p.facts[id] == nil {
-		p.facts[id] = map[*datalog.Fact]bool{}
-	}
-	p.facts[id][f], p.order[id], p.grew = true, append(p.order[id], f), true
+	p.facts[id], p.noted[f], p.grew = append(p.facts[id], f), true, true
 	if n, promoted := len(p.facts[id]), p.known.promotions[id]; n > manyFacts || n > fewFacts && promoted == 0 || promoted > maxPromotions {
 		delete(p.facts, id)
-		delete(p.order, id)
 		p.oversized[id], p.open[id] = true, true
 	}
 }
@@ -124,7 +120,7 @@ func (p *prediction) event(ctx context.Context, e *core.Event) error {
 	groundable := p.work > 0 && !p.ungroundable[e.Index]
 	foreseen := groundable
 	for _, id := range e.Guard.Reads() {
-		open = append(open, p.order[id]...)
+		open = append(open, p.facts[id]...)
 		foreseen = foreseen && !p.open[id]
 	}
 	if groundable {
@@ -156,5 +152,5 @@ func (p *prediction) event(ctx context.Context, e *core.Event) error {
 }
 
 func (p *prediction) sorted(id datalog.Predicate) []*datalog.Fact {
-	return slices.SortedFunc(maps.Keys(p.facts[id]), (*datalog.Fact).Compare)
+	return slices.SortedFunc(slices.Values(p.facts[id]), (*datalog.Fact).Compare)
 }
