@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/store"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // A block holds the candidates from some consecutive states. An entry is a key,

@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/explain"
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/findings/explain"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
 

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/ltl"
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/ltl"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A replayed trace is a run of the reference. A judge goes on to ask the

@@ -4,9 +4,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/cycle"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
 )
 
 // The properties that speak of infinite runs, each as a query for a cycle among

@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/explore/internal/cycle"
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/explore/internal/store"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/intern"
+	"github.com/codacheck/coda/internal/base/intern"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // The search keeps no edges. A pass that needs them expands the states again.

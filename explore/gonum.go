@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/graph/iterator"
 	"gonum.org/v1/gonum/graph/multi"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 var (

@@ -6,11 +6,11 @@ import (
 	"iter"
 	"sync"
 
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/explore/internal/store"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
 

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/graph/topo"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/modeltest"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/explore/internal/packed"
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/packed"
 )
 
 // growth guesses what keeps a stopped search from ending. It is empty if nothing

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/intern"
+	"github.com/codacheck/coda/internal/base/intern"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
 // literal is the engine that takes the reference's states and steps as they

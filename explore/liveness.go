@@ -3,10 +3,10 @@ package explore
 import (
 	"go/token"
 
-	"github.com/codacheck/coda/explore/internal/cycle"
-	"github.com/codacheck/coda/explore/internal/ltl"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/ltl"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // concludeLiveness decides the properties that need edges. After a search that

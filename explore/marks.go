@@ -4,10 +4,10 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/codacheck/coda/explore/internal/cycle"
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A stateGraph is a finished search with all its edges and marks.

@@ -4,9 +4,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/explore/internal/store"
-	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // Recovery is reachability backwards from the states that satisfy `recover to`.

@@ -8,12 +8,12 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/cycle"
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/explore/internal/store"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/intern"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/base/intern"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A path of the search is only a claim. This file turns it into steps of the

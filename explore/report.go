@@ -1,8 +1,8 @@
 package explore
 
 import (
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
 

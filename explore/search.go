@@ -5,10 +5,10 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/explore/internal/store"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // The search goes in layers of handled events: it closes a layer under the steps

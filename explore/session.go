@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 
-	"github.com/codacheck/coda/explore/internal/packed"
-	"github.com/codacheck/coda/explore/internal/space"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/packed"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // explore searches a model, again whenever the states outgrow their layout.

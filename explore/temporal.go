@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/cycle"
-	"github.com/codacheck/coda/explore/internal/ltl"
-	"github.com/codacheck/coda/internal/budget"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/ltl"
 )
 
 // A product pairs states with nodes of the automaton for a formula's violations.

@@ -4,9 +4,9 @@ import (
 	"go/token"
 	"slices"
 
-	"github.com/codacheck/coda/explore/internal/cycle"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A property can hold only because nothing happens. These warnings say where.

@@ -11,8 +11,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/format"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/format"
 	"github.com/codacheck/coda/models"
 	"github.com/codacheck/coda/semantics"
 )

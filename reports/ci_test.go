@@ -10,9 +10,9 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/modeltest"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/reports"
 	"github.com/codacheck/coda/semantics"
 )

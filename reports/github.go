@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/lang/source"
 )
 
 // writeGitHub writes a workflow command for each alert. Each is one line, so

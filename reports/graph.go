@@ -5,8 +5,8 @@ import (
 	"io"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/diagram"
-	"github.com/codacheck/coda/internal/view"
+	"github.com/codacheck/coda/internal/present/diagram"
+	"github.com/codacheck/coda/internal/present/view"
 )
 
 // A GraphFormat is a text format for state graphs.

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"io"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/document"
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 func writeJSON(_ context.Context, w io.Writer, results []Result, opts Options) error {

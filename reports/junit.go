@@ -6,9 +6,9 @@ import (
 	"io"
 	"strings"
 
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A model is a suite, and each property is a test. An unknown verdict is an error,

@@ -9,8 +9,8 @@ import (
 	"io"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A Format is a kind of report.

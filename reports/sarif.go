@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/codacheck/coda/internal/document"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/present/story"
 )
 
 // The part of SARIF 2.1.0 that coda writes.

@@ -6,10 +6,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
-	"github.com/codacheck/coda/internal/terminal"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/present/terminal"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 func writeText(ctx context.Context, w io.Writer, results []Result, opts Options) error {

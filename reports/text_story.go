@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 const (

@@ -7,10 +7,10 @@ import (
 	"testing"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/document"
-	"github.com/codacheck/coda/internal/modeltest"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/reports"
 	"github.com/codacheck/coda/semantics"
 )

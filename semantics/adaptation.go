@@ -3,7 +3,7 @@ package semantics
 import (
 	"slices"
 
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // The axioms that let the context choose.

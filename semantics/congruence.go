@@ -1,6 +1,6 @@
 package semantics
 
-import "github.com/codacheck/coda/internal/core"
+import "github.com/codacheck/coda/internal/lang/core"
 
 // A congruence rule lets a part of an expression step. Here each says whether
 // its premise applies, and focus follows them down to the redex. The path is

@@ -2,7 +2,7 @@ package semantics
 
 import (
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // The axioms that read or change the context and the parameters.

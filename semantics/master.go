@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // The master system: events arrive, are handled, and interrupt the application.

@@ -10,8 +10,8 @@ import (
 	"context"
 	"iter"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/resolve"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/resolve"
 )
 
 // Options say how a model is loaded. The zero value is the default.

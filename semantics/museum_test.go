@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/semantics"
 )
 

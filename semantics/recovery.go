@@ -1,6 +1,6 @@
 package semantics
 
-import "github.com/codacheck/coda/internal/core"
+import "github.com/codacheck/coda/internal/lang/core"
 
 // The rules for a running case e^(G, ρ, e″). Brk1 is among the congruences.
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // rules implements core.Rules. This file joins the program's moves, which see

@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/codacheck/coda/internal/modeltest"
+	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
 

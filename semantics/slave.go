@@ -1,6 +1,6 @@
 package semantics
 
-import "github.com/codacheck/coda/internal/core"
+import "github.com/codacheck/coda/internal/lang/core"
 
 // The slave system: ⟨ρ, C•, e⟩ → ⟨ρ′, C′•, e′⟩. The context C is behind an
 // oracle, and a change to it is an effect in the label.

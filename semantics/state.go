@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/core"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // A State is a configuration ⟨q, ρ, C, p⟩. It never changes.

@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/cmd/internal/repair"
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/batch"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/repair"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/reports"
 )
 

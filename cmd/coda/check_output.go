@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/batch"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/output"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/output"
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/reports"
 )
 

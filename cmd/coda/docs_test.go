@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/codacheck/coda/internal/transcript"
+	"github.com/codacheck/coda/internal/testkit/transcript"
 )
 
 // TestDocs runs the commands in README.md and docs/*.md, and compares their

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/examples"
+	"github.com/codacheck/coda/cmd/internal/examples"
 )
 
 func examplesCommand() *cobra.Command {

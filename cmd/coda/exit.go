@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/output"
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/output"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/reports"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/story"
-	"github.com/codacheck/coda/internal/survey"
+	"github.com/codacheck/coda/cmd/internal/survey"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/semantics"
 )
 

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/output"
-	"github.com/codacheck/coda/internal/terminal"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/output"
+	"github.com/codacheck/coda/internal/present/terminal"
 )
 
 // The common flags come in sets. A command registers those that it needs:

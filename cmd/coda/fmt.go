@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/codacheck/coda/internal/batch"
-	"github.com/codacheck/coda/internal/format"
-	"github.com/codacheck/coda/internal/output"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/internal/base/output"
+	"github.com/codacheck/coda/internal/lang/format"
+	"github.com/codacheck/coda/internal/lang/source"
 )
 
 type fmtFlags struct{ write, check bool }

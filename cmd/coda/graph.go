@@ -8,14 +8,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/diagram"
-	"github.com/codacheck/coda/internal/picture"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
-	"github.com/codacheck/coda/internal/terminal"
-	"github.com/codacheck/coda/internal/view"
+	"github.com/codacheck/coda/cmd/internal/picture"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/diagram"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/present/terminal"
+	"github.com/codacheck/coda/internal/present/view"
 	"github.com/codacheck/coda/reports/render"
 	"github.com/codacheck/coda/semantics"
 )

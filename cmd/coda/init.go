@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/examples"
-	"github.com/codacheck/coda/internal/output"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/cmd/internal/examples"
+	"github.com/codacheck/coda/internal/base/output"
+	"github.com/codacheck/coda/internal/lang/source"
 )
 
 func initCommand() *cobra.Command {

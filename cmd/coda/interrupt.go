@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/codacheck/coda/internal/output"
+	"github.com/codacheck/coda/internal/base/output"
 )
 
 // A cancellation is a kind of context.Canceled that gives its reason.

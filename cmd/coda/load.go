@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/semantics"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/lsp"
+	"github.com/codacheck/coda/cmd/internal/lsp"
+	"github.com/codacheck/coda/internal/base/budget"
 )
 
 func lspCommand() *cobra.Command {

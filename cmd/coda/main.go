@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/quickstart"
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/base/quickstart"
+	"github.com/codacheck/coda/internal/lang/source"
 )
 
 // version is set for a release, with -ldflags "-X main.version=v1.2.3".

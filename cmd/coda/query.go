@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/play"
-	"github.com/codacheck/coda/internal/query"
-	"github.com/codacheck/coda/internal/resolve"
+	"github.com/codacheck/coda/cmd/internal/play"
+	"github.com/codacheck/coda/cmd/internal/query"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/resolve"
 	"github.com/codacheck/coda/semantics"
 )
 

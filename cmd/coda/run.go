@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/document"
-	"github.com/codacheck/coda/internal/play"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/cmd/internal/play"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/semantics"
 )
 

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/stepper"
-	"github.com/codacheck/coda/internal/story"
-	"github.com/codacheck/coda/internal/terminal"
+	"github.com/codacheck/coda/cmd/internal/stepper"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/present/terminal"
 )
 
 func stepCommand() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/source"
+	"github.com/codacheck/coda/internal/lang/source"
 )
 
 // A flagValue is a flag that checks its text as it is given.

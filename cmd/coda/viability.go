@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/viability"
+	"github.com/codacheck/coda/cmd/internal/viability"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/semantics"
 )
 

@@ -20,7 +20,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/codacheck/coda/internal/output"
+	"github.com/codacheck/coda/internal/base/output"
 )
 
 const allTargets = "darwin/amd64,darwin/arm64,linux/amd64,linux/arm64,windows/amd64,windows/arm64"

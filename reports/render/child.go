@@ -12,8 +12,8 @@ import (
 
 	"github.com/goccy/go-graphviz"
 
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/wasmcache"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/wasmcache"
 )
 
 func init() {

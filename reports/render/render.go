@@ -19,8 +19,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/wasmcache"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/wasmcache"
 )
 
 // A Format is a kind of picture.

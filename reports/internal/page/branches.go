@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/budget"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // Branches let the reader leave a trace. They need no queue, since every run has a twin in which

@@ -14,7 +14,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/result"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"go/token"
 	"slices"
 
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 const mostMarks = 1000

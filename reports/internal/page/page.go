@@ -16,10 +16,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
-	"github.com/codacheck/coda/internal/syntax"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/lang/syntax"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 //go:embed assets

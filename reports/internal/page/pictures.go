@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/story"
-	"github.com/codacheck/coda/internal/view"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/present/view"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 const (

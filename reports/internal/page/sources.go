@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/source"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A long file is mostly facts. Of that the page keeps the top, and the lines around each place that it names.

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/intern"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/base/intern"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
 )
 
 // A step names the facts that it changes and never a whole context. So the facts that

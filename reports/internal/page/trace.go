@@ -3,9 +3,9 @@ package page
 import (
 	"slices"
 
-	"github.com/codacheck/coda/internal/core"
-	"github.com/codacheck/coda/internal/result"
-	"github.com/codacheck/coda/internal/story"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A trace is a list of entries: the start, and then the steps.

@@ -1,0 +1,139 @@
+package lsp
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	protocol "github.com/tliron/glsp/protocol_3_16"
+
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/lang/syntax"
+)
+
+// A file is the text of a buffer, or of a file on disk that no buffer has open.
+type file struct {
+	*text
+	path, uri string
+}
+
+func (f *file) location(s syntax.Span) protocol.Location {
+	return protocol.Location{URI: f.uri, Range: f.span(s)}
+}
+
+// isModel reports whether the file has declarations. An open buffer is taken
+// for a model unless its name says otherwise.
+func (f *file) isModel() bool {
+	ext := strings.ToLower(filepath.Ext(f.path))
+	return ext != ".dl" && ext != ".pl"
+}
+
+// A workspace is the files at one moment, for one piece of work.
+type workspace struct {
+	ctx    context.Context
+	open   map[string]*file // by path
+	disk   map[string]*file
+	parsed map[string]*unit
+}
+
+// A unit is a file with as much of it as parses.
+type unit struct {
+	*file
+	tree *syntax.File
+	err  error
+}
+
+func (w *workspace) file(path string) (*file, error) {
+	if f := w.open[path]; f != nil {
+		return f, nil
+	}
+	if f := w.disk[path]; f != nil {
+		return f, nil
+	}
+	// A pipe or a device could block the server, or be its own input.
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, errors.New("it is not a plain file")
+	}
+	data, err := source.ReadFile(w.ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	raw, err := source.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	if utf8.Valid(data) && !strings.Contains(string(data), "\x00") { // an editor shows its accents as they are
+		raw = strings.TrimPrefix(string(data), "\ufeff")
+	}
+	w.disk[path] = &file{newText(raw), path, uriOf(path)}
+	return w.disk[path], nil
+}
+
+// read is a ReadFile that prefers buffers.
+func (w *workspace) read(path string) ([]byte, error) {
+	f, err := w.file(path)
+	if err != nil {
+		return nil, err
+	}
+	return []byte(f.decoded), nil
+}
+
+func (w *workspace) parse(f *file, model bool) *unit {
+	if w.parsed[f.path] == nil {
+		parse := syntax.ParseClauses
+		if model {
+			parse = syntax.Parse
+		}
+		u := &unit{file: f}
+		u.tree, u.err = parse(w.ctx, source.NewFile(f.path, f.decoded))
+		w.parsed[f.path] = u
+	}
+	return w.parsed[f.path]
+}
+
+func imported(from *file, d *syntax.Import) string {
+	path := filepath.FromSlash(d.Path.Name)
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(from.path), path)
+}
+
+// closure returns a file and all the declarations and clauses that it imports.
+func (w *workspace) closure(root *file) []*unit {
+	const most = 1000 // links can make one file look like endlessly many
+	units, seen := []*unit{w.parse(root, root.isModel())}, map[string]bool{root.path: true}
+	for i := 0; i < len(units) && i < most; i++ {
+		for _, d := range units[i].tree.Decls {
+			if d, ok := d.(*syntax.Import); ok && d.As == nil {
+				path := imported(units[i].file, d)
+				if f, err := w.file(path); err == nil && !seen[path] {
+					seen[path], units = true, append(units, w.parse(f, strings.EqualFold(filepath.Ext(path), ".coda")))
+				}
+			}
+		}
+	}
+	return units
+}
+
+// models returns the closure of each open file that no other open file imports. A
+// part of a model may use what its importer declares, so it is not judged on its own.
+func (w *workspace) models() (models [][]*unit) {
+	for _, path := range slices.Sorted(maps.Keys(w.open)) {
+		if slices.ContainsFunc(models, func(units []*unit) bool { return has(units, path) }) {
+			continue
+		}
+		units := w.closure(w.open[path])
+		models = append(slices.DeleteFunc(models, func(other []*unit) bool { return has(units, other[0].path) }), units)
+	}
+	return models
+}
+
+func has(units []*unit, path string) bool {
+	return slices.ContainsFunc(units, func(u *unit) bool { return u.path == path })
+}

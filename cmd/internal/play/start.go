@@ -1,0 +1,174 @@
+package play
+
+import (
+	"fmt"
+	"iter"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/resolve"
+	"github.com/codacheck/coda/internal/lang/source"
+)
+
+// A Start says of some `maybe` and `oneof` facts whether they are stored at the start.
+type Start map[*datalog.Fact]bool
+
+// Choosable returns the model's `maybe` and `oneof` facts, by their text.
+func Choosable(m *core.Model) map[string]*datalog.Fact {
+	facts := map[string]*datalog.Fact{}
+	for _, c := range m.Choices {
+		for _, f := range c.Facts {
+			facts[f.String()] = f
+		}
+	}
+	return facts
+}
+
+// ParseStart reads a list such as `user_age(8), not wifi_in_range`.
+func ParseStart(m *core.Model, list string) (Start, error) {
+	start, choosable := Start{}, Choosable(m)
+	for _, item := range Split(list, ',') {
+		text, absent := strings.CutPrefix(item, "not ")
+		name, args, err := resolve.Atom(m, text)
+		if err != nil {
+			return nil, Unplaced(item, err)
+		}
+		f := m.Datalog.Fact(name, args...)
+		if choosable[f.String()] == nil {
+			var names []string
+			for name := range choosable {
+				names = append(names, name)
+			}
+			return nil, fmt.Errorf("%s is not a maybe or oneof fact of the model%s", f, source.DidYouMean(f.String(), names))
+		}
+		if stored, named := start[f]; named && stored == absent {
+			return nil, fmt.Errorf("no start both has and lacks %s", f)
+		}
+		start[f] = !absent
+	}
+	return start, nil
+}
+
+// options returns the facts that a choice may tell, with nil for none.
+func (s Start) options(c core.Choice) (options []*datalog.Fact) {
+	for _, f := range c.Facts {
+		if s[f] {
+			options = append(options, f)
+		}
+	}
+	if options != nil {
+		return options
+	}
+	if c.Maybe {
+		options = append(options, nil)
+	}
+	for _, f := range c.Facts {
+		if _, named := s[f]; !named {
+			options = append(options, f)
+		}
+	}
+	return options
+}
+
+// States yields the initial states that agree with s. The first has no `maybe`
+// fact that s does not ask for, and the first fact of each other `oneof`.
+func (s Start) States(m *core.Model) iter.Seq[*core.State] { return s.states(m, nil) }
+
+func (s Start) states(m *core.Model, random *rand.Rand) iter.Seq[*core.State] {
+	return func(yield func(*core.State) bool) {
+		var state core.State
+		for first := range m.Rules.Initial() {
+			state = *first
+			break
+		}
+		options := make([][]*datalog.Fact, len(m.Choices))
+		for i, c := range m.Choices {
+			if options[i] = s.options(c); options[i] == nil {
+				return
+			} else if random != nil {
+				random.Shuffle(len(options[i]), func(a, b int) { options[i][a], options[i][b] = options[i][b], options[i][a] })
+			}
+		}
+		for picks := make([]int, len(options)); ; {
+			next := state
+			next.Context = datalog.Context{}
+			for i, pick := range picks {
+				if f := options[i][pick]; f != nil && !next.Context.Has(f) {
+					next.Context = next.Context.Flip(f)
+				}
+			}
+			if s.agrees(next.Context) && !yield(&next) {
+				return
+			}
+			i := len(picks) - 1
+			for ; i >= 0 && picks[i] == len(options[i])-1; i-- {
+				picks[i] = 0
+			}
+			if i < 0 {
+				return
+			}
+			picks[i]++
+		}
+	}
+}
+
+func (s Start) agrees(c datalog.Context) bool {
+	for f, stored := range s {
+		if c.Has(f) != stored {
+			return false
+		}
+	}
+	return true
+}
+
+// Pick returns the first of States or, with a source of chance, any of them.
+func (s Start) Pick(m *core.Model, random *rand.Rand) (*core.State, error) {
+	if s.possible(m) {
+		for state := range s.states(m, random) {
+			return state, nil
+		}
+	}
+	return nil, fmt.Errorf("no start has %s: a oneof takes exactly one of its facts, and a plain fact is always stored", s)
+}
+
+// possible rules out the usual mistakes without going through every combination of the other choices.
+func (s Start) possible(m *core.Model) bool {
+	offers := map[*datalog.Fact]int{}
+	for _, c := range m.Choices {
+		for _, f := range c.Facts {
+			offers[f]++
+		}
+	}
+	plain := datalog.Context{}
+	for _, c := range m.Choices {
+		needed := 0
+		for _, f := range c.Facts {
+			if stored, named := s[f]; named && !stored && plain.Has(f) {
+				return false
+			} else if stored && offers[f] == 1 && !plain.Has(f) {
+				needed++
+			}
+		}
+		if needed > 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// String returns the start as ParseStart reads it.
+func (s Start) String() string {
+	var items []string
+	for f, stored := range s {
+		if stored {
+			items = append(items, f.String())
+		} else {
+			items = append(items, "not "+f.String())
+		}
+	}
+	slices.Sort(items)
+	return strings.Join(items, ", ")
+}

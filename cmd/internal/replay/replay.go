@@ -1,0 +1,268 @@
+package replay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/codacheck/coda/cmd/internal/play"
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// A Verdict is what came of replaying one thing.
+type Verdict string
+
+// The verdicts. The first two are for a log, a run or a test, and the next two for a counterexample or a witness.
+const (
+	Allowed Verdict = "allowed"
+	Refused Verdict = "refused"
+	Remains Verdict = "remains"
+	Gone    Verdict = "gone"
+	Unknown Verdict = "unknown"
+)
+
+// The kinds of Item.
+const (
+	kindLog            = "log"
+	kindRun            = "run"
+	kindTest           = "test"
+	kindCounterexample = "counterexample"
+	kindWitness        = "witness"
+)
+
+// A Report is the outcome of a replay, and its JSON.
+type Report struct {
+	document.Head
+	File     string   `json:"file"`
+	Results  []*Item  `json:"results"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// An Item is the outcome for a log, a run, a test, a counterexample or a witness.
+type Item struct {
+	Kind     string    `json:"kind"`
+	Name     string    `json:"name,omitempty"` // of the test or the property
+	Verdict  Verdict   `json:"verdict"`
+	Expected bool      `json:"expected,omitempty"` // the model expects the property to be violated
+	Mismatch *Mismatch `json:"mismatch,omitempty"`
+	Stopped  string    `json:"stopped,omitempty"` // why the verdict is unknown
+	// Now is a run that shows what Remains, and Message says what that is.
+	Message string        `json:"message,omitempty"`
+	Now     *document.Run `json:"now,omitempty"`
+
+	trace  *result.Trace
+	events []string // as saved
+}
+
+// Failed reports whether the verdict is known and not the one wanted. A witness
+// that is gone is no failure, since another run may reach its goal.
+func (i *Item) Failed() bool {
+	return i.Verdict == Refused || i.Kind == kindCounterexample && i.Verdict != Unknown && (i.Verdict == Remains) != i.Expected
+}
+
+// Failed reports whether any item has failed.
+func (r *Report) Failed() bool { return slices.ContainsFunc(r.Results, (*Item).Failed) }
+
+// Undecided reports whether any verdict is unknown.
+func (r *Report) Undecided() bool {
+	return slices.ContainsFunc(r.Results, func(i *Item) bool { return i.Verdict == Unknown })
+}
+
+// Replay holds the file against a model. A limit is no error: it leaves verdicts unknown.
+func (f *File) Replay(ctx context.Context, m *core.Model, opts explore.Options) (*Report, error) {
+	r := &replayer{ctx: ctx, model: m, opts: opts, Report: &Report{Head: document.HeadOf("replay", m), File: f.name, Results: []*Item{}}}
+	r.compare(f.head)
+	switch {
+	case f.report != nil:
+		return r.Report, r.report(f.report)
+	case f.path != nil:
+		clues, drift := pathClues(ctx, f.path)
+		r.follow(&Item{Kind: kindRun, events: f.path.Events}, r.start(f.path.Start, f.path.Without), drift, clues)
+	case f.tests != nil:
+		for _, test := range f.tests.Tests {
+			clues, drift := testClues(ctx, m, test, f.tests.Watched)
+			r.follow(&Item{Kind: kindTest, Name: test.Name, events: test.Events}, r.start(test.Start, test.Without), drift, clues)
+		}
+	default:
+		clues, err := readLog(ctx, m, f.name, f.text)
+		if err != nil {
+			return nil, err
+		}
+		item := &Item{Kind: kindLog}
+		for _, c := range clues {
+			if c.event {
+				item.events = append(item.events, c.text)
+			}
+		}
+		r.follow(item, play.Start{}, running(ctx), clues)
+	}
+	return r.Report, nil
+}
+
+type replayer struct {
+	*Report
+	ctx   context.Context
+	model *core.Model
+	opts  explore.Options
+}
+
+func (r *replayer) warn(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(r.Warnings, text) {
+		r.Warnings = append(r.Warnings, text)
+	}
+}
+
+// compare warns of a forgotten -D, which could pass for a repair.
+func (r *replayer) compare(saved document.Head) {
+	for _, name := range slices.Sorted(maps.Keys(saved.Consts)) {
+		if now, ok := r.Consts[name]; ok && now != saved.Consts[name] {
+			r.warn("the file was made with %s = %s, and here it is %s", name, saved.Consts[name], now)
+		}
+	}
+	if saved.Rules != "" && saved.Rules != r.Rules {
+		r.warn("the file was made with --rules %s", saved.Rules)
+	}
+}
+
+// start keeps those saved choices that the model still offers. Any new choice is left open.
+func (r *replayer) start(with, without []string) play.Start {
+	start, choosable := play.Start{}, play.Choosable(r.model)
+	for i, text := range slices.Concat(with, without) {
+		switch f, stored := choosable[text], i < len(with); {
+		case f != nil:
+			start[f] = stored
+		case stored == stores(r.model, datalog.Context{}, text):
+		case stored:
+			r.warn("the file starts with %s, which the model no longer can", text)
+		default:
+			r.warn("the file starts without %s, which the model now always starts with", text)
+		}
+	}
+	return start
+}
+
+const startPlace = "the start"
+
+// follow adds an item, with the verdict on whether some run fits its clues.
+func (r *replayer) follow(item *Item, start play.Start, drift successors, clues []clue) {
+	r.Results = append(r.Results, item)
+	if _, err := start.Pick(r.model, nil); err != nil {
+		item.Verdict, item.Mismatch = Refused, &Mismatch{Place: startPlace, Text: start.String(), Because: []string{err.Error()}, Possible: []string{}}
+		return
+	}
+	var err error
+	switch item.Mismatch, err = (trail{start.States(r.model), drift, clues}).follow(r.ctx, r.opts.MaxStates); {
+	case err != nil:
+		item.Verdict, item.Stopped = Unknown, err.Error()
+	case item.Mismatch != nil:
+		item.Verdict = Refused
+	default:
+		item.Verdict = Allowed
+	}
+}
+
+func (r *replayer) report(saved *document.Check) error {
+	if len(saved.Errors) > 0 {
+		return fmt.Errorf("%s reports a model that could not be checked, so it has nothing to replay", r.File)
+	}
+	for _, p := range saved.Properties {
+		kind, shown := kindCounterexample, result.Violated
+		if p.Kind == "reachable" {
+			kind, shown = kindWitness, result.Holds
+		}
+		if result.Verdict(p.Verdict) != shown {
+			continue
+		}
+		for _, f := range slices.Concat([]document.Finding{p.Finding}, p.Further) {
+			item := &Item{Kind: kind, Name: p.Name, Expected: slices.Contains(r.model.Expected, p.Name), events: f.Events}
+			if err := r.finding(item, f.Run); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *replayer) finding(item *Item, saved document.Run) error {
+	script, clues, err := r.script(saved)
+	if err != nil {
+		return fmt.Errorf("%s: %s: %w", r.File, item.Name, err)
+	}
+	start := r.start(saved.Start, saved.Without)
+	r.follow(item, start, running(r.ctx), clues)
+	if item.Verdict != Refused {
+		item.Mismatch = nil
+	}
+	item.Verdict, item.Stopped = Gone, ""
+	property := r.property(item)
+	if property == nil {
+		item.Verdict, item.Stopped = Unknown, "the model no longer has such a property"
+		return nil
+	}
+	if _, impossible := start.Pick(r.model, nil); impossible != nil {
+		return nil
+	}
+	script.starts = start.States(r.model)
+	item.trace, err = recheck(r.ctx, r.model, script, item.Name, r.opts)
+	switch _, limit := errors.AsType[*budget.Exceeded](err); {
+	case limit || err != nil && r.ctx.Err() != nil:
+		item.Verdict, item.Stopped, item.Mismatch = Unknown, err.Error(), nil
+	case err != nil:
+		return err
+	case item.trace != nil:
+		item.Verdict, item.Now = Remains, new(document.RunOf(item.trace))
+		item.Message = story.Headline(property, &result.Finding{Trace: *item.trace})
+	}
+	return nil
+}
+
+// property returns the one that an item is evidence for, if the model still has it.
+func (r *replayer) property(item *Item) *result.Property {
+	for _, p := range r.model.Properties {
+		if p.Name == item.Name && (p.Kind == core.Reachable) == (item.Kind == kindWitness) {
+			return &result.Property{Name: p.Name, Declared: p}
+		}
+	}
+	if item.Kind == kindCounterexample && slices.Contains(core.BuiltIn(), item.Name) {
+		return &result.Property{Name: item.Name}
+	}
+	return nil
+}
+
+// script returns the events of a saved run, and the same as clues.
+func (r *replayer) script(saved document.Run) (script scripted, clues []clue, err error) {
+	m := literally(r.model)
+	for i, text := range saved.Events {
+		c, err := eventClue(r.ctx, m, text)
+		if err != nil {
+			return script, nil, err
+		}
+		a, _ := play.ParseEvent(m, text) // one that the model has lost never comes
+		c.place = fmt.Sprint("event ", i+1)
+		script.events, clues = append(script.events, a), append(clues, c)
+	}
+	script.loop = len(script.events)
+	if saved.Loop == nil {
+		return script, clues, nil
+	}
+	if *saved.Loop < 0 || *saved.Loop > len(saved.Trace) {
+		return script, nil, fmt.Errorf("its loop starts at %d, in a trace of %s", *saved.Loop, story.Count(len(saved.Trace), "step"))
+	}
+	for _, step := range saved.Trace[*saved.Loop:] {
+		if core.Rule(step.Rule) == core.Eman {
+			script.loop--
+		}
+	}
+	if script.loop < 0 {
+		return script, nil, errors.New("its trace handles more events than it lists")
+	}
+	return script, clues, nil
+}

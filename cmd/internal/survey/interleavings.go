@@ -1,0 +1,128 @@
+package survey
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// The literal graph has a great many paths that differ only in how long an event
+// waits in its queue, or in which of two pure steps it falls between. The list
+// has one run for all such paths: each event is handled as it arrives, and not
+// after a pure step unless the application cannot go on. A run ends where the
+// program cannot step and the world stays silent, or where it comes back to a state.
+
+// An Interleaving is a run, with why it ends.
+type Interleaving struct {
+	result.Trace
+	Stuck core.Stuck // NotStuck if it loops or was too long to follow
+}
+
+// longestRun ends a run that neither stops nor repeats.
+const longestRun = 100_000
+
+var errEnough = errors.New("enough runs")
+
+// Interleavings returns the first n runs, by start and then by fewest events, and whether there may be more.
+func Interleavings(ctx context.Context, m *core.Model, n int) (runs []Interleaving, more bool, err error) {
+	w := &walker{ctx: ctx, rules: m.Rules, wanted: n, runs: []Interleaving{}, onPath: map[uint64][]int{}}
+	for start := range m.Rules.Initial() {
+		w.path = result.Trace{Start: start, Loop: result.NoLoop}
+		for events, before := 0, -1; len(w.runs) > before; events++ {
+			before = len(w.runs)
+			if err := w.walk(events); errors.Is(err, errEnough) {
+				return w.runs, true, nil
+			} else if err != nil {
+				return w.runs, true, err
+			}
+		}
+	}
+	return w.runs, false, nil
+}
+
+type walker struct {
+	ctx    context.Context
+	rules  core.Rules
+	wanted int
+	runs   []Interleaving
+	path   result.Trace
+	onPath map[uint64][]int // the places on the path of the states with each hash
+}
+
+// walk lists the runs that go on from the path with exactly so many more events.
+func (w *walker) walk(events int) error {
+	if err := context.Cause(w.ctx); err != nil {
+		return err
+	}
+	s, at := w.path.End(), len(w.path.Steps)
+	hash := s.Hash()
+	earlier := w.onPath[hash]
+	if i := slices.IndexFunc(earlier, func(i int) bool { return w.path.At(i).Equal(s) }); i >= 0 {
+		return w.end(events, earlier[i], core.NotStuck)
+	}
+	if at >= longestRun {
+		return w.end(events, result.NoLoop, core.NotStuck)
+	}
+	w.onPath[hash] = append(earlier, at)
+	defer func() {
+		if w.onPath[hash] = earlier; earlier == nil {
+			delete(w.onPath, hash)
+		}
+	}()
+	steps, stuck, err := w.rules.Run(w.ctx, s)
+	if err != nil {
+		return err
+	}
+	if events > 0 && (stuck != core.NotStuck || at == 0 || !w.path.Steps[at-1].Pure()) {
+		if err := w.interrupt(s, events-1); err != nil {
+			return err
+		}
+	}
+	if stuck != core.NotStuck {
+		return w.end(events, result.NoLoop, stuck)
+	}
+	for _, step := range steps {
+		if err := w.take(events, step); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *walker) interrupt(s *core.State, eventsAfter int) error {
+	ready, err := w.rules.Ready(w.ctx, s)
+	for _, a := range ready {
+		ways, err := w.rules.Deliver(w.ctx, s, a)
+		if err != nil {
+			return err
+		}
+		for _, way := range ways {
+			if err := w.take(eventsAfter, way[:]...); err != nil {
+				return err
+			}
+		}
+	}
+	return err
+}
+
+func (w *walker) take(events int, steps ...core.Step) error {
+	at := len(w.path.Steps)
+	w.path.Steps = append(w.path.Steps, steps...)
+	err := w.walk(events)
+	w.path.Steps = w.path.Steps[:at]
+	return err
+}
+
+func (w *walker) end(eventsLeft, loop int, stuck core.Stuck) error {
+	if eventsLeft > 0 {
+		return nil // it was listed with fewer events
+	}
+	if len(w.runs) == w.wanted {
+		return errEnough
+	}
+	w.runs = append(w.runs, Interleaving{result.Trace{Start: w.path.Start, Steps: slices.Clone(w.path.Steps), Loop: loop}, stuck})
+	return nil
+}

@@ -1,0 +1,205 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/findings/proof"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// Where an explanation reaches stored facts, it turns from the rules to the run.
+
+// stored returns the fact that a is, if it is stored now.
+func (s *scene) stored(a datalog.Atom) *datalog.Fact {
+	if f := s.fact(a); f != nil && s.context(s.n).Has(f) {
+		return f
+	}
+	return nil
+}
+
+func (s *scene) fact(a datalog.Atom) *datalog.Fact {
+	if args, ok := proof.Ground(a); ok {
+		return s.model.Datalog.Fact(a.Name, args...)
+	}
+	return nil
+}
+
+func matches(a datalog.Atom, f *datalog.Fact) bool {
+	if f.Predicate() != a.Predicate() {
+		return false
+	}
+	_, _, ok := proof.Match(a, proof.Atom(f))
+	return ok
+}
+
+// lastChange returns the step that last told or retracted f, or -1.
+func (s *scene) lastChange(f *datalog.Fact) int {
+	for i := s.n - 1; i >= 0; i-- {
+		if step := &s.run.Steps[i]; len(step.Effects) > 0 && step.From.Context.Has(f) != step.To.Context.Has(f) {
+			return i
+		}
+	}
+	return -1
+}
+
+// choice returns the `maybe` or `oneof` that decides whether f is there at the start, or nil.
+func (s *scene) choice(f *datalog.Fact) *core.Choice {
+	i := slices.IndexFunc(s.model.Choices, func(c core.Choice) bool { return slices.Contains(c.Facts, f) })
+	if i < 0 || (datalog.Context{}).Has(f) {
+		return nil
+	}
+	return &s.model.Choices[i]
+}
+
+// varies reports whether f is stored now because of how this run began or went.
+func (s *scene) varies(f *datalog.Fact) bool { return s.lastChange(f) >= 0 || s.choice(f) != nil }
+
+// changed says who changed f in the given step.
+func (s *scene) changed(i int, f *datalog.Fact) result.Reason {
+	s.cited[f] = true
+	step := &s.run.Steps[i]
+	gone, verb, pos := !step.To.Context.Has(f), "told", step.Pos
+	if gone {
+		verb = "retracted"
+	}
+	for _, e := range step.Effects {
+		if e.Retract == gone && f.Matches(e.Atom) {
+			pos = e.Pos
+		}
+	}
+	return say(pos, "%s was %s by %s", f, verb, s.actor(i))
+}
+
+func (s *scene) actor(i int) string {
+	if s.run.Steps[i].Rule == core.Eman {
+		return "event " + s.event(i)
+	}
+	if s.run.Steps[i].Rule == core.Eexpr {
+		return "the application"
+	}
+	for ; i >= 0 && s.run.Steps[i].Rule != core.Eexpr; i-- {
+		if s.run.Steps[i].Rule == core.Eman {
+			return "the handler of " + s.event(i)
+		}
+	}
+	return "the undo of a restarted case"
+}
+
+// event names the event of a step, and says which one it is if the run has several alike.
+func (s *scene) event(at int) string {
+	a := s.run.Steps[at].Event
+	before, all := 0, 0
+	for i := range s.run.Steps {
+		if step := &s.run.Steps[i]; step.Rule == core.Eman && step.Event.Equal(a) {
+			if all++; i <= at {
+				before++
+			}
+		}
+	}
+	if all == 1 {
+		return a.String()
+	}
+	return fmt.Sprintf("%s (%d of %d)", a, before, all)
+}
+
+// origin says how a fact has come to be stored.
+func (s *scene) origin(f *datalog.Fact) result.Reason {
+	if f.Predicate() == finished && s.run.At(s.n).Finished() {
+		return say(nowhere, "main has returned")
+	}
+	if i := s.lastChange(f); i >= 0 {
+		return s.changed(i, f)
+	}
+	if c := s.choice(f); c != nil {
+		return say(c.Pos, "%s is a starting choice of this run", f)
+	}
+	return say(nowhere, "%s is there from the start", f)
+}
+
+// present explains a stored fact.
+func (s *scene) present(f *datalog.Fact) result.Reason {
+	return s.remedy(s.origin(f), proof.Atom(f), true)
+}
+
+// gone returns the last steps at which facts that match a were retracted, latest first.
+func (s *scene) gone(a datalog.Atom, most int) (steps []int, facts []*datalog.Fact) {
+	for i := s.n - 1; i >= 0 && len(facts) < most; i-- {
+		step := &s.run.Steps[i]
+		if !slices.ContainsFunc(step.Effects, func(e core.Effect) bool { return e.Retract && e.Atom.Predicate() == a.Predicate() }) {
+			continue
+		}
+		for _, f := range s.changes(s.goal, i, i+1) {
+			if len(facts) < most && step.From.Context.Has(f) && matches(a, f) && !slices.Contains(facts, f) {
+				steps, facts = append(steps, i), append(facts, f)
+			}
+		}
+	}
+	return steps, facts
+}
+
+// unchosen returns the facts that match a and that another start would have had.
+func (s *scene) unchosen(a datalog.Atom) (facts []*datalog.Fact) {
+	for _, c := range s.model.Choices {
+		for _, f := range c.Facts {
+			if len(facts) <= mostItems && matches(a, f) && !s.run.Start.Context.Has(f) && !slices.Contains(facts, f) {
+				facts = append(facts, f)
+			}
+		}
+	}
+	return facts
+}
+
+// storable reports whether an atom that has rules might also have been stored.
+func (s *scene) storable(a datalog.Atom) bool {
+	_, gone := s.gone(a, 1)
+	return len(gone) > 0 || len(s.unchosen(a)) > 0 || len(s.changers(a, false)) > 0
+}
+
+// missing explains why no stored fact matches a.
+func (s *scene) missing(a datalog.Atom) result.Reason {
+	if a.Predicate() == finished {
+		return say(nowhere, "main has not returned")
+	}
+	var reasons []result.Reason
+	steps, gone := s.gone(a, mostItems+1)
+	for i, f := range gone {
+		reasons = append(reasons, s.changed(steps[i], f))
+	}
+	for _, f := range s.unchosen(a) {
+		if !slices.Contains(gone, f) {
+			reasons = append(reasons, s.leftOut(f))
+		}
+	}
+	f := s.fact(a)
+	switch {
+	case len(reasons) == 0 && f != nil:
+		s.lack(f)
+		return s.remedy(say(nowhere, "%s was never there", a), a, false)
+	case len(reasons) == 0:
+		return s.remedy(say(nowhere, "no %s was ever there", a), a, false)
+	case f != nil:
+		return s.remedy(reasons[0], a, false)
+	case len(reasons) > mostItems:
+		reasons = append(reasons[:mostItems], say(nowhere, "and so on"))
+	}
+	s.left -= len(reasons)
+	return s.remedy(because(say(nowhere, "there is no %s", a), reasons...), a, false)
+}
+
+func (s *scene) leftOut(f *datalog.Fact) result.Reason {
+	s.lack(f)
+	c := s.choice(f)
+	if i := slices.IndexFunc(c.Facts, s.run.Start.Context.Has); i >= 0 {
+		return say(c.Pos, "%s is a starting choice, but this run starts with %s", f, c.Facts[i])
+	}
+	return say(c.Pos, "%s is a starting choice, but this run starts without it", f)
+}
+
+func (s *scene) lack(f *datalog.Fact) {
+	if !slices.Contains(s.lacking, f) {
+		s.lacking = append(s.lacking, f)
+	}
+}

@@ -1,0 +1,160 @@
+package resolve
+
+import (
+	"errors"
+	"go/token"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/lang/syntax"
+)
+
+// A chain of imports is this long only if links make one file look like many.
+const maxImportDepth = 1000
+
+// A table is an imported CSV file with the name of its predicate.
+type table struct {
+	name string
+	*syntax.Table
+}
+
+// An importer reads a model's files.
+type importer struct {
+	*resolver
+	readFile func(string) ([]byte, error)
+	seen     map[string]bool // the identities of the files of clauses or declarations
+	chain    []link          // the files being read, outermost first
+}
+
+type link struct{ path, identity string }
+
+func (r *resolver) read(path string, readFile func(string) ([]byte, error)) {
+	if readFile == nil {
+		readFile = func(path string) ([]byte, error) { return source.ReadFile(r.ctx, path) }
+	}
+	im := &importer{resolver: r, readFile: readFile, seen: map[string]bool{}}
+	data, err := readFile(path)
+	if err != nil {
+		r.errorAt(token.Position{Filename: path}, "cannot read the model: %s", whyUnread(path, err))
+		return
+	}
+	if src := im.decode(path, data); src != nil && im.declarations(src) == 0 && len(r.errors) == 0 {
+		r.errorAt(src.Position(0), "the model has no declaration: start with `context { … }`, `event …` or `main = …`")
+	}
+}
+
+func (im *importer) decode(path string, data []byte) *source.File {
+	src, err := source.DecodeFile(path, data)
+	if im.report(err); err != nil {
+		return nil
+	}
+	im.model.Sources[path] = src.Text
+	if line := source.StrayLine(data); line > 0 {
+		im.warnAt(src.Position(src.LineStart(line)), "this line is not UTF-8, so the whole file is read as Windows-1252, which garbles the accents of the others")
+	}
+	return src
+}
+
+// declarations adds those of a model file, and returns how many it has itself.
+func (im *importer) declarations(src *source.File) int {
+	file, err := syntax.Parse(im.ctx, src)
+	im.report(err)
+	im.chain = append(im.chain, link{src.Name, source.Identity(src.Name)})
+	for _, d := range file.Decls {
+		if imp, ok := d.(*syntax.Import); !ok {
+			im.decls = append(im.decls, declaration{d, src})
+		} else if !im.stopped() {
+			im.file = src
+			im.follow(imp)
+		}
+	}
+	im.chain = im.chain[:len(im.chain)-1]
+	return len(file.Decls)
+}
+
+func (im *importer) follow(d *syntax.Import) {
+	path := source.Beside(im.file.Name, d.Path.Name)
+	kind := strings.ToLower(filepath.Ext(path))
+	if !im.allowed(d, path, kind) {
+		return
+	}
+	if d.As == nil {
+		id := source.Identity(path)
+		if im.seen[id] {
+			return
+		}
+		im.seen[id] = true
+	}
+	data, err := im.readFile(path)
+	if err != nil {
+		im.errorf(d.Path, "cannot import %s: %s", path, whyUnread(path, err))
+		return
+	}
+	switch src := im.decode(path, data); {
+	case src == nil:
+	case d.As != nil:
+		im.table(d, src)
+	case kind == ".coda":
+		im.declarations(src)
+	default:
+		file, err := syntax.ParseClauses(im.ctx, src)
+		im.report(err)
+		im.decls = append(im.decls, declaration{file.Decls[0], src})
+	}
+}
+
+// allowed checks an import before its file is read.
+func (im *importer) allowed(d *syntax.Import, path, kind string) bool {
+	id := source.Identity(path)
+	switch start := slices.IndexFunc(im.chain, func(l link) bool { return l.identity == id }); {
+	case start >= 0:
+		var names []string
+		for _, l := range im.chain[start:] {
+			names = append(names, l.path)
+		}
+		im.errorf(d.Path, "import cycle: %s imports %s", names[0], strings.Join(append(names[1:], names[0]), ", which imports "))
+	case len(im.chain) > maxImportDepth:
+		im.errorf(d.Path, "imports are nested more than %d deep", maxImportDepth)
+	case kind == ".xlsx" || kind == ".xls" || kind == ".ods" || kind == ".numbers":
+		im.errorf(d.Path, "cannot import a workbook: save the sheet as CSV")
+	case d.As == nil && (kind == ".csv" || kind == ".tsv"):
+		im.errorf(d.Path, "a table needs a predicate for its rows: write `import %q as name`", d.Path.Name)
+	case d.As != nil && (kind == ".coda" || kind == ".dl" || kind == ".pl"):
+		im.errorf(d.As, "`as` names the rows of a table, and a %s file is none", kind)
+	default:
+		return true
+	}
+	return false
+}
+
+func (im *importer) table(d *syntax.Import, src *source.File) {
+	t, err := syntax.ParseTable(im.ctx, src, d)
+	if im.report(err); err != nil {
+		return
+	}
+	im.tables = append(im.tables, table{d.As.Name, t})
+	for _, w := range t.Warnings {
+		im.warnAt(w.Pos, "%s", w.Message)
+	}
+}
+
+func whyUnread(path string, err error) string {
+	if errors.Is(err, fs.ErrNotExist) {
+		entries, _ := os.ReadDir(filepath.Dir(path)) // no folder, no hint
+		var names []string
+		for _, entry := range entries {
+			if ext := filepath.Ext(entry.Name()); !entry.IsDir() && (filepath.Ext(path) == "" || strings.EqualFold(ext, filepath.Ext(path))) {
+				names = append(names, entry.Name())
+			}
+		}
+		return "no such file" + source.DidYouMean(filepath.Base(path), names)
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return err.Error()
+}

@@ -1,0 +1,60 @@
+package syntax
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/codacheck/coda/internal/lang/source"
+)
+
+func TestTables(t *testing.T) {
+	const clean = `[[lamp 1] ["Big fan" -2]]`
+	for _, c := range []struct{ name, form, text, rows, message string }{
+		{"comma", "", "name,floor\nlamp,1\nBig fan,-2\n", clean, ""},
+		{"semicolon", "", "name;floor\nlamp;1,0\nBig fan;-2", clean, ""},
+		{"tab", "", "name\tfloor\nlamp\t1\nBig\u00a0fan\t−2\n", clean, ""},
+		{"full-width digits", "", "name,floor\nlamp,１\nBig fan,－２\n", clean, ""},
+		{"sep line", "", "sep=;\nname;floor\nlamp;1\nBig fan;-2\n", clean, ""},
+		{"no header", "", "lamp,1\nBig fan,-2\n", clean, ""},
+		{"title and gaps", "", "Devices,\n,\n\nname,floor\nlamp,1\n,\nBig fan,-2\n", clean, ""},
+		{"title with a comma", "", "Devices, 2024\nname;floor\nlamp;1\nBig fan;-2\n", clean, ""},
+		{"margins and spaces", "", ",name, floor,\n,lamp , 1,\n, \"Big fan\",-2,\n", clean, ""},
+		{"repeated header", "", "name,floor\nlamp,1\nname,floor\nBig fan,-2\n", clean, ""},
+		{"curly quotes", "", "“name”,“floor”\n“lamp”,“1”\n“Big fan”,“-2”", clean, ""},
+		{"named columns", `(name, "floor no")`, "Stock,2024,\nFloor no.,Price,Name\n1,2.5,lamp\n-2,3.5,Big fan\n", clean, ""},
+		{"kinds of cell", "", "a,b,c,d,e\n007,TRUE,,27\" wide,10.0.0.1\n", `[["007" true "" "27\" wide" "10.0.0.1"]]`, ""},
+		{"one column", "", "floor\n1\n2\n", "[[1] [2]]", ""},
+		{"said to have no header", " without header", "lamp,hall\nfan,attic\n", "[[lamp hall] [fan attic]]", ""},
+
+		{"only words", "", "name,room\nlamp,hall\n", "[[lamp hall]]", "1:1: this row could be a header or a fact"},
+		{"words that recur", "", "lamp,hall\nfan,hall\n", "[[lamp hall] [fan hall]]", "taken for a fact"},
+		{"title or short fact", "", "radio,\nlamp,1\nBig fan,-2\n", clean, "taken for a title"},
+		{"total", "", "n,watts\na,1\nb,2\nTotal:,3\n", `[[a 1] [b 2] ["Total:" 3]]`, "4:1: this row looks like a total"},
+		{"word among numbers", "", "n,floor\na,1\nb,2\nc,n/a\n", `[[a 1] [b 2] [c "n/a"]]`, `4:3: "n/a" is not an integer`},
+
+		{"empty", "", ",\n", "", "empty"},
+		{"two separators", "", "a;b,c\nd;e,f\n", "", "either could be the separator"},
+		{"fraction", "", "name;heat\nlamp;21,5\nfan;3\n", "", "2:6: 21,5 is a fraction"},
+		{"thousand or one", "", "name,watts\nlamp,1.000\n", "", "digits grouped"},
+		{"huge", "", "name,serial\nlamp,99999999999999999999\n", "", "64-bit"},
+		{"short row", "", "name,floor\nlamp,1\nfan,2\nThat is all\n", "", "4:1: this row has 1 cell, but line 1 has 2"},
+		{"long row", "", "name,floor\nlamp,1\nfan,2\nbig,fan,3\n", "", "4:1: this row has 3 cells"},
+		{"open quote", "", "name,floor\n\"lamp,1\nfan,2\n", "", "2:1: a quoted cell"},
+		{"unknown column", "(name, flor)", "name,floor\nlamp,1\n", "", "did you mean floor?"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			decl := parse(t, `import "d.csv" as device`+c.form).Decls[0].(*Import)
+			table, err := ParseTable(t.Context(), source.NewFile("d.csv", c.text), decl)
+			var rows, message string
+			if err != nil {
+				message = err.Error()
+			} else {
+				rows, message = fmt.Sprint(table.Rows), table.Warnings.Error()
+			}
+			if rows != c.rows || !strings.Contains(message, c.message) || c.message == "" && message != "" {
+				t.Errorf("got %s %q, want %s %q", rows, message, c.rows, c.message)
+			}
+		})
+	}
+}

@@ -1,0 +1,73 @@
+package document
+
+import (
+	"slices"
+
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// SearchOf returns the head of a document.
+func SearchOf(s result.Search) Search {
+	doc := Search{
+		Version: Version, Model: s.Model.Path, Rules: "default", Reduce: "all", Consts: map[string]string{},
+		Complete: s.Complete, States: s.States, Transitions: s.Transitions, Growth: s.Growth,
+	}
+	if s.Model.Printed {
+		doc.Rules = "printed"
+	}
+	if s.Literal {
+		doc.Reduce = "none"
+	}
+	if s.Stopped != nil {
+		doc.Stopped = s.Stopped.Error()
+	}
+	for name, value := range s.Model.Consts {
+		doc.Consts[name] = core.ConstText(value)
+	}
+	return doc
+}
+
+// RunOf returns a trace as a Run.
+func RunOf(t *result.Trace) Run {
+	run := Run{Events: t.Events(), Trace: make([]Step, len(t.Steps))}
+	run.Start, run.Without = story.Choices(t.Start)
+	for i := range t.Steps {
+		run.Trace[i] = StepOf(&t.Steps[i])
+	}
+	if t.Loop != result.NoLoop {
+		run.Loop = new(t.Loop)
+	}
+	return run
+}
+
+// StepOf returns a step of the rules as a Step.
+func StepOf(s *core.Step) Step {
+	doc := Step{
+		Rule: string(s.Rule), Axiom: string(s.Axiom), Event: s.Event.String(),
+		Place: PlaceOf(s.Pos), Depth: s.Depth, Folded: s.Folded,
+	}
+	if s.Goal != nil {
+		doc.Goal, doc.Bindings = s.GoalText(), map[string]string{}
+		names := slices.Concat(s.Goal.Inputs, s.Goal.Vars())
+		for i, value := range s.Values {
+			doc.Bindings[names[i]] = value.String()
+		}
+	}
+	doc.Told, doc.Retracted = story.Changes(s.From, s.To)
+	if s.To.Fault != nil {
+		doc.Error = s.To.Fault.Message
+	} else if s.To.Finished() && !s.From.Finished() {
+		doc.Value = s.To.App.String()
+	}
+	return doc
+}
+
+// ReasonsOf returns an explanation as Reasons.
+func ReasonsOf(reasons []result.Reason) (docs []Reason) {
+	for _, r := range reasons {
+		docs = append(docs, Reason{Text: r.Text, Place: PlaceOf(r.Pos), Because: ReasonsOf(r.Because)})
+	}
+	return docs
+}

@@ -1,0 +1,171 @@
+package view
+
+import (
+	"context"
+	"slices"
+
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/base/intern"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// Trace returns the view of a finding. Without a Depth, it has a few of the neighbours one edge away.
+func (b *Builder) Trace(ctx context.Context, property string, finding *result.Finding, cut Cut) (*View, error) {
+	m := core.Open(*b.model)
+	judge, judged, err := b.judge(ctx, property, finding)
+	if err != nil {
+		return nil, err
+	}
+	u := newUnfolding(ctx, m, 2*unfoldedStates+unfoldedPerNode*min(len(finding.Steps), 10_000))
+	u.judged = judge
+	u.start(finding.Start)
+	end := u.add(unqueued(finding.End()))
+	f := newFolded(m, u, true, end)
+	t := &traced{states: &states{space: f}, taken: map[int][]Edge{}, on: map[int]bool{}}
+	spine := t.follow(u, f, &finding.Trace)
+
+	v := &View{Kind: Trace, Model: m, Property: property, Judged: judged, sheet: t}
+	v.Search.Model = m
+	if cut.Depth == nil {
+		cut.Depth, spine = new(0), append(spine, t.neighbours(spine)...)
+	}
+	if err := v.choose(ctx, spine, cut); err != nil {
+		return nil, err
+	}
+	v.findFacts(t.states)
+	v.Cut = v.Cut || u.spent
+	return v, u.err
+}
+
+func unqueued(s *core.State) *core.State {
+	bare := *s
+	bare.Queue = nil
+	return &bare
+}
+
+// judge returns the marks that need a whole graph: for every state if the graph
+// is small, and otherwise for those of which the finding tells.
+func (b *Builder) judge(ctx context.Context, property string, f *result.Finding) (_ func(*core.State) explore.Marks, all bool, _ error) {
+	var marked intern.Table[*core.State]
+	var marks []explore.Marks
+	mark := func(s *core.State, m explore.Marks) {
+		if _, fresh := marked.Add(s); fresh {
+			marks = append(marks, m)
+		}
+	}
+	g, err := b.probe(ctx, true)
+	switch {
+	case err != nil:
+		return nil, false, err
+	case g != nil:
+		for id := range int64(g.Len()) {
+			if s := core.Open(g.State(id)); len(s.Queue) == 0 {
+				mark(s, g.Marks(id)&(explore.Starving|explore.Unrecoverable))
+			}
+		}
+	case property == core.Starvation:
+		for i := max(f.Loop, 0); i <= len(f.Steps); i++ {
+			mark(unqueued(f.At(i)), explore.Starving)
+		}
+	case property == core.Recovery:
+		for i := f.NoReturn + 1; i <= len(f.Steps); i++ {
+			mark(unqueued(f.At(i)), explore.Unrecoverable)
+		}
+	}
+	return func(s *core.State) explore.Marks {
+		mark(s, 0)
+		id, _ := marked.Add(s)
+		return marks[id]
+	}, g != nil, nil
+}
+
+// traced is a sheet of states with a run drawn through it.
+type traced struct {
+	*states
+	taken map[int][]Edge // by the node that they leave
+	on    map[int]bool
+}
+
+// follow takes the run through the folded space, and returns its nodes.
+func (t *traced) follow(u *unfolding, f *folded, run *result.Trace) (spine []int) {
+	at, count := f.initial[0], 0
+	spine, t.on[at] = []int{at}, true
+	var first *core.Label // of the steps since the last node
+	var loops, looped bool
+	for i := range run.Steps {
+		step, last := &run.Steps[i], i == len(run.Steps)-1
+		if role(&step.Label) != Queue && (first == nil || role(first) == Step && role(&step.Label) != Step && step.From.Stable()) {
+			first, loops = &step.Label, run.Loop != result.NoLoop && i >= run.Loop
+		}
+		if first == nil || !step.To.Stable() && !last {
+			continue
+		}
+		to := f.standIn(u.add(unqueued(step.To)))
+		if to != at || role(first) != Step {
+			count, looped = count+1, looped || loops
+			t.take(describeEdge(at, arc{to, first}, false), count, loops)
+			at, spine, t.on[to] = to, append(spine, to), true
+		}
+		first = nil
+	}
+	if run.Loop != result.NoLoop && run.Loop < len(run.Steps) && !looped { // the whole loop was folded away
+		t.take(describeEdge(at, arc{at, &run.Steps[run.Loop].Label}, false), count+1, true)
+	}
+	return spine
+}
+
+// neighbours returns a few nodes beside the run, as evenly spread as can be, its end first.
+func (t *traced) neighbours(spine []int) (ids []int) {
+	const most = 8
+	var choices [][]int
+	for _, id := range slices.Backward(spine) {
+		choices = append(choices, t.targets(id))
+	}
+	taken := func(id int) bool { return t.on[id] || slices.Contains(ids, id) }
+	for range most {
+		for i := range choices {
+			if choices[i] = slices.DeleteFunc(choices[i], taken); len(choices[i]) > 0 && len(ids) < most {
+				ids = append(ids, choices[i][0])
+			}
+		}
+	}
+	return ids
+}
+
+// sameEdge overlooks the label of a plain step, which may be any of those folded into it.
+func sameEdge(a Edge) func(Edge) bool {
+	return func(b Edge) bool { return a.To == b.To && a.Role == b.Role && (a.Role == Step || a.Label == b.Label) }
+}
+
+func (t *traced) take(e Edge, order int, loop bool) {
+	i := slices.IndexFunc(t.taken[e.From], sameEdge(e))
+	if i < 0 {
+		i, t.taken[e.From] = len(t.taken[e.From]), append(t.taken[e.From], e)
+	}
+	taken := &t.taken[e.From][i]
+	taken.Order, taken.Loop = append(taken.Order, order), taken.Loop || loop
+}
+
+func (t *traced) node(id int) Node {
+	n := t.states.node(id)
+	n.OnTrace = t.on[id]
+	return n
+}
+
+func (t *traced) edges(id int) []Edge {
+	edges := slices.Clone(t.taken[id])
+	for _, e := range t.states.edges(id) {
+		if !slices.ContainsFunc(t.taken[id], sameEdge(e)) {
+			edges = append(edges, e)
+		}
+	}
+	return edges
+}
+
+func (t *traced) targets(id int) (ids []int) {
+	for _, e := range t.edges(id) {
+		ids = append(ids, e.To)
+	}
+	return ids
+}

@@ -1,0 +1,203 @@
+// Package space is the interface between the search and the two engines.
+//
+// A state is a key of a few words. Engines work on batches of up to 64 states,
+// and a set of states in a batch is a word with one bit, or lane, for each.
+package space
+
+import (
+	"context"
+	"errors"
+	"go/token"
+	"math/bits"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// Batch is how many states a worker takes at once.
+const Batch = 64
+
+// Lanes is a set of states in a batch.
+type Lanes = uint64
+
+// Each yields the lanes of a set, lowest first.
+func Each(lanes Lanes) func(yield func(int) bool) {
+	return func(yield func(int) bool) {
+		for rest := lanes; rest != 0 && yield(bits.TrailingZeros64(rest)); rest &= rest - 1 {
+		}
+	}
+}
+
+// ErrOutgrown means that the keys are too narrow for a state that has turned
+// up. The search must start again, in the space that Next returns.
+var ErrOutgrown = errors.New("the states have outgrown their layout")
+
+// A Space is a model's states as keys. The first word of a key is never zero.
+type Space interface {
+	Width() int
+	// Encode appends the key of an initial state.
+	Encode(keys []uint64, s *core.State) ([]uint64, error)
+	Decode(key []uint64) *core.State
+	// Same reports whether a state of the reference is one that a decoded state stands for.
+	Same(s, decoded *core.State) bool
+	NewWorker(ctx context.Context) Worker
+	// Review is called now and then with the number of states, and may return ErrOutgrown.
+	Review(ctx context.Context, states int) error
+	Next(ctx context.Context) (Space, error)
+}
+
+// A Worker expands states for one goroutine. The order of the successors depends
+// only on the states loaded: not on their keys, nor on what it was asked before.
+type Worker interface {
+	// Load makes the keys the current batch.
+	Load(keys []uint64) Status
+	// Steps adds the successors that handle no event, and returns the stable
+	// lanes in which the application can step.
+	Steps(lanes Lanes, out *Out) (able Lanes)
+	// Events adds the successors that handle one event.
+	Events(lanes Lanes, out *Out)
+	// Holds returns the lanes that satisfy a goal, in which `finished` may occur.
+	Holds(lanes Lanes, g *datalog.Goal) Lanes
+	// Within gives the worker a new context.
+	Within(ctx context.Context)
+	// Err returns the failure, if any, after which results mean nothing.
+	Err() error
+}
+
+// Status sorts the states of a batch.
+type Status struct {
+	All    Lanes
+	Stable Lanes
+	Quiet  Lanes // nothing is queued
+}
+
+// Out collects the transitions from a batch.
+type Out struct {
+	// Labelled asks for Labels, Offers, and the transitions that change nothing.
+	Labelled bool
+
+	Keys   []uint64
+	From   []uint8
+	Labels []*Label
+	Count  int64 // of all transitions; Reset keeps it
+
+	// Offers say what can go although no transition shows it, because of the queue.
+	Offers []Offer
+	Faults []Fault
+}
+
+// Reset empties o for another batch.
+func (o *Out) Reset() {
+	o.Keys, o.From, o.Labels, o.Offers, o.Faults = o.Keys[:0], o.From[:0], o.Labels[:0], o.Offers[:0], o.Faults[:0]
+}
+
+// Add records a transition.
+func (o *Out) Add(from int, label *Label, key []uint64) {
+	o.Count++
+	o.Keys = append(o.Keys, key...)
+	o.From = append(o.From, uint8(from))
+	if o.Labelled {
+		o.Labels = append(o.Labels, label)
+	}
+}
+
+// Stuck records the fault, if it is one, of lanes whose control has no move.
+func (o *Out) Stuck(lanes Lanes, c *core.Control, why core.Stuck) {
+	if property, pos := Blame(c, why); property != "" {
+		o.Faults = append(o.Faults, Fault{lanes, property, pos})
+	}
+}
+
+// Blame returns the built-in property, if any, that a control without a move violates, and where.
+func Blame(c *core.Control, why core.Stuck) (property string, pos token.Position) {
+	switch {
+	case why == core.Ended:
+		return core.Errors, c.Fault.Pos
+	case why == core.Failed:
+		return core.Adaptation, c.Turn().Focus.Site.Pos
+	case why == core.Waiting && !c.Stable():
+		return core.Handlers, c.Handler.Focus.Site.Pos
+	}
+	return "", pos
+}
+
+// An Offer is an Eman or Eexpr that can go in a lane.
+type Offer struct {
+	From  int
+	Label *Label
+}
+
+// A Fault is a violation of a built-in property at one place.
+type Fault struct {
+	Lanes    Lanes
+	Property string
+	Pos      token.Position
+}
+
+// A Label is what a transition did.
+type Label struct {
+	core.Label
+	ID atomic.Uint32 // a cache for the search's number of equal labels
+}
+
+// Hash returns a number that is the same for equal labels.
+func (l *Label) Hash() uint64 {
+	h := core.Mix(l.Event.Hash(), uint64(l.Pos.Offset)<<20+uint64(l.Depth))
+	for _, c := range l.Values {
+		h = core.Mix(h, c.Hash())
+	}
+	for _, e := range l.Effects {
+		for _, arg := range e.Atom.Args {
+			h = core.Mix(h, arg.Const.Hash())
+		}
+	}
+	return h
+}
+
+// Equal compares two labels whole.
+func (l *Label) Equal(m *Label) bool {
+	return l.Rule == m.Rule && l.Axiom == m.Axiom && l.Pos == m.Pos && l.Case == m.Case && l.Depth == m.Depth &&
+		l.Event.Equal(m.Event) && slices.Equal(l.Values, m.Values) && slices.EqualFunc(l.Effects, m.Effects, sameEffect)
+}
+
+func sameEffect(a, b core.Effect) bool {
+	return a.Retract == b.Retract && a.Atom.Name == b.Atom.Name &&
+		slices.EqualFunc(a.Atom.Args, b.Atom.Args, func(s, t datalog.Term) bool { return s.Var == t.Var && s.Const == t.Const })
+}
+
+// Coverage records what happens in a search. It is safe for concurrent use.
+type Coverage struct {
+	mu sync.Mutex
+	result.Coverage
+}
+
+// NewCoverage returns an empty record.
+func NewCoverage() *Coverage {
+	return &Coverage{Coverage: result.Coverage{
+		Chosen: map[*core.Site]bool{}, Restarted: map[*core.Site]bool{}, Enabled: map[*core.Event]bool{}}}
+}
+
+// Step records a step of the program.
+func (c *Coverage) Step(l *core.Label) {
+	if l.Case == nil || l.Axiom == core.Brk2 {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if l.Axiom == core.Brk4 {
+		c.Restarted[l.Case] = true
+	} else {
+		c.Chosen[l.Case] = true
+	}
+}
+
+// Enable records that an event is enabled in a stable state.
+func (c *Coverage) Enable(e *core.Event) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.Enabled[e] = true
+}
