@@ -4,24 +4,25 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"go/token"
 	"math"
 	"slices"
+
+	"github.com/codacheck/coda/internal/base/gates"
 )
 
 // ErrNotGroundable means that a goal has no circuit within the budget, and must
 // be solved context by context.
 var ErrNotGroundable = errors.New("the goal cannot be grounded")
 
-// A wire is a condition: a node of the circuit times two, plus one if negated.
-// Node 0 is true, the open facts come next, and the gates last.
-type wire uint32
+type wire = gates.Wire
 
 const (
 	always wire = iota
 	never
 )
 
-func (w wire) not() wire { return w ^ 1 }
+func not(w wire) wire { return w ^ 1 }
 
 // A rank orders gates so that each reads only lower ranks, or its own if it is recursive.
 type rank int
@@ -44,6 +45,8 @@ type builder struct {
 	gates  []gate
 	size   int
 	budget int
+
+	overflows []gates.Overflow
 }
 
 type gate struct {
@@ -74,11 +77,16 @@ func (g *Goal) Ground(ctx context.Context, c Context, open []*Fact, inputs []Con
 		order[i] = i
 	}
 	slices.SortFunc(order, func(a, b int) int { return compareRows(found.row(a), found.row(b)) })
-	out := &Circuit{nodes: 1 + b.open, solutions: make([][]Const, found.n), outputs: make([]wire, found.n)}
+	out := &Circuit{solutions: make([][]Const, found.n)}
+	inner := gates.Open(out)
+	*inner = gates.Circuit{Nodes: 1 + b.open, Outputs: make([]wire, found.n), Overflows: b.overflows}
 	for i, row := range order {
-		out.solutions[i], out.outputs[i] = found.row(row), found.wire(row)
+		out.solutions[i], inner.Outputs[i] = found.row(row), found.wire(row)
 	}
-	b.emit(out)
+	b.emit(inner)
+	if b.overflows != nil {
+		return out, ErrNotGroundable // Run could not warn of them, but the diagrams can
+	}
 	return out, nil
 }
 
@@ -114,6 +122,15 @@ func (b *builder) derive(out *relation, row int, fresh bool, r rank, conditions 
 	}
 }
 
+// overflow records that a literal overflows wherever all the conditions hold.
+func (b *builder) overflow(pos token.Position, conditions []wire) {
+	i := slices.IndexFunc(b.overflows, func(o gates.Overflow) bool { return o.Pos == pos })
+	if i < 0 {
+		i, b.overflows = len(b.overflows), append(b.overflows, gates.Overflow{Pos: pos, Where: b.newGate(goalRank)})
+	}
+	b.addProduct(b.overflows[i].Where, conditions)
+}
+
 // either returns the disjunction of rows of a predicate at the given level.
 func (b *builder) either(ways []wire, level int) wire {
 	if len(ways) == 1 {
@@ -127,7 +144,7 @@ func (b *builder) either(ways []wire, level int) wire {
 }
 
 // emit writes the gates that the outputs depend on to c, in rank order.
-func (b *builder) emit(c *Circuit) {
+func (b *builder) emit(c *gates.Circuit) {
 	if len(b.gates) == 0 {
 		return
 	}
@@ -139,8 +156,11 @@ func (b *builder) emit(c *Circuit) {
 			needed = append(needed, g)
 		}
 	}
-	for _, w := range c.outputs {
+	for _, w := range c.Outputs {
 		need(w)
+	}
+	for _, o := range c.Overflows {
+		need(o.Where)
 	}
 	for i := 0; i < len(needed); i++ {
 		for _, product := range needed[i].products {
@@ -157,7 +177,7 @@ func (b *builder) emit(c *Circuit) {
 	}
 	slices.SortStableFunc(needed, func(g, h *gate) int { return cmp.Compare(g.rank, h.rank) })
 	for i, g := range needed {
-		renamed[g] = wire(c.nodes+i) << 1
+		renamed[g] = wire(c.Nodes+i) << 1
 	}
 	rename := func(w wire) wire {
 		if g := b.gate(w); g != nil {
@@ -167,19 +187,22 @@ func (b *builder) emit(c *Circuit) {
 	}
 	for i, g := range needed {
 		if i == 0 || g.rank != needed[i-1].rank {
-			c.layers = append(c.layers, layer{recursive: g.rank&recursive != 0})
+			c.Layers = append(c.Layers, gates.Layer{Recursive: g.rank&recursive != 0})
 		}
-		l := &c.layers[len(c.layers)-1]
+		l := &c.Layers[len(c.Layers)-1]
 		for _, wires := range g.products {
 			for k, w := range wires {
 				wires[k] = rename(w)
 			}
-			l.products = append(l.products, product{c.nodes + i, wires})
+			l.Products = append(l.Products, gates.Product{Node: c.Nodes + i, Wires: wires})
 		}
 	}
-	for i, w := range c.outputs {
-		c.outputs[i] = rename(w)
+	for i, w := range c.Outputs {
+		c.Outputs[i] = rename(w)
 	}
-	c.nodes += len(needed)
-	c.size = b.size
+	for i, o := range c.Overflows {
+		c.Overflows[i].Where = rename(o.Where)
+	}
+	c.Nodes += len(needed)
+	c.Size = b.size
 }

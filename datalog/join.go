@@ -133,7 +133,7 @@ func (j *join) atom(i int, s *step) bool {
 		some = j.circuit.either(ways, s.predicate.level())
 	}
 	if s.action == absent {
-		some = some.not()
+		some = not(some)
 	}
 	return j.runIf(some, i+1)
 }
@@ -142,7 +142,7 @@ func (j *join) runIf(condition wire, i int) bool {
 	if condition == always {
 		return j.run(i)
 	}
-	if condition == never || slices.Contains(j.conditions, condition.not()) {
+	if condition == never || slices.Contains(j.conditions, not(condition)) {
 		return true
 	}
 	j.conditions = append(j.conditions, condition)
@@ -215,7 +215,7 @@ func (j *join) value(s *step, t *term) (Const, bool) {
 
 func (j *join) overflowed(s *step) {
 	if j.circuit != nil {
-		j.err = ErrNotGroundable // no real context may come here, and the warning would be false
+		j.circuit.overflow(s.pos, j.conditions) // no real context may come here, and the warning would be false
 		return
 	}
 	j.program.mu.Lock()

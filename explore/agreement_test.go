@@ -56,7 +56,7 @@ func meaning(r *result.Report) (lines []string) {
 
 // everything is what the number of workers must not change.
 func everything(r *result.Report) []string {
-	lines := append(meaning(r), fmt.Sprint(r.States, r.Transitions, r.Complete))
+	lines := append(meaning(r), fmt.Sprint(r.States.Int(), r.Transitions, r.Complete))
 	for _, p := range r.Properties {
 		for _, f := range p.Findings {
 			lines = append(lines, fmt.Sprint(p.Name, f.Loop, f.NoReturn, f.Mend, f.MendedBy, core.Seal[semantics.State](f.Start)))
@@ -94,7 +94,7 @@ func TestEnginesAgreeOnRandomModels(t *testing.T) {
 			if diff := cmp.Diff(meaning(literal), meaning(fast)); diff != "" {
 				t.Fatalf("seed %d, literal with queue %d and fast:\n%s\n%s", seed, queue, diff, text)
 			}
-			if literal.States > most/8 {
+			if literal.States.Int() > most/8 {
 				break
 			}
 		}

@@ -16,7 +16,7 @@ func BenchmarkCheck(b *testing.B) {
 		b.Run(c[0], func(b *testing.B) {
 			var transitions int64
 			for b.Loop() {
-				transitions += check(b, benchmark(b, c[0], c[1], ""), explore.Options{}).Transitions
+				transitions += check(b, benchmark(b, c[0], c[1], ""), explore.Options{}).Transitions.Big().Int64()
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(transitions), "ns/transition")
 		})

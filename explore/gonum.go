@@ -73,18 +73,7 @@ func (g *Graph) To(id int64) graph.Nodes {
 	if g.Node(id) == nil {
 		return graph.Empty
 	}
-	return nodes(core.Open(*g).reverse()[id])
-}
-
-func (g *Graph) predecessors() [][]uint32 {
-	sources := make([][]uint32, g.Len())
-	for id := range int64(g.Len()) {
-		for line := range g.Out(id) {
-			to := core.Open(line).To
-			sources[to] = append(sources[to], uint32(id))
-		}
-	}
-	return sources
+	return nodes(core.Open(*g).Predecessors()[id])
 }
 
 // nodes returns each of the sorted ids once.

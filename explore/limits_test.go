@@ -27,7 +27,7 @@ func TestACutOffSearchKeepsItsFindingsAndPassesNothing(t *testing.T) {
 		if want := "adaptation? errors? handlers? starvation livelock? recovery? five low? minus?"; violated(r) != want {
 			t.Errorf("%s: %s, want %s", engine, violated(r), want)
 		}
-		if _, limit := errors.AsType[*budget.Exceeded](r.Stopped); !limit || r.Complete || r.States != 3000 {
+		if _, limit := errors.AsType[*budget.Exceeded](r.Stopped); !limit || r.Complete || r.States.Int() != 3000 {
 			t.Errorf("%s: %+v", engine, r.Search)
 		}
 	}
@@ -118,7 +118,7 @@ func TestASearchCanEndAtAnyMoment(t *testing.T) {
 			}
 		}
 		ctx, opts = start()
-		if g, err := explore.Explore(ctx, m, opts); err == nil && g.Stopped() == nil && g.Len() != whole.States {
+		if g, err := explore.Explore(ctx, m, opts); err == nil && g.Stopped() == nil && g.Len() != whole.States.Int() {
 			t.Errorf("after %d rounds a graph of %d states passes for whole", rounds, g.Len())
 		}
 	}

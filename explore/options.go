@@ -5,11 +5,6 @@
 // found, and leaves the rest unknown. Any number of searches may run at once.
 package explore
 
-import (
-	"cmp"
-	"runtime"
-)
-
 // Options say how to search. The zero value is the fast search on every core.
 type Options struct {
 	// Literal follows the rules step by step, with real queues. Otherwise the
@@ -33,14 +28,6 @@ type Options struct {
 
 	// Progress, if set, is called as the search goes on, with the number of states so far.
 	Progress func(states int)
-}
-
-// States are numbered in 32 bits, with a few numbers kept for marks.
-const mostStates = min(1<<32-16, int64(^uint(0)>>1))
-
-func (o Options) withDefaults() Options {
-	o.Queue = cmp.Or(max(o.Queue, 0), 2)
-	o.Workers = min(cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0)), 256)
-	o.MaxStates = min(cmp.Or(max(o.MaxStates, 0), int(mostStates)), int(mostStates))
-	return o
+	// Engine is the search that Check uses: "explicit", "symbolic", or by default "auto".
+	Engine string
 }

@@ -30,8 +30,8 @@ func (r *Report) Complete() bool { return core.Open(*r).Complete }
 // Stopped returns the limit, or the context's cause, that cut the search off, or nil.
 func (r *Report) Stopped() error { return core.Open(*r).Stopped }
 
-// States returns the number of states found.
-func (r *Report) States() int { return core.Open(*r).States }
+// States returns the number of states found, or the largest int if there are more.
+func (r *Report) States() int { return core.Open(*r).States.Int() }
 
 // Properties returns the names of the built-in properties and then of the model's.
 func (r *Report) Properties() (names []string) {

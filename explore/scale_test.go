@@ -50,8 +50,8 @@ func TestStateCounts(t *testing.T) {
 		{"deep", "n=3000", 3001},
 	} {
 		r := check(t, benchmark(t, c.model, c.consts, ""), explore.Options{})
-		if r.States != c.states || violated(r) != "" {
-			t.Errorf("%s with %s: %d states, want %d; violated: %s", c.model, c.consts, r.States, c.states, violated(r))
+		if r.States.Int() != c.states || violated(r) != "" {
+			t.Errorf("%s with %s: %d states, want %d; violated: %s", c.model, c.consts, r.States.Int(), c.states, violated(r))
 		}
 	}
 }
@@ -105,8 +105,8 @@ func TestLayoutsThatProveTooNarrow(t *testing.T) {
 // 47 facts leave the counter a field of 16 bits, which its values outgrow.
 func TestAFieldThatOverflowsIsWidened(t *testing.T) {
 	m := benchmark(t, "deep", "n=66000", "context { pad(1..47). } event ghost when pad(1), not pad(2) { retract(pad(_)) }")
-	if r := check(t, m, explore.Options{}); r.States != 66001 || violated(r) != "" {
-		t.Errorf("%d states; violated: %s", r.States, violated(r))
+	if r := check(t, m, explore.Options{}); r.States.Int() != 66001 || violated(r) != "" {
+		t.Errorf("%d states; violated: %s", r.States.Int(), violated(r))
 	}
 }
 
@@ -115,8 +115,8 @@ func TestACycleBeyondTheFirstPrefixIsFound(t *testing.T) {
 		event idle when not online, feature(1), feature(14), plain
 		assume weakly fair disconnect`)
 	r := check(t, m, explore.Options{})
-	if r.States < 1<<16 || violated(r) != "starvation" {
-		t.Errorf("%d states; violated: %s", r.States, violated(r))
+	if r.States.Int() < 1<<16 || violated(r) != "starvation" {
+		t.Errorf("%d states; violated: %s", r.States.Int(), violated(r))
 	}
 }
 

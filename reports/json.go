@@ -35,7 +35,7 @@ func checkDocument(r Result, opts Options) document.Check {
 		}
 		return doc
 	}
-	doc.Search = document.SearchOf(report.Search)
+	doc.Search, doc.Contexts = document.SearchOf(report.Search), report.Contexts
 	for _, p := range report.Properties {
 		doc.Properties = append(doc.Properties, propertyDocument(p, opts))
 	}

@@ -2,7 +2,6 @@ package semantics
 
 import (
 	"context"
-	"iter"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -25,28 +24,6 @@ func (w *world) solve(g *datalog.Goal, inputs []datalog.Const) (solutions [][]da
 		solutions, w.err = g.Solve(w.ctx, w.context, inputs)
 	}
 	return solutions
-}
-
-func (r rules) Initial() iter.Seq[*core.State] {
-	m := r.model
-	start := core.Control{Env: core.UnitValue(), App: focus(core.Thread{Focus: m.Main})}
-	counts := make([]int64, len(m.Events))
-	var choose func(c datalog.Context, choices []core.Choice, yield func(*core.State) bool) bool
-	choose = func(c datalog.Context, choices []core.Choice, yield func(*core.State) bool) bool {
-		if len(choices) == 0 {
-			return yield(&core.State{Model: m, Counts: counts, Context: c, Control: start})
-		}
-		if choices[0].Maybe && !choose(c, choices[1:], yield) {
-			return false
-		}
-		for _, f := range choices[0].Facts {
-			if !choose(tell(c, f), choices[1:], yield) {
-				return false
-			}
-		}
-		return true
-	}
-	return func(yield func(*core.State) bool) { choose(datalog.Context{}, m.Choices, yield) }
 }
 
 func tell(c datalog.Context, f *datalog.Fact) datalog.Context {

@@ -50,6 +50,7 @@ Exit codes: 0 all as expected, 1 a property is not, 2 bad model or usage,
 	}
 	c.model.register(c.cmd)
 	c.search.register(c.cmd, reduceAll)
+	c.search.registerEngine(c.cmd)
 	c.out.register(c.cmd)
 	propertiesFlag(c.cmd, &c.only, "only", "check only these properties")
 	propertiesFlag(c.cmd, &c.skip, "skip", "do not check these properties")

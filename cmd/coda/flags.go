@@ -16,6 +16,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/output"
 	"github.com/codacheck/coda/internal/present/terminal"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // The common flags come in sets. A command registers those that it needs:
@@ -59,6 +60,7 @@ const (
 type searchFlags struct {
 	limitFlags
 	reduce                    reduction
+	engine                    string
 	queue, workers, maxStates int
 }
 
@@ -67,6 +69,11 @@ func (f *searchFlags) register(cmd *cobra.Command, reduce reduction) {
 	f.reduce, f.queue = reduce, 2
 	choiceFlag(cmd, &f.reduce, "reduce", "drop the queue and merge routine steps", reduceAll, reduceNone)
 	countFlag(cmd, &f.queue, "queue", "room in each event queue, with --reduce none", 1)
+}
+
+func (f *searchFlags) registerEngine(cmd *cobra.Command) {
+	f.engine = result.Auto
+	choiceFlag(cmd, &f.engine, "engine", "search state by state, or on sets of states", result.Auto, result.Explicit, result.Symbolic)
 }
 
 // registerBounds leaves out --reduce and --queue, for a search that is always the reduced one.
@@ -82,7 +89,7 @@ func (f *searchFlags) watched(cmd *cobra.Command, path string) (explore.Options,
 	progress := terminal.StartProgress(cmd.ErrOrStderr(), path)
 	return explore.Options{
 		Literal: f.reduce == reduceNone, Queue: f.queue, Workers: f.workers,
-		MaxStates: f.maxStates, MaxMemory: f.maxMemory, Progress: progress.Update,
+		MaxStates: f.maxStates, MaxMemory: f.maxMemory, Progress: progress.Update, Engine: f.engine,
 	}, progress
 }
 

@@ -205,7 +205,7 @@ func (d *diagnoser) check(w *workspace, model *semantics.Model, units []*unit) [
 		notes = append(notes, w.findings(units, p)...)
 	}
 	if unknown != nil {
-		message := "no verdict on " + strings.Join(unknown, ", ") + " after " + story.Count(report.States, "state")
+		message := "no verdict on " + strings.Join(unknown, ", ") + " after " + story.Many(report.States, "state")
 		if report.Stopped != nil {
 			message += ": " + report.Stopped.Error()
 		}

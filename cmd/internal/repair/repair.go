@@ -90,7 +90,7 @@ func Suggest(ctx context.Context, report *result.Report, load semantics.Options,
 	if !slices.ContainsFunc(report.Properties, violated) {
 		return
 	}
-	size := max(report.States, smallModel)
+	size := max(report.States.Int(), smallModel)
 	search.MaxStates, search.FailFast = min(cmp.Or(search.MaxStates, growth*size), growth*size), false
 	r := &repairer{ctx: ctx, model: report.Model, before: report, load: load, search: search,
 		files: map[string]*syntax.File{}, tried: map[string]*outcome{}, states: totalGrowth*size + spareStates}
@@ -230,7 +230,7 @@ func (r *repairer) check(edits []result.Edit) *outcome {
 	if r.tried[key] = o; r.states <= 0 || r.ctx.Err() != nil {
 		return o
 	}
-	ctx, cancel := context.WithTimeout(r.ctx, leastTime+time.Duration(r.before.States)*timePerState)
+	ctx, cancel := context.WithTimeout(r.ctx, leastTime+time.Duration(r.before.States.Int())*timePerState)
 	defer cancel()
 	load := r.load
 	load.ReadFile = func(path string) ([]byte, error) {
@@ -249,7 +249,7 @@ func (r *repairer) check(edits []result.Edit) *outcome {
 		return o
 	}
 	report := core.Open(*sealed)
-	if r.states -= report.States; ctx.Err() != nil {
+	if r.states -= report.States.Int(); ctx.Err() != nil {
 		r.states -= r.search.MaxStates * 3 // so that few checks can wait this long
 	}
 	if o.cut = !report.Complete || report.Undecided(); !o.cut {

@@ -84,7 +84,7 @@ func recheck(ctx context.Context, m *core.Model, script scripted, property strin
 	case len(p.Findings) > 0:
 		return &p.Findings[0].Trace, nil
 	case p.Verdict == result.Unknown:
-		return nil, cmp.Or(report.Stopped, budget.States(report.States))
+		return nil, cmp.Or(report.Stopped, budget.States(report.States.Int()))
 	}
 	return nil, nil
 }

@@ -18,10 +18,9 @@ import (
 type Survey struct {
 	result.Search
 	Queue    int // its bound, if the search was Literal
-	Initial  int
-	ByRule   map[core.Rule]int64
-	ByAxiom  map[core.Rule]int64
-	Contexts int       // distinct sets of stored facts in stable states
+	Initial  result.Count
+	ByRule   map[core.Rule]result.Count
+	ByAxiom  map[core.Rule]result.Count
 	Outcomes []Outcome // sorted bytewise
 
 	Interleavings []Interleaving // nil unless they were asked for
@@ -36,7 +35,7 @@ type Outcome struct {
 
 // Take explores a model, and lists up to the given number of its interleavings.
 func Take(ctx context.Context, model *semantics.Model, opts explore.Options, interleavings int) (*Survey, error) {
-	s := &Survey{ByRule: map[core.Rule]int64{}, ByAxiom: map[core.Rule]int64{}}
+	s := &Survey{ByRule: map[core.Rule]result.Count{}, ByAxiom: map[core.Rule]result.Count{}}
 	if opts.Literal {
 		s.Queue = opts.Queue
 	}
@@ -74,17 +73,28 @@ func (s *Survey) stop(cause error) {
 
 func (s *Survey) count(ctx context.Context, g *explore.Graph) error {
 	contexts, outcomes := map[uint64][]datalog.Context{}, map[string]bool{}
+	var initial, distinct int
+	byRule, byAxiom := map[core.Rule]int64{}, map[core.Rule]int64{}
+	defer func() {
+		s.Initial, s.Contexts = result.CountOf(initial), result.CountOf(distinct)
+		for rule, n := range byRule {
+			s.ByRule[rule] = result.CountOf(n)
+		}
+		for axiom, n := range byAxiom {
+			s.ByAxiom[axiom] = result.CountOf(n)
+		}
+	}()
 	for id := range int64(g.Len()) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if int(id) == s.Initial && g.Marks(id)&explore.Initial != 0 {
-			s.Initial++
+		if int(id) == initial && g.Marks(id)&explore.Initial != 0 {
+			initial++
 		}
 		for line := range g.Out(id) {
 			label := core.Open(line).Label
-			if s.ByRule[label.Rule]++; label.Axiom != "" {
-				s.ByAxiom[label.Axiom]++
+			if byRule[label.Rule]++; label.Axiom != "" {
+				byAxiom[label.Axiom]++
 			}
 		}
 		state := core.Open(g.State(id))
@@ -93,7 +103,7 @@ func (s *Survey) count(ctx context.Context, g *explore.Graph) error {
 		}
 		if hash := state.Context.Hash(); !slices.ContainsFunc(contexts[hash], state.Context.Equal) {
 			contexts[hash] = append(contexts[hash], state.Context)
-			s.Contexts++
+			distinct++
 		}
 		if !state.Finished() {
 			continue

@@ -27,7 +27,7 @@ func TestRandomModelsAgree(t *testing.T) {
 		}
 		want := literal.Document().Outcomes
 		if got := reduced.Document().Outcomes; !slices.Equal(got, want) || reduced.Contexts != literal.Contexts {
-			t.Fatalf("seed %d: reduced has %q in %d contexts, literal %q in %d", seed, got, reduced.Contexts, want, literal.Contexts)
+			t.Fatalf("seed %v: reduced has %q in %v contexts, literal %q in %v", seed, got, reduced.Contexts, want, literal.Contexts)
 		}
 		for i, o := range literal.Outcomes {
 			if a, b := o.Trace.Events(), reduced.Outcomes[i].Trace.Events(); len(a) != len(b) {
@@ -37,10 +37,10 @@ func TestRandomModelsAgree(t *testing.T) {
 		for _, s := range []*Survey{literal, reduced} {
 			var sum int64
 			for _, n := range s.ByRule {
-				sum += n
+				sum += n.Big().Int64()
 			}
-			if sum != s.Transitions {
-				t.Errorf("seed %d, literal %v: %d transitions by rule, of %d", seed, s.Literal, sum, s.Transitions)
+			if sum != s.Transitions.Big().Int64() {
+				t.Errorf("seed %d, literal %v: %d transitions by rule, of %d", seed, s.Literal, sum, s.Transitions.Big().Int64())
 			}
 		}
 		if reduced.More {

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
@@ -41,8 +39,8 @@ func (s *Survey) Document() document.Exploration {
 	return doc
 }
 
-func byName(counts map[core.Rule]int64) map[string]int64 {
-	named := map[string]int64{}
+func byName(counts map[core.Rule]result.Count) map[string]result.Count {
+	named := map[string]result.Count{}
 	for rule, n := range counts {
 		named[string(rule)] = n
 	}
@@ -92,20 +90,20 @@ func (s *Survey) Write(w io.Writer, style terminal.Style) {
 }
 
 func (s *Survey) writeFigures(w io.Writer, style terminal.Style) {
-	width := len(humanize.Comma(max(int64(s.States), s.Transitions)))
-	row := func(name string, n int64, note string) {
-		fmt.Fprintln(w, strings.TrimRight(fmt.Sprintf("  %-12s %*s  %s", name, width, humanize.Comma(n), style.Dim(note)), " "))
+	width := max(len(s.States.String()), len(s.Transitions.String()))
+	row := func(name string, n result.Count, note string) {
+		fmt.Fprintln(w, strings.TrimRight(fmt.Sprintf("  %-12s %*s  %s", name, width, n, style.Dim(note)), " "))
 	}
-	row("states", int64(s.States), humanize.Comma(int64(s.Initial))+" initial")
-	row("contexts", int64(s.Contexts), "")
+	row("states", s.States, s.Initial.String()+" initial")
+	row("contexts", s.Contexts, "")
 	row("transitions", s.Transitions, "")
 	for _, rule := range []core.Rule{core.Enew, core.Eman, core.Edrop, core.Ehdr1, core.Ehdr2, core.Eexpr} {
-		if s.ByRule[rule] > 0 {
+		if s.ByRule[rule].Int() > 0 {
 			row("  "+string(rule), s.ByRule[rule], "")
 		}
 	}
 	axioms := slices.SortedFunc(maps.Keys(s.ByAxiom), func(a, b core.Rule) int {
-		return cmp.Or(cmp.Compare(s.ByAxiom[b], s.ByAxiom[a]), cmp.Compare(a, b))
+		return cmp.Or(s.ByAxiom[b].Compare(s.ByAxiom[a]), cmp.Compare(a, b))
 	})
 	if len(axioms) > 0 {
 		fmt.Fprintln(w, "  by axiom")

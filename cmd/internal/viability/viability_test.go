@@ -122,7 +122,7 @@ func TestRandomModelsAgainstTheReference(t *testing.T) {
 		if a, b := futures(whole), futures(literal); a != b || strings.Contains(a, "without a cause") {
 			t.Errorf("seed %d:\nreduced %s\nliteral %s", seed, a, b)
 		}
-		cut := analyze(t, m, explore.Options{Workers: 1, MaxStates: max(whole.States*2/3, 1)})
+		cut := analyze(t, m, explore.Options{Workers: 1, MaxStates: max(whole.States.Int()*2/3, 1)})
 		for s := range whole.Model.Rules.Initial() {
 			fails := canFail(t, s)
 			if satisfies(s, whole.Safe.When) == fails || satisfies(s, whole.Unsafe.When) != fails {

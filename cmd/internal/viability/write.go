@@ -61,7 +61,7 @@ func (r *Report) Document() document.Viability {
 
 // WriteText writes the report for a terminal.
 func (r *Report) WriteText(p story.Printer) {
-	fmt.Fprintf(p.W, "%s: %s\n", p.Style.Bold(source.Sanitize(r.Model.Path)), story.Count(r.States, "state"))
+	fmt.Fprintf(p.W, "%s: %s\n", p.Style.Bold(source.Sanitize(r.Model.Path)), story.Many(r.States, "state"))
 	if r.Stopped != nil {
 		for _, sentence := range append(story.Stopped(r.Search), "More may happen than the search saw.") {
 			fmt.Fprintln(p.W, p.Style.Yellow(source.Sanitize(sentence)))

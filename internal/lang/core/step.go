@@ -110,6 +110,8 @@ type Oracle func(g *datalog.Goal, inputs []datalog.Const) [][]datalog.Const
 type Rules interface {
 	// Initial yields a state for each combination of the model's choices.
 	Initial() iter.Seq[*State]
+	// Start returns the initial state with the given context, or nil if no choices give that.
+	Start(c datalog.Context) *State
 	// Next returns every step from s, with room for queue events of each priority.
 	Next(ctx context.Context, s *State, queue int) ([]Step, error)
 	// Run returns the steps of the running handler or, if none runs, those of

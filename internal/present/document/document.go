@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"go/token"
 	"io"
+
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // Version is that of every document here.
@@ -43,21 +45,24 @@ type Search struct {
 	Model       string            `json:"model"`
 	Rules       string            `json:"rules,omitempty"`  // default or printed
 	Reduce      string            `json:"reduce,omitempty"` // all or none
+	Engine      string            `json:"engine,omitempty"` // explicit or symbolic
 	Consts      map[string]string `json:"consts,omitempty"` // after -D, as source text
 	Complete    bool              `json:"complete"`
-	States      int               `json:"states"`
-	Transitions int64             `json:"transitions"`
+	States      result.Count      `json:"states"`
+	Transitions result.Count      `json:"transitions"`
 	Stopped     string            `json:"stopped,omitempty"`
 	Growth      string            `json:"growth,omitempty"`
+	Depth       *int              `json:"depth,omitempty"` // if Stopped: every run with at most so many events was seen
 }
 
 // A Check is what `coda check` says of one model.
 type Check struct {
 	Search
-	Status     string     `json:"status"` // passed, failed, undecided or error
-	Properties []Property `json:"properties"`
-	Warnings   []Message  `json:"warnings,omitempty"`
-	Errors     []Message  `json:"errors,omitempty"` // why the model was not checked
+	Contexts   result.Count `json:"contexts,omitzero"` // from the symbolic engine
+	Status     string       `json:"status"`            // passed, failed, undecided or error
+	Properties []Property   `json:"properties"`
+	Warnings   []Message    `json:"warnings,omitempty"`
+	Errors     []Message    `json:"errors,omitempty"` // why the model was not checked
 }
 
 // A Property is a verdict. Its own Finding is the first; without any, Events and Trace are empty.
@@ -140,12 +145,12 @@ type Edit struct {
 // An Exploration is what `coda explore` says of a model.
 type Exploration struct {
 	Search
-	Queue    int              `json:"queue,omitempty"`
-	Initial  int              `json:"initial"`
-	ByRule   map[string]int64 `json:"byRule"`
-	ByAxiom  map[string]int64 `json:"byAxiom"`
-	Contexts int              `json:"contexts"`
-	Outcomes []string         `json:"outcomes"`
+	Queue    int                     `json:"queue,omitempty"`
+	Initial  result.Count            `json:"initial"`
+	ByRule   map[string]result.Count `json:"byRule"`
+	ByAxiom  map[string]result.Count `json:"byAxiom"`
+	Contexts result.Count            `json:"contexts"`
+	Outcomes []string                `json:"outcomes"`
 	// Shortest has a way to each of the Outcomes, in their order.
 	Shortest      []Way          `json:"shortest"`
 	Interleavings []Interleaving `json:"interleavings,omitzero"`

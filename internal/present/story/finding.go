@@ -237,7 +237,7 @@ func After(t *result.Trace) string {
 
 // Figures returns the size of a search.
 func Figures(s result.Search) string {
-	return Count(s.States, "state") + ", " + Count(s.Transitions, "transition")
+	return Many(s.States, "state") + ", " + Many(s.Transitions, "transition")
 }
 
 // Stopped returns sentences on why a search was cut off, if it was.

@@ -127,7 +127,12 @@ func Bindings(names []string, values []datalog.Const) string {
 
 // Count returns a number with its noun, as in "1 state" and "1,200 states".
 func Count[N int | int64](n N, noun string) string {
-	return humanize.Comma(int64(n)) + " " + english.PluralWord(int(min(n, 2)), noun, "")
+	return Many(result.CountOf(n), noun)
+}
+
+// Many is Count for a number of any size.
+func Many(n result.Count, noun string) string {
+	return n.String() + " " + english.PluralWord(min(n.Int(), 2), noun, "")
 }
 
 // Choices returns the facts of `maybe` and `oneof` that an initial state stores, and those of `maybe` that it lacks.

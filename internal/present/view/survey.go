@@ -29,7 +29,7 @@ func NewSurvey(ctx context.Context, r *result.Report, effort int) (*Survey, erro
 			if _, err := r.Model.Rules.Next(meter, f.Start, 1); err != nil {
 				return nil, err
 			}
-			if !r.Complete || r.States > effort/8 || meter.Steps() > 0 {
+			if !r.Complete || r.States.Int() > effort/8 || meter.Steps() > 0 {
 				b.probes[true] = nil // the literal graph would cost too much, so only the finding tells of marks
 			}
 			judge, _, err := b.judge(ctx, name, f)

@@ -22,15 +22,21 @@ const (
 // A Search says how far a search went.
 type Search struct {
 	Model       *core.Model
+	Engine      string // Explicit or Symbolic
 	Literal     bool
-	States      int
-	Transitions int64
+	States      Count
+	Transitions Count
+	// Contexts is the number of distinct sets of facts in stable states. Only the symbolic engine counts them.
+	Contexts Count
 	// Complete means that every reachable state was seen, and every pass over them finished.
 	Complete bool
 	// Stopped is why a limit or the context ended the work: a *budget.Exceeded, or
 	// the context's cause. It is nil too if the search ended early because it had its answers.
 	Stopped error
 	Growth  string // what keeps growing, if Stopped and anything does
+
+	// Depth, if Stopped, says that every run with at most so many events was seen. It is nil if not even those with none were.
+	Depth *int
 
 	Coverage Coverage
 }

@@ -50,7 +50,7 @@ func (d *describer) pictures(ctx context.Context, r *result.Report, starts []*co
 	near := d.passed[max(len(d.passed)-limits.nodes, 0):]
 	// Where there is no room for every start, those that the page opens with get it all.
 	first := starts[:max(len(d.starts), 1)]
-	if r.States > 5*limits.nodes {
+	if r.States.Int() > 5*limits.nodes {
 		starts = first
 	}
 	var pictures []picture

@@ -105,8 +105,9 @@ func (w *worker) handle(p *program, f *firing) *program {
 	if known != nil {
 		return known
 	}
-	started := w.model.Rules.Handle(p.Control, f.label.Event.Event, f.label.Values).To
-	to := w.intern(w.canonical(w.compute(p.Control, started), false))
+	m, err := w.Handle(w.ctx, p.Control, f.label.Event.Event, f.label.Values)
+	w.fail(err)
+	to := w.intern(m.To)
 	if f.plain {
 		p.interrupted = to
 		return to

@@ -19,6 +19,7 @@ import (
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/reduce"
 )
 
 type engine struct {
@@ -26,21 +27,20 @@ type engine struct {
 	subject
 	controls intern.Table[core.Control]
 
-	mu       sync.Mutex
-	lesson   lessons
-	computed map[uint64]computation // by the hash of from
+	mu     sync.Mutex
+	lesson lessons
 }
 
 // A subject is what stays the same from one layout to the next.
 type subject struct {
-	model     *core.Model
-	coverage  *space.Coverage
-	pureSteps int
+	model    *core.Model
+	coverage *space.Coverage
+	*reduce.Reducer
 }
 
 // New returns the reduced state space of a model.
 func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates int) (space.Space, error) {
-	return newEngine(ctx, subject{m, coverage, pureSteps(maxStates)},
+	return newEngine(ctx, subject{m, coverage, reduce.New(m, maxStates)},
 		lessons{work: firstWork, open: map[datalog.Predicate]bool{}, promotions: map[datalog.Predicate]int{}})
 }
 
@@ -50,11 +50,8 @@ func newEngine(ctx context.Context, sub subject, known lessons) (space.Space, er
 	if err != nil {
 		return nil, err
 	}
-	e := &engine{layout: newLayout(m, p, known.wide), subject: sub, lesson: known, computed: map[uint64]computation{}}
-	for s := range m.Rules.Initial() {
-		e.controls.Add(e.canonical(s.Control, false))
-		break
-	}
+	e := &engine{layout: newLayout(m, p, known.wide), subject: sub, lesson: known}
+	e.controls.Add(e.Start())
 	return e, nil
 }
 
@@ -63,30 +60,6 @@ func (e *engine) Next(ctx context.Context) (space.Space, error) {
 }
 
 func (e *engine) Width() int { return e.width }
-
-// canonical picks one of the controls that differ only in a flag that cannot
-// matter. intact says that the goals of all running cases are known to hold.
-//
-// By default the flag only makes the application check those goals, so it may as
-// well be set: then an event leads to the same control, and the states are halved.
-func (e *engine) canonical(c core.Control, intact bool) core.Control {
-	switch {
-	case !c.Stable():
-	case e.model.Printed:
-		c.Flag = c.Flag && !c.Finished()
-	case intact || c.App.Depth() == 0:
-		c.Flag = true
-	}
-	return c
-}
-
-func (e *engine) Same(s, decoded *core.State) bool {
-	t := *s
-	if t.Control = e.canonical(t.Control, false); !e.model.Printed {
-		t.Flag = decoded.Flag
-	}
-	return t.Equal(decoded)
-}
 
 func (e *engine) Encode(keys []uint64, s *core.State) ([]uint64, error) {
 	keys = append(keys, e.start...)

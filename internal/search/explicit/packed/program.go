@@ -6,6 +6,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/reduce"
 )
 
 // A program is a control with what has been learnt of its moves.
@@ -99,67 +100,28 @@ func (w *worker) child(p *program, n *node, s *solution) *node {
 	return child
 }
 
-// learn fills in a node by running the reference on the answers that lead to it.
-//
-// If the reference asks on, learn says yes for as long as that needs no solution,
-// and keeps the questions: or rechecking d running cases would take d runs of d questions.
+// learn fills in a node from the answers that lead to it.
 func (w *worker) learn(p *program, n *node) *node {
-	var answers [][][]datalog.Const // last first
+	var answers [][][]datalog.Const
 	for at := n; at.parent != nil; at = at.parent {
 		answers = append(answers, at.answer)
 	}
-	yes := [][]datalog.Const{nil}
-	var last *node
-	moves, stuck := w.model.Rules.Moves(p.Control, func(g *datalog.Goal, inputs []datalog.Const) (answer [][]datalog.Const) {
-		switch {
-		case len(answers) > 0:
-			answer, answers = answers[len(answers)-1], answers[:len(answers)-1]
-			return answer
-		case last == nil:
-			last = n
-		case len(last.question.goal.Vars()) == 0:
-			last.some = &node{parent: last, answer: yes}
+	slices.Reverse(answers)
+	learnt, err := w.Node(w.ctx, p.Control, answers)
+	w.fail(err)
+	w.remembered += max(1, len(learnt.Questions))
+	last := n
+	for i, q := range learnt.Questions {
+		if i > 0 {
+			last.some = &node{parent: last, answer: reduce.Yes}
 			last = last.some
-		default:
-			return nil
 		}
-		w.remembered++
-		if last.question = w.question(g, inputs, false); len(g.Vars()) > 0 {
-			return nil
-		}
-		return yes
-	})
-	if last != nil {
-		return n
+		last.question = w.question(q.Goal, q.Inputs, false)
 	}
-	w.remembered++
-	n.stuck = stuck
-	for _, m := range moves {
+	n.stuck = learnt.Stuck
+	for _, m := range learnt.Moves {
 		w.coverage.Step(&m.Label)
-		to, merges := m.To, false
-		if m.Pure() || !to.Stable() {
-			to = w.compute(p.Control, to)
-			// An event can tell a case at its value from the case before that, so such a state stays.
-			merges = p.stable && m.Pure() && to.Stable() && !to.Finished() && to.App.Focus.Kind != core.Running && !isPure(to)
-		}
-		intact := p.Flag && p.stable && m.To.Stable() && to.App.Depth() <= deepestIntact && !mayBreak(m.Effects, to.App)
-		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, w.compile(m.Effects), w.intern(w.canonical(to, intact)), merges})
+		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, w.compile(m.Effects), w.intern(m.To), m.Merges})
 	}
 	return n
-}
-
-// Setting the flag halves the states, but makes each step recheck every running
-// case. In a recursion inside a case that would take quadratic time.
-const deepestIntact = 16
-
-// mayBreak reports whether the effects touch anything that a running case depends on.
-func mayBreak(effects []core.Effect, app core.Thread) bool {
-	for _, e := range effects {
-		for _, running := range app.Cases() {
-			if slices.Contains(running.Expr.Kids[1].Site.Goal.Reads(), e.Atom.Predicate()) {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -107,22 +108,9 @@ func (o *Out) Add(from int, label *Label, key []uint64) {
 
 // Stuck records the fault, if it is one, of lanes whose control has no move.
 func (o *Out) Stuck(lanes Lanes, c *core.Control, why core.Stuck) {
-	if property, pos := Blame(c, why); property != "" {
+	if property, pos := evidence.Blame(c, why); property != "" {
 		o.Faults = append(o.Faults, Fault{lanes, property, pos})
 	}
-}
-
-// Blame returns the built-in property, if any, that a control without a move violates, and where.
-func Blame(c *core.Control, why core.Stuck) (property string, pos token.Position) {
-	switch {
-	case why == core.Ended:
-		return core.Errors, c.Fault.Pos
-	case why == core.Failed:
-		return core.Adaptation, c.Turn().Focus.Site.Pos
-	case why == core.Waiting && !c.Stable():
-		return core.Handlers, c.Handler.Focus.Site.Pos
-	}
-	return "", pos
 }
 
 // An Offer is an Eman or Eexpr that can go in a lane.

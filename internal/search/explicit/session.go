@@ -1,4 +1,4 @@
-package explore
+package explicit
 
 import (
 	"context"
@@ -7,13 +7,14 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/packed"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
 // explore searches a model, again whenever the states outgrow their layout.
 // Before each try it calls prepare. It returns the last search, nil if that
 // could not start, with why it ended early. The caller frees the search's set.
-func explore(ctx context.Context, m *core.Model, opts Options, prepare func(*search, *space.Coverage)) (s *search, err error) {
+func explore(ctx context.Context, m *core.Model, opts result.Options, prepare func(*search, *space.Coverage)) (s *search, err error) {
 	coverage := space.NewCoverage()
 	var sp space.Space = &literal{model: m, queue: opts.Queue, coverage: coverage}
 	if !opts.Literal {
@@ -33,10 +34,10 @@ func explore(ctx context.Context, m *core.Model, opts Options, prepare func(*sea
 }
 
 // summary says how far a search went, given why it ended.
-func summary(m *core.Model, opts Options, s *search, ended error) result.Search {
-	r := result.Search{Model: m, Literal: opts.Literal}
+func summary(m *core.Model, opts result.Options, s *search, ended error) result.Search {
+	r := result.Search{Model: m, Literal: opts.Literal, Engine: result.Explicit}
 	if s != nil {
-		r.States, r.Transitions = s.log.Len(), s.transitions()
+		r.States, r.Transitions = result.CountOf(s.log.Len()), result.CountOf(s.transitions())
 	}
 	r.Complete = ended == nil
 	if ended != nil && !errors.Is(ended, errEnough) {
@@ -47,7 +48,7 @@ func summary(m *core.Model, opts Options, s *search, ended error) result.Search 
 
 // cause drops a runaway computation from an error, since it holds all the memory that ran out.
 func cause(err error) error {
-	if runaway, ok := errors.AsType[*packed.Runaway](err); ok {
+	if runaway, ok := errors.AsType[*reduce.Runaway](err); ok {
 		return runaway.Unwrap()
 	}
 	return err

@@ -1,4 +1,4 @@
-package explore
+package explicit
 
 import (
 	"maps"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 )
 
@@ -49,7 +50,7 @@ func (s *search) query(n int, allowed func(l *core.Label) bool, needs ...func(cy
 func (s *search) assuming(q *cycle.Query) *cycle.Query {
 	actors := map[string]int{}
 	q.Actor = byLabel(s, func(l *core.Label) int {
-		name, fairness := actor(s.model, l)
+		name, fairness := evidence.Actor(s.model, l)
 		if fairness == core.Unfair {
 			return cycle.NoActor
 		}
@@ -69,17 +70,6 @@ func (s *search) assuming(q *cycle.Query) *cycle.Query {
 		q.Allowed[i] = q.Allowed[i] && (!s.model.Calm || l.Event.Event == nil)
 	}
 	return q
-}
-
-// actor names who goes in a step, for fairness: an event instance, or "" for the application.
-func actor(m *core.Model, l *core.Label) (string, core.Fairness) {
-	switch {
-	case l.Rule == core.Eexpr:
-		return "", m.FairApp
-	case l.Rule == core.Eman && l.Event.Event.Fairness != core.Unfair:
-		return l.Event.String(), l.Event.Event.Fairness
-	}
-	return "", core.Unfair
 }
 
 func isStep(l *core.Label) bool { return l.Rule != "" }
@@ -113,33 +103,13 @@ func (s *search) livelock(n int) (queries []*cycle.Query) {
 	}
 	delete(depths, 0)
 	for _, d := range slices.Sorted(maps.Keys(depths)) {
-		allowed := func(l *core.Label) bool { return isStep(l) && !completes(l, d) }
+		allowed := func(l *core.Label) bool { return isStep(l) && !evidence.Completes(l, d) }
 		queries = append(queries, s.assuming(s.query(n, allowed, func(h cycle.Hop) bool { return restarts[h.Label] == d })))
 	}
 	return queries
 }
 
-func completes(l *core.Label, depth int) bool {
-	return l.Rule == core.Eexpr && l.Axiom == core.Brk2 && l.Depth <= depth
-}
-
 // anyRun: a cycle through a stable state, or a state that silence may keep.
 func (s *search) anyRun(n int) *cycle.Query {
 	return s.query(n, func(*core.Label) bool { return true }, s.leaves(s.stable))
-}
-
-// mayStarve rules out a pass that cannot find anything. To pass a state in which
-// the application can step without letting it, a cycle needs an event that interrupts.
-func mayStarve(m *core.Model) bool {
-	return endlessEvents(m, 1) && !m.Main.IsValue() && m.FairApp != core.Fair
-}
-
-// mayLivelock does the same. Restarts without end need events without end, since
-// an undo can only restart a case further out.
-func mayLivelock(m *core.Model, restarted map[*core.Site]bool) bool {
-	return endlessEvents(m, 0) && len(restarted) > 0
-}
-
-func endlessEvents(m *core.Model, priority int64) bool {
-	return !m.Calm && slices.ContainsFunc(m.Events, func(e *core.Event) bool { return e.Limit == core.NoLimit && e.Priority >= priority })
 }

@@ -1,4 +1,4 @@
-package packed
+package reduce
 
 import (
 	"context"
@@ -33,41 +33,43 @@ type computation struct{ from, to core.Control }
 
 // compute takes pure steps from c, which follows start, for as long as the same
 // thread has them. In a loop it stops on the loop, at start if that is on it.
-func (w *worker) compute(start, c core.Control) core.Control {
+func (r *Reducer) compute(ctx context.Context, start, c core.Control) (core.Control, error) {
 	if !isPure(c) {
-		return c
+		return c, nil
 	}
 	from := c
-	w.mu.Lock()
-	known, ok := w.computed[from.Hash()]
-	w.mu.Unlock()
+	r.mu.Lock()
+	known, ok := r.computed[from.Hash()]
+	r.mu.Unlock()
 	if ok && known.from.Equal(from) {
-		return known.to
+		return known.to, nil
 	}
 	mark, steps := c, 0 // Brent's method: the state after the last power of two steps
-	for isPure(c) && c.Stable() == from.Stable() && w.err == nil {
-		if start.Flag = c.Flag; c.Equal(start) {
-			return c
+	for isPure(c) && c.Stable() == from.Stable() {
+		start.Flag = c.Flag
+		if c.Equal(start) {
+			return c, nil
 		}
-		moves, _ := w.model.Rules.Moves(c, nil)
-		if c = moves[0].To; c.Equal(mark) {
-			return c
+		moves, _ := r.model.Rules.Moves(c, nil)
+		c = moves[0].To
+		if c.Equal(mark) {
+			return c, nil
 		}
 		if steps++; steps&(steps-1) == 0 {
 			mark = c
 		}
-		if steps == w.pureSteps {
-			w.fail(&Runaway{c, &budget.Exceeded{Limit: humanize.Comma(int64(steps)) + " steps in one computation"}})
-		} else if steps%1024 == 0 && w.ctx.Err() != nil {
-			w.fail(&Runaway{c, context.Cause(w.ctx)})
+		if steps == r.pureSteps {
+			return c, &Runaway{c, &budget.Exceeded{Limit: humanize.Comma(int64(steps)) + " steps in one computation"}}
+		} else if steps%1024 == 0 && ctx.Err() != nil {
+			return c, &Runaway{c, context.Cause(ctx)}
 		}
 	}
-	if steps >= longComputation && w.err == nil {
-		w.mu.Lock()
-		defer w.mu.Unlock()
-		w.computed[from.Hash()] = computation{from, c}
+	if steps >= longComputation {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.computed[from.Hash()] = computation{from, c}
 	}
-	return c
+	return c, nil
 }
 
 // A Runaway is a search that was stopped in the middle of a pure computation.

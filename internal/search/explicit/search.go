@@ -1,4 +1,5 @@
-package explore
+// Package explicit is the search that visits states one by one.
+package explicit
 
 import (
 	"context"
@@ -9,6 +10,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // The search goes in layers of handled events: it closes a layer under the steps
@@ -22,7 +24,7 @@ import (
 
 type search struct {
 	ctx   context.Context
-	opts  Options
+	opts  result.Options
 	model *core.Model
 	space space.Space
 	// borrowed means that the space belongs to another search, and must stay as it is.
@@ -65,7 +67,7 @@ const blockStates = 8 * space.Batch
 
 var errEnough = errors.New("the search has its answers")
 
-func newSearch(ctx context.Context, m *core.Model, sp space.Space, opts Options) *search {
+func newSearch(ctx context.Context, m *core.Model, sp space.Space, opts result.Options) *search {
 	s := &search{ctx: ctx, opts: opts, model: m, space: sp, fanOut: 1 << 10,
 		log: store.NewLog(sp.Width()), seen: store.NewSet(sp.Width(), opts.Workers)}
 	s.owners = s.seen.Owners(opts.Workers)

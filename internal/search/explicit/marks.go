@@ -1,35 +1,17 @@
-package explore
+package explicit
 
 import (
 	"errors"
-	"sync"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 	"github.com/codacheck/coda/internal/search/explicit/space"
-	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
-// A stateGraph is a finished search with all its edges and marks.
-type stateGraph struct {
-	s *search
-	result.Search
-
-	failed, starving, unrecoverable bitset
-
-	mu      sync.Mutex // guards the search's worker
-	reverse func() [][]uint32
-}
-
-func (g *stateGraph) arcs(id int64) []cycle.Arc {
-	if id < 0 || id >= int64(g.s.linked) {
-		return nil
-	}
-	return g.s.out(uint32(id))
-}
-
 // linkAll finds the edges and the failures of the first n states.
-func (g *stateGraph) linkAll(n int) error {
+func (g *Graph) linkAll(n int) error {
 	s := g.s
 	if err := s.link(n); err != nil {
 		return err
@@ -43,7 +25,7 @@ func (g *stateGraph) linkAll(n int) error {
 	})
 }
 
-func (g *stateGraph) mark() error {
+func (g *Graph) mark() error {
 	s, n := g.s, g.s.log.Len()
 	if err := g.linkAll(n); err != nil {
 		return err
@@ -55,7 +37,7 @@ func (g *stateGraph) mark() error {
 	for _, word := range good {
 		g.unrecoverable = append(g.unrecoverable, ^word)
 	}
-	if !mayStarve(s.model) {
+	if !evidence.MayStarve(s.model) {
 		return nil
 	}
 	cycles, err := cycle.Find(s.ctx, s.starvation(n)[0])
@@ -73,7 +55,7 @@ func (g *stateGraph) mark() error {
 
 // salvage gives a graph that was cut off what edges it can. If it was time or
 // memory that ran out, those are few, and it may get none.
-func (g *stateGraph) salvage() {
+func (g *Graph) salvage() {
 	s := g.s
 	n := s.log.Len()
 	if n < s.opts.MaxStates {
@@ -86,4 +68,39 @@ func (g *stateGraph) salvage() {
 		s.resume(grace)
 		_ = g.linkAll(s.expanded)
 	}
+}
+
+// Marks say what is special about a state. The public explore.Marks documents them.
+type Marks uint8
+
+// The marks.
+const (
+	Initial Marks = 1 << iota
+	Finished
+	Failed
+	Starving
+	Unrecoverable
+	Cut
+)
+
+// Marks returns the marks of a state.
+func (g *Graph) Marks(id int64) (marks Marks) {
+	v := uint32(id)
+	mark := func(m Marks, holds bool) {
+		if holds {
+			marks |= m
+		}
+	}
+	in := func(b bitset) bool { return int(v/64) < len(b) && b.has(v) }
+	state := g.s.state(v)
+	mark(Initial, int(id) < g.s.starts)
+	mark(Finished, state.Stable() && state.Finished())
+	mark(Failed, in(g.failed))
+	mark(Starving, in(g.starving))
+	mark(Unrecoverable, in(g.unrecoverable))
+	mark(Cut, int(id) >= g.s.linked)
+	for _, arc := range g.arcs(id) {
+		mark(Cut, arc.To == store.None)
+	}
+	return marks
 }

@@ -1,9 +1,8 @@
-package explore
+package explicit
 
 import (
-	"go/token"
-
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 	"github.com/codacheck/coda/internal/search/ltl"
 	"github.com/codacheck/coda/internal/search/result"
@@ -29,9 +28,9 @@ func (c *checker) concludeLiveness(complete bool) error {
 		case p.Name == core.Handlers:
 			err = c.checkCycles(p, n, c.unstable.Load(), c.endlessHandler)
 		case p.Name == core.Starvation:
-			err = c.checkCycles(p, n, mayStarve(c.model), c.starvation)
+			err = c.checkCycles(p, n, evidence.MayStarve(c.model), c.starvation)
 		case p.Name == core.Livelock:
-			err = c.checkCycles(p, n, mayLivelock(c.model, c.coverage.Restarted), c.livelock)
+			err = c.checkCycles(p, n, evidence.MayLivelock(c.model, c.coverage.Restarted), c.livelock)
 		case p.Name == core.Recovery && complete:
 			err = c.checkRecovery(p)
 		default:
@@ -45,7 +44,7 @@ func (c *checker) concludeLiveness(complete bool) error {
 		}
 	}
 	if complete {
-		return c.warnOfEmptyRuns()
+		return evidence.WarnOfEmptyRuns(c.report, c)
 	}
 	return nil
 }
@@ -68,10 +67,7 @@ func (c *checker) checkCycles(p *result.Property, n int, possible bool, queries 
 		if best == nil {
 			return false, nil
 		}
-		if p.Name == core.Handlers {
-			firstRepeat(best)
-		}
-		return true, c.found(p, &result.Finding{Trace: *best, Pos: culprit(p.Name, best.Steps[best.Loop:])})
+		return true, c.found(p, evidence.Cycle(p.Name, best))
 	})
 }
 
@@ -86,22 +82,6 @@ func (s *search) lasso(q *cycle.Query, state func(uint32) uint32) (*result.Trace
 		return nil, err
 	}
 	return s.loop(l, state)
-}
-
-// culprit returns the place that a loop is blamed on.
-func culprit(property string, loop []core.Step) (pos token.Position) {
-	depth := 0
-	for _, step := range loop {
-		switch {
-		case property == core.Handlers && step.From.Origin != nil:
-			return step.From.Origin.Pos
-		case property == core.Starvation && step.Rule == core.Eman:
-			return step.Pos
-		case property == core.Livelock && step.Axiom == core.Brk4 && (depth == 0 || step.Depth < depth):
-			pos, depth = step.Pos, step.Depth
-		}
-	}
-	return pos
 }
 
 // refute returns a fair run among the first n states that breaks a formula, or nil.

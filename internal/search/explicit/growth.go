@@ -1,4 +1,4 @@
-package explore
+package explicit
 
 import (
 	"errors"
@@ -10,7 +10,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/search/explicit/packed"
+	"github.com/codacheck/coda/internal/search/reduce"
 )
 
 // growth guesses what keeps a stopped search from ending. It is empty if nothing
@@ -19,7 +19,7 @@ func growth(s *search, stopped error) string {
 	if rule, ok := errors.AsType[*datalog.GrowthError](stopped); ok && rule.Facts > 1<<16 {
 		return fmt.Sprintf("the rules for %s keep deriving new facts (%s so far)", rule.Predicate, humanize.Comma(int64(rule.Facts)))
 	}
-	if runaway, ok := errors.AsType[*packed.Runaway](stopped); ok {
+	if runaway, ok := errors.AsType[*reduce.Runaway](stopped); ok {
 		if text := deepening(runaway.At, core.Control{}); text != "" {
 			return text
 		}

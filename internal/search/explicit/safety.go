@@ -1,4 +1,4 @@
-package explore
+package explicit
 
 import (
 	"cmp"
@@ -91,7 +91,7 @@ func (c *checker) concludeSafety(complete bool) error {
 	for _, p := range slices.Concat(c.goals, []*result.Property{c.wanted[core.Adaptation], c.wanted[core.Errors]}) {
 		if complete && p != nil && !c.sighted(p) {
 			p.Verdict = result.Holds
-			if !isViolation(p) {
+			if p.Reachable() {
 				p.Verdict = result.Violated
 			}
 		}
@@ -124,7 +124,7 @@ func (c *checker) mend(f *result.Finding, failed uint32) {
 		f.Mend = result.Permanent // no event is handled while a handler is stuck
 		return
 	}
-	s := newSearch(c.ctx, c.model, c.space, Options{Literal: c.opts.Literal, Queue: c.opts.Queue, Workers: 1, MaxStates: mendStates})
+	s := newSearch(c.ctx, c.model, c.space, result.Options{Literal: c.opts.Literal, Queue: c.opts.Queue, Workers: 1, MaxStates: mendStates})
 	defer s.seen.Free()
 	if !c.report.Complete {
 		s.opts.MaxStates = firstPrefix

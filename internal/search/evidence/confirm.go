@@ -1,4 +1,4 @@
-package explore
+package evidence
 
 import (
 	"context"
@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/ltl"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -20,13 +19,21 @@ type judge struct {
 	err error
 }
 
-func confirm(ctx context.Context, m *core.Model, p *result.Property, f *result.Finding) error {
+// Record gives a property its counterexample or witness, once the reference agrees.
+func Record(ctx context.Context, m *core.Model, p *result.Property, f *result.Finding) error {
 	j := &judge{ctx: ctx, model: m, Trace: &f.Trace}
 	shown := j.shows(p)
 	if j.err == nil && !shown {
-		return fmt.Errorf("%w: it does not show what it should of %s", errReplay, p.Name)
+		return fmt.Errorf("%w: it does not show what it should of %s", ErrReplay, p.Name)
 	}
-	return j.err
+	if j.err != nil {
+		return j.err
+	}
+	p.Findings, p.Verdict = append(p.Findings, f), result.Violated
+	if p.Reachable() {
+		p.Verdict = result.Holds
+	}
+	return nil
 }
 
 func (j *judge) note(err error) {
@@ -49,12 +56,12 @@ func (j *judge) shows(p *result.Property) bool {
 			j.repeats(func(s core.Step) bool { return j.able(s.From) })
 	case p.Name == core.Livelock:
 		return j.fair() && j.repeats(func(restart core.Step) bool {
-			return restart.Axiom == core.Brk4 && !j.repeats(func(s core.Step) bool { return completes(&s.Label, restart.Depth) })
+			return restart.Axiom == core.Brk4 && !j.repeats(func(s core.Step) bool { return Completes(&s.Label, restart.Depth) })
 		})
 	case j.Loop != result.NoLoop:
 		return j.Loop < len(j.Steps) && !j.repeats(func(s core.Step) bool { return s.From.Stable() })
 	}
-	property, _ := space.Blame(&end.Control, j.stuck(end))
+	property, _ := Blame(&end.Control, j.stuck(end))
 	return property == p.Name
 }
 
@@ -105,7 +112,7 @@ func (j *judge) fair() bool {
 	}
 	offered, strength := map[string]int{}, map[string]core.Fairness{}
 	offer := func(l core.Label) {
-		if name, fairness := actor(j.model, &l); fairness != core.Unfair {
+		if name, fairness := Actor(j.model, &l); fairness != core.Unfair {
 			offered[name]++
 			strength[name] = fairness
 		}
@@ -121,7 +128,7 @@ func (j *judge) fair() bool {
 		}
 	}
 	for i := range j.Steps[j.Loop:] {
-		if name, fairness := actor(j.model, &j.Steps[j.Loop+i].Label); fairness != core.Unfair {
+		if name, fairness := Actor(j.model, &j.Steps[j.Loop+i].Label); fairness != core.Unfair {
 			delete(offered, name)
 		}
 	}

@@ -1,10 +1,11 @@
-package explore
+package explicit
 
 import (
 	"math/bits"
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -35,7 +36,7 @@ func (c *checker) checkRecovery(p *result.Property) error {
 	}
 	f := &result.Finding{Trace: *t, NoReturn: -1, NeverHome: !home, Pos: c.model.RecoverTo.Pos}
 	if good.has(start) {
-		f.NoReturn = before + decisive(t.Steps[before:])
+		f.NoReturn = before + evidence.Decisive(t.Steps[before:])
 		if !c.opts.Literal && c.hadAlternative(lost, legs[safe].label, good) {
 			for i := f.NoReturn; i < len(t.Steps); i++ {
 				if axiom := t.Steps[i].Axiom; axiom == core.VaApp3 || axiom == core.Dynvar {
@@ -59,14 +60,6 @@ func (s *search) firstLost(good bitset) uint32 {
 		}
 	}
 	return 0
-}
-
-// decisive returns the first of the steps that does more than compute or queue, or else the last.
-func decisive(steps []core.Step) int {
-	if i := slices.IndexFunc(steps, func(s core.Step) bool { return s.Rule != core.Enew && !s.Pure() }); i >= 0 {
-		return i
-	}
-	return len(steps) - 1
 }
 
 // hadAlternative reports whether the transition that first reached v could also

@@ -1,0 +1,43 @@
+// Package gates is the inside of a datalog.Circuit, for the engine that turns one into decision diagrams.
+package gates
+
+import "go/token"
+
+// A Wire is a condition: a node of the circuit times two, plus one if negated.
+// Node 0 is true, the open facts come next, and the gates last.
+type Wire uint32
+
+// A Circuit has layers of gates. Each reads only earlier layers, or its own if that is recursive.
+type Circuit struct {
+	Nodes     int
+	Size      int // in wires
+	Layers    []Layer
+	Outputs   []Wire // by solution
+	Overflows []Overflow
+}
+
+// A Layer is a least fixpoint if it is Recursive.
+type Layer struct {
+	Recursive bool
+	Products  []Product
+}
+
+// A Product makes a node true wherever all its wires are.
+type Product struct {
+	Node  int
+	Wires []Wire
+}
+
+// An Overflow says in which contexts the arithmetic of a literal overflows.
+type Overflow struct {
+	Pos   token.Position
+	Where Wire
+}
+
+// Sealed hides a Circuit from other modules. Embedding it gives a public type no name that they can use.
+type Sealed struct{ circuit Circuit }
+
+// Open returns the circuit inside a type that embeds Sealed.
+func Open(s interface{ open() *Circuit }) *Circuit { return s.open() }
+
+func (s *Sealed) open() *Circuit { return &s.circuit }

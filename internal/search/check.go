@@ -1,0 +1,56 @@
+// Package search decides the properties of a model, with the engine that suits it.
+package search
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/search/explicit"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// Check decides the built-in properties and those of the model. It fails if
+// the options name a property that there is not.
+func Check(ctx context.Context, m *core.Model, opts result.Options) (*result.Report, error) {
+	r, err := undecided(m, opts)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
+	defer cancel()
+	if err := explicit.Check(ctx, r, opts); err != nil {
+		return nil, err
+	}
+	r.Warnings = append(r.Warnings, m.Overflows()...)
+	slices.SortStableFunc(r.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
+	return r, nil
+}
+
+// undecided returns a report that lists the properties, as unknown or skipped.
+func undecided(m *core.Model, opts result.Options) (*result.Report, error) {
+	r := &result.Report{Search: result.Search{Model: m}, Warnings: slices.Clone(m.Warnings)}
+	var names []string
+	add := func(name string, declared *core.Property) {
+		p := &result.Property{Name: name, Declared: declared, Verdict: result.Unknown, Expected: slices.Contains(m.Expected, name)}
+		if len(opts.Only) > 0 && !slices.Contains(opts.Only, name) || slices.Contains(opts.Skip, name) {
+			p.Verdict = result.Skipped
+		}
+		names, r.Properties = append(names, name), append(r.Properties, p)
+	}
+	for _, name := range core.BuiltIn() {
+		add(name, nil)
+	}
+	for _, p := range m.Properties {
+		add(p.Name, p)
+	}
+	for _, name := range slices.Concat(opts.Only, opts.Skip) {
+		if !slices.Contains(names, name) {
+			return nil, fmt.Errorf("%s has no property %q%s", m.Path, name, source.DidYouMean(name, names))
+		}
+	}
+	return r, nil
+}

@@ -1,0 +1,118 @@
+package explicit
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"sync"
+
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// A Graph is a finished search with all its edges and marks.
+type Graph struct {
+	s *search
+	result.Search
+
+	failed, starving, unrecoverable bitset
+
+	mu sync.Mutex // guards the search's worker
+	// Predecessors lists the sources of the edges into each state. Its first call goes through the whole graph.
+	Predecessors func() [][]uint32
+}
+
+func (g *Graph) arcs(id int64) []cycle.Arc {
+	if id < 0 || id >= int64(g.s.linked) {
+		return nil
+	}
+	return g.s.out(uint32(id))
+}
+
+// Explore builds the state graph. If a limit or ctx cuts it off, it is a part of the graph.
+func Explore(ctx context.Context, m *core.Model, opts result.Options) (*Graph, error) {
+	opts = withDefaults(opts)
+	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
+	defer cancel()
+	var coverage result.Coverage
+	s, ended := explore(ctx, m, opts, func(_ *search, c *space.Coverage) { coverage = c.Coverage })
+	if s == nil {
+		return nil, ended
+	}
+	defer s.seen.Free()
+	g := &Graph{s: s, Search: summary(m, opts, s, ended)}
+	g.Coverage, g.Predecessors = coverage, sync.OnceValue(g.predecessors)
+	if ended == nil {
+		if err := g.mark(); err != nil {
+			g.Complete, g.Stopped, g.starving, g.unrecoverable = false, err, nil, nil
+		}
+	}
+	if !g.Complete {
+		g.salvage()
+	}
+	return g, nil
+}
+
+// Len returns the number of states.
+func (g *Graph) Len() int { return g.s.log.Len() }
+
+// State returns the state with the given number.
+func (g *Graph) State(id int64) *core.State { return g.s.state(uint32(id)) }
+
+// Out yields the transitions from a state, in a fixed order.
+func (g *Graph) Out(id int64) iter.Seq[result.Line] {
+	return func(yield func(result.Line) bool) {
+		labels := g.s.labels.All()
+		for i, arc := range g.arcs(id) {
+			if arc.Label == silence || int64(arc.To) >= int64(g.Len()) {
+				continue
+			}
+			if !yield(result.Line{From: id, To: int64(arc.To), ID: int64(i), Label: &labels[arc.Label].Label}) {
+				return
+			}
+		}
+	}
+}
+
+func (g *Graph) predecessors() [][]uint32 {
+	sources := make([][]uint32, g.Len())
+	for id := range int64(g.Len()) {
+		for line := range g.Out(id) {
+			sources[line.To] = append(sources[line.To], uint32(id))
+		}
+	}
+	return sources
+}
+
+// Path returns a run to a state with the fewest events.
+func (g *Graph) Path(ctx context.Context, id int64) (*result.Trace, error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.s.resume(ctx)
+	return g.s.traceTo(uint32(id))
+}
+
+// Follow returns the run that takes the lines one after another, from an initial state.
+func (g *Graph) Follow(ctx context.Context, start int64, lines []result.Line) (*result.Trace, error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	at, legs := start, make([]leg, len(lines))
+	for i, line := range lines {
+		if line.From != at {
+			return nil, errors.New("the lines do not form a path")
+		}
+		at, legs[i] = line.To, leg{line.Label, uint32(line.To)}
+	}
+	if start < 0 || start >= int64(g.s.starts) {
+		return nil, errors.New("a run starts in an initial state")
+	}
+	g.s.ctx = ctx
+	t, err := g.s.begin(uint32(start))
+	if err == nil {
+		err = g.s.follow(t, legs)
+	}
+	return t, err
+}

@@ -1,0 +1,116 @@
+package explicit
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// A leg is a transition of the search.
+type leg struct {
+	label *core.Label
+	to    uint32
+}
+
+// pathTo returns the first path found to a state: its start and its legs.
+func (s *search) pathTo(v uint32) (start uint32, legs []leg, err error) {
+	for parent := s.log.Parent(int(v)); parent != store.None; v, parent = parent, s.log.Parent(int(parent)) {
+		found := len(legs)
+		for label, key := range s.successors(parent) {
+			if slices.Equal(key, s.log.Key(int(v))) {
+				legs = append(legs, leg{label, v})
+				break
+			}
+		}
+		if err := cmp.Or(s.crew[0].Err(), context.Cause(s.ctx)); err != nil {
+			return 0, nil, err
+		}
+		if len(legs) == found {
+			return 0, nil, evidence.ErrReplay
+		}
+	}
+	slices.Reverse(legs)
+	return v, legs, nil
+}
+
+// successors yields the transitions from one state, first those without an event.
+func (s *search) successors(v uint32) iter.Seq2[*core.Label, []uint64] {
+	return func(yield func(*core.Label, []uint64) bool) {
+		m, width := s.crew[0], s.space.Width()
+		lanes := m.Load(s.log.Key(int(v))).All
+		for _, expand := range []func(*space.Out){
+			func(out *space.Out) { m.Steps(lanes, out) },
+			func(out *space.Out) { m.Events(lanes, out) },
+		} {
+			out := space.Out{Labelled: true}
+			expand(&out)
+			for i, label := range out.Labels {
+				if !yield(&label.Label, out.Keys[i*width:][:width]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// traceTo replays the first path found to a state.
+func (s *search) traceTo(v uint32) (*result.Trace, error) {
+	start, legs, err := s.pathTo(v)
+	if err != nil {
+		return nil, err
+	}
+	t, err := s.begin(start)
+	if err != nil {
+		return nil, err
+	}
+	return t, s.follow(t, legs)
+}
+
+func (s *search) state(v uint32) *core.State { return s.space.Decode(s.log.Key(int(v))) }
+
+func (s *search) replayer() evidence.Replayer {
+	return evidence.Replayer{Model: s.model, Literal: s.opts.Literal, Queue: s.opts.Queue, Same: s.space.Same}
+}
+
+// begin returns the empty trace from an initial state.
+func (s *search) begin(v uint32) (*result.Trace, error) { return s.replayer().Begin(s.state(v)) }
+
+func (s *search) follow(t *result.Trace, legs []leg) error {
+	return s.replayer().Follow(s.ctx, t, s.decode(legs))
+}
+
+func (s *search) decode(legs []leg) []evidence.Leg {
+	decoded := make([]evidence.Leg, len(legs))
+	for i, l := range legs {
+		decoded[i] = evidence.Leg{Label: l.label, To: s.state(l.to)}
+	}
+	return decoded
+}
+
+// loop replays a lasso. state maps its nodes to states.
+func (s *search) loop(l cycle.Lasso, state func(uint32) uint32) (*result.Trace, error) {
+	legs := func(hops []cycle.Hop) (legs []leg) {
+		for _, h := range hops {
+			if h.Label != silence {
+				legs = append(legs, leg{&s.labels.At(h.Label).Label, state(h.To)})
+			}
+		}
+		return legs
+	}
+	t, err := s.begin(state(slices.Concat(l.Stem, l.Loop)[0].From))
+	if err == nil {
+		err = s.follow(t, legs(l.Stem))
+	}
+	if err == nil {
+		err = s.replayer().Loop(s.ctx, t, s.decode(legs(l.Loop)))
+	}
+	return t, err
+}

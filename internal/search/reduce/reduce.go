@@ -1,0 +1,171 @@
+// Package reduce is the program's side of the state graph, as both fast engines see it.
+//
+// It defines no semantics. It runs the reference with an oracle in place of the
+// context, which gives each control a decision tree: a node either asks a goal
+// or has the moves. Three reductions apply, none of which changes a verdict:
+//
+//   - There is no queue. An event acts only when it is dequeued, so each run has
+//     a twin in which it arrives just then.
+//   - Pure steps join the step before them. They neither read nor write the
+//     context, so they commute with events (Lipton, "Reduction", 1975).
+//   - Controls that differ only in a flag that cannot matter are one.
+package reduce
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
+)
+
+// A Reducer gives the reduced moves of one model. It is safe for concurrent use.
+type Reducer struct {
+	model     *core.Model
+	pureSteps int
+
+	mu       sync.Mutex
+	computed map[uint64]computation // by the hash of from
+}
+
+// New returns the reducer for a search of at most so many states.
+func New(m *core.Model, maxStates int) *Reducer {
+	return &Reducer{model: m, pureSteps: pureSteps(maxStates), computed: map[uint64]computation{}}
+}
+
+// A Move is a step of the reference, whose To is the control after the pure steps that follow it.
+type Move struct {
+	core.Move
+	// Merges means that the step is pure, and that no property needs the state
+	// after it, provided that the application can go on from there.
+	Merges bool
+}
+
+// Start returns the initial control.
+func (r *Reducer) Start() (c core.Control) {
+	for s := range r.model.Rules.Initial() {
+		return r.canonical(s.Control, false)
+	}
+	return c
+}
+
+// A Question is a goal that the reference asks of the context.
+type Question struct {
+	Goal   *datalog.Goal
+	Inputs []datalog.Const
+}
+
+// A Node is a place in the decision tree of a control. It has Questions, or else Moves or Stuck.
+type Node struct {
+	// Questions has the question asked here, and then those that follow while each is
+	// answered yes. Or rechecking d running cases would take d runs of d questions.
+	Questions []Question
+	Moves     []Move
+	Stuck     core.Stuck
+}
+
+// Node returns the node that the answers lead to. An answer is one solution or
+// none: each solution of a dispatch is a move of its own, whatever the others are.
+func (r *Reducer) Node(ctx context.Context, c core.Control, answers [][][]datalog.Const) (n Node, err error) {
+	moves, stuck := r.model.Rules.Moves(c, func(g *datalog.Goal, inputs []datalog.Const) (answer [][]datalog.Const) {
+		if len(answers) > 0 {
+			answer, answers = answers[0], answers[1:]
+			return answer
+		}
+		if last := len(n.Questions) - 1; last >= 0 && len(n.Questions[last].Goal.Vars()) > 0 {
+			return nil
+		}
+		n.Questions = append(n.Questions, Question{g, inputs})
+		if len(g.Vars()) > 0 {
+			return nil
+		}
+		return Yes
+	})
+	if n.Questions != nil {
+		return n, nil
+	}
+	n.Stuck, n.Moves = stuck, make([]Move, len(moves))
+	for i, m := range moves {
+		if n.Moves[i], err = r.extend(ctx, c, m); err != nil {
+			return Node{}, err
+		}
+	}
+	return n, nil
+}
+
+// Yes is the answer to a goal without variables that holds.
+var Yes = [][]datalog.Const{nil}
+
+// extend adds to a step from c the pure steps that follow it.
+func (r *Reducer) extend(ctx context.Context, c core.Control, step core.Move) (m Move, err error) {
+	m.Move = step
+	if step.Pure() || !step.To.Stable() {
+		if m.To, err = r.compute(ctx, c, step.To); err != nil {
+			return m, err
+		}
+		m.Merges = c.Stable() && step.Pure() && passing(m.To)
+	}
+	// A flagged application steps only if the goals of its running cases hold.
+	// They still do unless the step's own effects touch them.
+	checked := c.Flag && c.Stable() && step.To.Stable()
+	m.To = r.canonical(m.To, checked && m.To.App.Depth() <= deepestIntact && !mayBreak(step.Effects, m.To.App))
+	return m, nil
+}
+
+// passing reports whether a control that pure steps have reached looks to events
+// and properties like the one before them. It does not if main has returned, if a
+// case is at its value and so can no longer restart, or if the steps go on for ever.
+func passing(c core.Control) bool {
+	return c.Stable() && !c.Finished() && c.App.Focus.Kind != core.Running && !isPure(c)
+}
+
+// Handle is Eman for a solution of the event's guard, with the pure steps that follow it.
+func (r *Reducer) Handle(ctx context.Context, c core.Control, e *core.Event, theta []datalog.Const) (m core.Move, err error) {
+	m = r.model.Rules.Handle(c, e, theta)
+	m.To, err = r.compute(ctx, c, m.To)
+	m.To = r.canonical(m.To, false)
+	return m, err
+}
+
+// canonical picks one of the controls that differ only in a flag that cannot
+// matter. intact says that the goals of all running cases are known to hold.
+//
+// By default the flag only makes the application check those goals, so it may as
+// well be set: then an event leads to the same control, and the states are halved.
+func (r *Reducer) canonical(c core.Control, intact bool) core.Control {
+	switch {
+	case !c.Stable():
+	case r.model.Printed:
+		c.Flag = c.Flag && !c.Finished()
+	case intact || c.App.Depth() == 0:
+		c.Flag = true
+	}
+	return c
+}
+
+// Same reports whether a state of the reference is one that a reduced state stands for.
+func (r *Reducer) Same(reference, reduced *core.State) bool {
+	s := *reference
+	s.Control = r.canonical(s.Control, false)
+	if !r.model.Printed {
+		s.Flag = reduced.Flag
+	}
+	return s.Equal(reduced)
+}
+
+// Setting the flag halves the states, but makes each step recheck every running
+// case. In a recursion inside a case that would take quadratic time.
+const deepestIntact = 16
+
+// mayBreak reports whether the effects touch anything that a running case depends on.
+func mayBreak(effects []core.Effect, app core.Thread) bool {
+	for _, e := range effects {
+		for _, running := range app.Cases() {
+			if slices.Contains(running.Expr.Kids[1].Site.Goal.Reads(), e.Atom.Predicate()) {
+				return true
+			}
+		}
+	}
+	return false
+}
