@@ -6,6 +6,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/intern"
@@ -39,6 +40,15 @@ func (r scripted) Initial() iter.Seq[*core.State] {
 			}
 		}
 	}
+}
+
+func (r scripted) Start(c datalog.Context) *core.State {
+	for s := range r.Initial() {
+		if s.Context.Equal(c) {
+			return s
+		}
+	}
+	return nil
 }
 
 func (r scripted) Next(ctx context.Context, s *core.State, _ int) ([]core.Step, error) {
