@@ -83,7 +83,7 @@ func (r rules) dequeue(s *core.State, w *world) (steps []core.Step) {
 	}
 	for _, theta := range guard(s, a.Event, w) {
 		if a.Event.Instance(theta).Equal(a) {
-			steps = append(steps, r.eman(s, theta))
+			steps = append(steps, r.eman(s, theta, w))
 		}
 	}
 	if steps == nil {
@@ -93,9 +93,9 @@ func (r rules) dequeue(s *core.State, w *world) (steps []core.Step) {
 }
 
 // Eman: the first event leaves its queue, is counted, and is handled.
-func (r rules) eman(s *core.State, theta []datalog.Const) core.Step {
+func (r rules) eman(s *core.State, theta []datalog.Const, w *world) core.Step {
 	e := s.Queue[0].Event
-	step := r.take(s, r.Handle(s.Control, e, theta))
+	step := r.take(s, r.Handle(s.Control, e, theta), w)
 	step.To.Queue = s.Queue[1:]
 	if e.Limit != core.NoLimit {
 		step.To.Counts = slices.Clone(s.Counts)
@@ -113,10 +113,10 @@ func (r rules) Handle(c core.Control, e *core.Event, theta []datalog.Const) core
 		return core.Move{Label: label, To: c}
 	}
 	handler := core.UnitValue()
-	if e.Handler != nil {
-		handler = e.Handler.Subst(0, core.Constants(a.Args)...)
+	if h := e.HandlerOf(a.Args); h != nil {
+		handler, c.Origin = h.Body.Subst(0, core.Constants(a.Args)...), h.On
 	}
-	c.Handler, c.Origin = focus(core.Thread{Focus: handler}), e.On
+	c.Handler = focus(core.Thread{Focus: handler})
 	return core.Move{Label: label, To: c}
 }
 

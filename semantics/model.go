@@ -3,7 +3,7 @@
 //
 // It is the reference: each rule is a function of the same name. The master
 // system (Enew, Eman, Ehdr, Eexpr) is in master.go. The slave system is in
-// congruence.go, ml.go, context.go, adaptation.go and recovery.go.
+// congruence.go, ml.go, context.go, effects.go, adaptation.go and recovery.go.
 package semantics
 
 import (

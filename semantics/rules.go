@@ -26,30 +26,28 @@ func (w *world) solve(g *datalog.Goal, inputs []datalog.Const) (solutions [][]da
 	return solutions
 }
 
-func tell(c datalog.Context, f *datalog.Fact) datalog.Context {
-	if c.Has(f) {
-		return c
-	}
-	return c.Flip(f)
-}
-
-func (r rules) Apply(c datalog.Context, effects []core.Effect) datalog.Context {
-	for _, e := range effects {
-		if e.Retract {
-			c = c.Flip(r.model.Datalog.Stored(c, e.Atom)...)
-		} else {
-			c = tell(c, e.Fact(r.model.Datalog))
-		}
-	}
-	return c
-}
-
 func (r rules) Solve(ctx context.Context, s *core.State, g *datalog.Goal) ([][]datalog.Const, error) {
 	c := s.Context
 	if s.Finished() {
 		c = tell(c, r.model.Datalog.Fact(core.Finished))
 	}
+	if r.model.AsksDeadlock && slices.Contains(g.Reads(), datalog.Predicate{Name: core.Deadlock}) {
+		dead, err := r.Deadlocked(ctx, s)
+		if err != nil {
+			return nil, err
+		}
+		if dead {
+			c = tell(c, r.model.Datalog.Fact(core.Deadlock))
+		}
+	}
 	return g.Solve(ctx, c, nil)
+}
+
+func (r rules) Deadlocked(ctx context.Context, s *core.State) (bool, error) {
+	w := &world{ctx: ctx, context: s.Context}
+	guardHolds := func(e *core.Event) bool { return len(w.solve(e.Guard.Exists(), nil)) > 0 }
+	dead := r.model.MayDeadlock(s.Control) && !r.canStep(s, w) && !slices.ContainsFunc(r.model.Events, guardHolds)
+	return dead, w.err
 }
 
 func (r rules) Run(ctx context.Context, s *core.State) ([]core.Step, core.Stuck, error) {
@@ -62,12 +60,16 @@ func (r rules) run(s *core.State, w *world) ([]core.Step, core.Stuck) {
 	moves, stuck := r.Moves(s.Control, w.solve)
 	steps := make([]core.Step, len(moves))
 	for i, move := range moves {
-		steps[i] = r.take(s, move)
+		steps[i] = r.take(s, move, w)
 	}
 	return steps, stuck
 }
 
-func (r rules) take(s *core.State, move core.Move) core.Step {
+func (r rules) take(s *core.State, move core.Move, w *world) core.Step {
+	var fault *core.Fault
+	if move.Effects, fault = r.Expand(move.Effects, w.solve); fault != nil {
+		move = r.Fail(s.Control, move.Label, fault)
+	}
 	to := *s
 	to.Control, to.Context = move.To, r.Apply(s.Context, move.Effects)
 	return core.Step{Label: move.Label, From: s, To: &to}

@@ -66,6 +66,8 @@ func (r rules) axiom(c config, ask core.Oracle) ([]reduction, core.Stuck) {
 		d = tell2(c, e)
 	case core.Retract:
 		d = retract2(c, e)
+	case core.Atomic:
+		d = atomic(c, e)
 	case core.Holds:
 		d = holds(c, e, ask)
 	case core.Dlet:

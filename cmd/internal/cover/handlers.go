@@ -19,7 +19,7 @@ const mostHandlerStates = 100_000
 func (f *finder) handlers() error {
 	adapts := map[*core.Event]bool{}
 	for _, e := range f.Model.Events {
-		adapts[e] = e.Handler != nil && dispatches(e.Handler, map[*core.Expr]bool{})
+		adapts[e] = slices.ContainsFunc(e.Handlers, func(h *core.Handler) bool { return dispatches(h.Body, map[*core.Expr]bool{}) })
 	}
 	undos := slices.ContainsFunc(f.Model.Cases(), func(c *core.Expr) bool { return len(c.Kids) > 2 })
 	left := f.casesLeft()

@@ -45,7 +45,9 @@ func (x *explainer) findChanges() {
 	x.sites = []change{}
 	handlers := map[*core.Expr]*core.Event{}
 	for _, e := range x.model.Events {
-		handlers[e.Handler] = e
+		for _, h := range e.Handlers {
+			handlers[h.Body] = e
+		}
 		for _, effect := range e.Effects {
 			x.sites = append(x.sites, change{pos: effect.Pos, who: "event " + e.Name, retract: effect.Retract, atom: effect.Atom, event: e, effect: true})
 		}

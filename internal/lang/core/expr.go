@@ -42,6 +42,7 @@ const (
 	Holds   // an Ask
 	Wait    // an Ask
 	Assert  // condition
+	Atomic  // a kid for each of Inputs; Effects. A `set` is one too
 
 	// Case has an Ask, the body and, if there is one, the undo. It binds the variation's
 	// argument at Level (a dlet's leaves that unused), then its goal's Vars from Level+1.
@@ -58,15 +59,16 @@ const (
 
 // A Site is what a node of the source keeps through every substitution.
 type Site struct {
-	Pos    token.Position
-	Name   string
-	Self   string
-	Level  int
-	Op     datalog.Op
-	Goal   *Goal
-	Atom   datalog.Atom
-	Inputs []string
-	Def    *Expr // set once every declaration is resolved
+	Pos     token.Position
+	Name    string
+	Self    string
+	Level   int
+	Op      datalog.Op
+	Goal    *Goal
+	Atom    datalog.Atom
+	Inputs  []string
+	Effects []Effect
+	Def     *Expr // set once every declaration is resolved
 }
 
 // An Expr is an immutable expression.

@@ -14,6 +14,11 @@ import (
 // compiled with it as an ordinary atom; whoever asks a property adds the fact.
 const Finished = "finished"
 
+// Deadlock is the atom that is added likewise, where Model.AsksDeadlock. It holds in
+// a state whose control MayDeadlock, if the application has no move there and no
+// event's guard has a solution. Limits do not count.
+const Deadlock = "deadlock"
+
 // The built-in properties.
 const (
 	Adaptation = "adaptation"
@@ -39,16 +44,18 @@ type Model struct {
 	Clauses []datalog.Rule // the rules given to Datalog, for explanations
 	Choices []Choice       // every combination is an initial context
 
-	Events []*Event
-	Main   *Expr   // Unit where absent
-	Bodies []*Expr // every top-level expression as written: funs, vals, handlers and main
+	Events  []*Event
+	Main    *Expr // Unit where absent
+	HasMain bool
+	Bodies  []*Expr // every top-level expression as written: funs, vals, handlers and main
 
-	Properties []*Property // the model's own, in source order
-	RecoverTo  *Goal       // `finished` where absent, and then without a valid Pos
-	Expected   []string    // the properties named by `expect`
-	Calm       bool
-	AssumePos  token.Position // of the first `assume`
-	FairApp    Fairness
+	Properties   []*Property // the model's own, in source order
+	RecoverTo    *Goal       // `finished` where absent, and then without a valid Pos
+	Expected     []string    // the properties named by `expect`
+	AsksDeadlock bool        // a property or `recover to` uses Deadlock, and the model has no deadlock/0 of its own
+	Calm         bool
+	AssumePos    token.Position // of the first `assume`
+	FairApp      Fairness
 
 	// Consts has the value of each const and constant val, after -D.
 	Consts map[string]datalog.Const
@@ -59,6 +66,9 @@ type Model struct {
 	Printed bool
 	Rules   Rules
 }
+
+// MayDeadlock reports whether c is stable, and main has not returned or is absent.
+func (m *Model) MayDeadlock(c Control) bool { return c.Stable() && (!c.Finished() || !m.HasMain) }
 
 // Cases returns every Case as written, those of dlets too, in source order.
 func (m *Model) Cases() (cases []*Expr) {
@@ -106,34 +116,6 @@ const (
 	Fair
 )
 
-// NoLimit is the Limit of an event that has none.
-const NoLimit = -1
-
-// An Event is an event declaration with its handler.
-type Event struct {
-	Index    int // in Model.Events
-	Pos      token.Position
-	Name     string
-	Params   []int // each argument, as an index into Guard.Vars()
-	Limit    int64
-	Priority int64
-	Guard    *Goal    // without inputs; `true` where absent
-	Effects  []Effect // over Guard.Vars()
-	Fairness Fairness
-
-	// Handler is nil where absent. Its free variables are the event's
-	// arguments, at levels 0, 1, …. On has the position of the `on` and the event's Name.
-	Handler *Expr
-	On      *Site
-}
-
-// An Effect is a tell or retract. In a retract, "_" matches anything.
-type Effect struct {
-	Pos     token.Position
-	Retract bool
-	Atom    datalog.Atom
-}
-
 // PropertyKind is the keyword of a property declaration.
 type PropertyKind uint8
 
@@ -152,6 +134,27 @@ type Property struct {
 	Kind    PropertyKind
 	Goal    *Goal    // unless Temporal
 	Formula *Formula // if Temporal
+	// Each has the formula of a `property … for` once for each solution. Formula is then their conjunction.
+	Each []Solution
+}
+
+// A Solution is one of the goal of a `property … for`.
+type Solution struct {
+	Text    string // as "P = 1, Q = 2"
+	Formula *Formula
+}
+
+// Formulas returns the parts of a temporal property, which holds if each does.
+// They are best checked one by one: an automaton grows with its formula.
+func (p *Property) Formulas() []*Formula {
+	if len(p.Each) == 0 {
+		return []*Formula{p.Formula}
+	}
+	formulas := make([]*Formula, len(p.Each))
+	for i, s := range p.Each {
+		formulas[i] = s.Formula
+	}
+	return formulas
 }
 
 // Connective is the top operator of a formula.
@@ -176,26 +179,4 @@ type Formula struct {
 	Op          Connective
 	Goal        *Goal // of an LTLAtom
 	Left, Right *Formula
-}
-
-// Fact returns the fact of a ground effect without "_".
-func (e Effect) Fact(p *datalog.Program) *datalog.Fact {
-	args := make([]datalog.Const, len(e.Atom.Args))
-	for i, arg := range e.Atom.Args {
-		args[i] = arg.Const
-	}
-	return p.Fact(e.Atom.Name, args...)
-}
-
-// Ground returns the event's effects for a solution of its guard, or the error in their arithmetic.
-func (e *Event) Ground(theta []datalog.Const) ([]Effect, *Fault) {
-	effects := make([]Effect, len(e.Effects))
-	for i, effect := range e.Effects {
-		var err error
-		if effect.Atom, err = effect.Atom.Bind(Binding(e.Guard.Vars(), theta)); err != nil {
-			return nil, &Fault{effect.Pos, err.Error()}
-		}
-		effects[i] = effect
-	}
-	return effects, nil
 }

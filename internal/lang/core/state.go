@@ -22,7 +22,7 @@ type Control struct {
 	Flag    bool
 	App     Thread
 	Handler Thread // without a Focus in a stable state
-	Origin  *Site  // of the running handler: an Event's On, a Case with an undo, or nil
+	Origin  *Site  // of the running handler: a Handler's On, a Case with an undo, or nil
 	Fault   *Fault // the run-time error that ended the run
 }
 

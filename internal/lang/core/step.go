@@ -22,7 +22,7 @@ const (
 )
 
 // The axioms of the slave system, one of which lies under each Ehdr1 and Eexpr.
-// The last five are steps that the paper leaves out.
+// The last six are steps that the paper leaves out.
 const (
 	If2        Rule = "If2"
 	If3        Rule = "If3"
@@ -41,6 +41,7 @@ const (
 	HoldsRule  Rule = "Holds"
 	WaitRule   Rule = "Wait"
 	AssertRule Rule = "Assert"
+	AtomicRule Rule = "Atomic"
 	ErrorRule  Rule = "Error"
 )
 
@@ -59,7 +60,8 @@ type Label struct {
 	Goal   *Goal
 	Values []datalog.Const
 
-	Effects []Effect // ground, but for "_"; in order
+	// Effects are in order. Those of a Step are ground, but for "_". Those of a Move may have a For.
+	Effects []Effect
 }
 
 // GoalText returns the goal of the case or guard, with its values put in.
@@ -122,13 +124,21 @@ type Rules interface {
 	// Deliver returns the ways to handle an instance in s, whose queues are
 	// empty: each is an Enew and an Eman. There are none if it cannot go.
 	Deliver(ctx context.Context, s *State, a Instance) ([][2]Step, error)
-	// Solve answers a goal without inputs, in which `finished` may occur.
+	// Solve answers a goal without inputs, in which `finished` and `deadlock` may occur.
 	Solve(ctx context.Context, s *State, g *datalog.Goal) ([][]datalog.Const, error)
+	// Deadlocked reports whether s is a deadlock, whether or not the model asks.
+	Deadlocked(ctx context.Context, s *State) (bool, error)
 
-	// Moves is Run without a context.
+	// Moves is Run without a context. Like Handle, it does not ask the goal of a `for`.
 	Moves(c Control, ask Oracle) ([]Move, Stuck)
 	// Handle is Eman without a context, for a solution of the event's guard.
 	Handle(c Control, e *Event, theta []datalog.Const) Move
-	// Apply returns c after the effects.
+	// Expand makes a move's effects ground, by asking each For once of the context
+	// before the move. The fault is that of the first effect and solution that fail.
+	Expand(effects []Effect, ask Oracle) ([]Effect, *Fault)
+	// Fail returns the move that takes the place of the one with label l, if one of
+	// its effects has a fault. It changes nothing, but an Eman is still counted.
+	Fail(from Control, l Label, fault *Fault) Move
+	// Apply returns c after the effects, which are ground.
 	Apply(c datalog.Context, effects []Effect) datalog.Context
 }

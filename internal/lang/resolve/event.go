@@ -6,6 +6,7 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
@@ -83,13 +84,17 @@ func (r *resolver) handler(d *syntax.Handler) *core.Expr {
 	r.scope.leave(0)
 	switch e := r.eventNamed(d.Name); {
 	case e == nil:
-	case e.On != nil:
-		r.twice(d.Name, "the handler of "+e.Name, e.On.Pos)
+	case e.Handlers != nil:
+		r.twice(d.Name, "the handler of "+e.Name, e.Handlers[0].On.Pos)
 	case len(d.Params) != len(e.Params):
 		r.errorf(d.Name, "the event %s has %s, but its handler has %d; write `_` for one that it ignores",
 			e.Name, english.Plural(len(e.Params), "argument", ""), len(d.Params))
 	default:
-		e.Handler, e.On = body, &core.Site{Pos: r.pos(d), Name: e.Name}
+		h := &core.Handler{On: &core.Site{Pos: r.pos(d), Name: e.Name}, Body: body}
+		for _, param := range d.Params {
+			h.Pattern = append(h.Pattern, datalog.Term{Var: param.Name})
+		}
+		e.Handlers, e.Handler, e.On = append(e.Handlers, h), body, h.On
 	}
 	return body
 }

@@ -219,7 +219,7 @@ func (r *resolver) program() {
 				r.twice(d, "main", main)
 			}
 			main, body = r.pos(d), r.expr(d.Body)
-			r.model.Main = body
+			r.model.Main, r.model.HasMain = body, true
 		}
 		if body != nil {
 			r.model.Bodies = append(r.model.Bodies, body)

@@ -65,10 +65,8 @@ func Running(s *core.State) string {
 	if s.Origin == nil {
 		return "an event's empty handler"
 	}
-	for _, e := range s.Model.Events {
-		if e.On == s.Origin {
-			return "the handler of " + e.Name
-		}
+	if e, _ := s.Model.HandlerAt(s.Origin); e != nil {
+		return "the handler of " + e.Name
 	}
 	return "an undo"
 }

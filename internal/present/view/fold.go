@@ -64,8 +64,8 @@ func newFolded(m *core.Model, base space, hasty bool, pinned ...int) *folded {
 func handlersReadParameters(m *core.Model) bool {
 	var todo []*core.Expr
 	for _, e := range m.Events {
-		if e.Handler != nil {
-			todo = append(todo, e.Handler)
+		for _, h := range e.Handlers {
+			todo = append(todo, h.Body)
 		}
 	}
 	seen := map[*core.Expr]bool{}
