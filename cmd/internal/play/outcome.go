@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -49,28 +50,6 @@ func Schedule(t *result.Trace) string {
 	return strings.Join(cues, ",")
 }
 
-// Broken returns the properties that s breaks by itself: adaptation, errors, handlers, never and always.
-func Broken(ctx context.Context, s *core.State) (names []string, err error) {
-	_, stuck, err := s.Model.Rules.Run(ctx, s)
-	switch {
-	case stuck == core.Ended:
-		names = append(names, core.Errors)
-	case stuck == core.Failed && (!s.Stable() || len(s.Queue) == 0 || s.Queue[0].Event.Priority == 0):
-		names = append(names, core.Adaptation)
-	case stuck == core.Waiting && !s.Stable():
-		names = append(names, core.Handlers)
-	}
-	for _, p := range s.Model.Properties {
-		if err == nil && s.Stable() && (p.Kind == core.Never || p.Kind == core.Always) {
-			found, failed := s.Model.Rules.Solve(ctx, s, p.Goal.Exists())
-			if err = failed; (len(found) > 0) == (p.Kind == core.Never) {
-				names = append(names, p.Name)
-			}
-		}
-	}
-	return names, err
-}
-
 // PathOf returns a trace as a document, with how it ends and what it breaks.
 func PathOf(ctx context.Context, t *result.Trace) (document.Path, error) {
 	m := t.Start.Model
@@ -79,7 +58,7 @@ func PathOf(ctx context.Context, t *result.Trace) (document.Path, error) {
 		if i > 0 && i < len(t.Steps) && t.Steps[i-1].Pure() && t.Steps[i].Pure() {
 			continue // it is not stuck, and has the context of the state before
 		}
-		names, err := Broken(ctx, t.At(i))
+		names, err := evidence.Violated(ctx, t.At(i))
 		if err != nil {
 			return doc, err
 		}

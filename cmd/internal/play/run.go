@@ -12,6 +12,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // DefaultSteps bounds a run whose Options do not.
@@ -111,26 +112,26 @@ func (p *player) step(ctx context.Context) (bool, error) {
 const calm = 6
 
 // event returns the ways to handle the event that is due now, if there is one.
-func (p *player) event(ctx context.Context, s *core.State, resting bool) ([][2]core.Step, error) {
+func (p *player) event(ctx context.Context, s *core.State, resting bool) ([]walk.Transition, error) {
 	switch {
 	case !s.Stable():
 	case len(p.Cues) > 0:
 		if cue := p.Cues[0]; resting || cue.At != AtRest && cue.At <= p.appSteps {
-			return p.rules.Deliver(ctx, s, cue.Event)
+			return walk.Handle(ctx, s, cue.Event)
 		}
 	case p.Roam && (resting || p.Random.IntN(calm) == 0):
 		ready, err := p.rules.Ready(ctx, s)
 		if err != nil || len(ready) == 0 {
 			return nil, err
 		}
-		return p.rules.Deliver(ctx, s, pick(p.Random, ready))
+		return walk.Handle(ctx, s, pick(p.Random, ready))
 	}
 	return nil, nil
 }
 
-func (p *player) deliver(way [2]core.Step) {
-	came := Cue{way[1].Event, p.appSteps}
-	p.run.Steps, p.run.Cues = append(p.run.Steps, way[:]...), append(p.run.Cues, came)
+func (p *player) deliver(way walk.Transition) {
+	came := Cue{way.Last().Event, p.appSteps}
+	p.run.Steps, p.run.Cues = append(p.run.Steps, way...), append(p.run.Cues, came)
 	if len(p.Cues) == 0 {
 		return
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // No file says everything about a run. A log leaves out the start and every step
@@ -188,12 +189,17 @@ func targets(steps []core.Step, wanted func(*core.Step) bool) (states []*core.St
 // running follows every step of the program.
 func running(ctx context.Context) successors {
 	return func(s *core.State) ([]*core.State, error) {
-		steps, _, err := s.Model.Rules.Run(ctx, s)
-		return targets(steps, anyStep), err
+		steps, _, err := walk.Steps(ctx, s)
+		return ends(steps), err
 	}
 }
 
-func anyStep(*core.Step) bool { return true }
+func ends(transitions []walk.Transition) (states []*core.State) {
+	for _, t := range transitions {
+		states = append(states, t.To())
+	}
+	return states
+}
 
 // staying matches the states that pass a test, and leaves them as they are.
 func staying(test func(*core.State) (bool, error)) successors {
@@ -203,16 +209,4 @@ func staying(test func(*core.State) (bool, error)) successors {
 		}
 		return []*core.State{s}, nil
 	}
-}
-
-// emans returns the ways to handle an instance at once.
-func emans(ctx context.Context, s *core.State, a core.Instance) (steps []core.Step, err error) {
-	if a.Event == nil {
-		return nil, nil
-	}
-	ways, err := s.Model.Rules.Deliver(ctx, s, a)
-	for _, way := range ways {
-		steps = append(steps, way[1])
-	}
-	return steps, err
 }

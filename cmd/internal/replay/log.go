@@ -14,6 +14,8 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/resolve"
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/search/evidence"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // stamp matches what loggers put first: dates, times and numbers, and anything
@@ -105,8 +107,8 @@ func eventClue(ctx context.Context, m *core.Model, text string) (clue, error) {
 	return clue{
 		text: text, event: true,
 		match: func(s *core.State) ([]*core.State, error) {
-			steps, err := emans(ctx, s, a)
-			return targets(steps, anyStep), err
+			ways, err := walk.Handle(ctx, s, a)
+			return ends(ways), err
 		},
 		others: func(s *core.State) (names []string, err error) {
 			ready, err := m.Rules.Ready(ctx, s)
@@ -130,14 +132,8 @@ func eventClue(ctx context.Context, m *core.Model, text string) (clue, error) {
 // factsClue says that a goal held in a stable state.
 func factsClue(ctx context.Context, goal *core.Goal) clue {
 	return clue{
-		text: "{" + goal.Text(nil) + "}",
-		match: staying(func(s *core.State) (bool, error) {
-			if !s.Stable() {
-				return false, nil
-			}
-			found, err := s.Model.Rules.Solve(ctx, s, goal.Exists())
-			return len(found) > 0, err
-		}),
+		text:   "{" + goal.Text(nil) + "}",
+		match:  staying(func(s *core.State) (bool, error) { return evidence.Holds(ctx, s, goal) }),
 		others: instead(ctx, goal),
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/resolve"
 	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A saved step and a step of the model match if they read the same. Their words
@@ -127,16 +128,10 @@ func testClues(ctx context.Context, m *core.Model, test document.Test, watched [
 }
 
 // moves returns the steps of the program, and the Eman of each event that can go.
-func moves(ctx context.Context, s *core.State) ([]core.Step, error) {
-	steps, _, err := s.Model.Rules.Run(ctx, s)
-	if err != nil {
-		return nil, err
-	}
-	ready, err := s.Model.Rules.Ready(ctx, s)
-	for i := 0; i < len(ready) && err == nil; i++ {
-		var ways []core.Step
-		ways, err = emans(ctx, s, ready[i])
-		steps = append(steps, ways...)
+func moves(ctx context.Context, s *core.State) (steps []core.Step, err error) {
+	transitions, err := walk.All(ctx, s)
+	for _, t := range transitions {
+		steps = append(steps, *t.Last())
 	}
 	return steps, err
 }

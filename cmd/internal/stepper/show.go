@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/resolve"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -58,7 +59,7 @@ func (s *Session) show(ctx context.Context, most int) error {
 	if err != nil {
 		return err
 	}
-	broken, err := play.Broken(ctx, at)
+	broken, err := evidence.Violated(ctx, at)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // The literal graph has a great many paths that differ only in how long an event
@@ -28,12 +29,12 @@ var errEnough = errors.New("enough runs")
 
 // Interleavings returns the first n runs, by start and then by fewest events, and whether there may be more.
 func Interleavings(ctx context.Context, m *core.Model, n int) (runs []Interleaving, more bool, err error) {
-	w := &walker{ctx: ctx, rules: m.Rules, wanted: n, runs: []Interleaving{}, onPath: map[uint64][]int{}}
+	w := &lister{ctx: ctx, wanted: n, runs: []Interleaving{}, onPath: map[uint64][]int{}}
 	for start := range m.Rules.Initial() {
 		w.path = result.Trace{Start: start, Loop: result.NoLoop}
 		for events, before := 0, -1; len(w.runs) > before; events++ {
 			before = len(w.runs)
-			if err := w.walk(events); errors.Is(err, errEnough) {
+			if err := w.list(events); errors.Is(err, errEnough) {
 				return w.runs, true, nil
 			} else if err != nil {
 				return w.runs, true, err
@@ -43,17 +44,16 @@ func Interleavings(ctx context.Context, m *core.Model, n int) (runs []Interleavi
 	return w.runs, false, nil
 }
 
-type walker struct {
+type lister struct {
 	ctx    context.Context
-	rules  core.Rules
 	wanted int
 	runs   []Interleaving
 	path   result.Trace
 	onPath map[uint64][]int // the places on the path of the states with each hash
 }
 
-// walk lists the runs that go on from the path with exactly so many more events.
-func (w *walker) walk(events int) error {
+// list adds the runs that go on from the path with exactly so many more events.
+func (w *lister) list(events int) error {
 	if err := context.Cause(w.ctx); err != nil {
 		return err
 	}
@@ -72,51 +72,39 @@ func (w *walker) walk(events int) error {
 			delete(w.onPath, hash)
 		}
 	}()
-	steps, stuck, err := w.rules.Run(w.ctx, s)
+	steps, stuck, err := walk.Steps(w.ctx, s)
 	if err != nil {
 		return err
 	}
 	if events > 0 && (stuck != core.NotStuck || at == 0 || !w.path.Steps[at-1].Pure()) {
-		if err := w.interrupt(s, events-1); err != nil {
+		ways, err := walk.Events(w.ctx, s)
+		if err == nil {
+			err = w.take(ways, events-1)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	if stuck != core.NotStuck {
 		return w.end(events, result.NoLoop, stuck)
 	}
-	for _, step := range steps {
-		if err := w.take(events, step); err != nil {
+	return w.take(steps, events)
+}
+
+// take lists the runs that go on by one of the transitions.
+func (w *lister) take(transitions []walk.Transition, events int) error {
+	at := len(w.path.Steps)
+	for _, t := range transitions {
+		w.path.Steps = append(w.path.Steps[:at], t...)
+		if err := w.list(events); err != nil {
 			return err
 		}
 	}
+	w.path.Steps = w.path.Steps[:at]
 	return nil
 }
 
-func (w *walker) interrupt(s *core.State, eventsAfter int) error {
-	ready, err := w.rules.Ready(w.ctx, s)
-	for _, a := range ready {
-		ways, err := w.rules.Deliver(w.ctx, s, a)
-		if err != nil {
-			return err
-		}
-		for _, way := range ways {
-			if err := w.take(eventsAfter, way[:]...); err != nil {
-				return err
-			}
-		}
-	}
-	return err
-}
-
-func (w *walker) take(events int, steps ...core.Step) error {
-	at := len(w.path.Steps)
-	w.path.Steps = append(w.path.Steps, steps...)
-	err := w.walk(events)
-	w.path.Steps = w.path.Steps[:at]
-	return err
-}
-
-func (w *walker) end(eventsLeft, loop int, stuck core.Stuck) error {
+func (w *lister) end(eventsLeft, loop int, stuck core.Stuck) error {
 	if eventsLeft > 0 {
 		return nil // it was listed with fewer events
 	}

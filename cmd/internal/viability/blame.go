@@ -7,9 +7,9 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // Any event flags the application, and any number may come before it next
@@ -19,64 +19,40 @@ import (
 // goal is false finds just those steps. It cannot leave the case, because the
 // goal held when the case was entered.
 
-// reversed holds the edges of a graph by the state that they enter.
-type reversed struct {
-	start []int
-	edges []edge
-}
-
+// An edge is one of the graph, as the state that it enters sees it.
 type edge struct {
-	from  uint32
+	from  int
 	label *core.Label
 }
 
-func reverse(ctx context.Context, g *explore.Graph) (*reversed, error) {
-	r := &reversed{start: make([]int, g.Len()+1)}
-	each := func(visit func(to int64, e edge)) {
-		for id := int64(0); id < int64(g.Len()) && (id%1024 != 0 || ctx.Err() == nil); id++ {
-			for sealed := range g.Out(id) {
-				line := core.Open(sealed)
-				visit(line.To, edge{uint32(id), line.Label})
+func reverse(ctx context.Context, g *explore.Graph) (*walk.Reversed[edge], error) {
+	return walk.Reverse(ctx, g.Len(), func(yield func(int, edge) bool) {
+		for id := range g.Len() {
+			for sealed := range g.Out(int64(id)) {
+				if line := core.Open(sealed); !yield(int(line.To), edge{id, line.Label}) {
+					return
+				}
 			}
 		}
-	}
-	each(func(to int64, _ edge) { r.start[to]++ })
-	for v := range g.Len() {
-		r.start[v+1] += r.start[v]
-	}
-	if err := budget.Reserve(ctx, 16*r.start[g.Len()]); err != nil {
-		return nil, err
-	}
-	r.edges = make([]edge, r.start[g.Len()])
-	each(func(to int64, e edge) {
-		r.start[to]--
-		r.edges[r.start[to]] = e
 	})
-	return r, context.Cause(ctx)
 }
 
-func (r *reversed) at(v uint32) []edge { return r.edges[r.start[v]:r.start[v+1]] }
-
-// reaching returns, by state, whether one of the targets can be reached.
-func (r *reversed) reaching(targets []uint32) []bool {
-	seen := make([]bool, len(r.start)-1)
-	for _, v := range targets {
-		seen[v] = true
-	}
-	for queue := targets; len(queue) > 0; queue = queue[1:] {
-		for _, e := range r.at(queue[0]) {
-			if !seen[e.from] {
-				seen[e.from], queue = true, append(queue, e.from)
-			}
+// reaching returns the states from which one of the targets can be reached.
+func (a *analysis) reaching(ctx context.Context, targets []int) *walk.Queue[struct{}] {
+	q := new(walk.Queue[struct{}])
+	q.Start(targets...)
+	for v := range q.Visit(ctx) {
+		for _, e := range a.reversed.Into(v) {
+			q.Reach(e.from, struct{}{})
 		}
 	}
-	return seen
+	return q
 }
 
 // restarts are the states that restart one case, with the same values in its goal.
 type restarts struct {
 	label  *core.Label
-	states []uint32
+	states []int
 }
 
 func (a *analysis) blame(ctx context.Context) error {
@@ -86,7 +62,7 @@ func (a *analysis) blame(ctx context.Context) error {
 	}
 	var groups []*restarts
 	byKey, byLabel := map[key]*restarts{}, map[*core.Label]*restarts{}
-	for _, e := range a.into.edges {
+	for _, e := range a.reversed.Edges() {
 		if e.label.Axiom != core.Brk4 {
 			continue
 		}
@@ -100,16 +76,16 @@ func (a *analysis) blame(ctx context.Context) error {
 		}
 		byLabel[e.label].states = append(byLabel[e.label].states, e.from)
 	}
-	visited := make([]int32, a.graph.Len()) // by the latest group, from 1, whose goal is false there
-	for i, group := range groups {
-		if err := a.walkBack(ctx, group, visited, int32(i+1)); err != nil {
+	var q walk.Queue[struct{}]
+	for _, group := range groups {
+		if err := a.walkBack(ctx, group, &q); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (a *analysis) walkBack(ctx context.Context, group *restarts, visited []int32, mark int32) error {
+func (a *analysis) walkBack(ctx context.Context, group *restarts, q *walk.Queue[struct{}]) error {
 	c, goal := a.cases[group.label.Case], group.label.Goal
 	if len(group.label.Values) > len(goal.Inputs) {
 		goal = goal.Chosen
@@ -125,13 +101,11 @@ func (a *analysis) walkBack(ctx context.Context, group *restarts, visited []int3
 		answers = append(answers, len(found) > 0)
 		return len(found) > 0, err
 	}
-	queue := group.states
-	for _, v := range queue {
-		visited[v] = mark
-	}
-	for ; len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
-		for _, e := range a.into.at(queue[0]) {
-			if visited[e.from] == mark {
+	q.Reset()
+	q.Start(group.states...)
+	for v := range q.Visit(ctx) {
+		for _, e := range a.reversed.Into(v) {
+			if q.Has(e.from) {
 				continue
 			}
 			from := a.state(e.from)
@@ -140,7 +114,7 @@ func (a *analysis) walkBack(ctx context.Context, group *restarts, visited []int3
 				return err
 			}
 			if !held {
-				visited[e.from], queue = mark, append(queue, e.from)
+				q.Reach(e.from, struct{}{})
 				continue
 			}
 			cause, err := a.cause(ctx, from, e.label)

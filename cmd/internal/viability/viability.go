@@ -14,6 +14,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -94,10 +95,10 @@ func Analyze(ctx context.Context, model *semantics.Model, opts explore.Options) 
 
 type analysis struct {
 	*Report
-	graph  *explore.Graph
-	into   *reversed
-	cases  map[*core.Site]*Case
-	owners map[*core.Site]*Variation
+	graph    *explore.Graph
+	reversed *walk.Reversed[edge]
+	cases    map[*core.Site]*Case
+	owners   map[*core.Site]*Variation
 }
 
 // list finds the variations. Which cases are chosen and restarted is known from
@@ -132,12 +133,12 @@ func (a *analysis) list() {
 	slices.SortStableFunc(a.Variations, func(v, w *Variation) int { return source.Compare(v.Pos, w.Pos) })
 }
 
-func (a *analysis) state(id uint32) *core.State { return core.Open(a.graph.State(int64(id))) }
+func (a *analysis) state(id int) *core.State { return core.Open(a.graph.State(int64(id))) }
 
 func (a *analysis) run(ctx context.Context) (err error) {
 	var starts []datalog.Context
-	var failed, cut []uint32
-	for id := range uint32(a.graph.Len()) {
+	var failed, cut []int
+	for id := range a.graph.Len() {
 		if id%1024 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
@@ -156,10 +157,13 @@ func (a *analysis) run(ctx context.Context) (err error) {
 			}
 		}
 	}
-	if a.into, err = reverse(ctx, a.graph); err != nil {
+	if a.reversed, err = reverse(ctx, a.graph); err != nil {
 		return err
 	}
-	unsafe, doubtful := a.into.reaching(failed), a.into.reaching(cut)
+	unsafe, doubtful := a.reaching(ctx, failed), a.reaching(ctx, cut)
+	if err := context.Cause(ctx); err != nil {
+		return err // a part of either set would make a start look safe
+	}
 	// A search lists every start before any other state.
 	a.Starts, a.AllStarts = len(starts), a.Complete || len(starts) < a.graph.Len()
 	index := condition.New(starts)
@@ -174,8 +178,8 @@ func (a *analysis) run(ctx context.Context) (err error) {
 		}
 		return s
 	}
-	a.Safe = describe(func(i int) bool { return !unsafe[i] && !doubtful[i] })
-	a.Unsafe = describe(func(i int) bool { return unsafe[i] })
+	a.Safe = describe(func(i int) bool { return !unsafe.Has(i) && !doubtful.Has(i) })
+	a.Unsafe = describe(func(i int) bool { return unsafe.Has(i) })
 	if err := a.blame(ctx); err != nil {
 		return err
 	}

@@ -22,14 +22,9 @@ func (t *Table[T]) Add(v T) (id uint32, fresh bool) {
 	h := v.Hash()
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for ; ; h++ {
-		id, taken := t.ids[h]
-		if !taken {
-			break
-		}
-		if t.values[id].Equal(v) {
-			return id, false
-		}
+	id, h, known := t.probe(v, h)
+	if known {
+		return id, false
 	}
 	if t.ids == nil {
 		t.ids = map[uint64]uint32{}
@@ -38,6 +33,24 @@ func (t *Table[T]) Add(v T) (id uint32, fresh bool) {
 	t.ids[h] = id
 	t.values = append(t.values, v)
 	return id, true
+}
+
+// Find returns the number of v, if it has one.
+func (t *Table[T]) Find(v T) (id uint32, known bool) {
+	t.mu.RLock()
+	defer t.mu.RUnlock()
+	id, _, known = t.probe(v, v.Hash())
+	return id, known
+}
+
+// probe returns the number of v, or else the first free hash from h on.
+func (t *Table[T]) probe(v T, h uint64) (id uint32, free uint64, known bool) {
+	for ; ; h++ {
+		id, taken := t.ids[h]
+		if !taken || t.values[id].Equal(v) {
+			return id, h, taken
+		}
+	}
 }
 
 // At returns the value with the given number.

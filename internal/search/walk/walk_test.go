@@ -1,0 +1,161 @@
+package walk_test
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/graph/path"
+	"gonum.org/v1/gonum/graph/simple"
+
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/walk"
+	"github.com/codacheck/coda/internal/testkit/modeltest"
+	"github.com/codacheck/coda/semantics"
+)
+
+type arc struct{ from, to, cost int }
+
+func randomGraph(seed uint64) (n int, arcs []arc) {
+	random := rand.New(rand.NewPCG(seed, 0))
+	n = 2 + random.IntN(20)
+	for from := range n {
+		for to := range n {
+			if from != to && random.IntN(n) < 2 {
+				arcs = append(arcs, arc{from, to, random.IntN(2)})
+			}
+		}
+	}
+	return n, arcs
+}
+
+func TestPathsAreAsShortAsDijkstras(t *testing.T) {
+	var q walk.Queue[arc] // one for all, to test Reset
+	for seed := range uint64(200) {
+		n, arcs := randomGraph(seed)
+		byCost := seed%2 == 0
+		g := simple.NewWeightedDirectedGraph(0, 0)
+		g.AddNode(simple.Node(0))
+		for i, a := range arcs {
+			if !byCost {
+				arcs[i].cost = 1
+			}
+			g.SetWeightedEdge(g.NewWeightedEdge(simple.Node(a.from), simple.Node(a.to), float64(arcs[i].cost)))
+		}
+		follow := func(from int, costly bool) {
+			for _, a := range arcs {
+				if a.from == from && (a.cost == 1) == costly {
+					q.Reach(a.to, a)
+				}
+			}
+		}
+		q.Reset()
+		q.Start(0)
+		if byCost {
+			for from, costly := range q.VisitByCost(t.Context()) {
+				follow(from, costly)
+			}
+		}
+		for from := range q.Visit(t.Context()) {
+			follow(from, true)
+		}
+		want := path.DijkstraFrom(simple.Node(0), g)
+		for v := range n {
+			cost, at := want.WeightTo(int64(v)), 0
+			if q.Has(v) != (cost <= float64(n)) {
+				t.Fatalf("seed %d: node %d at distance %v: met is %v", seed, v, cost, q.Has(v))
+			} else if !q.Has(v) {
+				continue
+			}
+			for _, hop := range q.Path(v) {
+				if hop.From != at || hop.By.from != at {
+					t.Fatalf("seed %d: %v is no path", seed, q.Path(v))
+				}
+				cost, at = cost-float64(hop.By.cost), hop.By.to
+			}
+			if cost != 0 || at != v {
+				t.Fatalf("seed %d: %v is no shortest path to %d", seed, q.Path(v), v)
+			}
+		}
+	}
+}
+
+func TestReverseKeepsEachEdgeInOrder(t *testing.T) {
+	for seed := range uint64(50) {
+		n, arcs := randomGraph(seed)
+		r, err := walk.Reverse(t.Context(), n, func(yield func(int, arc) bool) {
+			for i := 0; i < len(arcs) && yield(arcs[i].to, arcs[i]); i++ {
+			}
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for v := range n {
+			want := slices.DeleteFunc(slices.Clone(arcs), func(a arc) bool { return a.to != v })
+			if !slices.Equal(r.Into(v), want) {
+				t.Fatalf("seed %d: into %d are %v, want %v", seed, v, r.Into(v), want)
+			}
+		}
+	}
+}
+
+func start(t *testing.T, text string) *core.State {
+	for s := range core.Open(*modeltest.Load(t, text, semantics.Options{})).Rules.Initial() {
+		return s
+	}
+	return nil
+}
+
+func TestNextCountsWhatItLeavesOut(t *testing.T) {
+	s := start(t, `context { n(1..5). } event e(X) when n(X)  event idle priority 0  main = tell(a)`)
+	all, err := walk.Next(t.Context(), s, nil)
+	if err != nil || len(all.Transitions) != 6 || all.Untried != 0 || all.Transitions[0].Last().Rule != core.Eexpr {
+		t.Fatalf("got %+v, %v; want the tell and five events", all, err)
+	}
+	some, err := walk.Next(t.Context(), s, func(found int) bool { return found >= 3 })
+	if err != nil || len(some.Transitions) != 3 || some.Untried != 3 {
+		t.Fatalf("got %+v, %v; want three, and three untried", some, err)
+	}
+}
+
+func TestRestEndsWhereAHandlerDoesOrMayNot(t *testing.T) {
+	for handler, want := range map[string]int{
+		`tell(a); tell(b)`:           6, // Enew, Eman, three steps and Ehdr2
+		`tell(a); wait(b)`:           4,
+		`adapt { <- n(X). tell(b) }`: 2,
+		`spin ()`:                    50,
+	} {
+		s := start(t, `context { n(1..2). b <- false. } fun spin () = spin ()  event e  on e => `+handler)
+		events, err := walk.Events(t.Context(), s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := walk.Rest(t.Context(), events[0], 50); err != nil || len(got) != want {
+			t.Errorf("%s: %d steps, %v; want %d", handler, len(got), err, want)
+		}
+	}
+}
+
+func TestShortest(t *testing.T) {
+	s := start(t, `context { at(0). by(2). by(6). } event go(D) when at(N), by(D) { retract(at(N)); tell(at(N + D)) }`)
+	to := func(ctx context.Context, fact string) ([]core.Step, error) {
+		return walk.Shortest(ctx, s, 100, walk.All, func(t walk.Transition) (bool, error) {
+			e := t.Last().Effects
+			return len(e) > 1 && e[1].Atom.String() == fact, nil
+		})
+	}
+	if steps, err := to(t.Context(), "at(14)"); err != nil || len(steps) != 3+3+2 || steps[0].From != s {
+		t.Errorf("got %d steps, %v; want three events from the start", len(steps), err)
+	}
+	if _, err := to(t.Context(), "at(7)"); !errors.As(err, new(*budget.Exceeded)) {
+		t.Errorf("got %v, want the limit", err)
+	}
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := to(ended, "at(14)"); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want the context's cause", err)
+	}
+}
