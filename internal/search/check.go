@@ -22,7 +22,7 @@ func Check(ctx context.Context, m *core.Model, opts result.Options) (*result.Rep
 	}
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
-	if err := explicit.Check(ctx, r, opts); err != nil {
+	if err := explicit.Check(ctx, r, opts, nil); err != nil {
 		return nil, err
 	}
 	r.Warnings = append(r.Warnings, m.Overflows()...)

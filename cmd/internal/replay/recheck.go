@@ -28,6 +28,8 @@ type scripted struct {
 	starts iter.Seq[*core.State]
 	events []core.Instance
 	loop   int // where the script goes on after its last event; len(events) if it ends
+	// A handler's running cases are dropped beyond this depth, or one that recurses inside a case would have no end of states.
+	deepest int
 }
 
 func (r scripted) Initial() iter.Seq[*core.State] {
@@ -56,6 +58,9 @@ func (r scripted) Next(ctx context.Context, s *core.State, _ int) ([]core.Step, 
 	last := len(s.Counts) - 1
 	at := int(s.Counts[last])
 	for _, step := range steps {
+		if step.To.Handler.Depth() > r.deepest {
+			step.To.Control = s.Model.WithoutHandlerCases(step.To.Control)
+		}
 		if step.Rule == core.Eman {
 			step.To.Counts = slices.Clone(step.To.Counts)
 			if step.To.Counts[last]++; at+1 == len(r.events) {
@@ -78,6 +83,9 @@ func (r scripted) Next(ctx context.Context, s *core.State, _ int) ([]core.Step, 
 func recheck(ctx context.Context, m *core.Model, script scripted, property string, opts explore.Options) (*result.Trace, error) {
 	narrowed := *m
 	script.Rules = m.Rules
+	if property != core.Handlers {
+		script.deepest = 16 // so that ordinary runs keep the steps that complete those cases
+	}
 	narrowed.Rules = script
 	model := core.Seal[semantics.Model](&narrowed)
 	opts.Literal, opts.Queue, opts.Only, opts.Skip = true, 1, []string{property}, nil
@@ -154,7 +162,7 @@ func (h *homing) reaches(from *core.State) (bool, error) {
 			return true, nil
 		}
 		for _, step := range next {
-			to, _ := h.met.Add(step.To)
+			to, _ := h.met.Add(step.To.WithoutHandlerCases())
 			if _, seen := parents[to]; !seen {
 				parents[to], queue = at, append(queue, to)
 			}

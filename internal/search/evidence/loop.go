@@ -13,12 +13,13 @@ import (
 // Loop extends a trace by legs that return to its last state, and so repeat for ever.
 func (r Replayer) Loop(ctx context.Context, t *result.Trace, legs []Leg) error {
 	// The engines ignore a flag that cannot matter, so on the reference the loop may close only in its second lap.
+	// A handler that recurses inside a case comes back with more running cases, which cannot matter either.
 	for range 2 {
 		t.Loop = len(t.Steps)
 		if err := r.Follow(ctx, t, legs); err != nil {
 			return err
 		}
-		if t.End().Equal(t.At(t.Loop)) {
+		if t.End().WithoutHandlerCases().Equal(t.At(t.Loop).WithoutHandlerCases()) {
 			tighten(t)
 			return nil
 		}
@@ -58,7 +59,7 @@ func firstRepeat(t *result.Trace) {
 	}
 	var seen intern.Table[*core.State]
 	for i := first; i <= len(t.Steps); i++ {
-		if id, fresh := seen.Add(t.At(i)); !fresh {
+		if id, fresh := seen.Add(t.At(i).WithoutHandlerCases()); !fresh {
 			t.Loop, t.Steps = first+int(id), t.Steps[:i]
 			return
 		}

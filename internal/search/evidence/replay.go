@@ -96,7 +96,7 @@ func (r Replayer) expand(ctx context.Context, from *core.State, l Leg) ([]core.S
 			err = context.Cause(ctx)
 		}
 		if len(next) > 1 {
-			if _, fresh := forks.Add(last.To); !fresh {
+			if _, fresh := forks.Add(last.To.WithoutHandlerCases()); !fresh {
 				continue
 			}
 		}

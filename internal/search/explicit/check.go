@@ -79,9 +79,17 @@ func (c *checker) stop(err error) error {
 }
 
 // Check decides those properties of a report that are unknown, and says in it how far the search went.
-func Check(ctx context.Context, r *result.Report, opts result.Options) error {
+//
+// Unless it is nil, spend is told of the work as it is done, on the calling goroutine, in estimated
+// nanoseconds on one core. The total depends on neither the machine nor the number of workers.
+// An error from spend ends the search as if it were the cause of ctx.
+func Check(ctx context.Context, r *result.Report, opts result.Options, spend func(work int64) error) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	work := &meter{spend: spend, cancel: cancel}
+	defer work.flush()
 	c, opts := &checker{report: r}, withDefaults(opts)
-	s, ended := explore(ctx, r.Model, opts, c.prepare)
+	s, ended := explore(ctx, r.Model, opts, work, c.prepare)
 	r.Search = summary(r.Model, opts, s, ended)
 	if s == nil {
 		return nil

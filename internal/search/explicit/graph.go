@@ -38,7 +38,7 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options) (*Graph, e
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
 	var coverage result.Coverage
-	s, ended := explore(ctx, m, opts, func(_ *search, c *space.Coverage) { coverage = c.Coverage })
+	s, ended := explore(ctx, m, opts, nil, func(_ *search, c *space.Coverage) { coverage = c.Coverage })
 	if s == nil {
 		return nil, ended
 	}

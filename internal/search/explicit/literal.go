@@ -116,6 +116,7 @@ func (w *literalWorker) add(lane int, eman bool, out *space.Out) {
 	if !w.ok(err) {
 		return
 	}
+	out.Work += stepCost * int64(1+len(steps))
 	for i := range steps {
 		step := &steps[i]
 		if (step.Rule == core.Eman) != eman {

@@ -73,7 +73,7 @@ func (c *checker) checkCycles(p *result.Property, n int, possible bool, queries 
 
 // lasso returns a run that the query asks for, or nil.
 func (s *search) lasso(q *cycle.Query, state func(uint32) uint32) (*result.Trace, error) {
-	cycles, err := cycle.Find(s.ctx, q)
+	cycles, err := cycle.Find(s.ctx, s.meter.metered(q))
 	if err != nil || !cycles.Found {
 		return nil, err
 	}

@@ -129,7 +129,7 @@ func (c *checker) mend(f *result.Finding, failed uint32) {
 	if !c.report.Complete {
 		s.opts.MaxStates = firstPrefix
 	}
-	s.borrowed = true
+	s.borrowed, s.meter = true, c.meter
 	mended := store.None
 	s.inspect = func(_ *member, first int, status space.Status, able space.Lanes) {
 		if able &= status.Quiet; able != 0 {

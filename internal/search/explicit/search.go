@@ -29,6 +29,7 @@ type search struct {
 	space space.Space
 	// borrowed means that the space belongs to another search, and must stay as it is.
 	borrowed bool
+	meter    *meter
 
 	log    *store.Log
 	seen   *store.Set
@@ -187,6 +188,7 @@ func (s *search) seed(keys []uint64) error {
 		b.entries[owner] = append(append(b.entries[owner], keys[:width]...), uint64(store.None)<<32|uint64(b.candidates))
 		b.candidates++
 	}
+	s.meter.charge(startCost * int64(b.candidates))
 	if err := s.admit(); err != nil {
 		return err
 	}
@@ -196,6 +198,22 @@ func (s *search) seed(keys []uint64) error {
 // sweep loads the states in [from, to) batch by batch, and visits each batch.
 // The batches of one block go to one member, in order.
 func (s *search) sweep(from, to int, visit func(m *member, first int, status space.Status)) error {
+	const stretch = 128 * blockStates // between two reports of the work
+	for ; from < to; from += stretch {
+		end, before := min(to, from+stretch), s.transitions()
+		if err := s.visitBlocks(from, end, visit); err != nil {
+			return err
+		}
+		work := stateCost*int64(end-from) + transitionCost*(s.transitions()-before)
+		for _, m := range s.crew {
+			work, m.out.Work = work+m.out.Work, 0
+		}
+		s.meter.charge(work)
+	}
+	return nil
+}
+
+func (s *search) visitBlocks(from, to int, visit func(m *member, first int, status space.Status)) error {
 	return s.share((to-from+blockStates-1)/blockStates, func(m *member, block int) error {
 		first := from + block*blockStates
 		for end := min(to, first+blockStates); first < end && m.Err() == nil; first += space.Batch {

@@ -14,7 +14,7 @@ import (
 // explore searches a model, again whenever the states outgrow their layout.
 // Before each try it calls prepare. It returns the last search, nil if that
 // could not start, with why it ended early. The caller frees the search's set.
-func explore(ctx context.Context, m *core.Model, opts result.Options, prepare func(*search, *space.Coverage)) (s *search, err error) {
+func explore(ctx context.Context, m *core.Model, opts result.Options, work *meter, prepare func(*search, *space.Coverage)) (s *search, err error) {
 	coverage := space.NewCoverage()
 	var sp space.Space = &literal{model: m, queue: opts.Queue, coverage: coverage}
 	if !opts.Literal {
@@ -22,6 +22,7 @@ func explore(ctx context.Context, m *core.Model, opts result.Options, prepare fu
 	}
 	for err == nil {
 		s = newSearch(ctx, m, sp, opts)
+		s.meter = work
 		prepare(s, coverage)
 		if err = s.run(s.initial); !errors.Is(err, space.ErrOutgrown) {
 			break

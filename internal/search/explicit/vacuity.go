@@ -23,7 +23,7 @@ func (c *checker) Any(assuming bool) (found bool, err error) {
 		if assuming {
 			q = c.assuming(q)
 		}
-		cycles, err := cycle.Find(c.ctx, q)
+		cycles, err := cycle.Find(c.ctx, c.meter.metered(q))
 		found = err == nil && cycles.Found
 		return found, err
 	})

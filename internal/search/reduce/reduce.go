@@ -2,13 +2,15 @@
 //
 // It defines no semantics. It runs the reference with an oracle in place of the
 // context, which gives each control a decision tree: a node either asks a goal
-// or has the moves. Three reductions apply, none of which changes a verdict:
+// or has the moves. Four reductions apply, none of which changes a verdict:
 //
 //   - There is no queue. An event acts only when it is dequeued, so each run has
 //     a twin in which it arrives just then.
 //   - Pure steps join the step before them. They neither read nor write the
 //     context, so they commute with events (Lipton, "Reduction", 1975).
 //   - Controls that differ only in a flag that cannot matter are one.
+//   - By the default rules a handler's running cases cannot restart, so they are
+//     dropped. A loop through adapt then has one control, not one for each history.
 package reduce
 
 import (
@@ -101,7 +103,7 @@ var Yes = [][]datalog.Const{nil}
 func (r *Reducer) extend(ctx context.Context, c core.Control, step core.Move) (m Move, err error) {
 	m.Move = step
 	if step.Pure() || !step.To.Stable() {
-		if m.To, err = r.compute(ctx, c, step.To); err != nil {
+		if m.To, err = r.compute(ctx, c, r.dropCases(step.To)); err != nil {
 			return m, err
 		}
 		m.Merges = c.Stable() && step.Pure() && passing(m.To)
@@ -111,6 +113,16 @@ func (r *Reducer) extend(ctx context.Context, c core.Control, step core.Move) (m
 	checked := c.Flag && c.Stable() && step.To.Stable()
 	m.To = r.canonical(m.To, checked && m.To.App.Depth() <= deepestIntact && !mayBreak(step.Effects, m.To.App))
 	return m, nil
+}
+
+// dropCases removes the case that a handler has just entered. One that is at its value completes.
+func (r *Reducer) dropCases(c core.Control) core.Control {
+	c = r.model.WithoutHandlerCases(c)
+	if !r.model.Printed && c.Fault == nil && !c.Stable() && c.Handler.Focus.Kind == core.Running {
+		moves, _ := r.model.Rules.Moves(c, nil)
+		return moves[0].To
+	}
+	return c
 }
 
 // passing reports whether a control that pure steps have reached looks to events
@@ -146,7 +158,10 @@ func (r *Reducer) canonical(c core.Control, intact bool) core.Control {
 
 // Same reports whether a state of the reference is one that a reduced state stands for.
 func (r *Reducer) Same(reference, reduced *core.State) bool {
-	s := *reference
+	if reference.Stable() != reduced.Stable() || !reference.Context.Equal(reduced.Context) {
+		return false // before the work of dropping cases
+	}
+	s := *reference.WithoutHandlerCases()
 	s.Control = r.canonical(s.Control, false)
 	if !r.model.Printed {
 		s.Flag = reduced.Flag
@@ -162,7 +177,7 @@ const deepestIntact = 16
 func mayBreak(effects []core.Effect, app core.Thread) bool {
 	for _, e := range effects {
 		for _, running := range app.Cases() {
-			if slices.Contains(running.Expr.Kids[1].Site.Goal.Reads(), e.Atom.Predicate()) {
+			if slices.Contains(running.Goal().Reads(), e.Atom.Predicate()) {
 				return true
 			}
 		}

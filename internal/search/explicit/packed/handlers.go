@@ -71,6 +71,7 @@ func (w *worker) advance(n *node, lanes, forked space.Lanes, out *space.Out) {
 	b := w.handlers
 	for lane := range space.Each(lanes) {
 		from := b.origins[lane]
+		out.Work += 60
 		if n.stuck != core.NotStuck {
 			out.Add(from.lane, from.label, b.key(lane))
 		}

@@ -85,6 +85,8 @@ type Out struct {
 	From   []uint8
 	Labels []*Label
 	Count  int64 // of all transitions; Reset keeps it
+	// Work is what the engine has done for these batches, in estimated nanoseconds. It depends only on their states.
+	Work int64
 
 	// Offers say what can go although no transition shows it, because of the queue.
 	Offers []Offer

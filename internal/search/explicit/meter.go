@@ -1,0 +1,60 @@
+package explicit
+
+import (
+	"context"
+
+	"github.com/codacheck/coda/internal/search/explicit/cycle"
+)
+
+// A meter reports the work of a search, in estimated nanoseconds on one core.
+// Work is counted and never timed, so that it is the same on every machine and
+// for any number of workers. Only the coordinating goroutine may use a meter.
+type meter struct {
+	spend  func(work int64) error // nil if nobody asks
+	cancel context.CancelCauseFunc
+	unpaid int64
+}
+
+// Costs of the parts of a search that do not depend on the model.
+const (
+	stateCost      = 25   // to log a state and load it again
+	transitionCost = 15   // to look a key up
+	startCost      = 400  // to enumerate and encode an initial state
+	arcCost        = 12   // to follow an arc in a pass over the edges
+	stepCost       = 2500 // to take a step on the reference
+)
+
+// charge adds work, and reports it once there is about a millisecond. An error from that cancels the search.
+func (m *meter) charge(work int64) {
+	if m == nil || m.spend == nil {
+		return
+	}
+	if m.unpaid += work; m.unpaid >= 1e6 {
+		m.flush()
+	}
+}
+
+func (m *meter) flush() {
+	if m.spend == nil || m.unpaid == 0 {
+		return
+	}
+	if err := m.spend(m.unpaid); err != nil {
+		m.cancel(err)
+		m.spend = nil
+	}
+	m.unpaid = 0
+}
+
+// metered makes a query charge for each node that it visits.
+func (m *meter) metered(q *cycle.Query) *cycle.Query {
+	if m == nil || m.spend == nil {
+		return q
+	}
+	out := q.Out
+	q.Out = func(v uint32) []cycle.Arc {
+		arcs := out(v)
+		m.charge(arcCost + arcCost*int64(len(arcs))/2)
+		return arcs
+	}
+	return q
+}
