@@ -101,9 +101,14 @@ func (s *search) refute(f *core.Formula, n int) (run *result.Trace, err error) {
 }
 
 func (c *checker) checkFormula(p *result.Property, n int) error {
-	run, err := c.refute(p.Declared.Formula, n)
-	if err != nil || run == nil {
-		return err
+	for _, f := range p.Declared.Formulas() {
+		run, err := c.refute(f, n)
+		if err != nil {
+			return err
+		}
+		if run != nil {
+			return c.found(p, &result.Finding{Trace: *run, Pos: p.Declared.Pos})
+		}
 	}
-	return c.found(p, &result.Finding{Trace: *run, Pos: p.Declared.Pos})
+	return nil
 }

@@ -11,6 +11,9 @@ import (
 type change struct {
 	keep, add []uint64 // key&keep | add
 	sets      []setChange
+	// A move with a `for` has no masks: its effects depend on the state.
+	conditional *core.Label
+	from        core.Control
 }
 
 // A setChange is the effects on those facts of one predicate that have no bits.
@@ -24,6 +27,29 @@ type setChange struct {
 type setResult struct {
 	change   *setChange
 	from, to uint32
+}
+
+func (w *worker) compileMove(from core.Control, l *core.Label) *change {
+	if core.Conditional(l.Effects) {
+		return &change{conditional: l, from: from}
+	}
+	return w.compile(l.Effects)
+}
+
+// take applies a change that leads to a program, unless one of its effects fails.
+func (w *worker) take(c *change, from core.Control, to *program, key []uint64) (*program, []uint64) {
+	if c.conditional == nil {
+		return to, w.apply(c, key)
+	}
+	effects, fault := w.model.Rules.Expand(c.conditional.Effects, func(g *datalog.Goal, inputs []datalog.Const) [][]datalog.Const {
+		solutions, err := g.Solve(w.ctx, w.context(key, w.everything), inputs)
+		w.fail(err)
+		return solutions
+	})
+	if fault != nil {
+		to = w.intern(w.model.Rules.Fail(from, *c.conditional, fault).To)
+	}
+	return to, w.apply(w.compile(effects), key)
 }
 
 func (w *worker) compile(effects []core.Effect) *change {

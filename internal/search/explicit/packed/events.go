@@ -73,7 +73,8 @@ func (w *worker) fire(e *core.Event, h hit, out *space.Out) {
 	b := w.current
 	if h.firing == nil {
 		m := w.model.Rules.Handle(w.program(0).Control, e, h.theta)
-		h.firing = &firing{&space.Label{Label: m.Label}, w.compile(m.Effects), e.Handler == nil && m.To.Fault == nil}
+		h.firing = &firing{&space.Label{Label: m.Label}, w.compileMove(m.To, &m.Label),
+			e.HandlerOf(m.Event.Args) == nil && m.To.Fault == nil && !core.Conditional(m.Effects)}
 	}
 	f, count := h.firing, w.counts[e.Index]
 	if f.plain && len(w.interrupted) == 0 {
@@ -89,7 +90,7 @@ func (w *worker) fire(e *core.Event, h hit, out *space.Out) {
 		}
 		to := w.handle(g.program, f)
 		for lane := range space.Each(g.lanes & h.lanes) {
-			next := w.apply(f.change, b.key(lane))
+			to, next := w.take(f.change, g.program.Control, to, b.key(lane))
 			next[count.word] += count.mask & 1 << count.shift
 			w.arrive(to, next, origin{f.label, lane, fullTank}, out)
 		}

@@ -77,7 +77,9 @@ func (w *worker) advance(n *node, lanes, forked space.Lanes, out *space.Out) {
 		}
 		from.fuel = fuel(forked, lane, from.fuel-1)
 		for i := range n.moves {
-			w.arrive(n.moves[i].to, w.apply(n.moves[i].change, b.key(lane)), from, out)
+			m := &n.moves[i]
+			to, next := w.take(m.change, m.change.from, m.to, b.key(lane))
+			w.arrive(to, next, from, out)
 		}
 	}
 }

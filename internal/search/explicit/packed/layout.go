@@ -118,7 +118,7 @@ func (l *layout) place(m *core.Model, size int, wide bool) int {
 	for _, s := range l.sets {
 		s.field = take(size)
 	}
-	handlers := slices.ContainsFunc(m.Events, func(e *core.Event) bool { return e.Handler != nil })
+	handlers := slices.ContainsFunc(m.Events, func(e *core.Event) bool { return e.Handlers != nil })
 	if !wide && !handlers && m.Main.IsValue() {
 		size = min(size, -next&63) // there is one control, unless an effect fails
 	}

@@ -121,7 +121,7 @@ func (w *worker) learn(p *program, n *node) *node {
 	n.stuck = learnt.Stuck
 	for _, m := range learnt.Moves {
 		w.coverage.Step(&m.Label)
-		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, w.compile(m.Effects), w.intern(m.To), m.Merges})
+		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, w.compileMove(p.Control, &m.Label), w.intern(m.To), m.Merges})
 	}
 	return n
 }

@@ -89,6 +89,15 @@ func (w *worker) Load(keys []uint64) space.Status {
 }
 
 func (w *worker) Holds(lanes space.Lanes, g *datalog.Goal) (holds space.Lanes) {
+	if w.model.AsksDeadlock && slices.Contains(g.Reads(), datalog.Predicate{Name: core.Deadlock}) {
+		for lane := range space.Each(lanes) {
+			found, err := w.model.Rules.Solve(w.ctx, w.Decode(w.current.key(lane)), g.Exists())
+			if !w.fail(err) && len(found) > 0 {
+				holds |= 1 << lane
+			}
+		}
+		return holds
+	}
 	var finished space.Lanes
 	if slices.Contains(g.Reads(), datalog.Predicate{Name: core.Finished}) {
 		for _, group := range w.current.groups {
@@ -130,7 +139,8 @@ func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
 	b := w.current
 	take := func(m *move, lanes, forked space.Lanes) {
 		for lane := range space.Each(lanes) {
-			w.arrive(m.to, w.apply(m.change, b.key(lane)), origin{m.label, lane, fuel(forked, lane, fullTank)}, out)
+			to, next := w.take(m.change, m.change.from, m.to, b.key(lane))
+			w.arrive(to, next, origin{m.label, lane, fuel(forked, lane, fullTank)}, out)
 		}
 	}
 	if !m.merges {
