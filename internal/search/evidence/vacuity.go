@@ -11,7 +11,8 @@ import (
 // A property can hold only because nothing happens. These warnings say where.
 
 func warn(r *result.Report, pos token.Position, message string) {
-	r.Warnings = append(r.Warnings, core.Warning{Pos: pos, Message: message})
+	w := core.Warning{Pos: pos, Message: message}
+	r.Warnings, r.Vacuity.Warnings = append(r.Warnings, w), append(r.Vacuity.Warnings, w)
 }
 
 // WarnOfIdleParts names the events and cases that a complete search never used.
@@ -62,6 +63,7 @@ func WarnOfEmptyRuns(r *result.Report, runs Runs) error {
 		return err
 	}
 	if had, err := runs.Any(false); err != nil || !had {
+		r.Vacuity.NoRun = err == nil
 		return err
 	}
 	warn(r, m.AssumePos, "the assumptions leave no run at all, so starvation, livelock and every property hold vacuously")

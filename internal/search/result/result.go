@@ -47,6 +47,14 @@ type Report struct {
 	Properties []*Property // the built-in ones, then the model's
 	// Warnings are the model's own and those of the search, in source order.
 	Warnings []core.Warning
+	Vacuity  Vacuity
+}
+
+// Vacuity is what a search has shown never to happen. More starts could undo any of it.
+type Vacuity struct {
+	Warnings []core.Warning // those of the report that say so
+	// NoRun means that the model has assumptions, and no infinite run even without them.
+	NoRun bool
 }
 
 // A Property is a verdict with its evidence.
