@@ -95,7 +95,7 @@ func whyUndecided(report *result.Report) string {
 	if report.Stopped == nil {
 		return "The search stopped at the first violation."
 	}
-	return strings.Join(story.Stopped(report.Search), " ")
+	return strings.Join(append(story.Stopped(report.Search), story.Bounds(report)...), " ")
 }
 
 // told returns a finding as the text report tells it, without its heading.

@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -64,17 +65,27 @@ func (t *textReport) write(r Result) {
 
 func (t *textReport) table() {
 	nameWidth, verdictWidth := 0, 0
+	var rows []*result.Property
+	var skipped []string
 	for _, p := range t.report.Properties {
+		if p.Verdict == result.Skipped {
+			skipped = append(skipped, p.Name)
+			continue
+		}
+		rows = append(rows, p)
 		nameWidth = max(nameWidth, source.Width(source.Sanitize(p.Name)))
 		verdictWidth = max(verdictWidth, len(verdictWords(p)))
 	}
-	for _, p := range t.report.Properties {
+	for _, p := range rows {
 		mark, paint := t.mark(p)
 		line := "  " + paint(mark) + " " + source.Pad(source.Sanitize(p.Name), nameWidth) + "  " + paint(verdictWords(p))
-		if evidence := evidence(p); evidence != "" {
+		if evidence := cmp.Or(evidence(p), story.Bounded(t.report.Search, p)); evidence != "" {
 			line += strings.Repeat(" ", verdictWidth-len(verdictWords(p))+2) + source.Sanitize(evidence)
 		}
 		fmt.Fprintln(t.w, line)
+	}
+	if skipped != nil {
+		fmt.Fprintln(t.w, "  "+t.style.Dim("- "+source.Pad(source.Sanitize(story.List(skipped)), nameWidth)+"  "+string(result.Skipped)))
 	}
 }
 
@@ -84,8 +95,6 @@ func (t *textReport) mark(p *result.Property) (mark string, paint func(string) s
 		return "✗", t.style.Red
 	case p.Verdict == result.Unknown:
 		return "?", t.style.Yellow
-	case p.Verdict == result.Skipped:
-		return "-", t.style.Dim
 	case p.Expected:
 		return "✓", t.style.Cyan
 	}

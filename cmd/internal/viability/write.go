@@ -68,7 +68,8 @@ func (r *Report) WriteText(p story.Printer) {
 		}
 	}
 	if r.Variations == nil {
-		fmt.Fprintln(p.W, "\nThe model has no variation and no dlet.")
+		fmt.Fprintln(p.W, "\nThe model has no variation and no dlet, so viability says nothing about it. Run `coda check` for its properties.")
+		return
 	}
 	for _, v := range r.Variations {
 		r.writeVariation(p, v)

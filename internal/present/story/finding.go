@@ -1,6 +1,7 @@
 package story
 
 import (
+	"context"
 	"errors"
 	"slices"
 
@@ -41,11 +42,11 @@ func Headline(p *result.Property, f *result.Finding) string {
 	case core.Livelock:
 		return "a case can be restarted for ever and never complete"
 	}
-	switch home := end.Model.RecoverTo; {
-	case home.Pos.IsValid() && f.NeverHome:
-		return "no run ever reaches " + home.Text(nil)
-	case home.Pos.IsValid():
-		return "a state is reached with no way back to " + home.Text(nil)
+	switch goal := end.Model.RecoverTo; {
+	case goal.Pos.IsValid() && f.NeverHome:
+		return "no run ever reaches " + goal.Text(nil)
+	case goal.Pos.IsValid():
+		return "a state is reached with no way back to " + goal.Text(nil)
 	case f.NeverHome:
 		return "main can never return"
 	}
@@ -103,18 +104,18 @@ func Notes(p *result.Property, f *result.Finding) []string {
 	case p.Declared != nil:
 		return nil
 	case p.Name == core.Adaptation:
-		return mending(f)
+		return adaptationNotes(f)
 	case p.Name == core.Handlers && f.Loop == result.NoLoop:
 		return []string{"No event is handled while a handler runs, so nothing can end this wait."}
 	case p.Name == core.Starvation, p.Name == core.Livelock:
-		return taming(p.Name, &f.Trace)
+		return loopNotes(p.Name, &f.Trace)
 	case p.Name == core.Recovery:
-		return homing(f)
+		return recoveryNotes(f)
 	}
 	return nil
 }
 
-func mending(f *result.Finding) []string {
+func adaptationNotes(f *result.Finding) []string {
 	switch {
 	case f.Mend == result.Mendable && len(f.MendedBy) == 1:
 		return []string{"A later event can mend this: " + f.MendedBy[0] + ". Until then the application is stuck."}
@@ -128,7 +129,7 @@ func mending(f *result.Finding) []string {
 	return []string{"A limit ended the search for a later event that would mend this."}
 }
 
-func taming(property string, t *result.Trace) []string {
+func loopNotes(property string, t *result.Trace) []string {
 	events := loopEvents(t)
 	if len(events) == 0 {
 		return nil
@@ -141,14 +142,31 @@ func taming(property string, t *result.Trace) []string {
 	if property == core.Starvation {
 		assumptions = "`assume fair app` or `assume calm`"
 	}
-	change := "Give " + series(events, "or", "`") + " a `limit`"
-	if !slices.ContainsFunc(events, func(e *core.Event) bool { return e.Priority == 0 }) {
-		change += ", or `priority 0` so that it never interrupts"
+	// Neither change has been checked: another loop may take this one's place.
+	change := "Try a `limit` on " + series(events, "or", "`")
+	if interrupting := interruptions(property, t); len(interrupting) > 0 {
+		change += ", or `priority 0` on " + series(interrupting, "or", "`") + " so that it never interrupts"
 	}
-	return append(notes, change+".", "If the world is never this hostile, say so with "+assumptions+".")
+	return append(notes, change+"; --suggest checks such changes.", "If the world is never this hostile, try "+assumptions+".")
 }
 
-func homing(f *result.Finding) []string {
+// interruptions returns the events that a loop handles while the application can step, and for
+// a livelock inside a case that is still whole. Priority 0 on any other would not break the loop.
+func interruptions(property string, t *result.Trace) (events []*core.Event) {
+	for i := t.Loop; i < len(t.Steps); i++ {
+		s := &t.Steps[i]
+		if s.Rule != core.Eman || slices.Contains(events, s.Event.Event) {
+			continue
+		}
+		steps, _, _ := s.From.Model.Rules.Run(context.Background(), s.From)
+		if len(steps) > 0 && (property != core.Livelock || s.From.App.Depth() > 0 && steps[0].Axiom != core.Brk4) {
+			events = append(events, s.Event.Event)
+		}
+	}
+	return events
+}
+
+func recoveryNotes(f *result.Finding) []string {
 	switch declared := f.Start.Model.RecoverTo.Pos.IsValid(); {
 	case f.NeverHome && declared:
 		return []string{"The goal of `recover to` holds in no reachable stable state."}
@@ -182,6 +200,7 @@ func Ending(t *result.Trace, why core.Stuck) []Beat {
 	end, n := t.End(), len(t.Steps)
 	focus := end.Turn().Focus
 	b := Beat{Kind: Stuck, Actor: App, Text: "finds no case that fits", Pos: focus.Site.Pos, From: n, To: n}
+	b.Call = t.Calls()[n]
 	if !end.Stable() {
 		b.Actor = Handler
 	}
@@ -254,4 +273,35 @@ func growth(s result.Search) []string {
 		return nil
 	}
 	return []string{"What grows: " + s.Growth + "."}
+}
+
+// Bounded returns what a cut-off search has shown of an unknown property, or "" if nothing.
+// Only a property that a finite run can violate is known to hold up to a depth.
+func Bounded(s result.Search, p *result.Property) string {
+	safety := p.Name == core.Adaptation || p.Name == core.Errors
+	if d := p.Declared; d != nil {
+		safety = d.Kind == core.Never || d.Kind == core.Always
+	}
+	switch {
+	case !safety || p.Verdict != result.Unknown || s.Stopped == nil || s.Depth == nil:
+		return ""
+	case *s.Depth == 0:
+		return "no violation in any run without events"
+	}
+	return "no violation in any run of up to " + Count(*s.Depth, "event")
+}
+
+// Bounds returns a sentence with what Bounded says of the properties of a report, if anything.
+func Bounds(r *result.Report) []string {
+	var names []string
+	var bound string
+	for _, p := range r.Properties {
+		if text := Bounded(r.Search, p); text != "" {
+			names, bound = append(names, p.Name), text
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return []string{"For " + english.WordSeries(few(names), "and") + " there is " + bound + "."}
 }

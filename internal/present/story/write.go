@@ -1,6 +1,7 @@
 package story
 
 import (
+	"cmp"
 	"fmt"
 	"go/token"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/findings/race"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/terminal"
@@ -18,6 +20,7 @@ import (
 const (
 	loopBar   = "│ "
 	noWayBack = "◀ no way back from here"
+	raceMark  = "◀ race"
 )
 
 // A Printer writes stories for a terminal, with all that comes from the model made safe.
@@ -40,6 +43,23 @@ func Place(m *core.Model, pos token.Position) string {
 		return "line " + strconv.Itoa(pos.Line)
 	}
 	return pos.Filename + ":" + strconv.Itoa(pos.Line)
+}
+
+// Where returns the place of a beat with its call, as in "line 35, in set from line 42".
+func (b Beat) Where(m *core.Model) string {
+	if call := b.Caller(m); call != "" {
+		return Place(m, b.Pos) + ", " + call
+	}
+	return Place(m, b.Pos)
+}
+
+// Caller returns "in set from line 42", or "" if the beat is in no function or on the line of its call.
+func (b Beat) Caller(m *core.Model) string {
+	from := Place(m, b.Call.Pos)
+	if from == "" || !b.Pos.IsValid() || from == Place(m, b.Pos) {
+		return ""
+	}
+	return "in " + cmp.Or(b.Call.Function, "a function") + " from " + from
 }
 
 // Excerpt returns the source from pos to the end of its line, cut short if that is long.
@@ -75,7 +95,7 @@ func (p Printer) Beats(beats []Beat) {
 		if b.Kind == Loop {
 			inLoop = source.Width(loopBar)
 		}
-		if widths[i] = inLoop + source.Width(Printer{}.text(b)); b.Pos.IsValid() && widths[i] <= widest {
+		if widths[i] = inLoop + source.Width(Printer{}.text(b)); b.Pos.IsValid() && b.Kind != Race && widths[i] <= widest {
 			width = max(width, widths[i])
 		}
 	}
@@ -90,11 +110,13 @@ func (p Printer) Beats(beats []Beat) {
 			continue
 		}
 		line := indent + p.Style.Dim(fmt.Sprintf("%-*s", subjectWidth, b.subject())) + p.text(b)
-		if place := Place(p.Model, b.Pos); place != "" {
+		if place := b.Where(p.Model); place != "" {
 			line += strings.Repeat(" ", max(width-widths[i], 0)+3) + p.Style.Dim(source.Sanitize(place))
 		}
 		if b.NoReturn {
 			line += "  " + p.Style.Red(noWayBack)
+		} else if b.Kind == Race {
+			line += "  " + p.Style.Yellow(raceMark)
 		}
 		fmt.Fprintln(p.W, line)
 		if excerpt := Excerpt(p.Model, b.Pos); b.Kind == Choose && !p.Terse && !quoted[b.Pos] && excerpt != "" {
@@ -111,7 +133,7 @@ func (p Printer) text(b Beat) string {
 		return text
 	case Event:
 		text = p.Style.Cyan(text)
-	case Restart, Undo:
+	case Restart, Undo, Race:
 		text = p.Style.Yellow(text)
 	case Error, Stuck:
 		text = p.Style.Red(text)
@@ -145,14 +167,28 @@ func (p Printer) Rules(t *result.Trace, noReturn int) {
 		fmt.Fprintln(p.W, p.Indent+"      "+source.Sanitize(b.String()))
 	}
 	state(t.Start)
+	calls, uses := t.Calls(), map[int][]race.Race{}
+	for _, r := range races(t, 0) {
+		uses[r.Use] = append(uses[r.Use], r)
+	}
+	tellRaces := func(use int) {
+		for _, r := range uses[use] {
+			text := fmt.Sprintf("%s: step %d %s", raceMark, r.Test+1, RaceText(t, r))
+			fmt.Fprintln(p.W, p.Indent+"      "+p.Style.Yellow(source.Sanitize(text)))
+		}
+	}
 	for i := range t.Steps {
 		if i == t.Loop {
 			fmt.Fprintln(p.W, p.Indent+p.Style.Yellow("and then, for ever:"))
 		}
+		tellRaces(i)
 		s := &t.Steps[i]
 		b := Describe(s)
+		if b.Actor != World {
+			b.Call = calls[i]
+		}
 		line := fmt.Sprintf("%s%4d  %s  %s", p.Indent, i+1, p.Style.Bold(fmt.Sprintf("%-14s", RuleName(&s.Label))), p.text(b))
-		if place := Place(p.Model, b.Pos); place != "" {
+		if place := b.Where(p.Model); place != "" {
 			line += "   " + p.Style.Dim(source.Sanitize(place))
 		}
 		if i == noReturn {
@@ -161,6 +197,7 @@ func (p Printer) Rules(t *result.Trace, noReturn int) {
 		fmt.Fprintln(p.W, line)
 		state(s.To)
 	}
+	tellRaces(len(t.Steps))
 	if t.Loop == len(t.Steps) {
 		fmt.Fprintln(p.W, p.Indent+p.Style.Yellow("and then nothing happens, for ever"))
 	}

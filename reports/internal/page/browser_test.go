@@ -30,7 +30,7 @@ func TestBrowser(t *testing.T) {
 		name string
 		test func(*testing.T, context.Context)
 	}{
-		{"stepping", stepping}, {"leaving the trace", leaving}, {"loop", looping}, {"no return", noReturn},
+		{"stepping", stepping}, {"leaving the trace", leaving}, {"loop", looping}, {"no return", noReturn}, {"race", racing},
 		{"graph", graphing}, {"repairs and coverage", repairing}, {"no trace, no repair", lacking}, {"folder", folder}, {"too large", tooLarge},
 		{"any keys", anyKeys}, {"markup stays text", markup}, {"policy", policed}, {"phone and themes", phone}, {"without scripts", scriptless},
 	} {

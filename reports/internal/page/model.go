@@ -130,7 +130,7 @@ func describe(ctx context.Context, e Entry, limits bounds) *model {
 }
 
 func cutOff(r *result.Report) string {
-	sentences := story.Stopped(r.Search)
+	sentences := append(story.Stopped(r.Search), story.Bounds(r)...)
 	if r.Stopped == nil && !r.Complete {
 		sentences = []string{"The search stopped early, once it had the answers that were asked for."}
 	}

@@ -15,6 +15,65 @@ type trace struct {
 	// Loop is the entry after which the rest repeats, and NoReturn the one after which there is no way back, or none.
 	Loop     int `json:"loop"`
 	NoReturn int `json:"noReturn"`
+	// Captions has, by entry, what the story knows of a step from the run around it.
+	Captions map[int]*caption `json:"captions,omitempty"`
+}
+
+type caption struct {
+	Text   string   `json:"text,omitempty"`   // in place of the step's own; the step is then never routine
+	Joined bool     `json:"joined,omitempty"` // the Text of a later entry tells of this one too
+	Call   string   `json:"call,omitempty"`
+	Races  []string `json:"races,omitempty"` // that the next step uses
+}
+
+// captions returns those of a finding by the number of steps taken, and where its races are.
+func (d *describer) captions(p *result.Property, f *result.Finding) (all map[int]*caption, racing []int) {
+	all = map[int]*caption{}
+	at := func(n int) *caption {
+		if all[n] == nil {
+			all[n] = &caption{}
+		}
+		return all[n]
+	}
+	for _, b := range story.TellFinding(p, f) {
+		if b.Racing {
+			racing = append(racing, b.To)
+		}
+		switch b.Kind {
+		case story.Race:
+			at(b.To).Races = append(at(b.To).Races, plain("the application "+b.Text+" ("+b.Where(d.model)+")"))
+			continue
+		case story.Test, story.Change:
+			// A beat also has the routine steps around its own.
+			own := b.To
+			for own > b.From+1 && !ownStep(b, &f.Steps[own-1]) {
+				own--
+			}
+			if b.Text != story.Describe(&f.Steps[own-1]).Text {
+				at(own).Text = plain(b.Text)
+			}
+			for n := b.From + 1; n < own && b.Kind == story.Change; n++ {
+				if ownStep(b, &f.Steps[n-1]) {
+					at(n).Joined = true
+				}
+			}
+		}
+	}
+	for i, call := range f.Calls()[:len(f.Steps)] {
+		if s := &f.Steps[i]; s.Axiom != "" && !s.Pure() {
+			if text := (story.Beat{Pos: s.Pos, Call: call}).Caller(d.model); text != "" {
+				at(i + 1).Call = plain(text)
+			}
+		}
+	}
+	return all, racing
+}
+
+func ownStep(b story.Beat, s *core.Step) bool {
+	if b.Kind == story.Test {
+		return s.Axiom == core.HoldsRule
+	}
+	return !s.From.Context.Equal(s.To.Context)
 }
 
 // beat is story.Describe, with what follows at once: an undo, an error in an event's effects, or the end of main.
@@ -39,7 +98,8 @@ func handledAtOnce(steps []core.Step, i int) bool {
 }
 
 func (d *describer) trace(p *result.Property, f *result.Finding) trace {
-	t := trace{Loop: none, NoReturn: none}
+	t := trace{Loop: none, NoReturn: none, Captions: map[int]*caption{}}
+	captions, racing := d.captions(p, f)
 	noReturn := none // as a number of steps
 	if story.HasNoReturn(p, f) {
 		noReturn = f.NoReturn + 1
@@ -59,12 +119,18 @@ func (d *describer) trace(p *result.Property, f *result.Finding) trace {
 	}
 	enter(d.start(f.Start), 0)
 	keep, notable := abridge(f.Steps, d.traceSteps, f.Loop, noReturn)
+	for _, n := range racing[max(len(racing)-d.traceSteps/8, 0):] {
+		keep[n-1] = true
+	}
 	for i := 0; i < len(f.Steps); {
 		end := i + 1
 		for !keep[i] && end < len(keep) && !keep[end] {
 			end++
 		}
 		if end == i+1 {
+			if c := captions[end]; c != nil {
+				t.Captions[len(t.Steps)] = c
+			}
 			enter(d.step(&f.Steps[i], handledAtOnce(f.Steps, i)), end)
 		} else {
 			enter(d.gap(f.Steps[i:end], !slices.Contains(notable[i:end], true)), end)

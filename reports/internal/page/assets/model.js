@@ -41,9 +41,12 @@ class ModelPage {
   }
 
   verdicts() {
+    const { properties } = this.model, skipped = properties.filter((p) => p.verdict === "skipped").map((p) => p.name);
     return html("nav.verdicts", { "aria-label": "Verdicts" },
-      this.model.properties.map((p) => this.link(`a.verdict.${p.tone}`, { property: p.name }, p === this.property,
+      properties.filter((p) => p.verdict !== "skipped").map((p) => this.link(`a.verdict.${p.tone}`, { property: p.name }, p === this.property,
         badge(p.tone), html("span", html("strong", p.name), html("small", p.verdict)))),
+      skipped.length > 0 && html("span.verdict.idle", { title: skipped.join(", ") }, badge("idle"),
+        html("span", html("strong", skipped.length > 1 ? `${number(skipped.length)} properties` : skipped[0]), html("small", "skipped"))),
       this.link("a.verdict.free", { explore: 1 }, !this.property, html("span.badge.free", icon("next")),
         html("span", html("strong", "Explore"), html("small", "make your own run"))));
   }

@@ -15,7 +15,7 @@ class Run {
     this.history = [];
     this.left = NONE; // the last entry that is shared with the trace, once the reader has left it
     if (finding) {
-      this.entries = finding.steps.map((id, i) => ({ step: model.steps[id], state: finding.states[i] }));
+      this.entries = finding.steps.map((id, i) => ({ step: model.steps[id], state: finding.states[i], caption: finding.captions?.[i] }));
       const { step, state } = this.entries.at(-1);
       const verdict = { lane: "verdict", text: finding.title, place: finding.place, control: step.control, queue: step.queue };
       // A short loop of routine steps is the whole point, so it is not folded.
@@ -46,7 +46,10 @@ class Run {
 
   shown(i) {
     const entry = this.entries[i], ends = i === this.last && entry.step.rule !== "Ehdr2";
-    return this.everyRule || !entry.step.routine || this.unfolded.has(entry) || i === this.noReturn || ends;
+    const { text, joined } = entry.caption ?? {};
+    // The first half of an assignment is told with the second, unless the reader has left the trace.
+    const routine = text === undefined && (entry.step.routine || (joined && this.onTrace));
+    return this.everyRule || !routine || this.unfolded.has(entry) || i === this.noReturn || ends;
   }
 
   // stops are the entries at which the cursor can stand.

@@ -67,6 +67,9 @@ class Timeline {
       const text = run.loop === run.last - 1 ? "Nothing more happens: this state repeats for ever" : "↓ The loop: these steps repeat for ever";
       marks.push({ after: run.loop, kind: "loop", text });
     }
+    run.entries.forEach(({ caption }, after) => {
+      if (run.onTrace || after < run.left) for (const text of caption?.races ?? []) marks.push({ after, kind: "race", text: `Race: ${text}` });
+    });
     if (run.finding && run.left !== NONE) marks.push({ after: run.left, kind: "left", text: "You left the trace here" });
     return marks;
   }
@@ -81,17 +84,18 @@ class Timeline {
   }
 
   row(i, n) {
-    const { run } = this, { step } = run.entries[i], ended = step.lane === "verdict";
+    const { run } = this, { step, caption } = run.entries[i], ended = step.lane === "verdict";
     const rule = step.axiom || step.rule;
     const row = html(`li.row.${step.lane}.${ended ? run.finding.tone : ""}`, { onclick: () => this.act(() => run.goTo(i)) },
       html("span.n", !ended && number(n)),
       html("div.card",
         LANES[step.lane] && html("span.hidden", `${LANES[step.lane]}: `),
         ended && badge(run.finding.tone),
-        html("span.says", step.text),
+        html("span.says", caption?.text ?? step.text),
         !step.spoken && changes(run.model, step),
+        caption?.call && html("span.call", caption.call),
         rule && html("span.rule", { title: [step.rule, step.axiom].filter(Boolean).join(" by ") }, rule)));
-    row.classList.toggle("routine", Boolean(step.routine));
+    row.classList.toggle("routine", Boolean(step.routine) && !caption?.text);
     row.classList.toggle("restart", step.axiom === "Brk4");
     this.rows.set(i, row);
     return row;
