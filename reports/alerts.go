@@ -35,6 +35,9 @@ const (
 )
 
 func alerts(r Result, opts Options) (all []alert) {
+	if r.Sweep != nil {
+		return r.sweepAlerts(opts)
+	}
 	add := func(a alert, headline string, places ...token.Position) {
 		a.pos = token.Position{Filename: r.Path}
 		for _, pos := range places {

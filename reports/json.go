@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/codacheck/coda/internal/findings/sweep"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
@@ -13,8 +14,11 @@ import (
 )
 
 func writeJSON(_ context.Context, w io.Writer, results []Result, opts Options) error {
-	for _, r := range results {
-		if err := document.Write(w, checkDocument(r, opts), len(results) == 1); err != nil {
+	alone := len(results) == 1 && (results[0].Sweep == nil || results[0].table().Size() == 1)
+	for r := range combinations(results, opts, sweep.MostCombinations) {
+		doc := checkDocument(r, opts)
+		r.combination.annotate(&doc)
+		if err := document.Write(w, doc, alone); err != nil {
 			return err
 		}
 	}

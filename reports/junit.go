@@ -64,7 +64,7 @@ func (t *junitTally) count(c junitCase) {
 
 func writeJUnit(_ context.Context, w io.Writer, results []Result, opts Options) error {
 	all := junitSuites{junitTally: junitTally{Name: "coda"}}
-	for _, r := range results {
+	for r := range combinations(results, opts, mostSuites) {
 		suite := junitSuiteOf(r, opts)
 		for _, c := range suite.Cases {
 			suite.count(c)
@@ -84,10 +84,10 @@ func junitSuiteOf(r Result, opts Options) (suite junitSuite) {
 	if r.Path == "" && report != nil {
 		r.Path = report.Model.Path
 	}
-	suite.Name = source.Sanitize(portablePath(r.Path))
+	suite.Name = source.Sanitize(r.label(portablePath(r.Path)))
 	// test returns a case with the name of a rule, and the alerts of that rule as one text.
 	test := func(rule string) (c junitCase, said *junitText) {
-		c = junitCase{Name: rule, Class: suite.Name, File: suite.Name}
+		c = junitCase{Name: rule, Class: suite.Name, File: source.Sanitize(portablePath(r.Path))}
 		var texts []string
 		for _, a := range raised {
 			if a.rule != rule {

@@ -65,6 +65,10 @@ type Result struct {
 	Path   string
 	Report *explore.Report
 	Err    error
+	// Sweep takes the place of both for a model that was checked in several combinations.
+	Sweep *Sweep
+
+	combination *combination
 }
 
 // Options say what a report shows. The zero value is the default.
@@ -78,7 +82,7 @@ type Options struct {
 // Write writes one report on all the results.
 func Write(ctx context.Context, w io.Writer, format Format, opts Options, results ...Result) error {
 	for _, r := range results {
-		if r.Report == nil && r.Err == nil {
+		if r.Report == nil && r.Err == nil && r.Sweep == nil {
 			return errors.New("a result needs a report or an error")
 		}
 	}
@@ -87,6 +91,11 @@ func Write(ctx context.Context, w io.Writer, format Format, opts Options, result
 			buffer := bufio.NewWriter(w)
 			if err := candidate.write(ctx, buffer, results, opts); err != nil {
 				return err
+			}
+			for _, r := range results {
+				if t := r.table(); t != nil && t.Err != nil {
+					return t.Err
+				}
 			}
 			return buffer.Flush()
 		}
@@ -103,5 +112,8 @@ func (r Result) report() *result.Report {
 }
 
 func (r Result) status(opts Options) result.Status {
+	if t := r.table(); t != nil {
+		return t.Status(opts.Strict)
+	}
 	return result.StatusOf(r.report(), r.Err, opts.Strict)
 }

@@ -23,7 +23,18 @@ func writeSummary(_ context.Context, w io.Writer, results []Result, opts Options
 		counts[status]++
 		fmt.Fprintf(w, "%s  %s  %s\n", paintStatus(style, status, source.Pad(statusWord(status), len("UNDECIDED"))),
 			source.Pad(source.Sanitize(r.Path), width), source.Sanitize(r.gist(opts)))
+		if r.Sweep != nil {
+			for _, line := range r.sweepLines(opts)[1:] {
+				fmt.Fprintf(w, "%s    %s\n", source.Pad("", len("UNDECIDED")), source.Sanitize(line))
+			}
+		}
 	}
+	paint := func(status result.Status, text string) string { return paintStatus(style, status, text) }
+	fmt.Fprintf(w, "\n%s: %s\n", style.Bold(story.Count(len(results), "model")), statusCounts(counts, paint))
+	return nil
+}
+
+func statusCounts(counts map[result.Status]int, paint func(result.Status, string) string) string {
 	var parts []string
 	for _, status := range []result.Status{result.Passed, result.Failed, result.Undecided, result.Broken} {
 		word := string(status)
@@ -31,14 +42,16 @@ func writeSummary(_ context.Context, w io.Writer, results []Result, opts Options
 			word = "with errors"
 		}
 		if counts[status] > 0 {
-			parts = append(parts, paintStatus(style, status, fmt.Sprint(counts[status], " ", word)))
+			parts = append(parts, paint(status, fmt.Sprint(result.CountOf(counts[status]), " ", word)))
 		}
 	}
-	fmt.Fprintf(w, "\n%s: %s\n", style.Bold(story.Count(len(results), "model")), strings.Join(parts, ", "))
-	return nil
+	return strings.Join(parts, ", ")
 }
 
 func (r Result) gist(opts Options) string {
+	if r.Sweep != nil {
+		return r.sweepGist(opts)
+	}
 	if report := r.report(); report != nil {
 		return tally(report, opts)
 	}

@@ -16,7 +16,9 @@ import (
 func writeText(ctx context.Context, w io.Writer, results []Result, opts Options) error {
 	style := terminal.Style{Color: opts.Color}
 	for _, r := range results {
-		if report := r.report(); report == nil {
+		if report := r.report(); r.Sweep != nil {
+			writeSweep(w, r, opts)
+		} else if report == nil {
 			fmt.Fprintf(w, "%s\n\n%s", style.Bold(source.Sanitize(r.Path)), source.Render(r.Err))
 		} else {
 			t := &textReport{w: w, style: style, opts: opts, report: report}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -26,6 +26,7 @@ type checker struct {
 	model  modelFlags
 	search searchFlags
 	out    reportFlags
+	sweep  sweepFlags
 
 	only, skip        []string
 	failFast, suggest bool
@@ -37,13 +38,16 @@ func checkCommand() *cobra.Command {
 		Use:   "check PATH...",
 		Short: "Check models, and tell the shortest story of each failure",
 		Long: `Check the six built-in properties of each model, and those that it declares.
-A folder stands for the .coda files in it and below it.
+A folder stands for the .coda files in it and below it. --each checks every
+combination of some consts. --shard checks a share, and writes it for coda merge.
 
 Exit codes: 0 all as expected, 1 a property is not, 2 bad model or usage,
 3 a limit ended the search before a verdict, 130 interrupted.`,
 		Example: `  coda check museum.coda
   coda check museum.coda --only adaptation --suggest
   coda check two-phase.coda -D n=7 --timeout 5m
+  coda check failsafe.coda --each rc_act=hold,rtl,land --each flags=20..27
+  coda check models --shard 2/8 --resume 2.resume -o 2.json
   coda check models --strict --report json=results.json`,
 		Args: arguments("PATH..."),
 		RunE: func(_ *cobra.Command, paths []string) error { return c.run(paths) },
@@ -52,6 +56,7 @@ Exit codes: 0 all as expected, 1 a property is not, 2 bad model or usage,
 	c.search.register(c.cmd, reduceAll)
 	c.search.registerEngine(c.cmd)
 	c.out.register(c.cmd)
+	c.sweep.register(c.cmd)
 	propertiesFlag(c.cmd, &c.only, "only", "check only these properties")
 	propertiesFlag(c.cmd, &c.skip, "skip", "do not check these properties")
 	c.cmd.Flags().BoolVar(&c.failFast, "fail-fast", false, "stop at the first violation that is not expected")
@@ -61,11 +66,19 @@ Exit codes: 0 all as expected, 1 a property is not, 2 bad model or usage,
 
 func (c *checker) run(paths []string) error {
 	files := batch.Find(paths)
-	if err := c.out.prepare(c.cmd, files); err != nil {
+	var inputs []string
+	for _, f := range files {
+		inputs = append(inputs, f.Path)
+	}
+	choice := batch.Choice{Defines: maps.Clone(c.model.defines), Only: c.only, Skip: c.skip}
+	if err := c.sweep.prepare(c.cmd, &c.out, choice.Defines, inputs); err != nil {
 		return err
 	}
-	choice := batch.Choice{Defines: c.model.defines, Only: c.only, Skip: c.skip}
-	if len(files) > 1 {
+	if err := c.out.prepare(c.cmd, inputs); err != nil {
+		return err
+	}
+	c.out.expect(len(files) > 1)
+	if len(files) > 1 || c.sweep.grid != nil {
 		for _, f := range files {
 			ctx, cancel := c.search.context(c.cmd)
 			f.Outline(ctx)
@@ -76,25 +89,41 @@ func (c *checker) run(paths []string) error {
 			return err
 		}
 	}
-	results, code := c.checkAll(files, choice)
-	ctx, cancel := c.search.context(c.cmd)
-	defer cancel()
-	if err := c.out.finish(ctx, c.cmd, results); err != nil {
-		return err
+	if c.sweep.given() {
+		return c.runPlan(files, choice)
 	}
-	return code
+	results, code := c.checkAll(files, choice)
+	return c.out.finish(c.cmd, &c.search.limitFlags, results, code)
 }
+
+// leftOut returns a note if a file is not to be checked.
+func leftOut(f *batch.File, wanted bool) string {
+	switch {
+	case f.IsPart():
+		return partNote(f.Path)
+	case !wanted:
+		return f.Path + ": left out, since it has no property that --only names"
+	}
+	return ""
+}
+
+func partNote(path string) string {
+	return path + ": checked only as a part of the models that import it"
+}
+
+func printNote(cmd *cobra.Command, note string) {
+	fmt.Fprintln(cmd.ErrOrStderr(), source.Sanitize(note))
+}
+
+var errNoModel = errors.New("no model is left to check")
 
 func (c *checker) checkAll(files []*batch.File, choice batch.Choice) (results []reports.Result, code exitCode) {
 	stderr, failed := c.cmd.ErrOrStderr(), false
 	for _, f := range files {
 		r := reports.Result{Path: f.Path, Err: f.Err}
 		switch own, wanted := choice.For(f); {
-		case f.IsPart():
-			notePart(stderr, f)
-			continue
-		case !wanted:
-			fmt.Fprintln(stderr, source.Sanitize(f.Path)+": left out, since it has no property that --only names")
+		case leftOut(f, wanted) != "":
+			printNote(c.cmd, leftOut(f, wanted))
 			continue
 		case c.cmd.Context().Err() != nil:
 			results = append(results, reports.Result{Path: f.Path, Err: cancellation("not checked: interrupted")})
@@ -106,7 +135,7 @@ func (c *checker) checkAll(files []*batch.File, choice batch.Choice) (results []
 			r.Report, r.Err = c.check(f.Path, own)
 		}
 		if _, unloadable := errors.AsType[source.Diagnostics](r.Err); unloadable && f.Imported {
-			notePart(stderr, f) // a fault of its own also shows in the models that import it
+			printNote(c.cmd, partNote(f.Path)) // a fault of its own also shows in the models that import it
 			continue
 		}
 		if r.Err != nil {
@@ -117,13 +146,9 @@ func (c *checker) checkAll(files []*batch.File, choice batch.Choice) (results []
 		results, code, failed = append(results, r), worst(code, own), failed || own == exitViolated
 	}
 	if len(results) == 0 {
-		code = conclude(stderr, errors.New("no model is left to check"))
+		code = conclude(stderr, errNoModel)
 	}
 	return results, code
-}
-
-func notePart(stderr io.Writer, f *batch.File) {
-	fmt.Fprintln(stderr, source.Sanitize(f.Path)+": checked only as a part of the models that import it")
 }
 
 // check checks one model. Each has the whole of every limit.

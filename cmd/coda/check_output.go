@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -10,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/cmd/internal/batch"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/output"
 	"github.com/codacheck/coda/internal/lang/source"
@@ -46,15 +44,9 @@ func (f *reportFlags) register(cmd *cobra.Command) {
 func (f *reportFlags) all() []outputFlags { return append([]outputFlags{f.main}, f.further...) }
 
 // prepare makes sure, before any search, that every report can be written.
-func (f *reportFlags) prepare(cmd *cobra.Command, files []*batch.File) error {
+func (f *reportFlags) prepare(cmd *cobra.Command, inputs []string) error {
 	f.main.given = f.main.format(cmd)
 	f.live = f.main.given == string(reports.Text) && output.IsStandard(f.main.path)
-	f.several = len(files) > 1
-	f.options.Brief = f.several && !f.options.Verbose
-	var inputs []string
-	for _, file := range files {
-		inputs = append(inputs, file.Path)
-	}
 	taken := map[string]bool{}
 	for _, out := range f.all() {
 		name, id := out.path, source.Identity(out.path)
@@ -72,9 +64,14 @@ func (f *reportFlags) prepare(cmd *cobra.Command, files []*batch.File) error {
 	return nil
 }
 
+// expect says whether the run is of several models.
+func (f *reportFlags) expect(several bool) {
+	f.several, f.options.Brief = several, several && !f.options.Verbose
+}
+
 // show prints the text for a model that is done. Errors are not repeated: they went to standard error.
 func (f *reportFlags) show(cmd *cobra.Command, r reports.Result) {
-	if f.live && r.Report != nil && f.err == nil {
+	if f.live && r.Err == nil && f.err == nil {
 		f.err = f.main.write(cmd, func(w io.Writer) error {
 			err := reports.Write(cmd.Context(), w, reports.Text, f.optionsFor(cmd, f.main), r)
 			if f.several {
@@ -91,9 +88,11 @@ func (f *reportFlags) optionsFor(cmd *cobra.Command, out outputFlags) reports.Op
 	return opts
 }
 
-// finish writes the reports. One that fails does not keep the others from being written.
-func (f *reportFlags) finish(ctx context.Context, cmd *cobra.Command, results []reports.Result) error {
-	ctx, cancel := budget.Grace(ctx)
+// finish writes the reports, and returns the exit code. One that fails does not keep the others from being written.
+func (f *reportFlags) finish(cmd *cobra.Command, limits *limitFlags, results []reports.Result, code exitCode) error {
+	limited, stop := limits.context(cmd)
+	defer stop()
+	ctx, cancel := budget.Grace(limited)
 	defer cancel()
 	outs := f.all()
 	switch {
@@ -112,5 +111,5 @@ func (f *reportFlags) finish(ctx context.Context, cmd *cobra.Command, results []
 		printError(cmd.ErrOrStderr(), f.err)
 		return exitBadInput
 	}
-	return nil
+	return code
 }

@@ -87,11 +87,18 @@ func flagError(cmd *cobra.Command, err error) error {
 
 // exitFor returns the exit code for one checked model.
 func exitFor(r reports.Result, strict bool) exitCode {
+	if r.Sweep != nil {
+		return exitOf(core.Open(*r.Sweep).Status(strict))
+	}
 	var report *result.Report
 	if r.Report != nil {
 		report = core.Open(*r.Report)
 	}
+	return exitOf(result.StatusOf(report, r.Err, strict))
+}
+
+func exitOf(status result.Status) exitCode {
 	return map[result.Status]exitCode{
 		result.Passed: exitOK, result.Failed: exitViolated, result.Undecided: exitLimit, result.Broken: exitBadInput,
-	}[result.StatusOf(report, r.Err, strict)]
+	}[status]
 }

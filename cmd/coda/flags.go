@@ -37,7 +37,12 @@ func (f *limitFlags) register(cmd *cobra.Command) {
 // context.Cause then names. Returning that cause gives the right exit code.
 // To report what stopped work has found, use budget.Grace.
 func (f *limitFlags) context(cmd *cobra.Command) (context.Context, context.CancelFunc) {
-	ctx, stopWatch := budget.Watch(cmd.Context(), f.maxMemory)
+	return f.within(cmd.Context())
+}
+
+// within is context for work that may also be ended through parent.
+func (f *limitFlags) within(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, stopWatch := budget.Watch(parent, f.maxMemory)
 	if f.timeout == 0 {
 		return ctx, stopWatch
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -17,12 +16,10 @@ import (
 	"github.com/codacheck/coda/internal/lang/source"
 )
 
-// version is set for a release, with -ldflags "-X main.version=v1.2.3".
-var version string
-
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		checkCommand(),
+		mergeCommand(),
 		exploreCommand(),
 		queryCommand(),
 		viabilityCommand(),
@@ -91,16 +88,6 @@ func knownCommand(root *cobra.Command, args []string) error {
 		hint = "; did you mean coda check " + args[0] + "?"
 	}
 	return usageError(root, fmt.Errorf("unknown command %q%s", args[0], hint))
-}
-
-func buildVersion() string {
-	if version != "" {
-		return version
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
 
 // arguments accepts one argument for each name, such as MODEL. A name in

@@ -58,11 +58,12 @@ type Search struct {
 // A Check is what `coda check` says of one model.
 type Check struct {
 	Search
-	Contexts   result.Count `json:"contexts,omitzero"` // from the symbolic engine
-	Status     string       `json:"status"`            // passed, failed, undecided or error
-	Properties []Property   `json:"properties"`
-	Warnings   []Message    `json:"warnings,omitempty"`
-	Errors     []Message    `json:"errors,omitempty"` // why the model was not checked
+	Settings   map[string]string `json:"settings,omitempty"` // the values that --each gave this combination
+	Contexts   result.Count      `json:"contexts,omitzero"`  // from the symbolic engine
+	Status     string            `json:"status"`             // passed, failed, undecided or error
+	Properties []Property        `json:"properties"`
+	Warnings   []Message         `json:"warnings,omitempty"`
+	Errors     []Message         `json:"errors,omitempty"` // why the model was not checked
 }
 
 // A Property is a verdict. Its own Finding is the first; without any, Events and Trace are empty.
@@ -71,6 +72,8 @@ type Property struct {
 	Kind     string `json:"kind"` // built-in, never, always, reachable or property
 	Verdict  string `json:"verdict"`
 	Expected bool   `json:"expected,omitempty"` // to be violated
+	// ViolatedWhen holds of the settings with which a sweep found it violated, unless they are none or all.
+	ViolatedWhen string `json:"violatedWhen,omitempty"`
 	Finding
 	Further []Finding `json:"further,omitempty"`
 }

@@ -32,6 +32,8 @@ type Entry struct {
 	Gist   string // the verdicts in one line
 	Report *result.Report
 	Err    error
+	// Sweep, on the first entry of one, has a heading and then a line for each property that fails in it.
+	Sweep []string
 }
 
 // Write writes the page. If ctx ends, the verdicts and traces are still there,
@@ -51,7 +53,7 @@ func Write(ctx context.Context, w io.Writer, entries []Entry) error {
 	if err != nil {
 		return err
 	}
-	title := story.Count(len(entries), "model")
+	title := story.Count(len(entries), r.Noun)
 	if len(entries) == 1 {
 		title = r.Models[0].Path
 	}
@@ -88,10 +90,12 @@ func policy(style, script string) string {
 
 // A report is the data of the page. Only the page's own script reads it.
 type report struct {
-	Tone     tone     `json:"tone"`
-	Headline string   `json:"headline"`
-	Keywords []string `json:"keywords"`
-	Models   []*model `json:"models"`
+	Tone     tone       `json:"tone"`
+	Headline string     `json:"headline"`
+	Keywords []string   `json:"keywords"`
+	Models   []*model   `json:"models"`
+	Noun     string     `json:"noun"` // for one of the Models
+	Sweeps   [][]string `json:"sweeps"`
 }
 
 // A tone is how good a piece of news is.
@@ -106,8 +110,12 @@ const (
 
 func gather(ctx context.Context, entries []Entry) *report {
 	r := &report{Tone: good, Keywords: append(syntax.Reserved(), "maybe", "oneof", "limit", "priority"), Models: []*model{}}
+	r.Noun, r.Sweeps = "model", [][]string{}
 	counts := map[result.Status]int{}
 	for _, e := range entries {
+		if e.Sweep != nil {
+			r.Noun, r.Sweeps = "report", append(r.Sweeps, plainAll(e.Sweep, mostReasons))
+		}
 		m := describe(ctx, e, boundsFor(len(entries)))
 		if r.Tone != bad && m.Tone != good {
 			r.Tone = m.Tone
@@ -131,7 +139,7 @@ func gather(ctx context.Context, entries []Entry) *report {
 	case 1:
 		r.Headline = r.Models[0].Headline
 	default:
-		r.Headline = story.Count(len(entries), "model") + ": " + strings.Join(parts, ", ")
+		r.Headline = story.Count(len(entries), r.Noun) + ": " + strings.Join(parts, ", ")
 	}
 	return r
 }

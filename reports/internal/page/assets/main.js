@@ -18,16 +18,18 @@ function folderPage() {
     const models = report.models.filter((model) => model.status === status);
     return models.length > 0 && html("section", html("h2", name, html("span.muted", ` ${models.length}`)), html("ul.panel.models", models.map(row)));
   });
-  return html("div", html("header.summary", html("h1", badge(report.tone), html("span", report.headline))), groups);
+  const sweeps = report.sweeps.map(([heading, ...lines]) =>
+    html("section.sweep", html("h2", heading), lines.length > 0 && html("div.panel", html("ul", lines.map((line) => html("li", line))))));
+  return html("div", html("header.summary", html("h1", badge(report.tone), html("span", report.headline))), sweeps, groups);
 }
 
 function show() {
   const route = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
-  const single = report.models.length === 1;
+  const single = report.models.length === 1 && report.sweeps.length === 0;
   const model = single ? report.models[0] : report.models.find((m) => m.path === route.model);
   const sameModel = page?.model === model;
   page = model && new ModelPage(model, route, report.keywords);
-  put(document.getElementById("crumbs"), !single && html("a", { href: "#" }, count(report.models.length, "model")), model && html("span", model.path));
+  put(document.getElementById("crumbs"), !single && html("a", { href: "#" }, count(report.models.length, report.noun)), model && html("span", model.path));
   const scrolled = scrollY;
   put(main, page?.element ?? folderPage());
   page?.player?.update();
