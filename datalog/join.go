@@ -3,6 +3,8 @@ package datalog
 import (
 	"errors"
 	"slices"
+
+	"github.com/codacheck/coda/internal/base/budget"
 )
 
 // A join is a plan being run.
@@ -72,6 +74,7 @@ func (e *evaluation) newJoin(pl *plan, out *relation, rank rank) *join {
 // run does the steps from i on, and reports whether more solutions are wanted.
 func (j *join) run(i int) bool {
 	if j.work++; j.work%1024 == 0 && j.err == nil {
+		budget.ChargeRows(j.ctx, 1024)
 		j.poll(j)
 	}
 	if j.err != nil {

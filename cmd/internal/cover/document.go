@@ -77,7 +77,7 @@ func (s *Suite) watched() []*datalog.Fact {
 func (s *Suite) names() map[Target]document.Target {
 	names := map[Target]document.Target{}
 	for _, c := range s.Model.Cases() {
-		goal, place := c.Kids[0].Site.Goal.Text(nil), document.PlaceOf(c.Site.Pos)
+		goal, place := c.Goal().Text(nil), document.PlaceOf(c.Site.Pos)
 		names[Target{Case: c.Site}] = document.Target{Kind: "case", Name: goal, Place: place}
 		names[Target{Case: c.Site, Restart: true}] = document.Target{Kind: "restart", Name: goal, Place: place}
 	}

@@ -11,7 +11,9 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -107,24 +109,24 @@ func recheck(ctx context.Context, m *core.Model, script scripted, property strin
 	return nil, nil
 }
 
-// firstLost is recheck for recovery. The way home is not bound to the script.
+// firstLost is recheck for recovery. The way to recover is not bound to the script.
 func firstLost(ctx context.Context, m *core.Model, narrowed *semantics.Model, opts explore.Options) (*result.Trace, error) {
 	g, err := explore.Explore(ctx, narrowed, opts)
 	if err != nil {
 		return nil, err
 	}
-	h := &homing{ctx: ctx, most: opts.MaxStates}
+	var known intern.Table[*core.State]
 	unsure := g.Stopped()
 	for id := range int64(g.Len()) {
 		s := *core.Open(g.State(id))
 		if s.Counts = s.Counts[:len(m.Events)]; len(s.Queue) > 0 {
 			continue
 		}
-		home, err := h.reaches(&s)
+		recovers, err := recoverable(ctx, &s, &known, opts.MaxStates)
 		if err != nil {
 			return nil, cmp.Or(unsure, err)
 		}
-		if !home {
+		if !recovers {
 			t, err := g.Path(ctx, id)
 			if err != nil {
 				return nil, err
@@ -135,57 +137,21 @@ func firstLost(ctx context.Context, m *core.Model, narrowed *semantics.Model, op
 	return nil, unsure
 }
 
-// homing searches for states that satisfy `recover to`, and remembers the ways that it found.
-type homing struct {
-	ctx  context.Context
-	most int
-	met  intern.Table[*core.State]
-	good map[uint32]bool
-}
-
-func (h *homing) reaches(from *core.State) (bool, error) {
-	if h.good == nil {
-		h.good = map[uint32]bool{}
-	}
-	first, _ := h.met.Add(from)
-	parents := map[uint32]uint32{first: first}
-	for queue := []uint32{first}; len(queue) > 0; queue = queue[1:] {
-		at := queue[0]
-		next, home, err := h.look(at)
-		if err != nil {
-			return false, err
-		}
-		if home {
-			for h.good[first] = true; at != first; at = parents[at] {
-				h.good[at] = true
-			}
+// recoverable searches for a state that satisfies `recover to`, or is known to lead
+// to one. It adds the states on the way to those known.
+func recoverable(ctx context.Context, from *core.State, known *intern.Table[*core.State], most int) (bool, error) {
+	arrived := func(s *core.State) (bool, error) {
+		if _, ok := known.Find(s); ok {
 			return true, nil
 		}
-		for _, step := range next {
-			to, _ := h.met.Add(step.To.WithoutHandlerCases())
-			if _, seen := parents[to]; !seen {
-				parents[to], queue = at, append(queue, to)
-			}
-		}
-		if len(h.met.All()) > h.most {
-			return false, budget.States(h.most)
-		}
+		return evidence.Holds(ctx, s, s.Model.RecoverTo)
 	}
-	return false, nil
-}
-
-// look returns the steps from a state, unless it is known to be recoverable.
-func (h *homing) look(id uint32) (next []core.Step, home bool, err error) {
-	s := h.met.At(id)
-	rules := s.Model.Rules
-	if h.good[id] {
-		return nil, true, nil
+	if ok, err := arrived(from); ok || err != nil {
+		return ok, err
 	}
-	if s.Stable() {
-		if found, err := rules.Solve(h.ctx, s, s.Model.RecoverTo.Exists()); err != nil || len(found) > 0 {
-			return nil, true, err
-		}
+	steps, err := walk.Shortest(ctx, from, most, walk.All, func(t walk.Transition) (bool, error) { return arrived(t.To()) })
+	for _, step := range steps {
+		known.Add(step.From)
 	}
-	next, err = moves(h.ctx, s)
-	return next, false, cmp.Or(err, context.Cause(h.ctx))
+	return steps != nil, err
 }

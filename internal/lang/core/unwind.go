@@ -34,6 +34,3 @@ func (s *State) WithoutHandlerCases() *State {
 	reduced.Control = s.Model.WithoutHandlerCases(s.Control)
 	return &reduced
 }
-
-// Goal returns the goal that keeps the case of a Running frame running.
-func (f *Frame) Goal() *Goal { return f.Expr.Kids[1].Site.Goal }

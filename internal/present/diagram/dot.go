@@ -15,6 +15,7 @@ import (
 
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/present/view"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // gonum marshals a whole graph into memory. So it is given a page of nodes at a
@@ -138,14 +139,14 @@ func firstPage() *page {
 }
 
 func nodeStyle(n *view.Node) (a attributes) {
-	if n.Marks&^explore.Cut != 0 {
+	if n.Marks&^result.Cut != 0 {
 		l := lookOf(n.Marks)
 		a = pairs("fillcolor", l.fill, "color", l.border)
 	}
-	if n.Marks&explore.Initial != 0 || n.OnTrace {
+	if n.Marks&result.Initial != 0 || n.OnTrace {
 		a = append(a, pairs("penwidth", "2")...)
 	}
-	if n.Marks&explore.Cut != 0 {
+	if n.Marks&result.Cut != 0 {
 		a = append(a, pairs("style", `"rounded,filled,dashed"`)...)
 	}
 	return a

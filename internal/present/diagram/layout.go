@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/present/view"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // ForPicture returns DOT that is meant for the eye alone: its labels are typeset, and
@@ -26,7 +26,7 @@ func ForPicture(v *view.View) ([]byte, error) {
 		aside := v.Kind == view.Trace && !n.OnTrace
 		seen.marks |= n.Marks
 		style := nodeStyle(&n)
-		if aside && n.Marks&^explore.Cut == 0 {
+		if aside && n.Marks&^result.Cut == 0 {
 			style = append(style, pairs("color", faint, "fillcolor", "white", "fontcolor", muted)...)
 		}
 		p.addNode(n.ID, append(pairs("label", typeset(v, &n)), style...))

@@ -10,6 +10,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/present/view"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // What DOT and Mermaid share: the colours and the lines of a label. Every mark
@@ -41,11 +42,11 @@ func looks() []look {
 	}
 }
 
-func (l look) name() string { return view.MarkNames(l.mark)[0] }
+func (l look) name() string { return view.MarkNames(result.Marks(l.mark))[0] }
 
-func lookOf(marks explore.Marks) look {
+func lookOf(marks result.Marks) look {
 	for _, l := range looks() {
-		if marks&l.mark != 0 {
+		if marks&result.Marks(l.mark) != 0 {
 			return l
 		}
 	}
@@ -186,7 +187,7 @@ func remarks(v *view.View) (lines []string) {
 
 // used collects what the legend of a view must explain.
 type used struct {
-	marks explore.Marks
+	marks result.Marks
 	roles map[view.Role]bool
 }
 
@@ -198,7 +199,7 @@ func (u *used) edge(e *view.Edge) {
 }
 
 func (u *used) looks() (shown []look) {
-	for mark := explore.Initial; mark <= explore.Cut; mark <<= 1 {
+	for mark := result.Initial; mark <= result.Cut; mark <<= 1 {
 		if u.marks&mark != 0 {
 			shown = append(shown, lookOf(mark))
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
@@ -42,7 +43,7 @@ func NewBuilder(model *semantics.Model, opts explore.Options) *Builder {
 	return &Builder{model, opts, map[bool]*explore.Graph{}, map[string]*result.Property{}}
 }
 
-// Build returns any view but a Trace, of the literal or the reduced graph.
+// Build returns any view but Facts and Trace, of the literal or the reduced graph.
 // If a limit ends the search, it returns what was found, with Search.Stopped set.
 func (b *Builder) Build(ctx context.Context, kind Kind, literal bool, cut Cut) (*View, error) {
 	if g := b.probes[literal]; g != nil {
@@ -96,59 +97,60 @@ func (b *Builder) probe(ctx context.Context, literal bool) (*explore.Graph, erro
 // unfold builds a view with a cut from the rules alone. A grouped one looks at so many states.
 func (b *Builder) unfold(ctx context.Context, kind Kind, literal bool, cut Cut, grouped int) (*View, error) {
 	m := core.Open(*b.model)
-	u := newUnfolding(ctx, m, cmp.Or(b.opts.MaxStates, unfoldedStates)+unfoldedPerNode*min(cut.MaxNodes, 1<<22))
-	var base space = u
+	u := lts.Unfold(ctx, b.mostUnfolded(cut))
+	var base lts.System = u
 	if kind == Steps && literal {
-		u.queue, u.most = cmp.Or(b.opts.Queue, 2), math.MaxInt
+		u.Queue, u.Most = cmp.Or(b.opts.Queue, 2), math.MaxInt
 	} else if kind == Steps {
-		base = settled{u}
+		base = lts.Settled{System: u}
 	}
-	v := &View{Kind: kind, Model: m}
-	v.Search.Model, v.Search.Literal = m, literal
 	most := cut.MaxNodes
 	if kind.Grouped() {
 		most = max(grouped, most)
 	}
-	for s := range m.Rules.Initial() {
-		if v.Cut = most > 0 && len(u.initial) == most; v.Cut || ctx.Err() != nil {
-			break
-		}
-		u.start(s)
-	}
+	v := &View{Kind: kind, Model: m, Search: result.Search{Model: m, Literal: literal}, Cut: !u.StartAll(m, most)}
 	err := v.fill(ctx, base, cut, most)
-	v.Cut = v.Cut || u.spent
-	return v, cmp.Or(u.err, err)
+	v.Cut = v.Cut || u.Spent
+	return v, cmp.Or(u.Err, err)
 }
 
-// Of returns any view but a Trace of a graph that has been searched.
+func (b *Builder) mostUnfolded(cut Cut) int {
+	return cmp.Or(b.opts.MaxStates, unfoldedStates) + unfoldedPerNode*min(cut.MaxNodes, 1<<22)
+}
+
+// Of returns any view but Facts and Trace of a graph that has been searched.
 func Of(ctx context.Context, g *explore.Graph, kind Kind, cut Cut) (*View, error) {
-	search, base := core.Open(*g).Search, newSearched(g)
+	base, err := lts.Searched(ctx, core.Open(*g))
+	if err != nil {
+		return nil, err
+	}
+	search := core.Open(*g).Search
 	v := &View{Kind: kind, Model: search.Model, Search: search, Judged: search.Complete, Cut: !search.Complete}
 	if kind != Steps || cut.asked() || !search.Complete {
 		return v, v.fill(ctx, base, cut, 0)
 	}
-	all := &states{space: base, byRule: true}
+	all := &states{System: base, byRule: true}
 	v.sheet, v.Len = all, g.Len()
 	v.findFacts(all)
 	return v, nil
 }
 
 // fill gives a view its nodes. A grouped one expands no more than most states, unless that is 0.
-func (v *View) fill(ctx context.Context, base space, cut Cut, most int) (err error) {
+func (v *View) fill(ctx context.Context, base lts.System, cut Cut, most int) (err error) {
 	var t *table
 	switch v.Kind {
 	case Steps:
-		return v.fillWithStates(ctx, &states{space: base, byRule: true}, cut)
+		return v.fillWithStates(ctx, &states{System: base, byRule: true}, cut)
 	case Events:
-		return v.fillWithStates(ctx, &states{space: newFolded(v.Model, base, true)}, cut)
+		return v.fillWithStates(ctx, &states{System: lts.Fold(v.Model, base, true)}, cut)
 	case Contexts:
-		by := &byContext{space: settled{base}}
-		if t, err = group(ctx, v.Model, by.space, by, most); err == nil {
+		by := &byContext{System: lts.Settled{System: base}}
+		if t, err = group(ctx, v.Model, by.System, by, most); err == nil {
 			by.describe(v.Model, t)
 		}
 	case Program:
-		by := &byPlace{folded: newFolded(v.Model, base, false), numbers: map[place]int{}}
-		if t, err = group(ctx, v.Model, by.folded, by, most); err == nil {
+		by := &byPlace{Folded: lts.Fold(v.Model, base, false), numbers: map[place]int{}}
+		if t, err = group(ctx, v.Model, by.Folded, by, most); err == nil {
 			by.describe(t)
 		}
 	default:
@@ -157,16 +159,20 @@ func (v *View) fill(ctx context.Context, base space, cut Cut, most int) (err err
 	if err != nil {
 		return err
 	}
+	return v.fillWithTable(ctx, t, t.initial, cut)
+}
+
+func (v *View) fillWithTable(ctx context.Context, t *table, roots []int, cut Cut) error {
 	for _, n := range t.nodes {
-		v.Cut = v.Cut || n.Marks&explore.Cut != 0
+		v.Cut = v.Cut || n.Marks&result.Cut != 0
 	}
 	v.sheet = t
-	return v.choose(ctx, t.initial, cut)
+	return v.choose(ctx, roots, cut)
 }
 
 func (v *View) fillWithStates(ctx context.Context, s *states, cut Cut) error {
 	v.sheet = s
-	if err := v.choose(ctx, s.starts(), cut); err != nil {
+	if err := v.choose(ctx, s.Starts(), cut); err != nil {
 		return err
 	}
 	v.findFacts(s)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Cut says which nodes to show. The zero Cut shows all.
@@ -18,41 +19,42 @@ func (c Cut) asked() bool { return c.Depth != nil || c.MaxNodes > 0 }
 
 // choose walks the sheet breadth first from the roots.
 func (v *View) choose(ctx context.Context, roots []int, cut Cut) error {
-	v.ids, v.index = []int{}, map[int]int32{}
+	q := new(walk.Queue[struct{}])
+	var depths []int
 	meet := func(id, depth int) {
-		if _, met := v.index[id]; met {
-			return
-		}
-		if cut.Depth != nil && depth > *cut.Depth || cut.MaxNodes > 0 && len(v.ids) == cut.MaxNodes {
+		switch {
+		case q.Has(id):
+		case cut.Depth != nil && depth > *cut.Depth || cut.MaxNodes > 0 && q.Len() == cut.MaxNodes:
 			v.Cut = true
-			return
+		default:
+			q.Start(id)
+			depths = append(depths, depth)
 		}
-		v.index[id], v.ids = int32(len(v.ids)), append(v.ids, id)
 	}
 	for _, id := range roots {
 		meet(id, 0)
 	}
-	for i, depth, layerEnd := 0, 1, len(v.ids); i < len(v.ids); i++ {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		if i == layerEnd {
-			depth, layerEnd = depth+1, len(v.ids)
-		}
-		for _, to := range v.sheet.targets(v.ids[i]) {
-			meet(to, depth)
+	for id := range q.Visit(ctx) {
+		i, _ := q.Index(id)
+		for _, to := range v.sheet.targets(id) {
+			meet(to, depths[i]+1)
 		}
 	}
-	v.Len = len(v.ids)
-	return nil
+	v.shown, v.Len = q, q.Len()
+	return context.Cause(ctx)
 }
 
 // findFacts tells a sheet of states which facts change among the chosen nodes.
 func (v *View) findFacts(s *states) {
-	at := func(i int) datalog.Context { return s.state(v.sheetID(i)).Context }
+	if v.shown != nil {
+		for i := range v.Len {
+			s.Violated(v.sheetID(i)) // now, since a node's text may be made after its context has ended
+		}
+	}
+	at := func(i int) datalog.Context { return s.State(v.sheetID(i)).Context }
 	s.facts = findFacts(v.Model, v.Len, at, func(i int) (next []datalog.Context) {
 		for _, to := range v.sheet.targets(v.sheetID(i)) {
-			next = append(next, s.state(to).Context)
+			next = append(next, s.State(to).Context)
 		}
 		return next
 	})

@@ -7,30 +7,32 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/lts"
+	"github.com/codacheck/coda/internal/search/reduce"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
-// states is the sheet with a node for each state of a space.
+// states is the sheet with a node for each state of a system.
 type states struct {
-	space
+	lts.System
 	byRule bool // edges are labelled by rule, not in words
 	facts  facts
 	texts  map[*core.Expr]string // a cache, since many states share their focus
 }
 
 func (s *states) targets(id int) []int {
-	arcs := s.out(id)
+	arcs := s.Out(id)
 	ids := make([]int, len(arcs))
 	for i, a := range arcs {
-		ids[i] = a.to
+		ids[i] = a.To
 	}
 	return ids
 }
 
 func (s *states) edges(id int) []Edge {
-	arcs := s.out(id)
+	arcs := s.Out(id)
 	edges := make([]Edge, len(arcs))
 	for i, a := range arcs {
 		edges[i] = describeEdge(id, a, s.byRule)
@@ -39,22 +41,22 @@ func (s *states) edges(id int) []Edge {
 }
 
 func (s *states) node(id int) Node {
-	state := s.state(id)
-	n := Node{State: state, Marks: shownMarks(state.Model, s.marks(id))}
+	state := s.State(id)
+	n := Node{State: state, Marks: shownMarks(state.Model, s.Marks(id)), Violates: s.Violated(id)}
 	n.Facts, n.Given = s.facts.in(state.Context, n.Marks)
 	control := state.Control
 	if !s.byRule {
-		control = ahead(state)
+		control = reduce.Ahead(state.Model, control)
 	}
 	n.Place, n.Pos = s.place(state.Model, control, n.Marks)
 	cases := control.App.Cases()
 	if state.Flag && (state.App.Depth() > 0 || state.App.Focus.Kind == core.Running) {
-		if step, ok := ownStep(s.out(id)); ok && step.label.Axiom == core.Brk4 {
-			n.Place, n.Pos, cases = "broken case "+step.label.GoalText(), step.label.Case.Pos, nil
+		if step, ok := lts.OwnStep(s.Out(id)); ok && step.Label.Axiom == core.Brk4 {
+			n.Place, n.Pos, cases = "broken case "+step.Label.GoalText(), step.Label.Case.Pos, nil
 		}
 	}
 	if len(cases) > 0 && state.Fault == nil {
-		n.Notes = append(n.Notes, "in case "+cases[len(cases)-1].Expr.Kids[1].String())
+		n.Notes = append(n.Notes, "in case "+cases[len(cases)-1].Expr.Ask().String())
 	}
 	if len(state.Queue) > 0 {
 		n.Notes = append(n.Notes, "queue: "+strings.Join(story.Texts(state.Queue), ", "))
@@ -71,32 +73,15 @@ func (s *states) node(id int) Node {
 }
 
 // shownMarks leaves out Finished in a model without main, where every state would have it.
-func shownMarks(m *core.Model, marks explore.Marks) explore.Marks {
+func shownMarks(m *core.Model, marks result.Marks) result.Marks {
 	if m.Main.Kind == core.Unit {
-		return marks &^ explore.Finished
+		return marks &^ result.Finished
 	}
 	return marks
 }
 
-// ahead returns the control after the pure steps that a reduced graph joins to the next step.
-func ahead(s *core.State) core.Control {
-	c := s.Control
-	for range 100 {
-		if !c.Stable() || c.Finished() {
-			break
-		}
-		c.Flag = false
-		moves, _ := s.Model.Rules.Moves(c, func(*datalog.Goal, []datalog.Const) [][]datalog.Const { return nil })
-		if len(moves) != 1 || !moves[0].Pure() || moves[0].To.Finished() {
-			break
-		}
-		c = moves[0].To
-	}
-	return c
-}
-
 // place says what a program does next.
-func (s *states) place(m *core.Model, c core.Control, marks explore.Marks) (text string, pos token.Position) {
+func (s *states) place(m *core.Model, c core.Control, marks result.Marks) (text string, pos token.Position) {
 	if c.Fault != nil {
 		return "error: " + c.Fault.Message, c.Fault.Pos
 	}
@@ -107,7 +92,7 @@ func (s *states) place(m *core.Model, c core.Control, marks explore.Marks) (text
 	case turn.Done() && m.Main.Kind == core.Unit:
 	case turn.Done():
 		text = "returned " + s.text(focus)
-	case marks&explore.Failed != 0 && focus.Kind != core.Wait:
+	case marks&result.Failure != 0 && focus.Kind != core.Wait:
 		text, pos = "no case fits: "+strings.TrimPrefix(s.text(focus), "adapt: "), focus.Site.Pos
 	default:
 		text, pos = s.text(focus), focus.Site.Pos
@@ -133,13 +118,13 @@ func (s *states) text(e *core.Expr) string {
 func redexText(e *core.Expr) string {
 	switch {
 	case e.Kind == core.Running:
-		return "end of case " + e.Kids[1].String()
+		return "end of case " + e.Ask().String()
 	case e.Kind == core.Bar:
 		return "end of dlet ~" + e.Site.Name
-	case e.Kind == core.VaApp && e.Kids[0].Resolved().Kind == core.Variation:
+	case e.Kind == core.VaApp && e.Operand().Resolved().Kind == core.Variation:
 		var goals []string
-		for _, c := range e.Kids[0].Resolved().Kids {
-			goals = append(goals, c.Kids[0].String())
+		for _, c := range e.Operand().Resolved().Kids {
+			goals = append(goals, c.Ask().String())
 		}
 		return "adapt: " + strings.Join(goals, " | ")
 	}
@@ -160,14 +145,16 @@ func role(l *core.Label) Role {
 	return Step
 }
 
-func describeEdge(from int, a arc, byRule bool) Edge {
-	l := a.label
-	e := Edge{From: from, To: a.to, Role: role(l), Rule: l.Rule, Axiom: l.Axiom, Pos: l.Pos}
+func describeEdge(from int, a lts.Arc, byRule bool) Edge {
+	l := a.Label
+	e := Edge{From: from, To: a.To, Role: role(l), Rule: l.Rule, Axiom: l.Axiom, Pos: l.Pos}
 	switch {
 	case l.Event.Event != nil:
 		e.Subject = l.Event.String()
 	case e.Role != Step:
 		e.Subject = l.GoalText()
+	case l.Axiom == core.AtomicRule:
+		e.Subject = effectsText(l.Effects)
 	case len(l.Effects) > 0:
 		e.Subject = l.Effects[0].Atom.String()
 	}
@@ -182,6 +169,23 @@ func describeEdge(from int, a arc, byRule bool) Edge {
 		}
 	}
 	return e
+}
+
+// effectsText lists the effects of an atomic step.
+func effectsText(effects []core.Effect) string {
+	var texts []string
+	for _, e := range effects {
+		switch {
+		case e.Set && e.Retract:
+		case e.Set:
+			texts = append(texts, "set "+e.Atom.String())
+		case e.Retract:
+			texts = append(texts, "retract "+e.Atom.String())
+		default:
+			texts = append(texts, "tell "+e.Atom.String())
+		}
+	}
+	return strings.Join(texts, "; ")
 }
 
 func (e *Edge) inWords() string {
@@ -243,7 +247,7 @@ func findFacts(m *core.Model, n int, context func(i int) datalog.Context, next f
 }
 
 // in returns the changing facts that a context stores and, for an initial node, the given ones.
-func (f facts) in(c datalog.Context, marks explore.Marks) (changing, given []string) {
+func (f facts) in(c datalog.Context, marks result.Marks) (changing, given []string) {
 	var held, chosen []*datalog.Fact
 	for _, fact := range f.stored {
 		if c.Has(fact) {
@@ -253,7 +257,7 @@ func (f facts) in(c datalog.Context, marks explore.Marks) (changing, given []str
 	for _, fact := range c.Diff(datalog.Context{}) {
 		if c.Has(fact) && f.changing[fact] {
 			held = append(held, fact)
-		} else if c.Has(fact) && marks&explore.Initial != 0 {
+		} else if c.Has(fact) && marks&result.Initial != 0 {
 			chosen = append(chosen, fact)
 		}
 	}

@@ -7,10 +7,13 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/lts"
+	"github.com/codacheck/coda/internal/search/reduce"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A table is a sheet that is written out in full.
@@ -20,7 +23,7 @@ type table struct {
 	out     [][]Edge
 }
 
-func (t *table) starts() []int       { return t.initial }
+func (t *table) Starts() []int       { return t.initial }
 func (t *table) node(id int) Node    { return t.nodes[id] }
 func (t *table) edges(id int) []Edge { return t.out[id] }
 
@@ -36,70 +39,62 @@ type grouping interface {
 	// group returns the node of a state. Nodes are numbered in the order in which they turn up.
 	group(id int) int
 	// edge returns the edge for an arc between two nodes, if it is worth one.
-	edge(from int, a arc) (Edge, bool)
+	edge(from int, a lts.Arc) (Edge, bool)
 }
 
-// group walks a space breadth first, and expands no more than most states, unless that is 0.
+// group walks a system breadth first, and expands no more than most states, unless that is 0.
 // The nodes of the table have only their marks.
-func group(ctx context.Context, m *core.Model, s space, by grouping, most int) (*table, error) {
+func group(ctx context.Context, m *core.Model, s lts.System, by grouping, most int) (*table, error) {
 	t := &table{}
-	nodeOf := map[int]int{}
-	var queue []int
+	var q walk.Queue[struct{}]
+	var nodeOf []int // in the queue's order
 	meet := func(id int) int {
-		n, met := nodeOf[id]
-		if !met {
-			if n = by.group(id); n == len(t.nodes) {
-				t.nodes, t.out = append(t.nodes, Node{Marks: explore.Unrecoverable}), append(t.out, nil)
+		if q.Start(id); q.Len() > len(nodeOf) {
+			n := by.group(id)
+			if n == len(t.nodes) {
+				t.nodes, t.out = append(t.nodes, Node{Marks: result.Unrecoverable}), append(t.out, nil)
 			}
-			nodeOf[id], queue = n, append(queue, id)
+			nodeOf = append(nodeOf, n)
 		}
-		return n
+		i, _ := q.Index(id)
+		return nodeOf[i]
 	}
-	for _, id := range s.starts() {
+	for _, id := range s.Starts() {
 		if n := meet(id); n == len(t.initial) {
 			t.initial = append(t.initial, n)
 		}
 	}
-	for i := 0; i < len(queue) && (most == 0 || i < most); i++ {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+	for id := range q.Visit(ctx) {
+		from := meet(id)
+		if i, _ := q.Index(id); most > 0 && i >= most {
+			t.nodes[from].Marks = t.nodes[from].Marks.Join(result.Cut)
+			continue
 		}
-		id, from := queue[i], nodeOf[queue[i]]
-		for _, a := range s.out(id) {
-			a.to = meet(a.to)
+		for _, a := range s.Out(id) {
+			a.To = meet(a.To)
 			e, worth := by.edge(from, a)
 			if worth && !slices.ContainsFunc(t.out[from], func(d Edge) bool { return d.To == e.To && d.Role == e.Role && d.Label == e.Label }) {
 				t.out[from] = append(t.out[from], e)
 			}
 		}
+		n := &t.nodes[from]
+		n.Marks, n.Violates = n.Marks.Join(shownMarks(m, s.Marks(id))), result.JoinNames(n.Violates, s.Violated(id))
 	}
-	for i, id := range queue {
-		if most > 0 && i >= most {
-			t.nodes[nodeOf[id]].add(explore.Cut)
-		} else {
-			t.nodes[nodeOf[id]].add(shownMarks(m, s.marks(id)))
-		}
-	}
-	return t, nil
-}
-
-// add gives a group the marks of another of its states. It stays unrecoverable only if they all are.
-func (n *Node) add(marks explore.Marks) {
-	n.Marks = (n.Marks|marks)&^explore.Unrecoverable | n.Marks&marks&explore.Unrecoverable
+	return t, context.Cause(ctx)
 }
 
 type byContext struct {
-	space
+	lts.System
 	contexts intern.Table[datalog.Context]
 }
 
 func (g *byContext) group(id int) int {
-	n, _ := g.contexts.Add(g.state(id).Context)
+	n, _ := g.contexts.Add(g.State(id).Context)
 	return int(n)
 }
 
-func (g *byContext) edge(from int, a arc) (Edge, bool) {
-	if from == a.to && a.label.Rule != core.Eman {
+func (g *byContext) edge(from int, a lts.Arc) (Edge, bool) {
+	if from == a.To && a.Label.Rule != core.Eman {
 		return Edge{}, false
 	}
 	return describeEdge(from, a, false), true
@@ -121,7 +116,7 @@ func (g *byContext) describe(m *core.Model, t *table) {
 }
 
 type byPlace struct {
-	*folded
+	*lts.Folded
 	numbers map[place]int
 	places  []place
 	results []string // the first few values of main
@@ -149,11 +144,11 @@ func (g *byPlace) group(id int) int {
 }
 
 func (g *byPlace) placeOf(id int) place {
-	s := g.state(id)
-	if step, ok := ownStep(g.space.out(id)); ok && step.label.Axiom == core.Brk4 {
-		return place{step.label.Case.Pos, "broken case " + step.label.Goal.Text(nil)}
+	s := g.State(id)
+	if step, ok := lts.OwnStep(g.System.Out(id)); ok && step.Label.Axiom == core.Brk4 {
+		return place{step.Label.Case.Pos, "broken case " + step.Label.Goal.Text(nil)}
 	}
-	c := ahead(s)
+	c := reduce.Ahead(s.Model, s.Control)
 	turn := c.Turn()
 	switch {
 	case c.Fault != nil:
@@ -166,11 +161,11 @@ func (g *byPlace) placeOf(id int) place {
 	case turn.Done():
 		return place{text: "handler: done"}
 	}
-	focus, failed := turn.Focus, g.space.marks(id)&explore.Failed != 0
+	focus, failed := turn.Focus, g.System.Marks(id)&result.Failure != 0
 	p := place{focus.Site.Pos, story.Excerpt(s.Model, focus.Site.Pos)}
 	switch focus.Kind {
 	case core.Running:
-		p.text = "end of case " + focus.Kids[1].Site.Goal.Text(nil)
+		p.text = "end of case " + focus.Goal().Text(nil)
 	case core.Bar:
 		p.text = redexText(focus)
 	case core.Param:
@@ -212,12 +207,12 @@ func call(text string) string {
 
 // edge leaves out the values, which differ among the states of a place, and the
 // events that leave the program where it is.
-func (g *byPlace) edge(from int, a arc) (Edge, bool) {
-	l := a.label
-	if from == a.to && l.Rule == core.Eman {
+func (g *byPlace) edge(from int, a lts.Arc) (Edge, bool) {
+	l := a.Label
+	if from == a.To && l.Rule == core.Eman {
 		return Edge{}, false
 	}
-	e := Edge{From: from, To: a.to, Role: role(l), Rule: l.Rule, Axiom: l.Axiom, Pos: l.Pos}
+	e := Edge{From: from, To: a.To, Role: role(l), Rule: l.Rule, Axiom: l.Axiom, Pos: l.Pos}
 	switch e.Role {
 	case Event:
 		e.Subject = l.Event.Event.Name

@@ -4,25 +4,24 @@ import (
 	"context"
 	"slices"
 
-	"github.com/codacheck/coda/explore"
-	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
 // Trace returns the view of a finding. Without a Depth, it has a few of the neighbours one edge away.
 func (b *Builder) Trace(ctx context.Context, property string, finding *result.Finding, cut Cut) (*View, error) {
 	m := core.Open(*b.model)
-	judge, judged, err := b.judge(ctx, property, finding)
+	u := lts.Unfold(ctx, 2*unfoldedStates+unfoldedPerNode*min(len(finding.Steps), 10_000))
+	u.Known = new(lts.Known)
+	judged, err := b.learn(ctx, u.Known, property, finding)
 	if err != nil {
 		return nil, err
 	}
-	u := newUnfolding(ctx, m, 2*unfoldedStates+unfoldedPerNode*min(len(finding.Steps), 10_000))
-	u.judged = judge
-	u.start(finding.Start)
-	end := u.add(unqueued(finding.End()))
-	f := newFolded(m, u, true, end)
-	t := &traced{states: &states{space: f}, taken: map[int][]Edge{}, on: map[int]bool{}}
+	u.Start(finding.Start)
+	end := u.Add(lts.Unqueued(finding.End()))
+	f := lts.Fold(m, u, true, end)
+	t := &traced{states: &states{System: f}, taken: map[int][]Edge{}, on: map[int]bool{}}
 	spine := t.follow(u, f, &finding.Trace)
 
 	v := &View{Kind: Trace, Model: m, Property: property, Judged: judged, sheet: t}
@@ -34,50 +33,20 @@ func (b *Builder) Trace(ctx context.Context, property string, finding *result.Fi
 		return nil, err
 	}
 	v.findFacts(t.states)
-	v.Cut = v.Cut || u.spent
-	return v, u.err
+	v.Cut = v.Cut || u.Spent
+	return v, u.Err
 }
 
-func unqueued(s *core.State) *core.State {
-	bare := *s
-	bare.Queue = nil
-	return &bare
-}
-
-// judge returns the marks that need a whole graph: for every state if the graph
-// is small, and otherwise for those of which the finding tells.
-func (b *Builder) judge(ctx context.Context, property string, f *result.Finding) (_ func(*core.State) explore.Marks, all bool, _ error) {
-	var marked intern.Table[*core.State]
-	var marks []explore.Marks
-	mark := func(s *core.State, m explore.Marks) {
-		if _, fresh := marked.Add(s); fresh {
-			marks = append(marks, m)
-		}
-	}
+// learn adds the marks that need a whole graph: for every state if the graph is
+// small, which it reports, and otherwise for those of which the finding tells.
+func (b *Builder) learn(ctx context.Context, known *lts.Known, property string, f *result.Finding) (all bool, err error) {
 	g, err := b.probe(ctx, true)
-	switch {
-	case err != nil:
-		return nil, false, err
-	case g != nil:
-		for id := range int64(g.Len()) {
-			if s := core.Open(g.State(id)); len(s.Queue) == 0 {
-				mark(s, g.Marks(id)&(explore.Starving|explore.Unrecoverable))
-			}
-		}
-	case property == core.Starvation:
-		for i := max(f.Loop, 0); i <= len(f.Steps); i++ {
-			mark(unqueued(f.At(i)), explore.Starving)
-		}
-	case property == core.Recovery:
-		for i := f.NoReturn + 1; i <= len(f.Steps); i++ {
-			mark(unqueued(f.At(i)), explore.Unrecoverable)
-		}
+	if g != nil {
+		known.AddGraph(core.Open(*g))
+	} else {
+		known.AddFinding(property, f)
 	}
-	return func(s *core.State) explore.Marks {
-		mark(s, 0)
-		id, _ := marked.Add(s)
-		return marks[id]
-	}, g != nil, nil
+	return g != nil, err
 }
 
 // traced is a sheet of states with a run drawn through it.
@@ -87,9 +56,9 @@ type traced struct {
 	on    map[int]bool
 }
 
-// follow takes the run through the folded space, and returns its nodes.
-func (t *traced) follow(u *unfolding, f *folded, run *result.Trace) (spine []int) {
-	at, count := f.initial[0], 0
+// follow takes the run through the folded system, and returns its nodes.
+func (t *traced) follow(u *lts.Unfolding, f *lts.Folded, run *result.Trace) (spine []int) {
+	at, count := f.Starts()[0], 0
 	spine, t.on[at] = []int{at}, true
 	var first *core.Label // of the steps since the last node
 	var loops, looped bool
@@ -101,16 +70,16 @@ func (t *traced) follow(u *unfolding, f *folded, run *result.Trace) (spine []int
 		if first == nil || !step.To.Stable() && !last {
 			continue
 		}
-		to := f.standIn(u.add(unqueued(step.To)))
+		to := f.StandIn(u.Add(lts.Unqueued(step.To)))
 		if to != at || role(first) != Step {
 			count, looped = count+1, looped || loops
-			t.take(describeEdge(at, arc{to, first}, false), count, loops)
+			t.take(describeEdge(at, lts.Arc{to, first}, false), count, loops)
 			at, spine, t.on[to] = to, append(spine, to), true
 		}
 		first = nil
 	}
 	if run.Loop != result.NoLoop && run.Loop < len(run.Steps) && !looped { // the whole loop was folded away
-		t.take(describeEdge(at, arc{at, &run.Steps[run.Loop].Label}, false), count+1, true)
+		t.take(describeEdge(at, lts.Arc{at, &run.Steps[run.Loop].Label}, false), count+1, true)
 	}
 	return spine
 }

@@ -1,19 +1,18 @@
 // Package view turns a state graph into something that a person can read: nodes
 // and edges with plain text on them, in no particular file format.
 //
-// A view is built in layers. A space (space.go) has states and transitions. Two
-// adapters hide the queue and the handlers (settle.go) and then the routine steps
-// (fold.go). States become nodes one each (describe.go) or in groups (group.go),
-// and a breadth-first walk chooses the nodes to show (cut.go).
+// The states and transitions come from package lts. They become nodes one each
+// (describe.go), in groups (group.go) or by their chosen facts (facts.go), and the
+// nearest nodes are shown (cut.go).
 package view
 
 import (
 	"go/token"
 	"iter"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // Kind is what the nodes of a view stand for.
@@ -25,15 +24,16 @@ const (
 	Events   Kind = "events"   // without the queue, the insides of handlers and routine steps
 	Contexts Kind = "contexts" // a node for each context
 	Program  Kind = "program"  // a node for each place in the program
+	Facts    Kind = "facts"    // a node for each value of some chosen facts
 	Trace    Kind = "trace"    // one finding and its neighbours, folded as in Events
 )
 
 // Kinds returns every kind of view.
-func Kinds() []Kind { return []Kind{Steps, Events, Contexts, Program, Trace} }
+func Kinds() []Kind { return []Kind{Steps, Events, Contexts, Program, Facts, Trace} }
 
 // Grouped reports whether a node stands for states that may behave differently.
 // It is then unrecoverable if they all are, and has any other mark that one of them has.
-func (k Kind) Grouped() bool { return k == Contexts || k == Program }
+func (k Kind) Grouped() bool { return k == Contexts || k == Program || k == Facts }
 
 // A View is a graph whose nodes are numbered from 0, the initial ones first. It makes
 // their text on demand, so it may be large. The text is raw: escape it for each
@@ -41,7 +41,8 @@ func (k Kind) Grouped() bool { return k == Contexts || k == Program }
 type View struct {
 	Kind     Kind
 	Model    *core.Model
-	Property string // of a Trace
+	Property string   // whose finding is drawn, if one is
+	Show     []string // the patterns of Facts
 	Len      int
 
 	// Cut means that nodes were left out, at the caller's wish or by a limit.
@@ -52,19 +53,20 @@ type View struct {
 	Search result.Search
 
 	sheet sheet
-	ids   []int         // the sheet's id of each node; nil if they are the same
-	index map[int]int32 // and back
+	shown *walk.Queue[struct{}] // the sheet's id of each node; nil if they are the same
 }
 
 // A Node is a state or a group of states.
 type Node struct {
 	ID    int
-	Marks explore.Marks
+	Marks result.Marks
 	Place string         // what the program does next, or how it ended; may be empty
 	Pos   token.Position // of that place; may be invalid
 	Facts []string       // those that hold here, of the facts that change in the view
 	Given []string       // in an initial node: the `maybe` and `oneof` facts that hold, and never change
 	Notes []string       // the running cases, the queue, the counts and the flag
+
+	Violates []string // the `never` and `always` properties
 
 	State   *core.State // nil in a grouped view
 	More    int         // edges to nodes that were left out, if known
@@ -99,28 +101,31 @@ type Edge struct {
 
 // A sheet is a view before its cut. Its ids need not be dense, and it may be infinite.
 type sheet interface {
-	starts() []int
+	Starts() []int
 	targets(id int) []int // the To of each edge, which costs less than their text
 	node(id int) Node
 	edges(id int) []Edge
 }
 
 func (v *View) sheetID(id int) int {
-	if v.ids == nil {
+	if v.shown == nil {
 		return id
 	}
-	return v.ids[id]
+	return v.shown.Node(id)
 }
 
 // Node returns the node with the given number.
 func (v *View) Node(id int) Node {
 	n := v.sheet.node(v.sheetID(id))
 	n.ID = id
-	if v.ids != nil && v.Cut {
-		for _, to := range v.sheet.targets(v.ids[id]) {
-			if _, shown := v.index[to]; !shown {
+	if n.Violates != nil {
+		n.Marks |= result.Violating
+	}
+	if v.shown != nil && v.Cut {
+		for _, to := range v.sheet.targets(v.sheetID(id)) {
+			if !v.shown.Has(to) {
 				n.More++
-				n.Marks |= explore.Cut
+				n.Marks |= result.Cut
 			}
 		}
 	}
@@ -130,13 +135,13 @@ func (v *View) Node(id int) Node {
 // Out returns the edges from a node, in a fixed order.
 func (v *View) Out(id int) []Edge {
 	all := v.sheet.edges(v.sheetID(id))
-	if v.ids == nil {
+	if v.shown == nil {
 		return all
 	}
 	edges := make([]Edge, 0, len(all))
 	for _, e := range all {
-		if to, shown := v.index[e.To]; shown {
-			e.From, e.To = id, int(to)
+		if to, shown := v.shown.Index(e.To); shown {
+			e.From, e.To = id, to
 			edges = append(edges, e)
 		}
 	}
@@ -165,13 +170,13 @@ func (v *View) Edges() iter.Seq[Edge] {
 }
 
 // Starts returns how many nodes are initial.
-func (v *View) Starts() int { return min(len(v.sheet.starts()), v.Len) }
+func (v *View) Starts() int { return min(len(v.sheet.Starts()), v.Len) }
 
 // EdgeCount returns the number of edges.
 func (v *View) EdgeCount() (n int) {
 	for id := range v.Len {
 		for _, to := range v.sheet.targets(v.sheetID(id)) {
-			if _, shown := v.index[to]; shown || v.ids == nil {
+			if v.shown == nil || v.shown.Has(to) {
 				n++
 			}
 		}
@@ -180,10 +185,10 @@ func (v *View) EdgeCount() (n int) {
 }
 
 // MarkNames returns the names of the marks, as JSON spells them.
-func MarkNames(marks explore.Marks) []string {
+func MarkNames(marks result.Marks) []string {
 	names := []string{}
-	for i, name := range [...]string{"initial", "finished", "failed", "starving", "unrecoverable", "cut"} {
-		if marks&(explore.Initial<<i) != 0 {
+	for i, name := range [...]string{"initial", "finished", "failed", "starving", "unrecoverable", "cut", "violating"} {
+		if marks&(result.Initial<<i) != 0 {
 			names = append(names, name)
 		}
 	}

@@ -45,7 +45,7 @@ func eachModel(t *testing.T, test func(t *testing.T, model *semantics.Model, b *
 }
 
 // endings returns how each sequence of up to two events can end: finished or failed, and with which facts.
-func endings(v *View, judged explore.Marks) []string {
+func endings(v *View, judged result.Marks) []string {
 	type point struct {
 		node   int
 		events string
@@ -61,8 +61,8 @@ func endings(v *View, judged explore.Marks) []string {
 			continue
 		}
 		seen[p], found[p.events] = true, true
-		if n := v.Node(p.node); n.Marks&(explore.Finished|explore.Failed) != 0 {
-			found[fmt.Sprint(p.events, MarkNames(n.Marks&(explore.Finished|explore.Failed|judged)), v.Model.Datalog.Facts(n.State.Context))] = true
+		if n := v.Node(p.node); n.Marks&(result.Finished|result.Failure) != 0 {
+			found[fmt.Sprint(p.events, MarkNames(n.Marks&(result.Finished|result.Failure|judged)), v.Model.Datalog.Facts(n.State.Context))] = true
 		}
 		for _, e := range v.Out(p.node) {
 			if next := (point{e.To, p.events}); e.Role == Event {
@@ -75,7 +75,7 @@ func endings(v *View, judged explore.Marks) []string {
 	return slices.Sorted(maps.Keys(found))
 }
 
-func allMarks(v *View) (marks explore.Marks) {
+func allMarks(v *View) (marks result.Marks) {
 	for n := range v.Nodes() {
 		marks |= n.Marks
 	}
@@ -85,10 +85,10 @@ func allMarks(v *View) (marks explore.Marks) {
 func TestFoldingKeepsEveryRunAndAddsNone(t *testing.T) {
 	eachModel(t, func(t *testing.T, _ *semantics.Model, b *Builder) {
 		steps := must(t)(b.Build(t.Context(), Steps, true, Cut{}))
-		want := endings(steps, explore.Unrecoverable)
+		want := endings(steps, result.Unrecoverable)
 		for _, literal := range []bool{true, false} {
 			events := must(t)(b.Build(t.Context(), Events, literal, Cut{}))
-			if diff := cmp.Diff(want, endings(events, explore.Unrecoverable)); diff != "" {
+			if diff := cmp.Diff(want, endings(events, result.Unrecoverable)); diff != "" {
 				t.Errorf("literal %v (-steps +events):\n%s", literal, diff)
 			}
 			if got, want := allMarks(events), allMarks(steps); got != want {
@@ -102,7 +102,7 @@ func TestContextsHasANodeForEach(t *testing.T) {
 	eachModel(t, func(t *testing.T, _ *semantics.Model, b *Builder) {
 		want := map[string]bool{}
 		for n := range must(t)(b.Build(t.Context(), Steps, true, Cut{})).Nodes() {
-			if !n.State.Stable() && n.Marks&explore.Unrecoverable != 0 {
+			if !n.State.Stable() && n.Marks&result.Unrecoverable != 0 {
 				return // a handler that is stuck or loops adds its own context
 			}
 			if n.State.Stable() {
@@ -122,7 +122,7 @@ func TestUnfoldingAgreesWithTheSearch(t *testing.T) {
 	outline := func(v *View) (lines []string) {
 		name := func(id int) string {
 			n := v.Node(id)
-			return fmt.Sprint(n.Place, n.Facts, n.Notes, n.More, MarkNames(n.Marks&^(explore.Starving|explore.Unrecoverable)))
+			return fmt.Sprint(n.Place, n.Facts, n.Notes, n.More, MarkNames(n.Marks&^(result.Starving|result.Unrecoverable)))
 		}
 		for e := range v.Edges() {
 			lines = append(lines, name(e.From)+" "+e.Label+" "+name(e.To))
@@ -190,7 +190,7 @@ func TestCutsEndOnInfiniteModels(t *testing.T) {
 		b.probes[true], b.probes[false] = nil, nil // as if the searches had given up
 		for _, kind := range []Kind{Steps, Events, Contexts, Program} {
 			v := must(t)(b.Build(t.Context(), kind, true, Cut{MaxNodes: 5}))
-			if v.Len == 0 || v.Len > 5 || !v.Cut || v.Judged || name != "starts" && allMarks(v)&explore.Cut == 0 {
+			if v.Len == 0 || v.Len > 5 || !v.Cut || v.Judged || name != "starts" && allMarks(v)&result.Cut == 0 {
 				t.Errorf("%s, %s: %d nodes, cut %v, marks %v", name, kind, v.Len, v.Cut, MarkNames(allMarks(v)))
 			}
 		}
@@ -200,7 +200,7 @@ func TestCutsEndOnInfiniteModels(t *testing.T) {
 func TestFoldingKeepsTheStepBeforeWhichEventsCanStarve(t *testing.T) {
 	model := modeltest.Load(t, "event first when not on { tell(on) }\nevent again when on\nmain = 1 + 1", semantics.Options{})
 	v := must(t)(NewBuilder(model, explore.Options{}).Build(t.Context(), Events, false, Cut{}))
-	if allMarks(v)&explore.Starving == 0 {
+	if allMarks(v)&result.Starving == 0 {
 		t.Errorf("the marks are %v", MarkNames(allMarks(v)))
 	}
 }

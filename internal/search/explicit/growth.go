@@ -57,7 +57,7 @@ func place(t core.Thread) string {
 }
 
 func bindings(c core.Control) (n int) {
-	for env := c.Env; env != nil && env.Kind == core.Env; env = env.Kids[1] {
+	for range c.Env.Bindings() {
 		n++
 	}
 	return n

@@ -1,13 +1,16 @@
 package explicit
 
 import (
+	"context"
 	"errors"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // linkAll finds the edges and the failures of the first n states.
@@ -70,37 +73,40 @@ func (g *Graph) salvage() {
 	}
 }
 
-// Marks say what is special about a state. The public explore.Marks documents them.
-type Marks uint8
-
-// The marks.
-const (
-	Initial Marks = 1 << iota
-	Finished
-	Failed
-	Starving
-	Unrecoverable
-	Cut
-)
-
 // Marks returns the marks of a state.
-func (g *Graph) Marks(id int64) (marks Marks) {
+func (g *Graph) Marks(id int64) (marks result.Marks) {
 	v := uint32(id)
-	mark := func(m Marks, holds bool) {
+	mark := func(m result.Marks, holds bool) {
 		if holds {
 			marks |= m
 		}
 	}
 	in := func(b bitset) bool { return int(v/64) < len(b) && b.has(v) }
 	state := g.s.state(v)
-	mark(Initial, int(id) < g.s.starts)
-	mark(Finished, state.Stable() && state.Finished())
-	mark(Failed, in(g.failed))
-	mark(Starving, in(g.starving))
-	mark(Unrecoverable, in(g.unrecoverable))
-	mark(Cut, int(id) >= g.s.linked)
+	mark(result.Initial, int(id) < g.s.starts)
+	mark(result.Finished, state.Stable() && state.Finished())
+	mark(result.Failure, in(g.failed))
+	mark(result.Starving, in(g.starving))
+	mark(result.Unrecoverable, in(g.unrecoverable))
+	mark(result.Cut, int(id) >= g.s.linked)
 	for _, arc := range g.arcs(id) {
-		mark(Cut, arc.To == store.None)
+		mark(result.Cut, arc.To == store.None)
 	}
 	return marks
+}
+
+// Satisfying returns a test of which states are stable and satisfy a goal. Of a graph
+// that was cut off, it looks only at those that are initial or at the end of an edge.
+func (g *Graph) Satisfying(ctx context.Context, goal *core.Goal) (func(id int) bool, error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	n := max(g.s.linked, g.s.starts)
+	for id := int64(0); id < int64(g.s.linked) && n < g.Len(); id++ {
+		for line := range g.Out(id) {
+			n = max(n, int(line.To)+1)
+		}
+	}
+	g.s.resume(ctx)
+	states, err := g.s.satisfying(n, goal.Goal)
+	return func(id int) bool { return id < n && states.has(uint32(id)) }, err
 }

@@ -9,19 +9,6 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 )
 
-// isPure reports whether the next step asks nothing and changes only the control.
-func isPure(c core.Control) bool {
-	t := c.Turn()
-	if c.Fault != nil || c.Flag && t.Depth() > 0 {
-		return false
-	}
-	switch t.Focus.Kind {
-	case core.If, core.Let, core.App, core.Op, core.Assert, core.Append:
-		return true
-	}
-	return !c.Stable() && t.Done()
-}
-
 // pureSteps bounds one computation. One that never repeats a state adds no states
 // and may fill no memory, so no other limit would end it.
 func pureSteps(maxStates int) int { return min(max(maxStates, 1<<20), 1<<26) }

@@ -7,7 +7,7 @@
 //   - There is no queue. An event acts only when it is dequeued, so each run has
 //     a twin in which it arrives just then.
 //   - Pure steps join the step before them. They neither read nor write the
-//     context, so they commute with events (Lipton, "Reduction", 1975).
+//     context, so they commute with events (commute.go).
 //   - Controls that differ only in a flag that cannot matter are one.
 //   - By the default rules a handler's running cases cannot restart, so they are
 //     dropped. A loop through adapt then has one control, not one for each history.
@@ -125,13 +125,6 @@ func (r *Reducer) dropCases(c core.Control) core.Control {
 	return c
 }
 
-// passing reports whether a control that pure steps have reached looks to events
-// and properties like the one before them. It does not if main has returned, if a
-// case is at its value and so can no longer restart, or if the steps go on for ever.
-func passing(c core.Control) bool {
-	return c.Stable() && !c.Finished() && c.App.Focus.Kind != core.Running && !isPure(c)
-}
-
 // Handle is Eman for a solution of the event's guard, with the pure steps that follow it.
 func (r *Reducer) Handle(ctx context.Context, c core.Control, e *core.Event, theta []datalog.Const) (m core.Move, err error) {
 	m = r.model.Rules.Handle(c, e, theta)
@@ -177,7 +170,7 @@ const deepestIntact = 16
 func mayBreak(effects []core.Effect, app core.Thread) bool {
 	for _, e := range effects {
 		for _, running := range app.Cases() {
-			if slices.Contains(running.Goal().Reads(), e.Atom.Predicate()) {
+			if slices.Contains(running.Expr.Goal().Reads(), e.Atom.Predicate()) {
 				return true
 			}
 		}

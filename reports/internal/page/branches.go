@@ -1,6 +1,7 @@
 package page
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,11 +10,12 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
-// Branches let the reader leave a trace. They need no queue, since every run has a twin in which
-// each event arrives just before it is handled. They are found breadth first from the traces.
+// Branches let the reader leave a trace. They are walked breadth first from the traces.
 
 const (
 	mostStarts   = 64
@@ -48,7 +50,9 @@ type note struct {
 type brancher struct {
 	*recorder
 	branches
-	ctx      *budget.Meter
+	ctx      context.Context
+	meter    *budget.Meter
+	queue    walk.Queue[struct{}]
 	err      error
 	limits   bounds
 	effort   int
@@ -59,7 +63,8 @@ type brancher struct {
 // branch returns the branches, and the initial states that they start from.
 func (d *describer) branch(ctx context.Context, limits bounds) (branches, []*core.State) {
 	limits.branchBytes += d.bytes
-	b := &brancher{recorder: d.recorder, ctx: &budget.Meter{Context: ctx}, limits: limits, chainIDs: map[string]int{}, expanded: map[int]state{}}
+	b := &brancher{recorder: d.recorder, limits: limits, chainIDs: map[string]int{}, expanded: map[int]state{}}
+	b.ctx, b.meter = budget.WithMeter(ctx)
 	var starts []*core.State
 	offer := func(s *core.State) {
 		starts, b.Starts = append(starts, s), append(b.Starts, move{b.chain([]int{b.start(s)}), b.state(s)})
@@ -93,92 +98,57 @@ func (d *describer) branch(ctx context.Context, limits bounds) (branches, []*cor
 }
 
 func (b *brancher) spent() bool {
-	return b.err != nil || b.bytes > b.limits.branchBytes || b.effort+b.ctx.Steps() > b.limits.effort
+	return b.err != nil || b.bytes > b.limits.branchBytes || b.effort+b.meter.Steps() > b.limits.effort
 }
 
 func (b *brancher) spread(from ...*core.State) {
-	var queue []int
 	for _, s := range from {
-		queue = append(queue, b.state(s))
+		b.queue.Start(b.state(s))
 	}
-	for i := 0; i < len(queue) && !b.spent(); i++ {
-		if _, done := b.expanded[queue[i]]; done {
-			continue
-		}
-		var found state
-		if found, b.err = b.expand(b.states.At(uint32(queue[i]))); b.err != nil {
+	for id := range b.queue.Visit(b.ctx) {
+		if b.spent() {
 			return
 		}
-		b.expanded[queue[i]] = found
+		var found state
+		if found, b.err = b.expand(b.states.At(uint32(id))); b.err != nil {
+			return
+		}
+		b.expanded[id] = found
 		b.bytes += 30 + 12*len(found.Moves) + len(fmt.Sprint(found.Notes))
 		for _, m := range found.Moves {
-			queue = append(queue, m[1])
+			b.queue.Reach(m[1], struct{}{})
 		}
 	}
+	b.err = cmp.Or(b.err, context.Cause(b.ctx))
 }
 
 func (b *brancher) expand(s *core.State) (state, error) {
-	rules := b.model.Rules
-	steps, stuck, err := rules.Run(b.ctx, s)
+	next, err := walk.Next(b.ctx, s, func(found int) bool { return found >= mostMoves })
 	if err != nil {
 		return state{}, err
 	}
-	ready, err := rules.Ready(b.ctx, s)
-	if err != nil {
-		return state{}, err
-	}
-	var ways [][]core.Step
-	for _, step := range steps {
-		ways = append(ways, []core.Step{step})
-	}
-	found := state{Moves: []move{}}
-	for i, a := range ready {
-		if len(ways) >= mostMoves {
-			found.MoreMoves = len(ready) - i
-			break
-		}
-		delivered, err := rules.Deliver(b.ctx, s, a)
-		if err != nil {
-			return state{}, err
-		}
-		for _, pair := range delivered {
-			ways = append(ways, pair[:])
-		}
-	}
+	ways := next.Transitions
 	b.effort += 1 + len(ways)
-	found.MoreMoves += max(len(ways)-mostMoves, 0)
+	found := state{Moves: []move{}, MoreMoves: next.Untried + max(len(ways)-mostMoves, 0)}
 	for _, way := range ways[:min(len(ways), mostMoves)] {
-		m, err := b.move(way)
+		steps, err := walk.Rest(b.ctx, way, longestChain)
 		if err != nil {
 			return state{}, err
 		}
-		found.Moves = append(found.Moves, m)
+		found.Moves = append(found.Moves, b.move(steps))
 	}
-	if found.Notes, err = b.notes(s, stuck); err != nil {
-		return state{}, err
-	}
-	return found, context.Cause(b.ctx.Context)
+	found.Notes, err = b.notes(s, next.Stuck)
+	return found, err
 }
 
-// move runs a handler on, as far as it has just one step, and records the steps.
-func (b *brancher) move(steps []core.Step) (move, error) {
-	end := steps[len(steps)-1].To
-	for !end.Stable() && len(steps) < longestChain {
-		next, _, err := b.model.Rules.Run(b.ctx, end)
-		if err != nil {
-			return move{}, err
-		}
-		if len(next) != 1 {
-			break
-		}
-		steps, end = append(steps, next[0]), next[0].To
-	}
+func (b *brancher) move(steps walk.Transition) move {
+	end := steps.To()
 	ids := make([]int, len(steps))
 	for i := range steps {
 		ids[i] = b.step(&steps[i], handledAtOnce(steps, i))
 	}
 	b.effort += len(steps) * (1 + len(end.Context.Diff(datalog.Context{}))/100)
-	return move{b.chain(ids), b.state(end)}, nil
+	return move{b.chain(ids), b.state(end)}
 }
 
 func (b *brancher) chain(steps []int) int {
@@ -205,16 +175,12 @@ func (b *brancher) notes(s *core.State, stuck core.Stuck) (notes []note, _ error
 		notes = append(notes, note{bad, "A run-time error has ended the run."})
 	}
 	for _, p := range b.model.Properties {
-		if p.Kind == core.Temporal || !s.Stable() {
-			continue
-		}
-		solutions, err := b.model.Rules.Solve(b.ctx, s, p.Goal.Goal)
-		switch holds := len(solutions) > 0; {
+		switch shown, err := evidence.Shows(b.ctx, s, p); {
 		case err != nil:
 			return nil, err
-		case p.Kind == core.Reachable && holds:
+		case shown && p.Kind == core.Reachable:
 			notes = append(notes, note{good, plain("This state reaches `" + p.Name + "`.")})
-		case p.Kind == core.Never && holds, p.Kind == core.Always && !holds:
+		case shown:
 			notes = append(notes, note{bad, plain("This state violates `" + p.Name + "`.")})
 		}
 	}

@@ -50,7 +50,7 @@ func (d *describer) coverage(r *result.Report) coverage {
 	}
 	chosen, restarted, enabled := total{Text: "cases chosen"}, total{Text: "cases restarted"}, total{Text: "events enabled"}
 	for _, e := range d.model.Cases() {
-		title := "the case " + e.Kids[0].String()
+		title := "the case " + e.Ask().String()
 		note(&chosen, r.Coverage.Chosen[e.Site], e.Site.Pos, "chosen", title)
 		if restarted.Of++; r.Coverage.Restarted[e.Site] {
 			restarted.Seen++

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/present/view"
@@ -42,7 +41,7 @@ type edge struct {
 }
 
 func (d *describer) pictures(ctx context.Context, r *result.Report, starts []*core.State, limits bounds) ([]picture, error) {
-	survey, err := view.NewSurvey(ctx, r, limits.effort/4)
+	mapper, err := view.NewMapper(ctx, r, limits.effort/4)
 	if err != nil {
 		return nil, err
 	}
@@ -58,9 +57,9 @@ func (d *describer) pictures(ctx context.Context, r *result.Report, starts []*co
 		if kind == view.Program && d.model.Main.Kind == core.Unit {
 			continue
 		}
-		m, err := survey.Map(ctx, kind, starts, near, limits.nodes)
+		m, err := mapper.Map(ctx, kind, starts, near, limits.nodes)
 		if err == nil && m.Cut && len(starts) > len(first) {
-			m, err = survey.Map(ctx, kind, first, near, limits.nodes)
+			m, err = mapper.Map(ctx, kind, first, near, limits.nodes)
 		}
 		if err != nil {
 			return nil, err
@@ -106,7 +105,7 @@ func draw(v *view.View, mostEdges int) picture {
 	for id := range shown {
 		n := v.Node(id)
 		if cut[id] {
-			n.Marks |= explore.Cut
+			n.Marks |= result.Cut
 		}
 		p.Nodes = append(p.Nodes, label(n))
 	}

@@ -191,7 +191,7 @@ func (r *recorder) control(c core.Control) int {
 		var cases []string
 		for _, thread := range []core.Thread{c.App, c.Handler} {
 			for _, frame := range thread.Cases() {
-				cases = append(cases, frame.Expr.Kids[1].String())
+				cases = append(cases, frame.Expr.Ask().String())
 			}
 		}
 		shown := control{plain(c.Program()), plainAll(c.Parameters(), mostInControl), plainAll(cases, mostInControl), c.Flag}

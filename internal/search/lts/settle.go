@@ -1,32 +1,33 @@
-package view
+package lts
 
 import (
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // longestFold is the most steps that one edge hides. It keeps a computation that
 // never ends from hiding the rest of the graph.
 const longestFold = 10_000
 
-// settled is a space without queues, in which an event and its handler are one arc.
+// Settled is a system without queues, in which an event and its handler are one arc.
 // Nothing is lost: every run has a twin whose events arrive just before they are
 // handled. A handler's state remains only where it is stuck or does not end.
-type settled struct{ space }
+type Settled struct{ System }
 
-func (s settled) out(id int) (arcs []arc) {
-	add := func(a arc) {
-		for _, to := range s.rests(id, a.to) {
-			arcs = append(arcs, arc{to, a.label})
+// Out implements [System].
+func (s Settled) Out(id int) (arcs []Arc) {
+	add := func(a Arc) {
+		for _, to := range s.rests(id, a.To) {
+			arcs = append(arcs, Arc{to, a.Label})
 		}
 	}
-	for _, a := range s.space.out(id) {
-		if a.label.Rule != core.Enew {
+	for _, a := range s.System.Out(id) {
+		if a.Label.Rule != core.Enew {
 			add(a)
 			continue
 		}
-		for _, b := range s.space.out(a.to) {
-			if b.label.Rule == core.Eman {
+		for _, b := range s.System.Out(a.To) {
+			if b.Label.Rule == core.Eman {
 				add(b)
 			}
 		}
@@ -34,20 +35,21 @@ func (s settled) out(id int) (arcs []arc) {
 	return arcs
 }
 
-func (s settled) marks(id int) explore.Marks {
-	marks := s.space.marks(id)
-	for _, a := range s.space.out(id) {
-		if a.label.Rule == core.Enew {
-			marks |= s.space.marks(a.to) & explore.Cut
+// Marks implements [System].
+func (s Settled) Marks(id int) result.Marks {
+	marks := s.System.Marks(id)
+	for _, a := range s.System.Out(id) {
+		if a.Label.Rule == core.Enew {
+			marks |= s.System.Marks(a.To) & result.Cut
 		}
 	}
 	return marks
 }
 
 // handlerSteps returns the arcs of the handler that runs in a state, if one does.
-func (s settled) handlerSteps(id int) (arcs []arc) {
-	for _, a := range s.space.out(id) {
-		switch a.label.Rule {
+func (s Settled) handlerSteps(id int) (arcs []Arc) {
+	for _, a := range s.System.Out(id) {
+		switch a.Label.Rule {
 		case core.Ehdr1, core.Ehdr2:
 			arcs = append(arcs, a)
 		case core.Eman, core.Eexpr:
@@ -58,7 +60,7 @@ func (s settled) handlerSteps(id int) (arcs []arc) {
 }
 
 // rests returns the states in which the handler that runs after a step, if any, comes to rest.
-func (s settled) rests(from, id int) (ends []int) {
+func (s Settled) rests(from, id int) (ends []int) {
 	if s.handlerSteps(id) == nil {
 		return []int{id}
 	}
@@ -78,7 +80,7 @@ func (s settled) rests(from, id int) (ends []int) {
 				ends = append(ends, id)
 			} else {
 				for _, a := range steps {
-					visit(a.to)
+					visit(a.To)
 				}
 			}
 		}

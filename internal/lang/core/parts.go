@@ -1,0 +1,95 @@
+package core
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+)
+
+// The parts of expressions by name, so that only this package and semantics know their order.
+
+// Ask returns the goal, with its inputs, of a Case, a Running case, a Dlet, a Holds or a Wait.
+func (e *Expr) Ask() *Expr {
+	switch e.Kind {
+	case Running:
+		return e.Kids[1]
+	case Dlet:
+		return e.Kids[0].Ask()
+	}
+	return e.Kids[0]
+}
+
+// Goal returns the goal of the expression's Ask.
+func (e *Expr) Goal() *Goal { return e.Ask().Site.Goal }
+
+// Body returns that of a Case, a Running case, a Let or a Dlet.
+func (e *Expr) Body() *Expr {
+	if e.Kind == Running {
+		return e.Kids[0]
+	}
+	return e.Kids[1]
+}
+
+// HasUndo reports whether a Case or a Running case has an undo.
+func (e *Expr) HasUndo() bool {
+	return e.Kind == Case && len(e.Kids) > 2 || e.Kind == Running && len(e.Kids) > 4
+}
+
+// Operand returns that of a Tell, a Retract or an Assert, or the variation of a VaApp.
+func (e *Expr) Operand() *Expr { return e.Kids[0] }
+
+// Branches returns the parts of an If.
+func (e *Expr) Branches() (condition, then, otherwise *Expr) { return e.Kids[0], e.Kids[1], e.Kids[2] }
+
+// Bindings yields each Env of a ρ, newest first.
+func (e *Expr) Bindings() iter.Seq[*Expr] {
+	return func(yield func(*Expr) bool) {
+		for env := e; env != nil && env.Kind == Env && yield(env); env = env.Kids[1] {
+		}
+	}
+}
+
+// HandlersUse reports whether a handler of the event, or a function that it names, has one of the forms.
+func (e *Event) HandlersUse(kinds ...Kind) bool {
+	var todo []*Expr
+	for _, h := range e.Handlers {
+		todo = append(todo, h.Body)
+	}
+	seen := map[*Expr]bool{}
+	for i := 0; i < len(todo); i++ {
+		for part := range todo[i].Walk {
+			if slices.Contains(kinds, part.Kind) {
+				return true
+			}
+			if part.Kind == Global && !seen[part.Site.Def] {
+				seen[part.Site.Def], todo = true, append(todo, part.Site.Def)
+			}
+		}
+	}
+	return false
+}
+
+// Written returns the predicates that an event or the program may tell or retract.
+func (m *Model) Written() map[datalog.Predicate]bool {
+	written := map[datalog.Predicate]bool{}
+	add := func(effects []Effect) {
+		for _, e := range effects {
+			written[e.Atom.Predicate()] = true
+		}
+	}
+	for _, e := range m.Events {
+		add(e.Effects)
+	}
+	for _, body := range m.Bodies {
+		for e := range body.Walk {
+			switch e.Kind {
+			case Fact:
+				written[e.Site.Atom.Predicate()] = true
+			case Atomic:
+				add(e.Site.Effects)
+			}
+		}
+	}
+	return written
+}

@@ -1,0 +1,110 @@
+package view
+
+import (
+	"context"
+	"slices"
+
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/lts"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/semantics"
+)
+
+// A Mapper makes views in which given states can be found. Its work is bounded by a
+// number of states and never by time, so a view is the same on every run.
+type Mapper struct {
+	model  *core.Model
+	effort int
+	known  lts.Known
+}
+
+// NewMapper returns a mapper for a checked model, in which each view meets about effort states at most.
+func NewMapper(ctx context.Context, r *result.Report, effort int) (*Mapper, error) {
+	b := NewBuilder(new(core.Seal[semantics.Model](r.Model)), explore.Options{MaxStates: effort, Queue: 1, Workers: 1})
+	s := &Mapper{model: r.Model, effort: effort}
+	for _, name := range []string{core.Starvation, core.Recovery} {
+		for _, f := range r.Property(name).Findings {
+			metered, meter := budget.WithMeter(ctx)
+			if _, err := r.Model.Rules.Next(metered, f.Start, 1); err != nil {
+				return nil, err
+			}
+			if !r.Complete || r.States.Int() > effort/8 || meter.Steps() > 0 {
+				b.probes[true] = nil // the literal graph would cost too much, so only the finding tells of marks
+			}
+			if _, err := b.learn(ctx, &s.known, name, f); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return s, nil
+}
+
+// A Map is a view that can say where a state is.
+type Map struct {
+	*View
+	onSheet func(*core.State) int
+}
+
+// Find returns the node that stands for a state with empty queues, if the view has one.
+func (m Map) Find(s *core.State) (node int, ok bool) {
+	return m.shown.Index(m.onSheet(s))
+}
+
+// Map returns the Events, Contexts or Program view of what follows from some initial states.
+// Of more than most nodes, it keeps those nearest to the starts and to the states in near.
+func (s *Mapper) Map(ctx context.Context, kind Kind, starts, near []*core.State, most int) (Map, error) {
+	metered, _ := budget.WithMeter(ctx)
+	u := lts.Unfold(metered, s.effort)
+	u.Known = &s.known
+	v := &View{Kind: kind, Model: s.model}
+	v.Search.Model = s.model
+	for _, state := range starts {
+		u.Start(state)
+	}
+	cut := Cut{MaxNodes: most}
+	var f *lts.Folded
+	locate := u.Add
+	if kind != Contexts {
+		f = lts.Fold(s.model, u, kind == Events)
+		locate = func(state *core.State) int { return f.StandIn(u.Add(state)) }
+	}
+	from := func(all lts.System) lts.System {
+		r := lts.Rooted{System: all}
+		for _, state := range slices.Concat(starts, near) {
+			r.Roots = append(r.Roots, locate(state))
+		}
+		return r
+	}
+	m := Map{v, locate}
+	var err error
+	switch kind {
+	case Contexts:
+		by := &byContext{System: lts.Settled{System: u}}
+		err = m.fillWithGroups(ctx, from(by.System), by, func(t *table) { by.describe(s.model, t) }, cut)
+	case Program:
+		by := &byPlace{Folded: f, numbers: map[place]int{}}
+		err = m.fillWithGroups(ctx, from(f), by, by.describe, cut)
+	default:
+		err = v.fillWithStates(ctx, &states{System: from(f)}, cut)
+	}
+	if err != nil {
+		return Map{}, err
+	}
+	for n := range v.Nodes() {
+		v.Cut = v.Cut || n.Marks&result.Cut != 0
+	}
+	return m, u.Err
+}
+
+func (m *Map) fillWithGroups(ctx context.Context, s lts.System, by grouping, describe func(*table), cut Cut) error {
+	t, err := group(ctx, m.Model, s, by, 0)
+	if err != nil {
+		return err
+	}
+	describe(t)
+	locate := m.onSheet
+	m.sheet, m.onSheet = t, func(state *core.State) int { return by.group(locate(state)) }
+	return m.choose(ctx, t.initial, cut)
+}
