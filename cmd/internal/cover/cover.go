@@ -3,8 +3,9 @@
 package cover
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"maps"
 	"slices"
 
 	"github.com/codacheck/coda/cmd/internal/play"
@@ -12,6 +13,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -19,6 +21,10 @@ import (
 // nearest edge of the reduced graph that covers something new, and on from there
 // until nothing new is in reach. What a run covers is then read off its steps on
 // the reference, and a run that the others make needless is dropped.
+//
+// Most targets lie near the start, and a search that time or memory cuts off has few
+// edges to show. So the graph is searched in rounds, each several times as large as
+// the last, and a cut-off leaves the tests of the rounds before it.
 
 // A Target is something to cover: a case to choose or to restart, or an event to handle.
 type Target struct {
@@ -68,58 +74,91 @@ func Find(ctx context.Context, model *semantics.Model, opts explore.Options) (*S
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
 	opts.Literal = false
-	var err error
-	if f.graph, err = explore.Explore(ctx, model, opts); err != nil {
-		return nil, err
+	for _, size := range rounds(opts.MaxStates) {
+		opts.MaxStates = size
+		whole, err := f.round(ctx, model, opts)
+		if err != nil && result.StatusOf(nil, err, false) == result.Broken {
+			return nil, err
+		}
+		if ctx.Err() != nil && f.Stopped != nil {
+			f.Stopped = context.Cause(ctx) // and not the size of this round
+		}
+		f.Stopped = cmp.Or(f.Stopped, err)
+		if !slices.ContainsFunc(f.Targets, f.open) {
+			f.Stopped = nil
+		}
+		if f.Stopped == nil || whole || ctx.Err() != nil {
+			break
+		}
 	}
-	f.Stopped = f.graph.Stopped()
+	return f.Suite, nil
+}
+
+// open reports whether a larger search might yet cover a target. By the default
+// rules only the application's cases restart, so without an application none does.
+func (f *finder) open(t Target) bool {
+	return !f.Covered[t] && (!t.Restart || f.Model.Printed || !f.Model.Main.IsValue())
+}
+
+// rounds returns the most states of each round, given those of the last, which may be 0 for no limit.
+func rounds(most int) (sizes []int) {
+	for size := 128; size < cmp.Or(most, 1<<20); size *= 8 {
+		sizes = append(sizes, size)
+	}
+	return append(sizes, most)
+}
+
+// round covers what it can of one graph, and reports whether that was the whole. It starts
+// afresh, since a larger graph needs fewer tests, and keeps only the earlier ones that cover more.
+func (f *finder) round(ctx context.Context, model *semantics.Model, opts explore.Options) (whole bool, err error) {
+	f.Stopped = nil
+	if f.graph, err = explore.Explore(ctx, model, opts); err != nil {
+		return false, err
+	}
+	earlier, covered := f.Tests, f.Covered
+	f.Tests, f.Covered, f.Stopped = nil, map[Target]bool{}, f.graph.Stopped()
+	var cancel context.CancelFunc
 	f.ctx, cancel = budget.Grace(ctx)
 	defer cancel()
-	if err = f.walks(); err == nil {
+	if err = f.paths(); err == nil {
 		err = f.handlers()
 	}
-	if _, limit := errors.AsType[*budget.Exceeded](err); err != nil && !limit && f.ctx.Err() == nil {
-		return nil, err
-	}
-	if f.Stopped == nil {
-		f.Stopped = err
-	}
-	if len(f.Covered) == len(f.Targets) {
-		f.Stopped = nil
-	}
+	f.Tests = append(earlier, f.Tests...)
+	maps.Copy(f.Covered, covered)
 	f.prune()
-	return f.Suite, nil
+	return f.Stopped == nil, err
 }
 
 type finder struct {
 	*Suite
 	ctx   context.Context
 	graph *explore.Graph
+	queue walk.Queue[uint32] // an edge is known by its place among those of its state
 }
 
-// walks covers all that the labels of the graph show.
-func (f *finder) walks() error {
-	var starts []int64
+// paths covers all that the labels of the graph show.
+func (f *finder) paths() error {
+	var starts []int
 	for id := int64(0); id < int64(f.graph.Len()) && f.graph.Marks(id)&explore.Initial != 0; id++ {
-		starts = append(starts, id)
+		starts = append(starts, int(id))
 	}
 	wanted, err := f.labelled()
 	for len(wanted) > 0 && err == nil {
-		var walk []explore.Line
-		for from := starts; len(wanted) > 0; from = []int64{core.Open(walk[len(walk)-1]).To} {
+		var path []explore.Line
+		for from := starts; len(wanted) > 0; from = []int{int(core.Open(path[len(path)-1]).To)} {
 			leg := f.nearest(from, wanted)
 			if leg == nil {
 				break
 			}
 			target, _ := Of(core.Open(leg[len(leg)-1]).Label)
 			delete(wanted, target)
-			walk = append(walk, leg...)
+			path = append(path, leg...)
 		}
-		if walk == nil {
+		if path == nil {
 			break
 		}
 		var t *explore.Trace
-		if t, err = f.graph.Follow(f.ctx, core.Open(walk[0]).From, walk); err == nil {
+		if t, err = f.graph.Follow(f.ctx, core.Open(path[0]).From, path); err == nil {
 			f.add(core.Open(*t))
 		}
 		for target := range f.Covered {
@@ -149,40 +188,25 @@ func (f *finder) labelled() (map[Target]bool, error) {
 }
 
 // nearest returns the shortest path from any of the states that ends in a wanted edge, or nil.
-func (f *finder) nearest(from []int64, wanted map[Target]bool) []explore.Line {
-	// Each entry is a state, with the entry and the edge that led to it.
-	type entry struct{ state, parent, edge uint32 }
-	seen := make([]bool, f.graph.Len())
-	queue := make([]entry, len(from))
-	for i, id := range from {
-		seen[id], queue[i].state = true, uint32(id)
-	}
-	for i := 0; i < len(queue) && (i%1024 > 0 || f.ctx.Err() == nil); i++ {
-		for sealed := range f.graph.Out(int64(queue[i].state)) {
-			line := core.Open(sealed)
-			if target, ok := Of(line.Label); ok && wanted[target] {
-				path := []explore.Line{sealed}
-				for ; i >= len(from); i = int(queue[i].parent) {
-					path = append(path, f.edge(queue[queue[i].parent].state, queue[i].edge))
+func (f *finder) nearest(from []int, wanted map[Target]bool) []explore.Line {
+	q := &f.queue
+	q.Reset()
+	q.Start(from...)
+	for id := range q.Visit(f.ctx) {
+		place := uint32(0)
+		for line := range f.graph.Out(int64(id)) {
+			if target, ok := Of(core.Open(line).Label); ok && wanted[target] {
+				var path []explore.Line
+				for _, hop := range q.Path(id) {
+					path = append(path, slices.Collect(f.graph.Out(int64(hop.From)))[hop.By])
 				}
-				slices.Reverse(path)
-				return path
+				return append(path, line)
 			}
-			if !seen[line.To] {
-				seen[line.To], queue = true, append(queue, entry{uint32(line.To), uint32(i), uint32(line.ID)})
-			}
+			q.Reach(int(core.Open(line).To), place)
+			place++
 		}
 	}
 	return nil
-}
-
-func (f *finder) edge(state, id uint32) (line explore.Line) {
-	for line = range f.graph.Out(int64(state)) {
-		if line.ID() == int64(id) {
-			break
-		}
-	}
-	return line
 }
 
 // A test lets the program run on for at most so many steps after its last target.

@@ -1,12 +1,15 @@
 package cover_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/codacheck/coda/cmd/internal/cover"
 	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
@@ -93,5 +96,38 @@ func TestALimitIsNoProofThatSomethingCannotBeCovered(t *testing.T) {
 		event far when n(100000)`, explore.Options{MaxStates: 50})
 	if got, want := fmt.Sprint(suite.Document().Complete, uncovered(suite)), "false [far: not found before the search stopped]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestACutOffKeepsTheTestsOfEarlierRounds(t *testing.T) {
+	m := modeltest.Load(t, `
+		context { n(0). }
+		event tick when n(X) { retract(n(X)); tell(n(X + 1)) }
+		event near when n(3)
+		event far when n(-1)`, semantics.Options{})
+	ctx, cancel := context.WithCancelCause(t.Context())
+	defer cancel(nil)
+	late := &budget.Exceeded{Limit: "time"}
+	suite, err := cover.Find(ctx, m, explore.Options{Workers: 1, Progress: func(states int) {
+		if states > 2000 {
+			cancel(late)
+		}
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := fmt.Sprint(len(suite.Tests), uncovered(suite)), "1 [far: not found before the search stopped]"; got != want || !errors.Is(suite.Stopped, late) {
+		t.Errorf("got %s and %v, want %s", got, suite.Stopped, want)
+	}
+}
+
+func TestAnInfiniteModelIsSearchedOnlyUntilAllIsCovered(t *testing.T) {
+	_, suite := find(t, `
+		context { n(0). }
+		event tick when n(X) { retract(n(X)); tell(n(X + 1)) }
+		event far when n(500)
+		on far => adapt { <- n(_). () }`, explore.Options{})
+	if suite.Stopped != nil || len(suite.Tests) != 1 {
+		t.Errorf("got %d tests, and %v", len(suite.Tests), suite.Stopped)
 	}
 }
