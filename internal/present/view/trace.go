@@ -73,13 +73,13 @@ func (t *traced) follow(u *lts.Unfolding, f *lts.Folded, run *result.Trace) (spi
 		to := f.StandIn(u.Add(lts.Unqueued(step.To)))
 		if to != at || role(first) != Step {
 			count, looped = count+1, looped || loops
-			t.take(describeEdge(at, lts.Arc{to, first}, false), count, loops)
+			t.take(describeEdge(at, lts.Arc{To: to, Label: first}, false), count, loops)
 			at, spine, t.on[to] = to, append(spine, to), true
 		}
 		first = nil
 	}
 	if run.Loop != result.NoLoop && run.Loop < len(run.Steps) && !looped { // the whole loop was folded away
-		t.take(describeEdge(at, lts.Arc{at, &run.Steps[run.Loop].Label}, false), count+1, true)
+		t.take(describeEdge(at, lts.Arc{To: at, Label: &run.Steps[run.Loop].Label}, false), count+1, true)
 	}
 	return spine
 }
