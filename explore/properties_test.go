@@ -127,8 +127,13 @@ func TestManyFairInstancesDoNotGrowTheProduct(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for model, want := range map[string]string{
-		"event tick\nassume calm\nassume fair tick\nproperty p: always {false}":              "2: the assumptions leave no run at all, so starvation, livelock and every property hold vacuously",
-		"event tick limit 1\nassume calm\nassume fair tick":                                  "",
+		"event tick\nassume calm\nassume fair tick\nproperty p: always {false}":                                                                         "2: the assumptions leave no run at all, so starvation, livelock and every property hold vacuously",
+		"event burn limit 1 { tell(fire) }\nevent siren when fire\nassume calm\nassume fair siren\nproperty safe: always {not fire}":                    "3: the assumptions leave no run through the state after burn, so a `property` holds whatever happens there",
+		"event burn limit 1 { tell(fire) }\nevent siren limit 2 when fire\nassume calm\nassume fair siren\nproperty p: always {true}":                   "",
+		"event burn limit 1 priority 0 { tell(fire) }\nevent fail when fire\non fail => assert(false)\nassume fair fail\nproperty p: always {not fire}": "4: the assumptions leave no run through the state after burn, so a `property` holds whatever happens there",
+		"main = tell(fire); tell(smoke); assert(false)\nexpect errors\nproperty p: always {not fire}":                                                   "3: every run through a state that is reached without any event ends in an error or inside a handler, so a `property` holds whatever happens there",
+		"main = tell(fire); tell(smoke); assert(false)\nproperty p: always {not fire}":                                                                  "",
+		"event tick limit 1\nassume calm\nassume fair tick":                                                                                             "",
 		"context { a. }\nevent e when not a":                                                 "2: event e is never enabled",
 		"context { a. }\nmain = adapt { <- a. 1\n <- true. 2 }":                              "3: the case for true is never chosen",
 		"context { a. }\nproperty p: {not a} leadsto {a}":                                    "2: the left side of this leadsto never holds",

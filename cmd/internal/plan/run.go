@@ -17,6 +17,7 @@ import (
 	"github.com/codacheck/coda/cmd/internal/split"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/findings/explain"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/result"
@@ -195,6 +196,7 @@ func (p *Plan) check(ctx context.Context, unit int, how explore.Options) record.
 	if err != nil {
 		return record.Failure(err)
 	}
+	explain.Warnings(report)
 	if p.Flags.Suggest && p.Parts <= 1 { // a repair must be checked on every start, and so waits for the merge
 		repair.Suggest(ctx, report, p.loadOptions(m, combination), opts)
 	}

@@ -109,7 +109,8 @@ func joinWarnings(whole *result.Report, parts []*result.Report) {
 	for _, part := range parts {
 		for _, w := range part.Warnings {
 			vacuous := slices.Contains(part.Vacuity.Warnings, w)
-			if !seen[w] && (!vacuous || everywhere(w)) {
+			told := w.Dropped() && slices.ContainsFunc(whole.Warnings, func(old core.Warning) bool { return old.Kind == w.Kind })
+			if !seen[w] && !told && (!vacuous || everywhere(w)) {
 				whole.Warnings = append(whole.Warnings, w)
 				if vacuous {
 					whole.Vacuity.Warnings = append(whole.Vacuity.Warnings, w)

@@ -23,10 +23,11 @@ const patience = 10 * time.Second
 
 var errTooLong = errors.New("it took too long")
 
-// Report fills in the Why of each counterexample. It outlives ctx for a moment, and
+// Report words the warnings and fills in the Why of each counterexample. It outlives ctx for a moment, and
 // an explanation that is stopped even so says that it is unfinished. A witness
 // gets none: a proof derives everything again, which a model that passes should not pay for.
 func Report(ctx context.Context, r *result.Report) {
+	Warnings(r)
 	if !slices.ContainsFunc(r.Properties, func(p *result.Property) bool { return p.Verdict == result.Violated }) {
 		return
 	}

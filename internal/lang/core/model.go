@@ -88,15 +88,9 @@ func (m *Model) Cases() (cases []*Expr) {
 // Overflows warns of the literals in which arithmetic has overflowed so far.
 func (m *Model) Overflows() (warnings []Warning) {
 	for _, pos := range m.Datalog.Overflows() {
-		warnings = append(warnings, Warning{pos, "arithmetic overflows here, which makes the literal false"})
+		warnings = append(warnings, Warning{Pos: pos, Message: "arithmetic overflows here, which makes the literal false"})
 	}
 	return warnings
-}
-
-// A Warning is a doubt about a model that does not stop it from being checked.
-type Warning struct {
-	Pos     token.Position
-	Message string
 }
 
 // A Choice is a `oneof`, or one fact of a `maybe` with its ranges expanded.

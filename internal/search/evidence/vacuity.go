@@ -1,8 +1,10 @@
 package evidence
 
 import (
+	"cmp"
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
@@ -10,8 +12,8 @@ import (
 
 // A property can hold only because nothing happens. These warnings say where.
 
-func warn(r *result.Report, pos token.Position, message string) {
-	w := core.Warning{Pos: pos, Message: message}
+func warn(r *result.Report, pos token.Position, kind core.WarningKind, subject string) {
+	w := core.Warning{Pos: pos, Kind: kind, Subject: subject}
 	r.Warnings, r.Vacuity.Warnings = append(r.Warnings, w), append(r.Vacuity.Warnings, w)
 }
 
@@ -19,12 +21,12 @@ func warn(r *result.Report, pos token.Position, message string) {
 func WarnOfIdleParts(r *result.Report) {
 	for _, e := range r.Model.Events {
 		if !r.Coverage.Enabled[e] {
-			warn(r, e.Pos, "event "+e.Name+" is never enabled")
+			warn(r, e.Pos, core.IdleEvent, e.Name)
 		}
 	}
 	for _, option := range r.Model.Cases() {
 		if !r.Coverage.Chosen[option.Site] {
-			warn(r, option.Site.Pos, "the case for "+option.Kids[0].String()+" is never chosen")
+			warn(r, option.Site.Pos, core.IdleCase, option.Kids[0].String())
 		}
 	}
 }
@@ -37,36 +39,71 @@ type Runs interface {
 	Refutes(f *core.Formula) (bool, error)
 	// Any reports whether there is an infinite run of stable states, with the assumptions or without.
 	Any(assuming bool) (bool, error)
+	// Stranded returns a run with the fewest events to a stable state from which no infinite run of stable
+	// states goes on, or nil. If assuming, it looks for a state that has such runs, but none that the assumptions leave.
+	Stranded(assuming bool) (*result.Trace, error)
 	// MayEnd is false only if no run meets an error or stays inside a handler.
 	MayEnd() bool
 }
 
-// WarnOfEmptyRuns looks for a `leadsto` that is never put to the test, and for assumptions that leave no run.
+// WarnOfEmptyRuns looks for a `leadsto` that is never put to the test, for assumptions
+// that leave no run, and for reachable states that no run of a formula passes through.
 func WarnOfEmptyRuns(r *result.Report, runs Runs) error {
 	m, assumed := r.Model, false
+	var held *core.Property // the first formula that holds
 	for _, p := range r.Properties {
 		temporal := p.Declared != nil && p.Declared.Kind == core.Temporal
 		if p.Verdict == result.Holds && temporal {
 			if err := warnOfIdleLeadsTo(r, runs, p.Declared.Formula); err != nil {
 				return err
 			}
+			held = cmp.Or(held, p.Declared)
 		}
 		assumed = assumed || p.Verdict == result.Holds && (temporal || p.Name == core.Starvation || p.Name == core.Livelock)
 	}
+	mayEnd, reported := false, false // a failure that is reported needs no warning beside it
+	for _, name := range []string{core.Adaptation, core.Errors, core.Handlers} {
+		p := r.Property(name)
+		mayEnd = mayEnd || runs.MayEnd() && (p == nil || p.Verdict != result.Holds)
+		reported = reported || p != nil && p.Failed()
+	}
+	if held != nil && mayEnd && !reported {
+		if err := warnOfStranded(r, runs, held.Pos, core.DroppedByErrors); err != nil {
+			return err
+		}
+	}
 	// Unless it meets an error or an endless handler, a run can always go on fairly, or calmly. Both at once may be too much.
 	fair := slices.ContainsFunc(m.Events, func(e *core.Event) bool { return e.Fairness != core.Unfair })
-	doubtful := m.Calm && fair || runs.MayEnd() && (m.Calm || fair || m.FairApp != core.Unfair)
+	doubtful := m.Calm && fair || mayEnd && (m.Calm || fair || m.FairApp != core.Unfair)
 	if !assumed || !doubtful {
 		return nil
 	}
-	if left, err := runs.Any(true); err != nil || left {
+	switch left, err := runs.Any(true); {
+	case err != nil || left && held == nil:
 		return err
+	case left:
+		return warnOfStranded(r, runs, m.AssumePos, core.DroppedByAssumptions)
 	}
 	if had, err := runs.Any(false); err != nil || !had {
 		r.Vacuity.NoRun = err == nil
 		return err
 	}
-	warn(r, m.AssumePos, "the assumptions leave no run at all, so starvation, livelock and every property hold vacuously")
+	warn(r, m.AssumePos, core.NoRunLeft, "")
+	return nil
+}
+
+// warnOfStranded adds nothing to the report's Vacuity: more starts cannot undo what it finds.
+func warnOfStranded(r *result.Report, runs Runs, pos token.Position, kind core.WarningKind) error {
+	run, err := runs.Stranded(kind == core.DroppedByAssumptions)
+	if err != nil || run == nil {
+		return err
+	}
+	const most = 8
+	events := run.Events()
+	if len(events) > most {
+		events = append([]string{"…"}, events[len(events)-most:]...)
+	}
+	r.Warnings = append(r.Warnings, core.Warning{Pos: pos, Kind: kind, Subject: strings.Join(events, ", ")})
 	return nil
 }
 
@@ -80,7 +117,7 @@ func warnOfIdleLeadsTo(r *result.Report, runs Runs, f *core.Formula) error {
 			return err
 		}
 		if !holds {
-			warn(r, f.Pos, "the left side of this leadsto never holds")
+			warn(r, f.Pos, core.IdleLeadsTo, "")
 		}
 	}
 	if err := warnOfIdleLeadsTo(r, runs, f.Left); err != nil {

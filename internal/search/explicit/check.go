@@ -74,6 +74,9 @@ func (c *checker) stop(err error) error {
 	c.report.Complete = false
 	if c.report.Stopped == nil {
 		c.report.Stopped, c.report.Growth = cause(err), growth(nil, err)
+		if large, ok := errors.AsType[*largeAutomaton](err); ok {
+			c.report.Stopped, c.report.Growth = large.error, large.growth(c.model)
+		}
 	}
 	return nil
 }

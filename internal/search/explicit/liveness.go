@@ -86,10 +86,7 @@ func (s *search) lasso(q *cycle.Query, state func(uint32) uint32) (*result.Trace
 
 // refute returns a fair run among the first n states that breaks a formula, or nil.
 func (s *search) refute(f *core.Formula, n int) (run *result.Trace, err error) {
-	automaton, err := ltl.Violations(s.ctx, f)
-	if err != nil {
-		return nil, err
-	}
+	automaton := ltl.Violations(s.ctx, f)
 	err = s.widening(n, func(n int) (bool, error) {
 		q, state, err := s.violations(n, automaton)
 		if err == nil {
@@ -97,6 +94,10 @@ func (s *search) refute(f *core.Formula, n int) (run *result.Trace, err error) {
 		}
 		return run != nil, err
 	})
+	const large = 32 // nodes; the usual formulas have a handful
+	if err != nil && automaton.Size() > large {
+		err = &largeAutomaton{err, f, automaton.Size()}
+	}
 	return run, err
 }
 

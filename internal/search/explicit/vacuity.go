@@ -3,6 +3,8 @@ package explicit
 import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A checker that has seen every state is an evidence.Runs.
@@ -31,3 +33,56 @@ func (c *checker) Any(assuming bool) (found bool, err error) {
 }
 
 func (c *checker) MayEnd() bool { return c.unstable.Load() }
+
+func (c *checker) Stranded(assuming bool) (*result.Trace, error) {
+	n := c.expanded
+	if err := c.link(n); err != nil {
+		return nil, err
+	}
+	// What is queued may doom a state that is sound in itself.
+	stranded := newBitset(n)
+	err := c.sweep(0, n, func(_ *member, first int, status space.Status) {
+		stranded[first/space.Batch] = status.Stable & status.Quiet
+	})
+	if err != nil {
+		return nil, err
+	}
+	if assuming {
+		if err := c.keep(stranded, c.assuming(c.anyRun(n)), false); err != nil || stranded.empty() {
+			return nil, err
+		}
+	}
+	if err := c.keep(stranded, c.anyRun(n), assuming); err != nil {
+		return nil, err
+	}
+	for v := range uint32(n) {
+		if stranded.has(v) {
+			return c.traceTo(v)
+		}
+	}
+	return nil, nil
+}
+
+// keep narrows states to those that can reach a cycle of the query, or to those that cannot.
+func (c *checker) keep(states bitset, q *cycle.Query, reaching bool) error {
+	cycles, err := cycle.Find(c.ctx, c.meter.metered(q))
+	if err != nil {
+		return err
+	}
+	live := newBitset(q.N)
+	for v := range uint32(q.N) {
+		if cycles.Has(v) {
+			live.add(v)
+		}
+	}
+	if err := c.spread(live, true); err != nil {
+		return err
+	}
+	for i, word := range live {
+		if !reaching {
+			word = ^word
+		}
+		states[i] &= word
+	}
+	return nil
+}

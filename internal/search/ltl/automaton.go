@@ -4,201 +4,211 @@ package ltl
 
 import (
 	"context"
-	"math/big"
+	"encoding/binary"
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
 )
 
-// An Automaton is a generalised Büchi automaton whose nodes carry the labels.
-// It accepts a run if a path from an initial node fits each state in turn, and
-// visits every acceptance set infinitely often.
+// The automaton is the tableau of Couvreur, "On-the-fly verification of linear
+// temporal logic" (FM 1999), built only as far as a search asks for it. A node is
+// a set of formulas that are due from the next state on, with the `until`s among
+// them that it has just put off. A run is accepted if none is put off for ever.
+//
+// A node is expanded for one letter at a time, so every atom is known and only the
+// temporal choices branch. A choice that leaves more due and puts more off than
+// another is dropped: whatever run it accepts, the other accepts too. A `leadsto`
+// between goals then has just one move, where a tableau without the letter has three.
+//
+// A premise of strong fairness would double the nodes, for the guess of which side
+// holds. It is taken out instead, as a Streett pair for the search for cycles.
+
+// An Automaton is a generalised Büchi automaton with Streett pairs. It accepts a
+// run if a path from Start reads its letters and visits every acceptance set
+// infinitely often, and each pair with infinitely many requests has as many responses.
 type Automaton struct {
-	Atoms   []*core.Goal
-	Nodes   []Node
-	Initial []int
-	Sets    int
+	Atoms       []*core.Goal
+	Sets, Pairs int
+
+	*formulas
+	ctx     context.Context
+	untils  []id    // by acceptance set
+	pairs   [][2]id // "eventually always" the first, or "always eventually" the second
+	letters []letter
+	spelt   map[string]Letter
+	nodes   []node
+	named   map[string]Node
+	moves   map[string]map[Letter][]Node // by what is due
+	widest  int                          // the most choices that one expansion has had
 }
 
-// A Node fits the states in which its True atoms hold and its False ones do not.
-type Node struct {
-	True, False []int
-	Next        []int
-	Accepts     []bool // by acceptance set
+// A Node is a state of an automaton.
+type Node uint32
+
+// Start is the node that has read nothing yet.
+const Start Node = 0
+
+// A Letter stands for the truth of every atom.
+type Letter uint32
+
+type letter struct {
+	holds               []bool // by atom
+	requests, responses []bool // by pair
 }
 
-type operator uint8
-
-const (
-	top operator = iota
-	bottom
-	atom
-	notAtom
-	and
-	or
-	until
-	release
-)
-
-// A formula is in negation normal form. Its operands are numbers of formulas, or of an atom.
-type formula struct {
-	op          operator
-	left, right int
+type node struct {
+	duties choice
+	moves  map[Letter][]Node // shared by the nodes that differ only in what they have put off
 }
 
-type tableau struct {
-	Automaton
-	formulas []formula
-	numbers  map[formula]int
-	atoms    map[string]int
-	nodes    map[string]int
-	duties   []*big.Int // by node: what the next state must satisfy
-}
+// A choice is one way to satisfy some formulas in a state: a sorted set of duties.
+type choice []duty
 
-// Violations returns an automaton for the runs that do not satisfy f, by the
-// tableau of Gerth, Peled, Vardi and Wolper. It fails only when ctx ends.
-func Violations(ctx context.Context, f *core.Formula) (*Automaton, error) {
-	t := &tableau{numbers: map[formula]int{}, atoms: map[string]int{}, nodes: map[string]int{}}
-	goal := t.normal(f, true)
-	for _, g := range t.formulas {
-		if g.op == until {
-			t.Sets++
-		}
-	}
-	successors := map[string][]int{}
-	t.Initial = t.expand(ctx, []int{goal}, new(big.Int), new(big.Int), nil)
-	for i := 0; i < len(t.Nodes); i++ {
-		key := string(t.duties[i].Bytes())
-		next, known := successors[key]
-		if !known {
-			next = t.expand(ctx, members(t.duties[i]), new(big.Int), new(big.Int), nil)
-			successors[key] = next
-		}
-		t.Nodes[i].Next = next
-	}
-	return &t.Automaton, context.Cause(ctx)
-}
+// A duty says that a formula is due in the next state, or that an `until` was put off.
+type duty int32
 
-func (t *tableau) number(op operator, left, right int) int {
-	f := formula{op, left, right}
-	if _, ok := t.numbers[f]; !ok {
-		t.numbers[f] = len(t.formulas)
-		t.formulas = append(t.formulas, f)
-	}
-	return t.numbers[f]
-}
+func due(f id) duty    { return duty(2 * f) }
+func putOff(f id) duty { return duty(2*f + 1) }
 
-// normal numbers f, or its negation, with every `not` pushed down to an atom.
-func (t *tableau) normal(f *core.Formula, negate bool) int {
-	dual := func(op, opposite operator, left, right int) int {
-		if negate {
-			op = opposite
-		}
-		return t.number(op, left, right)
-	}
-	always := func(body int) int { return dual(release, until, dual(bottom, top, 0, 0), body) }
-	eventually := func(body int) int { return dual(until, release, dual(top, bottom, 0, 0), body) }
-	switch f.Op {
-	case core.LTLAtom:
-		text := f.Goal.Text(nil)
-		if _, ok := t.atoms[text]; !ok {
-			t.atoms[text] = len(t.Atoms)
-			t.Atoms = append(t.Atoms, f.Goal)
-		}
-		return dual(atom, notAtom, t.atoms[text], 0)
-	case core.LTLNot:
-		return t.normal(f.Left, !negate)
-	case core.LTLAlways:
-		return always(t.normal(f.Left, negate))
-	case core.LTLEventually:
-		return eventually(t.normal(f.Left, negate))
-	case core.LTLAnd:
-		return dual(and, or, t.normal(f.Left, negate), t.normal(f.Right, negate))
-	case core.LTLOr:
-		return dual(or, and, t.normal(f.Left, negate), t.normal(f.Right, negate))
-	case core.LTLImplies:
-		return dual(or, and, t.normal(f.Left, !negate), t.normal(f.Right, negate))
-	case core.LTLLeadsTo:
-		return always(dual(or, and, t.normal(f.Left, !negate), eventually(t.normal(f.Right, negate))))
-	}
-	return dual(until, release, t.normal(f.Left, negate), t.normal(f.Right, negate))
-}
-
-func with(set *big.Int, i int) *big.Int { return new(big.Int).SetBit(set, i, 1) }
-
-func members(set *big.Int) (all []int) {
-	for i := range set.BitLen() {
-		if set.Bit(i) == 1 {
-			all = append(all, i)
-		}
-	}
-	return all
-}
-
-// expand appends a node for each way to satisfy todo, given what holds now and is due next.
-func (t *tableau) expand(ctx context.Context, todo []int, now, next *big.Int, found []int) []int {
-	if ctx.Err() != nil {
-		return found
-	}
-	if len(todo) == 0 {
-		if node := t.node(now, next); !slices.Contains(found, node) {
-			found = append(found, node)
-		}
-		return found
-	}
-	i, todo := todo[len(todo)-1], slices.Clip(todo[:len(todo)-1])
-	if now.Bit(i) == 1 {
-		return t.expand(ctx, todo, now, next, found)
-	}
-	f, now := t.formulas[i], with(now, i)
-	either := func(next *big.Int, more ...int) { found = t.expand(ctx, append(todo, more...), now, next, found) }
-	switch f.op {
-	case top:
-		either(next)
-	case atom, notAtom:
-		if opposite, ok := t.numbers[formula{atom + notAtom - f.op, f.left, 0}]; !ok || now.Bit(opposite) == 0 {
-			either(next)
-		}
-	case and:
-		either(next, f.left, f.right)
-	case or:
-		either(next, f.left)
-		either(next, f.right)
-	case until:
-		either(next, f.right)
-		either(with(next, i), f.left)
-	case release:
-		either(next, f.right, f.left)
-		either(with(next, i), f.right)
-	}
-	return found
-}
-
-// node returns the number of a finished node. Those that fit, accept and go on alike are one.
-func (t *tableau) node(now, next *big.Int) int {
-	var n Node
-	essence := new(big.Int)
-	for i, f := range t.formulas {
-		holds := now.Bit(i) == 1
-		switch {
-		case f.op == atom && holds:
-			n.True = append(n.True, f.left)
-		case f.op == notAtom && holds:
-			n.False = append(n.False, f.left)
-		case f.op == until:
-			holds = holds && now.Bit(f.right) == 0
-			n.Accepts = append(n.Accepts, !holds)
-		default:
+// Violations returns an automaton for the runs that do not satisfy f. It works for as long as ctx lasts.
+func Violations(ctx context.Context, f *core.Formula) *Automaton {
+	a := &Automaton{formulas: newFormulas(), ctx: ctx,
+		spelt: map[string]Letter{}, named: map[string]Node{}, moves: map[string]map[Letter][]Node{}}
+	goal := a.takePairs(a.normal(f, true))
+	used := make([]bool, len(a.all))
+	used[goal] = true
+	for g := goal; g >= 0; g-- { // operands have lower numbers
+		if !used[g] {
 			continue
 		}
-		if holds {
-			essence.SetBit(essence, i, 1)
+		for _, operand := range a.all[g].operands {
+			used[operand] = true
+		}
+		if a.all[g].op == until {
+			a.untils = append(a.untils, g)
 		}
 	}
-	key := essence.Text(62) + " " + next.Text(62)
-	if _, ok := t.nodes[key]; !ok {
-		t.nodes[key] = len(t.Nodes)
-		t.Nodes, t.duties = append(t.Nodes, n), append(t.duties, next)
+	a.Atoms, a.Sets, a.Pairs = a.goals, len(a.untils), len(a.pairs)
+	a.node(choice{due(goal)})
+	return a
+}
+
+// takePairs returns a conjunction without its parts of the form FG p ∨ GF q, where p and q speak of one state.
+func (a *Automaton) takePairs(f id) id {
+	parts := []id{f}
+	if a.all[f].op == and {
+		parts = slices.Clone(a.all[f].operands)
 	}
-	return t.nodes[key]
+	return a.junction(and, slices.DeleteFunc(parts, func(part id) bool {
+		sides := a.all[part].operands
+		if a.all[part].op != or || len(sides) != 2 {
+			return false
+		}
+		for i := range sides {
+			p, settles := a.limit(sides[i], until)
+			q, recurs := a.limit(sides[1-i], release)
+			if settles && recurs && !a.all[p].temporal && !a.all[q].temporal {
+				a.pairs = append(a.pairs, [2]id{p, q})
+				return true
+			}
+		}
+		return false
+	})...)
+}
+
+// Letter returns the letter of a state in which the given atoms hold.
+func (a *Automaton) Letter(holds func(atom int) bool) Letter {
+	key := make([]byte, 0, 64)
+	for i := range a.Atoms {
+		if key = append(key, 0); holds(i) {
+			key[i] = 1
+		}
+	}
+	if known, ok := a.spelt[string(key)]; ok {
+		return known
+	}
+	var l letter
+	for _, bit := range key {
+		l.holds = append(l.holds, bit == 1)
+	}
+	x := a.expansion(l)
+	for _, pair := range a.pairs {
+		l.requests, l.responses = append(l.requests, len(x.of(pair[0])) == 0), append(l.responses, len(x.of(pair[1])) > 0)
+	}
+	a.spelt[string(key)] = Letter(len(a.letters))
+	a.letters = append(a.letters, l)
+	return Letter(len(a.letters) - 1)
+}
+
+// Requests reports whether a letter is a request of a pair.
+func (a *Automaton) Requests(l Letter, pair int) bool { return a.letters[l].requests[pair] }
+
+// Responds reports whether a letter is a response of a pair.
+func (a *Automaton) Responds(l Letter, pair int) bool { return a.letters[l].responses[pair] }
+
+// Accepts reports whether a node is in an acceptance set.
+func (a *Automaton) Accepts(n Node, set int) bool {
+	_, waits := slices.BinarySearch(a.nodes[n].duties, putOff(a.untils[set]))
+	return !waits
+}
+
+// Size returns the number of nodes so far, or of those that one step has weighed if that is more.
+func (a *Automaton) Size() int { return max(len(a.nodes), a.widest) }
+
+// Next returns the nodes that reading a letter leads to. It fails only when the context has ended.
+func (a *Automaton) Next(from Node, l Letter) ([]Node, error) {
+	n := a.nodes[from]
+	if next, ok := n.moves[l]; ok {
+		return next, nil
+	}
+	x, choices := a.expansion(a.letters[l]), []choice{nil}
+	for _, d := range n.duties {
+		if f := id(d / 2); d == due(f) {
+			choices = x.both(choices, x.of(f))
+		}
+	}
+	if err := context.Cause(a.ctx); err != nil {
+		return nil, err
+	}
+	var next []Node
+	for _, c := range choices {
+		next = append(next, a.node(a.essential(c)))
+	}
+	slices.Sort(next)
+	n.moves[l] = slices.Compact(next)
+	return n.moves[l], nil
+}
+
+// essential drops the formulas that a `release` beside them asks for anyway.
+func (a *Automaton) essential(c choice) choice {
+	implied := map[duty]bool{}
+	for _, d := range c {
+		if f := a.all[d/2]; f.op == release {
+			implied[due(f.operands[1])] = true
+			if body := a.all[f.operands[1]]; body.op == and {
+				for _, part := range body.operands {
+					implied[due(part)] = true
+				}
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(c), func(d duty) bool { return implied[d] })
+}
+
+func (a *Automaton) node(c choice) Node {
+	var whole, ahead []byte
+	for _, d := range c {
+		if whole = binary.AppendUvarint(whole, uint64(d)); d%2 == 0 {
+			ahead = binary.AppendUvarint(ahead, uint64(d))
+		}
+	}
+	if known, ok := a.named[string(whole)]; ok {
+		return known
+	}
+	if a.moves[string(ahead)] == nil {
+		a.moves[string(ahead)] = map[Letter][]Node{}
+	}
+	a.named[string(whole)] = Node(len(a.nodes))
+	a.nodes = append(a.nodes, node{c, a.moves[string(ahead)]})
+	return Node(len(a.nodes) - 1)
 }

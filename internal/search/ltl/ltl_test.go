@@ -34,34 +34,44 @@ func word(loop int, letters ...int) Word {
 
 // accepts looks for an accepting cycle in the product of the automaton and the word.
 func accepts(t *testing.T, a *Automaton, w Word) bool {
-	numbers, pairs := map[[2]int]uint32{}, [][2]int{}
-	fitting := func(state int, nodes []int) (arcs []cycle.Arc) {
+	type pair struct {
+		state int
+		node  Node
+	}
+	numbers, pairs := map[pair]uint32{}, []pair{}
+	letter := func(state int) Letter { return a.Letter(func(atom int) bool { return w.Holds(a.Atoms[atom], state) }) }
+	read := func(from Node, state int) (arcs []cycle.Arc) {
+		nodes, err := a.Next(from, letter(state))
+		if err != nil {
+			t.Fatal(err)
+		}
 		for _, node := range nodes {
-			holds := func(atom int) bool { return w.Holds(a.Atoms[atom], state) }
-			n := a.Nodes[node]
-			if slices.ContainsFunc(n.False, holds) || slices.ContainsFunc(n.True, func(atom int) bool { return !holds(atom) }) {
-				continue
+			if _, ok := numbers[pair{state, node}]; !ok {
+				numbers[pair{state, node}] = uint32(len(pairs))
+				pairs = append(pairs, pair{state, node})
 			}
-			if _, ok := numbers[[2]int{state, node}]; !ok {
-				numbers[[2]int{state, node}] = uint32(len(pairs))
-				pairs = append(pairs, [2]int{state, node})
-			}
-			arcs = append(arcs, cycle.Arc{To: numbers[[2]int{state, node}]})
+			arcs = append(arcs, cycle.Arc{To: numbers[pair{state, node}]})
 		}
 		return arcs
 	}
-	fitting(0, a.Initial)
+	read(Start, 0)
 	var out [][]cycle.Arc
 	for v := 0; v < len(pairs); v++ {
-		next := pairs[v][0] + 1
+		next := pairs[v].state + 1
 		if next == w.N {
 			next = w.Loop
 		}
-		out = append(out, fitting(next, a.Nodes[pairs[v][1]].Next))
+		out = append(out, read(pairs[v].node, next))
 	}
 	q := &cycle.Query{Graph: cycle.Graph{N: len(out), Out: func(v uint32) []cycle.Arc { return out[v] }}, Allowed: []bool{true}}
 	for set := range a.Sets {
-		q.Needs = append(q.Needs, func(h cycle.Hop) bool { return a.Nodes[pairs[h.From][1]].Accepts[set] })
+		q.Needs = append(q.Needs, func(h cycle.Hop) bool { return a.Accepts(pairs[h.From].node, set) })
+	}
+	for i := range a.Pairs {
+		q.Pairs = append(q.Pairs, cycle.Pair{
+			Request:  func(v uint32) bool { return a.Requests(letter(pairs[v].state), i) },
+			Response: func(v uint32) bool { return a.Responds(letter(pairs[v].state), i) },
+		})
 	}
 	cycles, err := cycle.Find(t.Context(), q)
 	if err != nil {
@@ -70,14 +80,27 @@ func accepts(t *testing.T, a *Automaton, w Word) bool {
 	return cycles.Found
 }
 
+func of(op core.Connective, left, right *core.Formula) *core.Formula {
+	return &core.Formula{Op: op, Left: left, Right: right}
+}
+
+func often(f *core.Formula) *core.Formula {
+	return of(core.LTLAlways, of(core.LTLEventually, f, nil), nil)
+}
+
 func TestTheAutomatonAcceptsJustTheWordsThatBreakTheFormula(t *testing.T) {
-	r := rand.New(rand.NewPCG(4, 4))
-	for round := range 600 {
-		f := randomFormula(r, 1+r.IntN(4))
-		a, err := Violations(t.Context(), f)
-		if err != nil {
-			t.Fatal(err)
+	r, pairs := rand.New(rand.NewPCG(4, 4)), 0
+	for round := range 4000 {
+		f := randomFormula(r, 1+r.IntN(5))
+		for range round % 3 { // premises of fairness, which the simplifier treats apart
+			cause := often(randomFormula(r, r.IntN(2)))
+			if r.IntN(3) == 0 {
+				cause = of(core.LTLNot, cause, nil)
+			}
+			f = of(core.LTLImplies, of(core.LTLImplies, cause, often(randomFormula(r, r.IntN(2)))), f)
 		}
+		a := Violations(t.Context(), f)
+		pairs += a.Pairs
 		for range 20 {
 			letters := make([]int, 1+r.IntN(5))
 			for i := range letters {
@@ -88,14 +111,14 @@ func TestTheAutomatonAcceptsJustTheWordsThatBreakTheFormula(t *testing.T) {
 			}
 		}
 	}
+	if pairs < 100 {
+		t.Errorf("only %d Streett pairs were tried", pairs)
+	}
 }
 
 func TestDirectEvaluation(t *testing.T) {
 	const none, onlyA, onlyB = 0, 1, 2
 	a, b := &core.Formula{Goal: atoms[0]}, &core.Formula{Goal: atoms[1]}
-	of := func(op core.Connective, left, right *core.Formula) *core.Formula {
-		return &core.Formula{Op: op, Left: left, Right: right}
-	}
 	for name, c := range map[string]struct {
 		formula    *core.Formula
 		good, evil Word

@@ -29,6 +29,20 @@ type Query struct {
 
 	// The cycle has a hop that meets each need.
 	Needs []func(Hop) bool
+	Pairs []Pair
+}
+
+// A Pair is a Streett condition: a cycle through a request also passes a response.
+type Pair struct{ Request, Response func(v uint32) bool }
+
+// unanswered returns the pairs that have a request among the nodes, and no response.
+func (q *Query) unanswered(nodes []uint32) (open []Pair) {
+	for _, p := range q.Pairs {
+		if slices.ContainsFunc(nodes, p.Request) && !slices.ContainsFunc(nodes, p.Response) {
+			open = append(open, p)
+		}
+	}
+	return open
 }
 
 // A Lasso is a path from an initial node, and a cycle from its end.
@@ -96,6 +110,11 @@ func (r *Result) judge(component []uint32, t *tally) (accepted bool, rest []uint
 			return false, nil
 		}
 	}
+	if open := q.unanswered(component); len(open) > 0 {
+		return false, slices.DeleteFunc(slices.Clone(component), func(v uint32) bool {
+			return slices.ContainsFunc(open, func(p Pair) bool { return p.Request(v) })
+		})
+	}
 	wronged := t.wronged(slices.Values(component), hops)
 	if len(wronged) == 0 || slices.ContainsFunc(wronged, func(a int) bool { return !q.Strong[a] }) {
 		return len(wronged) == 0, nil
@@ -131,10 +150,14 @@ func (r *Result) Lasso(ctx context.Context) (Lasso, error) {
 			walk(need)
 		}
 	}
-	// Each detour rights one actor for good, so this ends.
+	// Each detour rights one actor or pair for good, so this ends.
 	for t := newTally(q); ctx.Err() == nil; {
 		if at != start || l.Loop == nil {
 			walk(func(h Hop) bool { return h.To == start })
+		}
+		if open := q.unanswered(slices.Collect(sources(l.Loop))); len(open) > 0 {
+			walk(func(h Hop) bool { return open[0].Response(h.To) })
+			continue
 		}
 		wronged := t.wronged(sources(l.Loop), slices.Values(l.Loop))
 		if len(wronged) == 0 {
