@@ -1,4 +1,4 @@
-// Package datalog evaluates stratified Datalog with negation and integer arithmetic.
+// Package datalog evaluates stratified Datalog with negation, totals and integer arithmetic.
 //
 // A [Program] holds the rules and the facts that are stored at the start. A
 // [Context] is a set of stored facts, and a [Goal] is asked of a context. A goal
@@ -10,6 +10,7 @@ package datalog
 import (
 	"fmt"
 	"go/token"
+	"slices"
 	"strings"
 )
 
@@ -24,11 +25,15 @@ func (p Predicate) String() string { return fmt.Sprintf("%s/%d", word(p.Name), p
 
 // A Term is an operation on Args if Op is set, else a variable if Var is set,
 // else a constant. The variable "_" is fresh wherever it occurs.
+//
+// A total ranges over the distinct solutions of Body, each "_" included. Count has no
+// Args, and the others have the term to add up or compare. It stands in a comparison.
 type Term struct {
 	Op    Op
 	Args  []Term
 	Var   string
 	Const Const
+	Body  []Literal
 }
 
 // An Atom is a predicate's name applied to terms.
@@ -39,10 +44,16 @@ type Atom struct {
 
 // A Literal is the Atom if Op is zero, its negation if Op is Not, and otherwise
 // a comparison of the two Args. Without a Name, no Op means true and Not false.
+//
+// Not with a Body says that the Body has no solution. In says that the first of three
+// Args is an integer from the second to the third, and binds it if it is a variable.
+// A variable that occurs only inside totals and negations is local to each,
+// but one that occurs only in negated atoms may be in just one.
 type Literal struct {
 	Pos token.Position
 	Op  Op
 	Atom
+	Body []Literal
 }
 
 // A Rule derives Head wherever Body holds.
@@ -70,6 +81,21 @@ func (a Atom) Bind(value func(name string) (Const, bool)) (Atom, error) {
 	return Atom{a.Name, args}, err
 }
 
+// With is [Atom.Bind] for a whole literal. Arithmetic that fails stays, and makes it false.
+func (l Literal) With(value func(name string) (Const, bool)) Literal {
+	l.Args, _ = bind(l.Args, value)
+	l.Body = bindBody(l.Body, value)
+	return l
+}
+
+func bindBody(body []Literal, value func(string) (Const, bool)) []Literal {
+	body = slices.Clone(body)
+	for i, l := range body {
+		body[i] = l.With(value)
+	}
+	return body
+}
+
 func bind(terms []Term, value func(string) (Const, bool)) (bound []Term, failure error) {
 	bound = make([]Term, len(terms))
 	for i, t := range terms {
@@ -92,6 +118,10 @@ func (t Term) bind(value func(string) (Const, bool)) (Term, error) {
 	}
 	args, err := bind(t.Args, value)
 	t.Args = args
+	if t.Op.IsTotal() {
+		t.Body = bindBody(t.Body, value)
+		return t, nil
+	}
 	left, right := args[0], args[len(args)-1]
 	if err != nil || !left.isConst() || !right.isConst() {
 		return t, err
@@ -124,6 +154,10 @@ func (t Term) String() string {
 		return u.String()
 	}
 	switch {
+	case t.Op == Count:
+		return "count(" + commas(t.Body) + ")"
+	case t.Op.IsTotal():
+		return t.Op.String() + "(" + t.Args[0].String() + " : " + commas(t.Body) + ")"
 	case t.Op == Neg:
 		return "-" + operand(t.Args[0], 3)
 	case t.Op != 0:
@@ -142,16 +176,24 @@ func applied[T fmt.Stringer](name string, args []T) string {
 	if len(args) == 0 {
 		return name
 	}
-	texts := make([]string, len(args))
-	for i, arg := range args {
-		texts[i] = arg.String()
+	return name + "(" + commas(args) + ")"
+}
+
+func commas[T fmt.Stringer](items []T) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = item.String()
 	}
-	return name + "(" + strings.Join(texts, ", ") + ")"
+	return strings.Join(texts, ", ")
 }
 
 // String returns the literal as source text.
 func (l Literal) String() string {
 	switch {
+	case l.Body != nil:
+		return "not (" + commas(l.Body) + ")"
+	case l.Op == In:
+		return l.Args[0].String() + " in " + l.Args[1].String() + ".." + l.Args[2].String()
 	case l.Op != 0 && l.Op != Not:
 		return l.Args[0].String() + " " + l.Op.String() + " " + l.Args[1].String()
 	case l.Name == "":

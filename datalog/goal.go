@@ -25,14 +25,14 @@ func (p *Program) Compile(body []Literal, inputs []string) (*Goal, error) {
 		given[i] = true
 	}
 	bound := slices.Clone(given)
-	order, stuck := p.modes.order(c, bound, nil)
+	order, stuck := p.modes.order(c.body, bound, nil)
 	p.modes.assumed = nil
 	if stuck != nil {
 		return nil, p.modes.unbound(c, stuck, bound)
 	}
 	planned := func() *plan {
 		calls := callColumns(order, slices.Clone(given))
-		return planner{Program: p, clause: c, bound: slices.Clone(given), calls: calls}.plan(order, nil)
+		return planner{Program: p, clause: c, bound: slices.Clone(given), calls: calls}.plan(order, nil, c.head)
 	}
 	g := &Goal{program: p, reads: c.reads()}
 	g.exists = &Goal{program: p, reads: g.reads, plan: planned()}
@@ -52,16 +52,14 @@ func (c *clause) reads() (reads []Predicate) {
 	seen := map[*predicate]bool{}
 	var queue []*predicate
 	visit := func(l *literal) bool {
-		if l.predicate != nil && !seen[l.predicate] {
+		if !seen[l.predicate] {
 			seen[l.predicate] = true
 			queue = append(queue, l.predicate)
 			reads = append(reads, l.predicate.Predicate)
 		}
 		return true
 	}
-	for _, l := range c.body {
-		visit(l)
-	}
+	eachAtom(c.body, visit)
 	for ; len(queue) > 0; queue = queue[1:] {
 		queue[0].uses(visit)
 	}
@@ -69,7 +67,7 @@ func (c *clause) reads() (reads []Predicate) {
 }
 
 // Vars returns the variables that a solution binds, in order of first
-// occurrence: all but the inputs, "_" and those local to a negated atom.
+// occurrence: all but the inputs, "_" and those local to a negation or a total.
 func (g *Goal) Vars() []string { return g.vars }
 
 // Reads returns the predicates that the goal depends on, directly or through rules.

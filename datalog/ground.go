@@ -24,7 +24,7 @@ const (
 
 func not(w wire) wire { return w ^ 1 }
 
-// A rank orders gates so that each reads only lower ranks, or its own if it is recursive.
+// A rank orders gates so that each reads no higher rank, and reads itself only if it is recursive.
 type rank int
 
 const (
@@ -39,6 +39,9 @@ func (s *stratum) rank() rank {
 	return rank(4 * s.level)
 }
 
+// between is the rank of the gates that combine rows of the strata up to a level, for use above it.
+func between(level int) rank { return rank(4*level + 2) }
+
 // A builder collects gates: each is true where one of its products is.
 type builder struct {
 	open   int
@@ -51,6 +54,7 @@ type builder struct {
 
 type gate struct {
 	rank     rank
+	depth    int // see builder.depth
 	products [][]wire
 }
 
@@ -136,11 +140,27 @@ func (b *builder) either(ways []wire, level int) wire {
 	if len(ways) == 1 {
 		return ways[0]
 	}
-	w := b.newGate(rank(4*level + 2))
+	w := b.newGate(between(level))
 	for i := range ways {
 		b.addProduct(w, ways[i:i+1])
 	}
 	return w
+}
+
+// depth parts the gates of one rank into layers, where those of subgoals read each other.
+func (b *builder) depth(g *gate) int {
+	if g.depth > 0 || g.rank&recursive != 0 {
+		return g.depth
+	}
+	g.depth = 1
+	for _, product := range g.products {
+		for _, w := range product {
+			if input := b.gate(w); input != nil && input.rank == g.rank {
+				g.depth = max(g.depth, b.depth(input)+1)
+			}
+		}
+	}
+	return g.depth
 }
 
 // emit writes the gates that the outputs depend on to c, in rank order.
@@ -175,7 +195,11 @@ func (b *builder) emit(c *gates.Circuit) {
 			needed = append(needed, &b.gates[i])
 		}
 	}
-	slices.SortStableFunc(needed, func(g, h *gate) int { return cmp.Compare(g.rank, h.rank) })
+	order := func(g, h *gate) int { return cmp.Or(cmp.Compare(g.rank, h.rank), cmp.Compare(g.depth, h.depth)) }
+	for _, g := range needed {
+		b.depth(g)
+	}
+	slices.SortStableFunc(needed, order)
 	for i, g := range needed {
 		renamed[g] = wire(c.Nodes+i) << 1
 	}
@@ -186,7 +210,7 @@ func (b *builder) emit(c *gates.Circuit) {
 		return w
 	}
 	for i, g := range needed {
-		if i == 0 || g.rank != needed[i-1].rank {
+		if i == 0 || order(g, needed[i-1]) != 0 {
 			c.Layers = append(c.Layers, gates.Layer{Recursive: g.rank&recursive != 0})
 		}
 		l := &c.Layers[len(c.Layers)-1]

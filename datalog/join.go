@@ -2,6 +2,7 @@ package datalog
 
 import (
 	"errors"
+	"go/token"
 	"slices"
 
 	"github.com/codacheck/coda/internal/base/budget"
@@ -20,6 +21,9 @@ type join struct {
 
 	rule  *running // nil for a goal
 	delta int      // the source of which only new rows are read
+
+	memos []*memo // by step, of those with a subgoal
+	tally *tally  // that this join is filling, if it is a subgoal's
 
 	fewValues, fewKeys [6]Const
 	fewViews           [4]view
@@ -95,11 +99,39 @@ func (j *join) run(i int) bool {
 			j.values[s.variable] = c
 			more = j.run(i + 1)
 		}
+	} else if s.action == enumerate {
+		more = j.interval(i, s)
+	} else if s.action == nested {
+		more = j.nested(i, s)
 	} else {
 		more = j.atom(i, s)
 	}
 	j.scratch = j.scratch[:top]
 	return more
+}
+
+func (j *join) interval(i int, s *step) bool {
+	first, okFirst := j.integer(s, s.bounds[0])
+	last, okLast := j.integer(s, s.bounds[1])
+	if !okFirst || !okLast || first > last {
+		return true
+	}
+	if s.term != nil {
+		n, ok := j.integer(s, s.term)
+		return !ok || n < first || n > last || j.run(i+1)
+	}
+	for n := first; ; n++ {
+		j.values[s.variable] = Int(n)
+		if more := j.run(i + 1); !more || n == last {
+			return more
+		}
+	}
+}
+
+func (j *join) integer(s *step, t *term) (int64, bool) {
+	c, ok := j.value(s, t)
+	n, integer := c.Int()
+	return n, ok && integer
 }
 
 func (j *join) atom(i int, s *step) bool {
@@ -211,17 +243,21 @@ func (j *join) value(s *step, t *term) (Const, bool) {
 	}
 	c, err := t.value(j.values)
 	if err != nil && errors.Is(err, errOverflow) {
-		j.overflowed(s)
+		j.overflowed(s.pos, nil)
 	}
 	return c, err == nil
 }
 
-func (j *join) overflowed(s *step) {
-	if j.circuit != nil {
-		j.circuit.overflow(s.pos, j.conditions) // no real context may come here, and the warning would be false
-		return
+// overflowed warns of a literal, where the rows chosen so far and the further conditions hold.
+func (j *join) overflowed(pos token.Position, further []wire) {
+	switch {
+	case j.tally != nil: // it is due wherever the subgoal is asked
+		j.tally.overflows = append(j.tally.overflows, overflow{pos, slices.Concat(j.conditions, further)})
+	case j.circuit != nil: // no real context may come here, and the warning would be false
+		j.circuit.overflow(pos, slices.Concat(j.conditions, further))
+	default:
+		j.program.mu.Lock()
+		defer j.program.mu.Unlock()
+		j.program.overflows[pos] = true
 	}
-	j.program.mu.Lock()
-	defer j.program.mu.Unlock()
-	j.program.overflows[s.pos] = true
 }

@@ -8,7 +8,8 @@ import (
 // An Op is the operator of a [Term] or a [Literal]. The zero Op is none.
 type Op uint8
 
-// The operators. Neg and Not have one operand, the others two.
+// The operators. Neg and Not have one operand, and the others before In have two.
+// In is a literal's only, and the totals after it are a term's only.
 const (
 	Add Op = iota + 1
 	Sub
@@ -23,11 +24,19 @@ const (
 	Gt
 	Ge
 	Not
+	In
+	Count
+	Sum
+	Min
+	Max
 )
+
+// IsTotal reports whether op is Count, Sum, Min or Max.
+func (op Op) IsTotal() bool { return op >= Count }
 
 // String returns the operator as it is written.
 func (op Op) String() string {
-	return [...]string{"", "+", "-", "*", "/", "mod", "-", "=", "!=", "<", "<=", ">", ">=", "not"}[op]
+	return [...]string{"", "+", "-", "*", "/", "mod", "-", "=", "!=", "<", "<=", ">", ">=", "not", "in", "count", "sum", "min", "max"}[op]
 }
 
 var (
@@ -37,7 +46,7 @@ var (
 	errNotBoolean = errors.New("the operand is not a boolean")
 )
 
-// Apply computes a op b. Neg and Not ignore b.
+// Apply computes a op b, for an operator before In. Neg and Not ignore b.
 func (op Op) Apply(a, b Const) (Const, error) {
 	switch op {
 	case Eq:
@@ -97,4 +106,9 @@ func (op Op) arithmetic(x, y int64) (Const, error) {
 		return Const{}, errOverflow
 	}
 	return Int(z), nil
+}
+
+// mirrored returns the comparison that holds of b and a just if op holds of a and b.
+func (op Op) mirrored() Op {
+	return [...]Op{Eq: Eq, Ne: Ne, Lt: Gt, Le: Ge, Gt: Lt, Ge: Le}[op]
 }

@@ -20,6 +20,8 @@ const (
 	absent                // go on if no row matches
 	test
 	assign
+	enumerate // go on with each integer of a range
+	nested    // go on as a subgoal allows
 )
 
 type step struct {
@@ -36,7 +38,11 @@ type step struct {
 	demand    []*term  // with these arguments
 
 	term     *term // of a test or an assignment
-	variable int
+	variable int   // that is assigned or enumerated; -1 for a range or total that is tested
+
+	bounds  []*term // of a range
+	op      Op      // that compares term with a total
+	subgoal *subgoal
 }
 
 type column struct {
@@ -76,7 +82,7 @@ func (p *Program) variant(pr *predicate, bound columns) *variant {
 
 func (p *Program) planRule(c *clause, call mode) plannedRule {
 	demand := &literal{pos: c.pos, args: pick(c.head, call.bound)}
-	order, _ := p.modes.order(c, c.given(call.bound), nil)
+	order, _ := p.modes.order(c.body, c.given(call.bound), nil)
 	order = slices.Insert(order, 0, demand)
 	sources := []*literal{demand}
 	for _, l := range order[1:] {
@@ -93,12 +99,12 @@ func (p *Program) planRule(c *clause, call mode) plannedRule {
 		if first != demand && !call.predicate.stratum.moded && len(sources) <= 16 {
 			bound := make([]bool, len(c.names))
 			first.binds(bound)
-			rest, _ = p.modes.order(c, bound, first)
+			rest, _ = p.modes.order(c.body, bound, first)
 			calls = callColumns(slices.Insert(slices.Clone(rest), 0, first), make([]bool, len(c.names)))
 		}
 		pl := planner{Program: p, clause: c, bound: make([]bool, len(c.names)), sources: sources, calls: calls}
 		r.sources = append(r.sources, first.predicate)
-		r.plans = append(r.plans, pl.plan(slices.Insert(rest, 0, first), first))
+		r.plans = append(r.plans, pl.plan(slices.Insert(rest, 0, first), first, c.head))
 	}
 	return r
 }
@@ -133,12 +139,18 @@ type planner struct {
 }
 
 // plan turns ordered literals into steps. The delta only reads new rows, and asks nothing.
-func (pl planner) plan(order []*literal, delta *literal) *plan {
-	out := &plan{head: pl.clause.head, variables: len(pl.bound)}
+func (pl planner) plan(order []*literal, delta *literal, head []*term) *plan {
+	out := &plan{head: head, variables: len(pl.bound)}
 	for _, l := range order {
-		if l.predicate == nil && l.op != 0 {
+		switch {
+		case l.subgoal != nil:
+			pl.planSubgoal(l.subgoal)
+			out.steps = append(out.steps, pl.subject(l, step{action: nested, op: l.op, subgoal: l.subgoal}))
+		case l.op == In:
+			out.steps = append(out.steps, pl.subject(l, step{action: enumerate, bounds: l.args[1:]}))
+		case l.predicate == nil && l.op != 0:
 			out.steps = append(out.steps, pl.comparison(l))
-		} else {
+		default:
 			s := pl.atom(l)
 			if l != delta && l.predicate != nil && l.predicate.moded {
 				s.callee, s.demand = pl.variant(l.predicate, pl.calls[l]), pick(l.args, pl.calls[l])
@@ -148,6 +160,40 @@ func (pl planner) plan(order []*literal, delta *literal) *plan {
 		l.binds(pl.bound)
 	}
 	return out
+}
+
+// subject completes a step that tests the first argument of l, or binds it if it is not yet known.
+func (pl planner) subject(l *literal, s step) step {
+	s.pos, s.variable = l.pos, -1
+	switch {
+	case len(l.args) == 0:
+	case l.args[0].known(pl.bound):
+		s.term = l.args[0]
+	default:
+		s.variable = l.args[0].variable
+	}
+	return s
+}
+
+// planSubgoal gives a total a row for each solution, and a negation one empty row or none.
+func (pl planner) planSubgoal(s *subgoal) {
+	if s.plan != nil {
+		return
+	}
+	var head []*term
+	if s.op.IsTotal() {
+		for _, v := range s.own {
+			head = append(head, &term{variable: v})
+			pl.clause.uses[v]++
+		}
+	}
+	inner := planner{Program: pl.Program, clause: pl.clause, bound: s.given(len(pl.bound))}
+	inner.calls = callColumns(s.order, s.given(len(pl.bound)))
+	s.plan = inner.plan(s.order, nil, head)
+	eachAtom(s.body, func(l *literal) bool {
+		s.level = max(s.level, l.predicate.level())
+		return true
+	})
 }
 
 func (pl planner) comparison(l *literal) step {

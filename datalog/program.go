@@ -90,8 +90,8 @@ func (p *Program) lookup(id Predicate) *predicate {
 	return p.predicate(id)
 }
 
-// Overflows returns the literals in which arithmetic has overflowed so far,
-// which made them false.
+// Overflows returns the literals in which arithmetic has overflowed so far, or a
+// total has met a term that is no integer, which made them false.
 func (p *Program) Overflows() []token.Position {
 	p.mu.Lock()
 	defer p.mu.Unlock()

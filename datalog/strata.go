@@ -75,10 +75,8 @@ func stratify(derived []*predicate) ([]*stratum, []error) {
 // uses yields the atoms in the bodies of pr's rules.
 func (pr *predicate) uses(yield func(*literal) bool) {
 	for _, c := range pr.rules {
-		for _, l := range c.body {
-			if l.predicate != nil && !yield(l) {
-				return
-			}
+		if !eachAtom(c.body, yield) {
+			return
 		}
 	}
 }
@@ -113,27 +111,38 @@ func (pr *predicate) level() int {
 	return pr.stratum.level
 }
 
-// negationCycle spells out the first cycle through negation in s, if there is one.
+// negationCycle spells out the first cycle through negation or a total in s, if there is one.
 func (s *stratum) negationCycle() error {
 	for _, pr := range s.predicates {
 		for l := range pr.uses {
-			if l.op != Not || l.predicate.stratum != s {
+			if l.op != Not && l.within == 0 || l.predicate.stratum != s {
 				continue
 			}
 			var links []string
 			from := pr
 			for _, use := range append([]*literal{l}, s.path(l.predicate, pr)...) {
-				needs := " needs "
-				if use.op == Not {
-					needs = " needs not "
-				}
-				links = append(links, from.Name+needs+use.predicate.Name)
+				links = append(links, from.Name+" needs "+use.need())
 				from = use.predicate
 			}
-			return &Error{l.pos, "a cycle through negation has no meaning: " + strings.Join(links, ", ")}
+			through := "negation"
+			if l.within.IsTotal() {
+				through = "a total"
+			}
+			return &Error{l.pos, "a cycle through " + through + " has no meaning: " + strings.Join(links, ", ")}
 		}
 	}
 	return nil
+}
+
+// need says how an atom is used.
+func (l *literal) need() string {
+	switch {
+	case l.within.IsTotal():
+		return "a " + l.within.String() + " of " + l.predicate.Name
+	case l.op == Not || l.within == Not:
+		return "not " + l.predicate.Name
+	}
+	return l.predicate.Name
 }
 
 // path returns the fewest literals that lead from one predicate of s to another.

@@ -31,7 +31,7 @@ func (r rules) Solve(ctx context.Context, s *core.State, g *datalog.Goal) ([][]d
 	if s.Finished() {
 		c = tell(c, r.model.Datalog.Fact(core.Finished))
 	}
-	if r.model.AsksDeadlock && slices.Contains(g.Reads(), datalog.Predicate{Name: core.Deadlock}) {
+	if r.model.KnowsDeadlock && slices.Contains(g.Reads(), datalog.Predicate{Name: core.Deadlock}) {
 		dead, err := r.Deadlocked(ctx, s)
 		if err != nil {
 			return nil, err

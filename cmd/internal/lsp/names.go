@@ -86,6 +86,8 @@ func symbols(units []*unit) (all []symbol) {
 					return false
 				case *syntax.Fact:
 					add(predicateOf(n.Atom), &n.Atom.Name, n, "predicate", true)
+				case *syntax.Set:
+					add(predicateOf(n.Atom), &n.Atom.Name, n, "predicate", true)
 				case *syntax.Update:
 					if n.Atom != nil && !n.Retract {
 						add(predicateOf(n.Atom), &n.Atom.Name, n, "predicate", true)
@@ -136,8 +138,13 @@ func (c *cursor) bindVariables(whole syntax.Node) {
 			if t, ok := n.(*syntax.Term); ok && t.Kind == syntax.VarTerm && len(c.lookup(name{space: values, text: t.Name})) == 0 {
 				c.bind(whole.Extent(), &syntax.Ident{Span: t.Span, Name: t.Name})
 			}
-			l, ok := n.(*syntax.Literal)
-			return !ok || !positive || l.Op == 0
+			switch n := n.(type) {
+			case *syntax.Literal:
+				return n.Body == nil && (!positive || n.Op == 0)
+			case *syntax.Term:
+				return n.Kind != syntax.TotalTerm // its own variables are bound when it is entered
+			}
+			return true
 		})
 	}
 }
@@ -179,6 +186,11 @@ func (c *cursor) visit(n syntax.Node) bool {
 			found := c.lookup(name{space: values, text: a.Name.Name})
 			return len(found) == 0 || found[0].role == "fun" || !named(values, &a.Name)
 		}
+	case *syntax.Set:
+		if n.Call != nil && len(c.lookup(name{space: values, text: "set"})) > 0 {
+			syntax.Walk(n.Call, c.visit)
+			return false
+		}
 	case *syntax.Import:
 		if !c.on(n.Path, name{space: files, text: imported(c.unit.file, n)}) && n.As != nil {
 			c.on(n.As, name{predicates, n.As.Name, anyArity})
@@ -217,7 +229,21 @@ func (c *cursor) enter(n syntax.Node) {
 	case *syntax.Fn:
 		c.bind(upTo(n.Body), n.Params...)
 	case *syntax.Handler:
-		c.bind(upTo(n.Body), n.Params...)
+		for _, param := range n.Params {
+			if param.Kind == syntax.VarTerm {
+				c.bind(upTo(n.Body), &syntax.Ident{Span: param.Span, Name: param.Name})
+			}
+		}
+	case *syntax.For:
+		c.bindVariables(n.Goal)
+	case *syntax.Property:
+		if n.For != nil {
+			c.bindVariables(n.For)
+		}
+	case *syntax.Term:
+		if n.Kind == syntax.TotalTerm {
+			c.bindVariables(n.Goal)
+		}
 	case *syntax.Variation:
 		if n.Param != nil {
 			c.bind(n.Param.Span, n.Param)

@@ -144,10 +144,8 @@ func (a *analysis) cause(ctx context.Context, from *core.State, l *core.Label) (
 		}
 		origin = steps[0].To.Origin
 	}
-	for _, e := range a.Model.Events {
-		if e.On == origin {
-			return Cause{ByEvent, e.Pos, e}, nil
-		}
+	if e, _ := a.Model.HandlerAt(origin); e != nil {
+		return Cause{ByEvent, e.Pos, e}, nil
 	}
 	return Cause{Kind: ByUndo, Pos: origin.Pos}, nil
 }

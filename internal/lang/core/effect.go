@@ -26,6 +26,17 @@ type Effect struct {
 	Inputs []datalog.Const
 }
 
+// Verb returns the word that the effect is written with.
+func (e Effect) Verb() string {
+	switch {
+	case e.Set:
+		return "set"
+	case e.Retract:
+		return "retract"
+	}
+	return "tell"
+}
+
 // Conditional reports whether any of the effects lies in a `for`.
 func Conditional(effects []Effect) bool {
 	return slices.ContainsFunc(effects, func(e Effect) bool { return e.For != nil })

@@ -22,9 +22,6 @@ type Event struct {
 	Effects  []Effect // over Guard.Vars()
 	Fairness Fairness
 	Handlers []*Handler // those with constants first; no two of these fit one instance
-
-	Handler *Expr // the body of one of the Handlers, for callers that have yet to use those
-	On      *Site // likewise
 }
 
 // A Handler is an `on` declaration.

@@ -38,8 +38,7 @@ func NewGoal(p *datalog.Program, pos token.Position, literals []datalog.Literal,
 func (g *Goal) Text(inputs []datalog.Const) string {
 	texts := make([]string, len(g.Literals))
 	for i, l := range g.Literals {
-		l.Atom, _ = l.Bind(Binding(g.Inputs, inputs)) // arithmetic that fails is shown as it stands
-		texts[i] = l.String()
+		texts[i] = l.With(Binding(g.Inputs, inputs)).String()
 	}
 	if len(texts) == 0 {
 		return "true"

@@ -19,6 +19,9 @@ const Finished = "finished"
 // event's guard has a solution. Limits do not count.
 const Deadlock = "deadlock"
 
+// StdTime is what a model imports for timers, and the Filename of the positions in it. It is no file on the disk.
+const StdTime = "std/time"
+
 // The built-in properties.
 const (
 	Adaptation = "adaptation"
@@ -45,22 +48,26 @@ type Model struct {
 	Choices []Choice       // every combination is an initial context
 
 	Events  []*Event
-	Main    *Expr // Unit where absent
+	Tick    *Event // of StdTime, if that is imported
+	Main    *Expr  // Unit where absent
 	HasMain bool
 	Bodies  []*Expr // every top-level expression as written: funs, vals, handlers and main
 
-	Properties   []*Property // the model's own, in source order
-	RecoverTo    *Goal       // `finished` where absent, and then without a valid Pos
-	Expected     []string    // the properties named by `expect`
-	AsksDeadlock bool        // a property or `recover to` uses Deadlock, and the model has no deadlock/0 of its own
-	Calm         bool
-	AssumePos    token.Position // of the first `assume`
-	FairApp      Fairness
+	Properties    []*Property // the model's own, in source order
+	RecoverTo     *Goal       // `finished` where absent, and then without a valid Pos
+	Expected      []string    // the properties named by `expect`
+	AsksDeadlock  bool        // a property or `recover to` uses Deadlock, and the model has no deadlock/0 of its own
+	KnowsDeadlock bool        // Deadlock is the built-in atom, so a goal that a user types may ask for it too
+	Calm          bool
+	AssumePos     token.Position // of the first `assume`
+	FairApp       Fairness
 
 	// Consts has the value of each const and constant val, after -D.
 	Consts map[string]datalog.Const
 	// Known has the predicates that something stores, tells, derives or names with `fact`.
 	Known map[datalog.Predicate]bool
+	// Totals has the positions of the literals that compare one.
+	Totals map[token.Position]bool
 
 	// Set by package semantics.
 	Printed bool
@@ -88,7 +95,11 @@ func (m *Model) Cases() (cases []*Expr) {
 // Overflows warns of the literals in which arithmetic has overflowed so far.
 func (m *Model) Overflows() (warnings []Warning) {
 	for _, pos := range m.Datalog.Overflows() {
-		warnings = append(warnings, Warning{Pos: pos, Message: "arithmetic overflows here, which makes the literal false"})
+		what := "arithmetic overflows here"
+		if m.Totals[pos] {
+			what = "a total here overflows, or meets a term that is no integer"
+		}
+		warnings = append(warnings, Warning{Pos: pos, Message: what + ", which makes the literal false"})
 	}
 	return warnings
 }

@@ -180,6 +180,8 @@ func (p *printer) bare(e *Expr) {
 		p.form("dlet ~"+site.Name+" = % when % in %", []*Expr{binding.Kids[1], binding.Kids[0], e.Kids[1]}, sequence, atomic, sequence)
 	case Tell, Retract, Holds, Wait, Assert:
 		p.call(e)
+	case Atomic:
+		p.WriteString(e.atomicText())
 	case Case:
 		if len(e.Kids) > 2 {
 			p.form("<- %. % undo %", e.Kids, atomic, sequence, sequence)
@@ -203,6 +205,41 @@ func (e *Expr) AtomText() string {
 	values, _ := e.Consts()
 	atom, _ := e.Site.Atom.Bind(Binding(e.Site.Inputs, values))
 	return atom.String()
+}
+
+func (e *Expr) atomicText() string {
+	values, _ := e.Consts()
+	effects := e.Site.Effects
+	text := EffectsText(effects, Binding(e.Site.Inputs, values))
+	if len(effects) == 2 && effects[0].Set && effects[0].For == nil {
+		return text
+	}
+	return "atomic { " + text + " }"
+}
+
+// EffectsText returns effects as source text, with the values that are known put in.
+func EffectsText(effects []Effect, value func(string) (datalog.Const, bool)) string {
+	var texts []string
+	for len(effects) > 0 {
+		goal := effects[0].For
+		var block []string
+		for ; len(effects) > 0 && effects[0].For == goal; effects = effects[1:] {
+			if e := effects[0]; !e.Set || !e.Retract {
+				atom, _ := e.Atom.Bind(value)
+				block = append(block, e.Verb()+"("+atom.String()+")")
+			}
+		}
+		text := strings.Join(block, "; ")
+		if goal != nil {
+			literals := make([]string, len(goal.Literals))
+			for i, l := range goal.Literals {
+				literals[i] = l.With(value).String()
+			}
+			text = "for " + strings.Join(literals, ", ") + " { " + text + " }"
+		}
+		texts = append(texts, text)
+	}
+	return strings.Join(texts, "; ")
 }
 
 func (p *printer) function(e *Expr) {

@@ -8,7 +8,7 @@ import (
 // hugs reports whether e opens a bracket that can end the line on which e starts.
 func hugs(e syntax.Expr) bool {
 	switch e := e.(type) {
-	case *syntax.Variation:
+	case *syntax.Variation, *syntax.Atomic:
 		return true
 	case *syntax.Parens:
 		return len(e.List) > 0
@@ -64,6 +64,11 @@ func (l *layout) expr(e syntax.Expr) {
 		} else {
 			l.parens(l.group(e), e.Value)
 		}
+	case *syntax.Set:
+		l.glue(l.first(e)+1, "(")
+		l.atom(e.Atom)
+	case *syntax.Atomic:
+		l.effects(l.group(e), e.Effects)
 	case *syntax.Query:
 		l.glue(l.first(e)+1, "(")
 		l.goal(l.group(e), e.Goal)

@@ -96,7 +96,7 @@ func (l *layout) declaration(d syntax.Decl) {
 		l.term(g, d.Value)
 	case *syntax.Context:
 		// Only a few plain facts may share a line with the braces.
-		block(l, g, d.Clauses, len(d.Clauses) > 1 && slices.ContainsFunc(d.Clauses, func(c *syntax.Clause) bool { return c.Kind != syntax.Stored }))
+		block(l, g, d.Clauses, len(d.Clauses) > 1 && slices.ContainsFunc(d.Clauses, func(c *syntax.Clause) bool { return c.Kind != syntax.Stored || c.For != nil }))
 		for _, c := range d.Clauses {
 			l.clause(c)
 		}
@@ -109,6 +109,9 @@ func (l *layout) declaration(d syntax.Decl) {
 		l.event(g, d)
 	case *syntax.Handler:
 		l.glue(l.after(d.Name), "(")
+		for _, param := range d.Params {
+			l.term(g, param)
+		}
 		l.hang(g, d.Body)
 	case *syntax.Fun:
 		l.fun(g, d)
@@ -117,6 +120,9 @@ func (l *layout) declaration(d syntax.Decl) {
 	case *syntax.Main:
 		l.hang(g, d.Body)
 	case *syntax.Property:
+		if d.For != nil {
+			l.goal(g, d.For)
+		}
 		if d.Goal != nil {
 			l.body(g, d.Goal, step)
 		} else {
@@ -136,10 +142,21 @@ func (l *layout) event(g *group, d *syntax.Event) {
 		l.goal(g, d.Guard)
 	}
 	if l.tokens[g.last].text == "}" {
-		block(l, g, d.Effects, false)
+		l.effects(g, d.Effects)
 	}
-	for _, effect := range d.Effects {
-		l.expr(effect)
+}
+
+// effects lays out the block that ends g.
+func (l *layout) effects(g *group, list []syntax.Effect) {
+	block(l, g, list, false)
+	for _, effect := range list {
+		if loop, ok := effect.(*syntax.For); ok {
+			inner := l.group(loop)
+			l.goal(inner, loop.Goal)
+			l.effects(inner, loop.Effects)
+		} else {
+			l.expr(effect.(syntax.Expr))
+		}
 	}
 }
 
@@ -153,6 +170,10 @@ func (l *layout) fun(g *group, d *syntax.Fun) {
 
 func (l *layout) clause(c *syntax.Clause) {
 	g := l.group(c)
+	if c.For != nil {
+		l.goal(g, c.For)
+		l.fill(g, l.after(c.For)+1, g.last, continuation)
+	}
 	filled(l, g, c.Atoms)
 	for _, a := range c.Atoms {
 		l.atom(a)
@@ -187,6 +208,9 @@ func (l *layout) literal(literal *syntax.Literal) {
 		return
 	}
 	g := l.group(literal)
+	if literal.Body != nil {
+		l.goal(g, literal.Body)
+	}
 	l.term(g, literal.Left)
 	l.term(g, literal.Right)
 }
@@ -209,6 +233,12 @@ func (l *layout) term(g *group, t *syntax.Term) {
 		return
 	case t.Kind == syntax.ConstTerm || t.Op == datalog.Neg:
 		l.sign(t)
+	case t.Kind == syntax.TotalTerm:
+		l.glue(l.first(t)+1, "(")
+		if t.Left != nil {
+			l.tokens[l.after(t.Left)].tight = false
+		}
+		l.goal(g, t.Goal)
 	case t.Kind == syntax.OpTerm:
 		l.fill(g, l.first(t.Right), l.last(t.Right), continuation)
 	}

@@ -19,26 +19,37 @@ func (r *resolver) context() {
 	m := r.model
 	r.eachClause(func(c *syntax.Clause) {
 		for _, a := range c.Atoms {
-			r.provide(a)
+			if r.provide(a); c.Kind == syntax.Maybe || c.Kind == syntax.OneOf {
+				r.varies(a, "it varies from start to start")
+			}
 		}
 		for _, p := range c.Dynamic {
 			m.Known[p] = true
 		}
 		if c.Kind == syntax.Rule {
 			t := &translation{resolver: r}
-			m.Clauses = append(m.Clauses, datalog.Rule{Pos: r.pos(c), Head: t.atom(c.Atoms[0]), Body: t.literals(c.Body, inModel)})
+			m.Clauses = append(m.Clauses, datalog.Rule{Pos: r.pos(c), Head: t.atom(c.Atoms[0]), Body: t.literals(c.Body)})
 		}
 	})
 	for _, t := range r.tables {
 		m.Known[datalog.Predicate{Name: t.name, Arity: t.Width}] = true
 	}
+	r.buildProgram()
+	if r.solveStarts() && len(r.errors) == 0 {
+		r.buildProgram()
+	}
+	r.choices()
+}
+
+// buildProgram makes the Datalog program from the rules and the facts so far.
+func (r *resolver) buildProgram() {
+	m := r.model
 	var err error
 	if m.Datalog, err = datalog.NewProgram(m.Clauses, r.storedFacts); err != nil {
 		r.report(err)
 		// Without rules, the goals can still be checked for faults of their own.
 		m.Datalog, _ = datalog.NewProgram(nil, func(func(string, []datalog.Const) bool) {})
 	}
-	r.choices()
 }
 
 func (r *resolver) eachClause(visit func(*syntax.Clause)) {
@@ -53,12 +64,18 @@ func (r *resolver) eachClause(visit func(*syntax.Clause)) {
 }
 
 func (r *resolver) storedFacts(yield func(string, []datalog.Const) bool) {
-	more := true
-	r.eachClause(func(c *syntax.Clause) {
+	more, generated := true, map[*syntax.Clause]int{}
+	r.eachInstance(func(c *syntax.Clause) {
 		if c.Kind != syntax.Stored {
 			return
 		}
 		for args := range r.expand(c.Atoms[0]) {
+			if c.For != nil {
+				if generated[c]++; generated[c] > maxRange {
+					r.errorf(c, "this `for` has more than %d facts, which is the limit", maxRange)
+					return
+				}
+			}
 			more = more && yield(c.Atoms[0].Name.Name, args)
 		}
 	})
@@ -139,7 +156,7 @@ func (r *resolver) choices() {
 		}
 	}
 	optional := map[*datalog.Fact]bool{}
-	r.eachClause(func(c *syntax.Clause) {
+	r.eachInstance(func(c *syntax.Clause) {
 		switch {
 		case starts > maxStarts:
 		case c.Kind == syntax.Maybe:

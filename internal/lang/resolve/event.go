@@ -4,9 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/dustin/go-humanize/english"
-
-	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
@@ -33,8 +30,8 @@ func (r *resolver) event(d *syntax.Event) {
 	} else {
 		e.Guard = r.builtInGoal(e.Pos)
 	}
-	var bound scope
-	bound.bind(vars...)
+	defer r.scope.leave(0)
+	r.scope.bind(vars...)
 	for _, param := range d.Params {
 		i := slices.Index(vars, param.Name)
 		if i < 0 {
@@ -43,13 +40,13 @@ func (r *resolver) event(d *syntax.Event) {
 				hint = ": a guard must give it its values, as in `when p(" + param.Name + ")`"
 			}
 			r.errorf(param, "nothing binds the argument %s of %s%s", param.Name, e.Name, hint)
-			bound.bind(param.Name)
+			r.scope.bind(param.Name)
 		}
 		e.Params = append(e.Params, i)
 	}
-	for _, effect := range d.Effects {
-		t := translation{resolver: r}
-		e.Effects = append(e.Effects, core.Effect{Pos: r.pos(effect), Retract: effect.Retract, Atom: t.fact(effect.Atom, effect.Retract, &bound)})
+	e.Effects, _ = r.effects(d.Effects...)
+	if r.file == r.time && e.Name == "tick" {
+		r.model.Tick = e
 	}
 }
 
@@ -73,30 +70,6 @@ func (r *resolver) eventNamed(id *syntax.Ident, others ...string) *core.Event {
 		r.errorf(id, "no event is named %s%s", id.Name, source.DidYouMean(id.Name, names))
 	}
 	return e
-}
-
-func (r *resolver) handler(d *syntax.Handler) *core.Expr {
-	r.distinct(d.Params)
-	for _, param := range d.Params {
-		r.scope.bind(param.Name)
-	}
-	body := r.expr(d.Body)
-	r.scope.leave(0)
-	switch e := r.eventNamed(d.Name); {
-	case e == nil:
-	case e.Handlers != nil:
-		r.twice(d.Name, "the handler of "+e.Name, e.Handlers[0].On.Pos)
-	case len(d.Params) != len(e.Params):
-		r.errorf(d.Name, "the event %s has %s, but its handler has %d; write `_` for one that it ignores",
-			e.Name, english.Plural(len(e.Params), "argument", ""), len(d.Params))
-	default:
-		h := &core.Handler{On: &core.Site{Pos: r.pos(d), Name: e.Name}, Body: body}
-		for _, param := range d.Params {
-			h.Pattern = append(h.Pattern, datalog.Term{Var: param.Name})
-		}
-		e.Handlers, e.Handler, e.On = append(e.Handlers, h), body, h.On
-	}
-	return body
 }
 
 func (r *resolver) distinct(params []*syntax.Ident) {

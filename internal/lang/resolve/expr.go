@@ -66,6 +66,10 @@ func (r *resolver) expr(e syntax.Expr) *core.Expr {
 			return core.New(core.Retract, r.site(e, ""), r.updated(e))
 		}
 		return core.New(core.Tell, r.site(e, ""), r.updated(e))
+	case *syntax.Set:
+		return r.set(e)
+	case *syntax.Atomic:
+		return r.atomic(e, e.Effects...)
 	case *syntax.Query:
 		ask, _ := r.ask(e.Goal)
 		if e.Wait {
@@ -95,6 +99,14 @@ func (r *resolver) name(id *syntax.Ident) *core.Expr {
 }
 
 func (r *resolver) undefinedHint(name string) string {
+	switch name {
+	case "set":
+		return " as a function: the built-in `set` takes one fact, as in `set(level(3))`, and a `;` before and after it"
+	case "count", "sum", "min", "max":
+		return "; a total stands in a goal, as in `adapt { <- N = count(vote(_)). N }` or `holds(sum(W : load(W)) > 9)`"
+	case "forall", "exists":
+		return "; " + syntax.QuantifierHint(name) + ", inside `holds(…)`"
+	}
 	if hint := source.DidYouMean(name, r.visibleNames()); hint != "" {
 		return hint
 	}
@@ -203,7 +215,7 @@ func (r *resolver) apply(at syntax.Node, f *core.Expr, args []syntax.Expr) *core
 // checkCallable warns of `tell(a) tell(b)`, which is a call because layout means nothing.
 func (r *resolver) checkCallable(e *syntax.Call) {
 	switch e.Fun.(type) {
-	case *syntax.Update, *syntax.Query, *syntax.Assert, *syntax.Constant:
+	case *syntax.Update, *syntax.Atomic, *syntax.Query, *syntax.Assert, *syntax.Constant:
 		r.warnAt(r.pos(e.Args[0]), "this is an argument of what comes before it, which is no function; is a `;` missing?")
 	}
 }
@@ -246,7 +258,7 @@ func (r *resolver) ask(g *syntax.Goal) (ask *core.Expr, vars []string) {
 
 func (r *resolver) fact(at syntax.Node, a *syntax.Atom, retract bool) *core.Expr {
 	t, site := translation{resolver: r}, r.site(at, "")
-	site.Atom = t.fact(a, retract, &r.scope)
+	site.Atom = t.fact(a, retract)
 	site.Inputs = t.inputs
 	return core.New(core.Fact, site, r.variables(a, t.inputs...)...)
 }

@@ -27,6 +27,7 @@ const (
 // A translation turns terms into Datalog, and collects the program variables that they mention.
 type translation struct {
 	*resolver
+	role   role
 	inputs []string
 }
 
@@ -37,8 +38,15 @@ func (t *translation) term(s *syntax.Term) datalog.Term {
 	case syntax.ParenTerm:
 		return t.term(s.Left)
 	case syntax.RangeTerm:
-		t.errorf(s, "a range can stand only in a fact of a context: here, compare a variable with its bounds")
+		t.errorf(s, "a range can stand only in a fact of a context, or in a goal as in `X in 1..5`")
 		return datalog.Term{}
+	case syntax.TotalTerm:
+		total := datalog.Term{Op: s.Op, Body: t.literals(s.Goal)}
+		if s.Left != nil {
+			t.checkOperands(s.Left, true)
+			total.Args = []datalog.Term{t.term(s.Left)}
+		}
+		return total
 	case syntax.OpTerm:
 		args := []datalog.Term{t.term(s.Left)}
 		if s.Right != nil {
@@ -67,7 +75,7 @@ func (t *translation) atom(s *syntax.Atom) datalog.Atom {
 	return a
 }
 
-func (t *translation) literals(g *syntax.Goal, as role) []datalog.Literal {
+func (t *translation) literals(g *syntax.Goal) []datalog.Literal {
 	if len(g.Literals) > maxLiterals {
 		t.errorf(g, "this goal has more than %d literals: split it into several rules", maxLiterals)
 		return nil
@@ -76,17 +84,27 @@ func (t *translation) literals(g *syntax.Goal, as role) []datalog.Literal {
 	for i, s := range g.Literals {
 		l := datalog.Literal{Pos: t.pos(s), Op: s.Op}
 		switch {
+		case s.Body != nil:
+			l.Body = t.literals(s.Body)
 		case s.Atom == nil:
-			for _, side := range []*syntax.Term{s.Left, s.Right} {
-				t.checkOperands(side, s.Op != datalog.Eq && s.Op != datalog.Ne)
+			sides := []*syntax.Term{s.Left, s.Right}
+			if s.Op == datalog.In {
+				sides = []*syntax.Term{s.Left, s.Right.Left, s.Right.Right}
+			}
+			ofTotal := s.Left.Kind == syntax.TotalTerm || s.Right.Kind == syntax.TotalTerm
+			for _, side := range sides {
+				t.checkOperands(side, ofTotal || s.Op != datalog.Eq && s.Op != datalog.Ne)
 				l.Args = append(l.Args, t.term(side))
+			}
+			if l.Nested() {
+				t.model.Totals[l.Pos] = true
 			}
 		case s.Atom.Name.Name == "true":
 		case s.Atom.Name.Name == "false":
 			l.Op = datalog.Not - s.Op
 		default:
 			l.Atom = t.atom(s.Atom)
-			t.use(s.Atom, as)
+			t.use(s.Atom, t.role)
 		}
 		list[i] = l
 	}
@@ -96,7 +114,7 @@ func (t *translation) literals(g *syntax.Goal, as role) []datalog.Literal {
 // checkOperands warns of a bare word where only an integer makes sense, as in the paper's `x < 10`.
 func (r *resolver) checkOperands(s *syntax.Term, needsInteger bool) {
 	switch {
-	case s == nil:
+	case s == nil || s.Kind == syntax.TotalTerm:
 	case s.Kind == syntax.NameTerm && needsInteger && r.isSymbol(s.Name) && len(r.model.Warnings) <= maxWarnings:
 		r.warnAt(r.pos(s), "%s is a symbol here, not an integer%s", s.Name, r.symbolHint(s.Name))
 	default:
@@ -130,17 +148,25 @@ func capitalized(name string) string {
 // goal compiles g and returns the variables that it binds. After a fault the goal
 // is nil and they are a guess, which spares the user an error at each of their uses.
 func (r *resolver) goal(g *syntax.Goal, as role) (compiled *core.Goal, inputs, vars []string) {
-	t := &translation{resolver: r}
-	literals := t.literals(g, as)
-	var err error
-	if !r.stopped() && literals != nil {
-		if compiled, err = core.NewGoal(r.model.Datalog, r.pos(g), literals, t.inputs); err == nil {
-			return compiled, t.inputs, compiled.Vars()
-		}
+	t := &translation{resolver: r, role: as}
+	literals := t.literals(g)
+	if compiled = r.compile(r.pos(g), literals, t.inputs); compiled != nil {
+		return compiled, t.inputs, compiled.Vars()
 	}
-	r.report(err)
 	variables(g, func(v *syntax.Term) { vars = append(vars, v.Name) })
 	return nil, t.inputs, vars
+}
+
+// compile returns nil after a fault.
+func (r *resolver) compile(pos token.Position, literals []datalog.Literal, inputs []string) *core.Goal {
+	if r.stopped() || literals == nil {
+		return nil
+	}
+	g, err := core.NewGoal(r.model.Datalog, pos, literals, inputs)
+	if r.report(err); err != nil {
+		return nil
+	}
+	return g
 }
 
 // builtInGoal compiles a goal that the model leaves unwritten.
@@ -160,29 +186,33 @@ func variables(n syntax.Node, visit func(*syntax.Term)) {
 	})
 }
 
-// fact translates an atom to tell, retract or keep as a value. Its variables must be in the given scope.
-func (t *translation) fact(s *syntax.Atom, retract bool, bound *scope) datalog.Atom {
-	for _, arg := range s.Args {
-		variables(arg, func(v *syntax.Term) {
-			switch _, ok := bound.lookup(v.Name); {
-			case v.Name == "_" && retract && v == arg, t.errors.Full():
-			case v.Name == "_":
-				t.errorf(v, "`_` has no value: it can only be a whole argument of a `retract`, where it matches anything")
-			case !ok:
-				hint := source.DidYouMean(v.Name, bound.names)
-				if hint == "" {
-					hint = ": a variable gets its value from a goal" + quoteHint(v.Name)
-				}
-				t.errorf(v, "nothing binds %s%s", v.Name, hint)
-			}
-		})
-	}
-	if retract {
+// fact translates an atom to tell, retract or keep as a value. Its variables must be in scope.
+func (t *translation) fact(s *syntax.Atom, retract bool) datalog.Atom {
+	t.checkBound(s, retract)
+	if t.varies(s, "it is changed"); retract {
 		t.use(s, inModel)
 	} else {
 		t.provide(s)
 	}
 	return t.atom(s)
+}
+
+func (r *resolver) checkBound(s *syntax.Atom, retract bool) {
+	for _, arg := range s.Args {
+		variables(arg, func(v *syntax.Term) {
+			switch _, ok := r.scope.lookup(v.Name); {
+			case v.Name == "_" && retract && v == arg, r.errors.Full():
+			case v.Name == "_":
+				r.errorf(v, "`_` has no value: it can only be a whole argument of a `retract`, where it matches anything")
+			case !ok:
+				hint := source.DidYouMean(v.Name, r.scope.names)
+				if hint == "" {
+					hint = ": a variable gets its value from a goal" + quoteHint(v.Name)
+				}
+				r.errorf(v, "nothing binds %s%s", v.Name, hint)
+			}
+		})
+	}
 }
 
 func quoteHint(variable string) string {
@@ -196,6 +226,9 @@ func quoteHint(variable string) string {
 func (r *resolver) ground(s *syntax.Term) (c datalog.Const, ok bool) {
 	switch s.Kind {
 	case syntax.VarTerm:
+		if c, ok = r.solution(s.Name); ok {
+			return c, true
+		}
 		r.errorf(s, "%s is a variable, but only a constant can stand here%s", s.Name, quoteHint(s.Name))
 		return c, false
 	case syntax.ParenTerm:
@@ -229,7 +262,7 @@ func (r *resolver) integer(s *syntax.Term) (int64, bool) {
 	case ok:
 	case s.Kind == syntax.NameTerm && r.isSymbol(s.Name):
 		r.errorf(s, "an integer is needed here, but no const is named %s%s", s.Name, source.DidYouMean(s.Name, r.visibleNames()))
-	case s.Kind == syntax.NameTerm:
+	case s.Kind == syntax.NameTerm || s.Kind == syntax.VarTerm:
 		r.errorf(s, "an integer is needed here, but %s is %s", s.Name, c)
 	default:
 		r.errorf(s, "an integer is needed here, not %s", c)

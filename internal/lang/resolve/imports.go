@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	_ "embed"
 	"errors"
 	"go/token"
 	"io/fs"
@@ -8,7 +9,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
@@ -82,6 +85,10 @@ func (im *importer) follow(d *syntax.Import) {
 	if !im.allowed(d, path, kind) {
 		return
 	}
+	if d.As == nil && d.Path.Name == core.StdTime && !im.exists(path) {
+		im.importTime()
+		return
+	}
 	if d.As == nil {
 		id := source.Identity(path)
 		if im.seen[id] {
@@ -91,7 +98,11 @@ func (im *importer) follow(d *syntax.Import) {
 	}
 	data, err := im.readFile(path)
 	if err != nil {
-		im.errorf(d.Path, "cannot import %s: %s", path, whyUnread(path, err))
+		why := whyUnread(path, err)
+		if name := strings.ToLower(d.Path.Name); strings.HasPrefix(name, "std/") || name == "time" {
+			why += `; the one that is built in is "` + core.StdTime + `"`
+		}
+		im.errorf(d.Path, "cannot import %s: %s", path, why)
 		return
 	}
 	switch src := im.decode(path, data); {
@@ -104,6 +115,22 @@ func (im *importer) follow(d *syntax.Import) {
 		file, err := syntax.ParseClauses(im.ctx, src)
 		im.report(err)
 		im.decls = append(im.decls, declaration{file.Decls[0], src})
+	}
+}
+
+func (im *importer) exists(path string) bool {
+	_, err := im.readFile(path)
+	return !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) && !errors.Is(err, syscall.EISDIR)
+}
+
+//go:embed std/time.coda
+var stdTime string
+
+func (im *importer) importTime() {
+	if im.time == nil {
+		im.time = source.NewFile(core.StdTime, stdTime)
+		im.model.Sources[core.StdTime] = stdTime
+		im.declarations(im.time)
 	}
 }
 

@@ -43,12 +43,31 @@ func (r *resolver) isFinished(a *syntax.Atom, as role) bool {
 	return true
 }
 
+var deadlock = datalog.Predicate{Name: core.Deadlock}
+
+// settleDeadlock decides whether `deadlock` is the built-in atom. It is not in a model
+// that has its own, nor in one that asks for it only outside its properties.
+func (r *resolver) settleDeadlock() {
+	if r.model.Known[deadlock] {
+		return
+	}
+	asked := func(as role) bool {
+		return slices.ContainsFunc(r.uses, func(u use) bool { return u.predicate == deadlock && u.role == as })
+	}
+	r.model.AsksDeadlock = asked(inProperty)
+	r.model.KnowsDeadlock = r.model.AsksDeadlock || !asked(inModel)
+}
+
 // checkUses finds the predicates that can never hold, once all that can are known.
 func (r *resolver) checkUses() {
 	warned := map[datalog.Predicate]bool{}
 	for _, u := range r.uses {
 		switch {
 		case r.model.Known[u.predicate] || r.errors.Full():
+		case u.predicate == deadlock && r.model.KnowsDeadlock:
+			if u.role != inProperty {
+				r.errorAt(u.pos, "%s", deadlockHint)
+			}
 		case u.role == inProperty:
 			r.errorAt(u.pos, "%s", r.unknown(u))
 		case !warned[u.predicate] && len(r.model.Warnings) <= maxWarnings:
@@ -58,10 +77,12 @@ func (r *resolver) checkUses() {
 	}
 }
 
+const deadlockHint = "only properties and `recover to` can ask for the built-in `deadlock`"
+
 func (r *resolver) unknown(u use) string {
 	var names, arities []string
 	if u.role == inProperty {
-		names = append(names, core.Finished)
+		names = append(names, core.Finished, core.Deadlock)
 	}
 	for p := range r.model.Known {
 		if names = append(names, p.Name); p.Name == u.predicate.Name {
@@ -71,6 +92,10 @@ func (r *resolver) unknown(u use) string {
 	hint := source.DidYouMean(u.predicate.Name, names)
 	if slices.Sort(arities); arities != nil {
 		hint = "; did you mean " + strings.Join(arities, " or ") + "?"
+	} else if u.predicate == deadlock {
+		hint = "; " + deadlockHint
+	} else if form := syntax.QuantifierHint(u.predicate.Name); form != "" {
+		hint = "; " + form
 	}
 	return fmt.Sprintf("nothing stores, tells or derives %s, so it never holds%s", u.predicate, hint)
 }

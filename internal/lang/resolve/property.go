@@ -27,7 +27,9 @@ func (r *resolver) properties() {
 		if d.Goal != nil {
 			p.Goal, _, _ = r.goal(d.Goal, inProperty)
 		}
-		p.Formula = r.formula(d.Formula)
+		if d.Formula != nil {
+			r.temporal(p, d)
+		}
 		m.Properties = append(m.Properties, p)
 	})
 
@@ -57,6 +59,95 @@ func (r *resolver) properties() {
 	})
 }
 
+// Each solution of a property's `for` is a search of its own.
+const maxSolutions = 10_000
+
+func (r *resolver) temporal(p *core.Property, d *syntax.Property) {
+	var found solutions
+	var solved bool
+	if d.For != nil {
+		found, solved = r.solve(d.For, inProperty, r.changes)
+	}
+	faults := len(r.errors)
+	r.scope.bind(found.vars...)
+	p.Formula = r.formula(d.Formula)
+	r.checkBraces(d)
+	r.scope.leave(0)
+	switch {
+	case !solved || len(r.errors) > faults || r.stopped():
+	case len(found.rows) > maxSolutions:
+		r.errorf(d.For, "this goal has %d solutions, and the limit is %d", len(found.rows), maxSolutions)
+	case len(found.rows) == 0:
+		r.warnAt(r.pos(d.For), "this goal has no solution, so %s says nothing", p.Name)
+		p.Formula = &core.Formula{Pos: p.Formula.Pos, Goal: r.builtInGoal(p.Formula.Pos)}
+	default:
+		for _, row := range found.rows {
+			texts := make([]string, len(row))
+			for i, c := range row {
+				texts[i] = found.vars[i] + " = " + c.String()
+			}
+			p.Each = append(p.Each, core.Solution{Text: strings.Join(texts, ", "), Formula: r.instance(p.Formula, core.Binding(found.vars, row))})
+		}
+		p.Formula = conjunction(p.Each)
+	}
+}
+
+// changes says why the facts of p may differ between two states.
+func (r *resolver) changes(p datalog.Predicate) (variation, bool) {
+	if p == (datalog.Predicate{Name: core.Finished}) || p == deadlock && !r.model.Known[p] {
+		return variation{why: "it speaks of a state"}, true
+	}
+	v, varies := r.varying[p]
+	return v, varies
+}
+
+// instance returns f with the values of a solution put in.
+func (r *resolver) instance(f *core.Formula, value func(string) (datalog.Const, bool)) *core.Formula {
+	if f == nil {
+		return nil
+	}
+	one := &core.Formula{Pos: f.Pos, Op: f.Op, Goal: f.Goal, Left: r.instance(f.Left, value), Right: r.instance(f.Right, value)}
+	if f.Goal != nil && len(f.Goal.Inputs) > 0 {
+		literals := slices.Clone(f.Goal.Literals)
+		for i, l := range literals {
+			literals[i] = l.With(value)
+		}
+		one.Goal = r.compile(f.Goal.Pos, literals, nil)
+	}
+	return one
+}
+
+func conjunction(each []core.Solution) *core.Formula {
+	if len(each) == 1 {
+		return each[0].Formula
+	}
+	half := len(each) / 2
+	return &core.Formula{Pos: each[0].Formula.Pos, Op: core.LTLAnd, Left: conjunction(each[:half]), Right: conjunction(each[half:])}
+}
+
+// checkBraces warns of a variable that looks as if it tied two goals of a formula together.
+func (r *resolver) checkBraces(d *syntax.Property) {
+	first, warned := map[string]*syntax.Goal{}, map[string]bool{"_": true}
+	syntax.Walk(d.Formula, func(n syntax.Node) bool {
+		g, ok := n.(*syntax.Goal)
+		if !ok {
+			return true
+		}
+		variables(g, func(v *syntax.Term) {
+			switch _, bound := r.scope.lookup(v.Name); {
+			case bound || warned[v.Name]:
+			case first[v.Name] == nil:
+				first[v.Name] = g
+			case first[v.Name] != g:
+				warned[v.Name] = true
+				r.warnAt(r.pos(v), "this %s is not the %[1]s in the braces before: to mean the same in both, write `property %s for p(%[1]s): …`; or else rename one",
+					v.Name, d.Name.Name)
+			}
+		})
+		return false
+	})
+}
+
 func (r *resolver) formula(s *syntax.Formula) *core.Formula {
 	if s == nil {
 		return nil
@@ -70,7 +161,7 @@ func (r *resolver) formula(s *syntax.Formula) *core.Formula {
 
 func (r *resolver) assume(d *syntax.Assume) {
 	const app = "app"
-	if !r.model.AssumePos.IsValid() {
+	if at := r.model.AssumePos; !at.IsValid() || r.time != nil && at.Filename == r.time.Name && r.file != r.time {
 		r.model.AssumePos = r.pos(d)
 	}
 	degree := core.Fair

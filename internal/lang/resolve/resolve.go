@@ -33,6 +33,7 @@ func Load(ctx context.Context, path string, opts Options) (*core.Model, error) {
 		Sources: map[string]string{},
 		Consts:  map[string]datalog.Const{},
 		Known:   map[datalog.Predicate]bool{},
+		Totals:  map[token.Position]bool{},
 		Main:    core.UnitValue(),
 	})
 	r.read(path, opts.ReadFile)
@@ -56,12 +57,17 @@ type resolver struct {
 
 	decls   []declaration // of all files, with each import in its place
 	tables  []table
+	solved  map[*syntax.Clause]solutions // of each clause's `for`
+	time    *source.File                 // the built-in file, if it is imported
 	globals map[string]*global
 	events  map[string]*core.Event
 
 	file  *source.File // of the declaration being resolved
 	scope scope
+	// solution gives the variables of a clause's `for` their values.
+	solution func(name string) (datalog.Const, bool)
 
+	varying    map[datalog.Predicate]variation
 	uses       []use
 	dlets      map[string]bool // the parameters that some dlet binds
 	parameters []*core.Site    // every use of one
@@ -73,7 +79,10 @@ type declaration struct {
 }
 
 func newResolver(ctx context.Context, m *core.Model) *resolver {
-	return &resolver{ctx: ctx, model: m, globals: map[string]*global{}, events: map[string]*core.Event{}, dlets: map[string]bool{}}
+	return &resolver{
+		ctx: ctx, model: m, globals: map[string]*global{}, events: map[string]*core.Event{}, dlets: map[string]bool{},
+		solution: core.Binding(nil, nil), varying: map[datalog.Predicate]variation{},
+	}
 }
 
 func (r *resolver) resolve(defines map[string]string) {
@@ -85,7 +94,9 @@ func (r *resolver) resolve(defines map[string]string) {
 	r.program()
 	r.properties()
 	if !r.stopped() {
+		r.settleDeadlock()
 		r.checkUses()
+		r.checkPatterns()
 		r.checkParameters()
 	}
 }
@@ -144,9 +155,13 @@ func (r *resolver) report(err error) {
 
 // twice reports a second declaration of what may have only one.
 func (r *resolver) twice(n syntax.Node, what string, first token.Position) {
-	where := fmt.Sprintf("on line %d", first.Line)
-	if first.Filename != r.file.Name {
-		where = fmt.Sprintf("at %s:%d", first.Filename, first.Line)
+	r.errorf(n, "%s is declared twice; the first is %s", what, r.where(first))
+}
+
+// where names a line, and its file if that is another.
+func (r *resolver) where(pos token.Position) string {
+	if pos.Filename != r.file.Name {
+		return fmt.Sprintf("at %s:%d", pos.Filename, pos.Line)
 	}
-	r.errorf(n, "%s is declared twice; the first is %s", what, where)
+	return fmt.Sprintf("on line %d", pos.Line)
 }

@@ -2,6 +2,7 @@ package resolve
 
 import (
 	"context"
+	"go/token"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -53,6 +54,7 @@ func typed(m *core.Model, name, text string) *resolver {
 	text = clean(text)
 	r := newResolver(context.Background(), &core.Model{
 		Path: m.Path, Sources: map[string]string{name: text}, Datalog: m.Datalog, Consts: m.Consts, Known: m.Known,
+		Totals: map[token.Position]bool{}, KnowsDeadlock: m.KnowsDeadlock,
 	})
 	r.file = source.NewFile(name, text)
 	return r

@@ -72,13 +72,13 @@ type (
 		Params          []*Ident
 		Limit, Priority *Term
 		Guard           *Goal
-		Effects         []*Update // each with an Atom
+		Effects         []Effect
 	}
 	// Handler is `on Name(Params) => Body`.
 	Handler struct {
 		Span
 		Name   *Ident
-		Params []*Ident
+		Params []*Term // each a variable or a constant
 		Body   Expr
 	}
 	// Fun is `fun Name Params = Body`, at the top level or after `let`.
@@ -104,6 +104,7 @@ type (
 		Span
 		Kind    core.PropertyKind
 		Name    *Ident
+		For     *Goal // of `property Name for For: Formula`
 		Goal    *Goal
 		Formula *Formula
 	}
@@ -154,6 +155,7 @@ const (
 type Clause struct {
 	Span
 	Kind    ClauseKind
+	For     *Goal               // of `for For: clause`
 	Atoms   []*Atom             // one, but several in a OneOf and none in a Directive
 	Body    *Goal               // of a Rule
 	Dynamic []datalog.Predicate // what a Directive says may have no facts
@@ -165,12 +167,13 @@ type Goal struct {
 	Literals []*Literal
 }
 
-// A Literal is an Atom, which Op may negate, or Left Op Right.
+// A Literal is an Atom, which Op may negate, `not (Body)`, or Left Op Right. After In, Right is a range.
 // `true` and `false` are atoms here.
 type Literal struct {
 	Span
 	Op          datalog.Op
 	Atom        *Atom
+	Body        *Goal
 	Left, Right *Term
 }
 
@@ -197,6 +200,7 @@ const (
 	OpTerm                    // Op, Left and, unless it is Neg, Right
 	ParenTerm                 // Left
 	RangeTerm                 // Left..Right
+	TotalTerm                 // Op, Goal and, unless it is Count, Left
 )
 
 // A Term is an argument of an atom or a side of a comparison.
@@ -207,6 +211,7 @@ type Term struct {
 	Name        string
 	Value       datalog.Const
 	Left, Right *Term
+	Goal        *Goal
 }
 
 // A Formula is `{Goal}`, or a connective. A unary one has only Left.
@@ -322,6 +327,18 @@ type (
 		Atom    *Atom
 		Value   Expr
 	}
+	// Set is `set(Atom)`. Where the model has a `set` of its own in scope, it is the Call
+	// instead, which is nil among effects and where the text cannot be read as one.
+	Set struct {
+		Span
+		Atom *Atom
+		Call *Call
+	}
+	// Atomic is `atomic { Effects }`.
+	Atomic struct {
+		Span
+		Effects []Effect
+	}
 	// Query is `holds(Goal)` or `wait(Goal)`.
 	Query struct {
 		Span
@@ -334,6 +351,23 @@ type (
 		Cond Expr
 	}
 )
+
+// An Effect is an Update with an Atom, a Set or a For.
+type Effect interface {
+	Node
+	effect()
+}
+
+// A For is `for Goal { Effects }`.
+type For struct {
+	Span
+	Goal    *Goal
+	Effects []Effect
+}
+
+func (*Update) effect() {}
+func (*Set) effect()    {}
+func (*For) effect()    {}
 
 // A Case is `<- Goal. Body [undo Undo]`.
 type Case struct {
@@ -361,3 +395,5 @@ func (*Fact) expr()      {}
 func (*Update) expr()    {}
 func (*Query) expr()     {}
 func (*Assert) expr()    {}
+func (*Set) expr()       {}
+func (*Atomic) expr()    {}

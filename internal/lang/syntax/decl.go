@@ -100,7 +100,7 @@ func (p *parser) notDeclaration() {
 		switch next := p.peek(); {
 		case p.is("let"):
 			p.fail("`let` starts an expression: at the top level, write `fun`, `val` or `const`")
-		case p.is("maybe") || p.is("oneof") || next == lparen || next == dot || next == from:
+		case p.is("maybe") || p.is("for") || p.is("oneof") || next == lparen || next == dot || next == from:
 			p.fail("expected a declaration, found `%s`: facts and rules belong inside `context { … }`", excerpt(p.text))
 		}
 		if hint := source.DidYouMean(p.text, declarationWords); hint != "" {
@@ -205,34 +205,16 @@ func (p *parser) arguments() (list []*Ident) {
 	return list
 }
 
-// effects = [effect {";" effect} [";"]]
-// effect  = ("tell" | "retract") "(" atom ")"
-func (p *parser) effects() (list []*Update) {
-	opened := p.open(lbrace, "")
-	for p.tok != rbrace {
-		start, retract := p.at.Start, p.is("retract")
-		if !p.acceptWord("tell") && !p.acceptWord("retract") {
-			p.expected("an effect, `tell(…)` or `retract(…)` (other code belongs in an `on` handler)")
-		}
-		paren := p.open(lparen, "around the fact")
-		atom := p.atom()
-		p.close(rparen, paren)
-		list = append(list, &Update{Span: p.since(start), Retract: retract, Atom: atom})
-		if p.is("tell") || p.is("retract") || p.tok == comma {
-			p.missing("`;` between effects")
-		}
-		if !p.accept(semicolon) {
-			break
-		}
-	}
-	p.close(rbrace, opened)
-	return list
-}
-
-// handler = "on" name [arguments] "=>" expr
+// handler = "on" name ["(" [term {"," term}] ")"] "=>" expr
 func (p *parser) handler(start int) *Handler {
 	d := &Handler{Name: p.name("event")}
-	d.Params = p.arguments()
+	if p.tok == lparen {
+		opened := p.open(lparen, "")
+		for p.tok != rparen && len(d.Params) == 0 || p.accept(comma) {
+			d.Params = append(d.Params, p.term())
+		}
+		p.close(rparen, opened)
+	}
 	p.expect(arrow, "before the handler")
 	d.Body = p.expr()
 	d.Span = p.since(start)
@@ -265,9 +247,15 @@ func (p *parser) assume(start int) *Assume {
 	return d
 }
 
-// property = ("never" | "always" | "reachable") name ":" goal | "property" name ":" formula
+// property = ("never" | "always" | "reachable") name ":" goal | "property" name ["for" goal] ":" formula
 func (p *parser) property(start int, word string) *Property {
 	d := &Property{Kind: core.PropertyKind(slices.Index(propertyWords, word)), Name: p.name("property")}
+	if p.is("for") && d.Kind != core.Temporal {
+		p.fail("only `property` takes a `for`: write `never name: p(X), not q(X)`, or `property name for p(X): always {q(X)}`")
+	}
+	if p.is("for") {
+		d.For = p.forGoal()
+	}
 	if !p.accept(colon) {
 		p.missing("`:` after the name of the property, as in `" + word + " my_name: …`")
 	}

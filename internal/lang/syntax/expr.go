@@ -34,7 +34,7 @@ func (p *parser) binary(level int) Expr {
 	return e
 }
 
-// operand = let | dlet | if | "fn" params "=>" expr | ("not" | "-") operand | call
+// operand = let | dlet | if | "fn" params "=>" expr | ("not" | "-") operand | set | call
 func (p *parser) operand() Expr {
 	start := p.at.Start
 	switch {
@@ -56,7 +56,10 @@ func (p *parser) operand() Expr {
 		p.next()
 		x := p.binary(unaryLevel)
 		return &Unary{p.since(start), datalog.Neg, x}
+	case p.is("set") && p.peek() == lparen:
+		return p.setOrCall()
 	}
+	p.refuseLoop()
 	return p.call()
 }
 
@@ -165,6 +168,12 @@ func (p *parser) call() Expr {
 		p.link()
 		args = append(args, p.primary())
 	}
+	if p.atAssignment() {
+		p.refuseAssignment(start, true)
+	}
+	if id, ok := fun.(*Ident); ok && QuantifierHint(id.Name) != "" && (p.tok == colon || p.tok == lbrace) {
+		p.failAt(start, "%s, inside `holds(…)`", QuantifierHint(id.Name))
+	}
 	if p.tok == hash || p.is("let") || p.is("dlet") || p.is("if") || p.is("fn") {
 		p.missing("`;` between two expressions, or parentheses around an argument")
 	}
@@ -204,10 +213,12 @@ func (p *parser) atPrimary() bool {
 		case "true", "false", "fact", "adapt", "tell", "retract", "holds", "wait", "assert":
 			return true
 		}
-		return !isReserved(p.text) && !p.atMisspeltDeclaration()
+		return p.atAtomic() || !isReserved(p.text) && !p.atMisspeltDeclaration()
 	}
 	return false
 }
+
+func (p *parser) atAtomic() bool { return p.is("atomic") && p.peek() == lbrace }
 
 // atMisspeltDeclaration keeps `nevr safe: p` from being read as arguments of the expression above it.
 func (p *parser) atMisspeltDeclaration() bool {
@@ -228,7 +239,7 @@ func (p *parser) atMisspeltDeclaration() bool {
 
 // primary = constant | name | Var | "~" name | parens | "adapt" cases | "fact" atom
 //
-//	| update | ("holds" | "wait") "(" goal ")" | "assert" "(" expr ")"
+//	| update | "atomic" effects | ("holds" | "wait") "(" goal ")" | "assert" "(" expr ")"
 func (p *parser) primary() Expr {
 	start := p.at.Start
 	if c, ok := p.constant(); ok {
@@ -239,6 +250,10 @@ func (p *parser) primary() Expr {
 		return p.parens()
 	case p.tok == tilde:
 		return p.parameter()
+	case p.atAtomic():
+		p.next()
+		effects := p.effects()
+		return &Atomic{p.since(start), effects}
 	case p.tok == variable || p.tok == name && !isReserved(word):
 		return p.ident()
 	case p.acceptWord("adapt"):

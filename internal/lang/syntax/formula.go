@@ -70,6 +70,10 @@ func (p *parser) formulaOperand() (f *Formula) {
 		f = p.formula(1)
 		f.Parens = true
 		p.close(rparen, start)
+	case p.is("forall") || p.text == "∀" || p.is("for"):
+		p.fail("a formula has no `%s`: write `property name for client(C): {asked(C)} leadsto {served(C)}`", p.text)
+	case p.is("exists"):
+		p.fail("a formula has no `exists`: a goal in braces holds if it has some solution, as in `eventually {served(_)}`")
 	case p.is("next"):
 		p.fail("there is no `next`: a property speaks of stable states, however many steps lie between them")
 	default:

@@ -20,6 +20,8 @@ const (
 	// MaxDepth bounds the height of the tree, in which each link of a chain such
 	// as `a; b; …` or `1 + 2 + …` counts, so that later passes are free to recurse.
 	MaxDepth = 100_000
+	// maxScopes is how deep totals, negations and `for`s may nest: what is inside each is read once for each.
+	maxScopes = 100
 )
 
 // Parse parses a model. After an error, which is a source.Diagnostics unless
@@ -72,8 +74,11 @@ type parser struct {
 type place struct {
 	scanner
 	brackets int
-	depth    int // of the node being parsed
-	height   int // of what it has so far
+	depth    int  // of the node being parsed
+	height   int  // of what it has so far
+	scopes   int  // the totals, negations and `for`s around it
+	inFor    bool // it is in the goal of a `for` that a colon ends
+	compared bool // it is in a comparison, where a total may stand
 }
 
 type fault struct {
@@ -116,18 +121,25 @@ func (p *parser) peek() Token {
 
 // try runs parse and returns the fault that ended it, if any.
 func (p *parser) try(parse func()) (f *fault) {
-	brackets, depth, height := p.brackets, p.depth, p.height
+	outer := p.place
 	defer func() {
 		if r := recover(); r != nil {
 			var ok bool
 			if f, ok = r.(*fault); !ok {
 				panic(r)
 			}
-			p.brackets, p.depth, p.height = brackets, depth, height
+			outer.scanner = p.scanner
+			p.place = outer
 		}
 	}()
 	parse()
 	return nil
+}
+
+// probe runs parse, and goes back to where it was.
+func (p *parser) probe(parse func()) *fault {
+	defer func(before place) { p.place = before }(p.place)
+	return p.try(parse)
 }
 
 // report records f, if there is one.
@@ -243,6 +255,18 @@ func (p *parser) checkDepth() {
 	if p.depth+p.height > MaxDepth {
 		p.fail("this is chained or nested more than %d deep: split it into smaller parts", MaxDepth)
 	}
+}
+
+// scoped parses the inside of a total, a negation or a `for`.
+func (p *parser) scoped(parse func()) {
+	if p.scopes++; p.scopes > maxScopes {
+		p.fail("totals, negations and `for`s are nested more than %d deep", maxScopes)
+	}
+	compared := p.compared
+	p.compared = false
+	parse()
+	p.compared = compared
+	p.scopes--
 }
 
 // startsLine reports whether only spaces stand before the token on its line.

@@ -169,6 +169,8 @@ func stray(r rune) string {
 		return fmt.Sprintf("unexpected `%c`: \"and\" is `,` in a goal and `&&` in an expression", r)
 	case '|', '∨':
 		return fmt.Sprintf("unexpected `%c`: \"or\" is `||` in an expression, and a second rule in a context", r)
+	case '∀', '∃':
+		return QuantifierHint(string(r))
 	case '–', '—':
 		return fmt.Sprintf("unexpected dash `%c`: write the minus sign `-`", r)
 	case '…':

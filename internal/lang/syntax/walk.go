@@ -35,7 +35,7 @@ func Walk(n Node, visit func(Node) bool) {
 		walkAll(w, n.Body)
 	case *Property:
 		walkAll(w, n.Name)
-		walkAll(w, n.Goal)
+		walkAll(w, n.For, n.Goal)
 		walkAll(w, n.Formula)
 	case *Recover:
 		walkAll(w, n.Goal)
@@ -44,18 +44,24 @@ func Walk(n Node, visit func(Node) bool) {
 	case *Expect:
 		walkAll(w, n.Name)
 	case *Clause:
+		walkAll(w, n.For)
 		walkAll(w, n.Atoms...)
 		walkAll(w, n.Body)
 	case *Goal:
 		walkAll(w, n.Literals...)
 	case *Literal:
 		walkAll(w, n.Atom)
+		walkAll(w, n.Body)
 		walkAll(w, n.Left, n.Right)
 	case *Atom:
 		walkAll(w, &n.Name)
 		walkAll(w, n.Args...)
 	case *Term:
 		walkAll(w, n.Left, n.Right)
+		walkAll(w, n.Goal)
+	case *For:
+		walkAll(w, n.Goal)
+		walkAll(w, n.Effects...)
 	case *Formula:
 		walkAll(w, n.Goal)
 		walkAll(w, n.Left, n.Right)
@@ -103,6 +109,10 @@ func (w walker) expr(e Expr) {
 	case *Update:
 		walkAll(w, e.Atom)
 		walkAll(w, e.Value)
+	case *Set:
+		walkAll(w, e.Atom)
+	case *Atomic:
+		walkAll(w, e.Effects...)
 	case *Query:
 		walkAll(w, e.Goal)
 	case *Assert:
