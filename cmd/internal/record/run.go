@@ -96,7 +96,7 @@ func (r *run) replay(ctx context.Context, m *core.Model) (*result.Trace, error) 
 			t.Steps = append(t.Steps, step)
 		}
 	}
-	if t.Loop != result.NoLoop && (t.Loop < 0 || t.Loop > len(t.Steps) || !t.At(t.Loop).Equal(t.End())) {
+	if t.Loop != result.NoLoop && (t.Loop < 0 || t.Loop > len(t.Steps) || !t.At(t.Loop).WithoutHandlerCases().Equal(t.End().WithoutHandlerCases())) {
 		return nil, errNoRun
 	}
 	return t, nil

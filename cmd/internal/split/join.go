@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -22,7 +22,7 @@ func Join(parts []*result.Report) *result.Report {
 		}
 		whole.Properties = append(whole.Properties, joinProperty(verdicts))
 	}
-	joinWarnings(whole, parts)
+	evidence.JoinWarnings(whole, parts)
 	return whole
 }
 
@@ -93,33 +93,4 @@ func joinProperty(parts []*result.Property) *result.Property {
 		}
 	}
 	return &whole
-}
-
-// joinWarnings keeps a warning of something that happens if any part has it,
-// and a warning that something never does if all have it.
-func joinWarnings(whole *result.Report, parts []*result.Report) {
-	whole.Vacuity.NoRun = !slices.ContainsFunc(parts, func(part *result.Report) bool { return !part.Vacuity.NoRun })
-	everywhere := func(w core.Warning) bool {
-		return !slices.ContainsFunc(parts, func(part *result.Report) bool {
-			// A part with no run at all has none that the assumptions leave, but does not blame them.
-			return !slices.Contains(part.Vacuity.Warnings, w) && (!part.Vacuity.NoRun || w.Pos != whole.Model.AssumePos)
-		})
-	}
-	seen := map[core.Warning]bool{}
-	for _, part := range parts {
-		for _, w := range part.Warnings {
-			vacuous := slices.Contains(part.Vacuity.Warnings, w)
-			told := w.Dropped() && slices.ContainsFunc(whole.Warnings, func(old core.Warning) bool { return old.Kind == w.Kind })
-			if !seen[w] && !told && (!vacuous || everywhere(w)) {
-				whole.Warnings = append(whole.Warnings, w)
-				if vacuous {
-					whole.Vacuity.Warnings = append(whole.Vacuity.Warnings, w)
-				}
-			}
-		}
-		for _, w := range part.Warnings {
-			seen[w] = true
-		}
-	}
-	slices.SortStableFunc(whole.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
 }

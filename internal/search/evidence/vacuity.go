@@ -1,7 +1,6 @@
 package evidence
 
 import (
-	"cmp"
 	"go/token"
 	"slices"
 	"strings"
@@ -49,25 +48,18 @@ type Runs interface {
 // WarnOfEmptyRuns looks for a `leadsto` that is never put to the test, for assumptions
 // that leave no run, and for reachable states that no run of a formula passes through.
 func WarnOfEmptyRuns(r *result.Report, runs Runs) error {
-	m, assumed := r.Model, false
-	var held *core.Property // the first formula that holds
+	m, held, assumed := r.Model, firstHeld(r), false
 	for _, p := range r.Properties {
 		temporal := p.Declared != nil && p.Declared.Kind == core.Temporal
 		if p.Verdict == result.Holds && temporal {
 			if err := warnOfIdleLeadsTo(r, runs, p.Declared.Formula); err != nil {
 				return err
 			}
-			held = cmp.Or(held, p.Declared)
 		}
 		assumed = assumed || p.Verdict == result.Holds && (temporal || p.Name == core.Starvation || p.Name == core.Livelock)
 	}
-	mayEnd, reported := false, false // a failure that is reported needs no warning beside it
-	for _, name := range []string{core.Adaptation, core.Errors, core.Handlers} {
-		p := r.Property(name)
-		mayEnd = mayEnd || runs.MayEnd() && (p == nil || p.Verdict != result.Holds)
-		reported = reported || p != nil && p.Failed()
-	}
-	if held != nil && mayEnd && !reported {
+	mayEnd := runs.MayEnd() && anyEnding(r, func(p *result.Property) bool { return p == nil || p.Verdict != result.Holds })
+	if held != nil && mayEnd && !anyEnding(r, reported) {
 		if err := warnOfStranded(r, runs, held.Pos, core.DroppedByErrors); err != nil {
 			return err
 		}
@@ -90,6 +82,26 @@ func WarnOfEmptyRuns(r *result.Report, runs Runs) error {
 	}
 	warn(r, m.AssumePos, core.NoRunLeft, "")
 	return nil
+}
+
+// firstHeld returns the first formula that holds, or nil.
+func firstHeld(r *result.Report) *core.Property {
+	for _, p := range r.Properties {
+		if p.Verdict == result.Holds && p.Declared != nil && p.Declared.Kind == core.Temporal {
+			return p.Declared
+		}
+	}
+	return nil
+}
+
+// anyEnding tests the properties whose violation ends a run.
+func anyEnding(r *result.Report, test func(*result.Property) bool) bool {
+	return test(r.Property(core.Adaptation)) || test(r.Property(core.Errors)) || test(r.Property(core.Handlers))
+}
+
+// A violation that is reported needs no warning beside it.
+func reported(p *result.Property) bool {
+	return p != nil && p.Verdict == result.Violated && !p.Expected
 }
 
 // warnOfStranded adds nothing to the report's Vacuity: more starts cannot undo what it finds.
