@@ -25,6 +25,7 @@ type alert struct {
 
 	property *result.Property
 	finding  *result.Finding
+	settings map[string]string // of the combination, in a sweep
 }
 
 // The rules that are no property. The slash keeps them apart from any name in a model.

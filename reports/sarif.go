@@ -38,6 +38,9 @@ type sarifRun struct {
 	} `json:"invocations"`
 	ColumnKind string        `json:"columnKind"`
 	Results    []sarifResult `json:"results"`
+	Properties struct {
+		Sweeps []string `json:"sweeps"`
+	} `json:"properties,omitzero"`
 }
 
 type sarifRule struct {
@@ -50,12 +53,17 @@ type sarifMessage struct {
 }
 
 type sarifResult struct {
-	RuleID    string          `json:"ruleId"`
-	RuleIndex int             `json:"ruleIndex"`
-	Level     string          `json:"level"`
-	Message   sarifMessage    `json:"message"`
-	Locations []sarifLocation `json:"locations"`
-	CodeFlows []sarifCodeFlow `json:"codeFlows,omitempty"`
+	RuleID     string          `json:"ruleId"`
+	RuleIndex  int             `json:"ruleIndex"`
+	Level      string          `json:"level"`
+	Message    sarifMessage    `json:"message"`
+	Locations  []sarifLocation `json:"locations"`
+	CodeFlows  []sarifCodeFlow `json:"codeFlows,omitempty"`
+	Properties sarifSettings   `json:"properties,omitzero"`
+}
+
+type sarifSettings struct {
+	Settings map[string]string `json:"settings"`
 }
 
 type sarifLocation struct {
@@ -87,6 +95,9 @@ func writeSARIF(_ context.Context, w io.Writer, results []Result, opts Options) 
 	driver := &run.Tool.Driver
 	driver.Name, driver.Rules, run.Invocations[0].Successful = "coda", []sarifRule{}, true
 	for _, r := range results {
+		if t := r.table(); t != nil {
+			run.Properties.Sweeps = append(run.Properties.Sweeps, portablePath(r.Path)+" "+t.Grid.String())
+		}
 		for _, a := range alerts(r, opts) {
 			rule := slices.IndexFunc(driver.Rules, func(rule sarifRule) bool { return rule.ID == a.rule })
 			if rule < 0 {
@@ -97,7 +108,7 @@ func writeSARIF(_ context.Context, w io.Writer, results []Result, opts Options) 
 			}
 			run.Results = append(run.Results, sarifResult{
 				RuleID: a.rule, RuleIndex: rule, Level: a.level(), Message: sarifText(a.text()),
-				Locations: []sarifLocation{sarifPlace(a.pos)}, CodeFlows: sarifFlows(&a),
+				Locations: []sarifLocation{sarifPlace(a.pos)}, CodeFlows: sarifFlows(&a), Properties: sarifSettings{a.settings},
 			})
 		}
 	}

@@ -32,7 +32,7 @@ const mostAlerts = 50
 
 // A combination is where in a sweep a Result comes from.
 type combination struct {
-	settings []sweep.Setting
+	settings map[string]string
 	label    string            // the model with those settings, and the others that it stands for
 	violated map[string]string // by property, the Formula of where it is
 }
@@ -42,10 +42,7 @@ func (c *combination) annotate(doc *document.Check) {
 	if c == nil {
 		return
 	}
-	doc.Settings = map[string]string{}
-	for _, s := range c.settings {
-		doc.Settings[s.Name] = s.Value
-	}
+	doc.Settings = c.settings
 	for i, p := range doc.Properties {
 		doc.Properties[i].ViolatedWhen = c.violated[p.Name]
 	}
@@ -70,7 +67,7 @@ func (r Result) label(path string) string {
 // at returns the result of one combination of a sweep.
 func (r Result) at(i int) Result {
 	t := r.table()
-	one := Result{Path: r.Path, combination: &combination{settings: t.Settings(i), label: t.Defines(i)}}
+	one := Result{Path: r.Path, combination: &combination{settings: t.Map(i), label: t.Defines(i)}}
 	report, err := t.Open(i)
 	if one.Err = err; err == nil {
 		one.Report = new(core.Seal[explore.Report](report))
@@ -161,9 +158,9 @@ func verdicts(t *sweep.Table, p *result.Property) string {
 	return words(unwanted) + " " + strings.Replace(failed.String(), "exactly", "at least", 1) + "; unknown " + unknown.String()
 }
 
-// sweepLines says where each property of a sweep is not as it should be.
+// sweepLines has a heading, the settings, and where each property is not as it should be.
 func (r Result) sweepLines(opts Options) []string {
-	t, lines := r.table(), []string{r.Path + ": " + r.sweepGist(opts)}
+	t, lines := r.table(), []string{r.Path + ": " + r.sweepGist(opts), "with " + r.table().Grid.String()}
 	for _, p := range t.Properties() {
 		if worst := t.Worst(p.Name); worst.Failed() || worst.Verdict == result.Unknown {
 			lines = append(lines, p.Name+": "+verdicts(t, p))
@@ -212,8 +209,16 @@ func (r Result) sweepAlerts(opts Options) (all []alert) {
 		}
 		for _, a := range raised {
 			if wanted(&a) {
-				a.headline += source.Sanitize(", with" + t.Defines(i))
-				a.detail = strings.TrimLeft(a.detail+"\n\n", "\n") + source.Sanitize("The search finds this "+set.String()+".") + "\n" + source.Sanitize("To repeat: "+r.repeat(i))
+				// These come first, since a CI system may cut a long story short.
+				lines := []string{"The search finds this " + set.String() + ".", "To repeat: " + r.repeat(i)}
+				if a.property != nil {
+					lines = slices.Insert(lines, 0, a.property.Name+": "+verdicts(t, a.property)+".")
+				}
+				for j, line := range lines {
+					lines[j] = source.Sanitize(line)
+				}
+				a.headline, a.settings = a.headline+source.Sanitize(", with"+t.Defines(i)), t.Map(i)
+				a.detail = strings.TrimRight(strings.Join(lines, "\n")+"\n\n"+a.detail, "\n")
 				all = append(all, a)
 			}
 		}

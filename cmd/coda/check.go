@@ -71,7 +71,7 @@ func (c *checker) run(paths []string) error {
 		inputs = append(inputs, f.Path)
 	}
 	choice := batch.Choice{Defines: maps.Clone(c.model.defines), Only: c.only, Skip: c.skip}
-	if err := c.sweep.prepare(c.cmd, &c.out, choice.Defines, inputs); err != nil {
+	if err := c.sweep.prepare(c.cmd, &c.out, choice.Defines); err != nil {
 		return err
 	}
 	if err := c.out.prepare(c.cmd, inputs); err != nil {

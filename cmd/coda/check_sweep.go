@@ -48,7 +48,7 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 func (f *sweepFlags) given() bool { return f.grid != nil || f.shard.Count > 0 || f.resume != "" }
 
 // prepare refuses what does not go with these flags, and adds the swept consts to the defines.
-func (f *sweepFlags) prepare(cmd *cobra.Command, out *reportFlags, defines map[string]string, inputs []string) error {
+func (f *sweepFlags) prepare(cmd *cobra.Command, out *reportFlags, defines map[string]string) error {
 	for _, axis := range f.grid {
 		if _, both := defines[axis.Name]; both {
 			return usageError(cmd, fmt.Errorf("%s is given by both -D and --each", axis.Name))
@@ -65,7 +65,14 @@ func (f *sweepFlags) prepare(cmd *cobra.Command, out *reportFlags, defines map[s
 		if f.shard.Count > 0 && o.given != string(reports.JSON) {
 			return usageError(cmd, fmt.Errorf("a shard writes JSON: ask `coda merge` for %s", o.given))
 		}
-		inputs = append(slices.Clip(inputs), o.path)
+	}
+	return nil
+}
+
+// spare refuses a --resume file that is one of the inputs or outputs.
+func (f *sweepFlags) spare(inputs []string, out *reportFlags) error {
+	for _, o := range out.all() {
+		inputs = append(inputs, o.path)
 	}
 	if f.resume != "" && slices.ContainsFunc(inputs, func(path string) bool { return source.Identity(path) == source.Identity(f.resume) }) {
 		return fmt.Errorf("--resume needs a file of its own, and %s is a model or a report", f.resume)
@@ -121,6 +128,9 @@ func (c *checker) runPlan(files []*batch.File, choice batch.Choice) error {
 	if err != nil {
 		return err
 	}
+	if err := cmp.Or(c.sweep.spare(p.Inputs(), &c.out), c.out.prepare(c.cmd, p.Inputs())); err != nil {
+		return err
+	}
 	s := cmp.Or(c.sweep.shard, shard.Shard{Index: 1, Count: 1})
 	units := p.Share(s.Index, s.Count)
 	outcomes, err := c.runUnits(p, units)
@@ -130,6 +140,12 @@ func (c *checker) runPlan(files []*batch.File, choice batch.Choice) error {
 	case c.sweep.shard.Count == 0:
 		return reportPlan(c.cmd, p, outcomes, &c.out, &c.search.limitFlags)
 	}
+	return c.writeShard(p, units, outcomes)
+}
+
+// writeShard writes the file for the merge, and enough on standard error for a job's log to explain its exit code.
+func (c *checker) writeShard(p *plan.Plan, units []int, outcomes []record.Outcome) error {
+	s := c.sweep.shard
 	for _, out := range c.out.all() {
 		if err := out.write(c.cmd, func(w io.Writer) error { return shard.Write(w, s, p, outcomes) }); err != nil {
 			return err
@@ -138,7 +154,12 @@ func (c *checker) runPlan(files []*batch.File, choice batch.Choice) error {
 	code, counts := exitOK, map[result.Status]int{}
 	for i, outcome := range outcomes {
 		status := p.Status(units[i], outcome)
-		counts[status]++
+		if counts[status]++; status != result.Passed && counts[status] == 1 {
+			printNote(c.cmd, fmt.Sprintf("%s: %s", status, p.Name(units[i])))
+			if cause := cmp.Or(outcome.Record.Error, outcome.Record.Stopped); cause != nil {
+				printError(c.cmd.ErrOrStderr(), cause.Err())
+			}
+		}
 		code = worst(code, exitOf(status))
 	}
 	printNote(c.cmd, fmt.Sprintf("shard %s: %s, of which %d failed, %d undecided and %d with errors; `coda merge` gives the report",
@@ -156,7 +177,7 @@ func (c *checker) runUnits(p *plan.Plan, units []int) (outcomes []record.Outcome
 		if j := runner.Journal; j.Kept+j.Unused > 0 {
 			note := fmt.Sprintf("%s: %s of %s already done", path, result.CountOf(j.Kept), story.Count(len(units), "check"))
 			if j.Unused > 0 {
-				note += "; ignoring " + story.Count(j.Unused, "stale or damaged record")
+				note += "; ignoring " + story.Count(j.Unused, "record") + " damaged or of another check"
 			}
 			printNote(c.cmd, note)
 		}

@@ -30,10 +30,7 @@ another check is named, and gives exit code 2.`,
 			if err != nil {
 				return err
 			}
-			for _, m := range whole.Models {
-				paths = append(paths, m.Path)
-			}
-			if err := out.prepare(cmd, paths); err != nil {
+			if err := out.prepare(cmd, append(paths, whole.Inputs()...)); err != nil {
 				return err
 			}
 			for _, note := range slices.Concat(whole.Notes, whole.CutOff) {

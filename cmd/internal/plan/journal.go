@@ -95,7 +95,7 @@ func (j *Journal) read(units []int) error {
 		if json.Unmarshal(line, &e) != nil || e.Record == nil || e.Sum != e.sum() || e.Version != document.Version {
 			continue
 		}
-		if unit, ok := wanted[e.Key]; ok && (e.Limits == "" || e.Limits == j.limits) {
+		if unit, ok := wanted[e.Key]; ok && (e.Record.Cut() == nil || e.Limits == j.limits) {
 			e.Record = shared.shared(e.Record)
 			j.outcomes[unit] = e.Outcome
 		}

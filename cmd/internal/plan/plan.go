@@ -68,6 +68,14 @@ func (p *Plan) Add(ctx context.Context, f *batch.File, choice batch.Choice, swep
 	p.Models = append(p.Models, m)
 }
 
+// Inputs returns the paths of the models and of what they import.
+func (p *Plan) Inputs() (paths []string) {
+	for _, m := range p.Models {
+		paths = slices.AppendSeq(append(paths, m.Path), maps.Keys(m.Files))
+	}
+	return paths
+}
+
 // Number numbers the units, once all the models are there.
 func (p *Plan) Number() error {
 	grid, err := p.Flags.Grid()
@@ -162,9 +170,7 @@ func (p *Plan) loadOptions(m *Model, combination int) semantics.Options {
 		return nil, fs.ErrNotExist
 	}}
 	maps.Copy(opts.Defines, m.Defines)
-	for _, s := range m.grid.Settings(combination) {
-		opts.Defines[s.Name] = s.Value
-	}
+	maps.Copy(opts.Defines, m.grid.Map(combination))
 	return opts
 }
 

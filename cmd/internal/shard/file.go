@@ -1,6 +1,7 @@
 package shard
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -68,6 +69,7 @@ func read(path, build string) (*File, error) {
 		head
 		Build string `json:"coda"`
 	}
+	data = bytes.TrimRight(data, "\x00\r\n")
 	err = json.Unmarshal(data, &first)
 	switch syntax, _ := errors.AsType[*json.SyntaxError](err); {
 	case syntax != nil && syntax.Offset >= int64(len(data)):

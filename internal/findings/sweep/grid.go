@@ -24,6 +24,7 @@ var ErrTooMany = fmt.Errorf("the sweep has more than %s combinations, which is t
 type Axis struct {
 	Name   string
 	Values []string
+	List   string // the values as they were given
 }
 
 // A Grid is every combination of the values of its axes. They are numbered
@@ -38,7 +39,7 @@ func (s Setting) String() string { return s.Name + "=" + s.Value }
 // Add returns the grid with one more axis, written as name=a,b or name=2..5.
 func (g Grid) Add(text string) (Grid, error) {
 	name, list, ok := strings.Cut(text, "=")
-	axis := Axis{Name: norm.NFC.String(strings.TrimSpace(name))}
+	axis := Axis{Name: norm.NFC.String(strings.TrimSpace(name)), List: list}
 	if !ok || axis.Name == "" {
 		return nil, errors.New("it must be name=values, such as n=2..5 or mode=hold,land")
 	}
@@ -103,6 +104,15 @@ func expand(item string, room int) ([]string, error) {
 	return values, nil
 }
 
+// String returns the flags that make the grid, as words for a shell.
+func (g Grid) String() string {
+	var flags []string
+	for _, axis := range g {
+		flags = append(flags, "--each "+Quote(axis.Name+"="+axis.List))
+	}
+	return strings.Join(flags, " ")
+}
+
 // Size returns the number of combinations.
 func (g Grid) Size() int {
 	size := 1
@@ -120,6 +130,15 @@ func (g Grid) Settings(combination int) []Setting {
 		combination /= len(axis.Values)
 	}
 	return settings
+}
+
+// Map returns a combination as the value of each const.
+func (g Grid) Map(combination int) map[string]string {
+	values := map[string]string{}
+	for _, s := range g.Settings(combination) {
+		values[s.Name] = s.Value
+	}
+	return values
 }
 
 // Mixed returns the combination at a place in an order in which every axis changes

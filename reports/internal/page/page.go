@@ -32,7 +32,7 @@ type Entry struct {
 	Gist   string // the verdicts in one line
 	Report *result.Report
 	Err    error
-	// Sweep, on the first entry of one, has a heading and then a line for each property that fails in it.
+	// Sweep, on the first entry of one, has a heading, the settings and then a line for each property that fails in it.
 	Sweep []string
 }
 

@@ -18,8 +18,8 @@ function folderPage() {
     const models = report.models.filter((model) => model.status === status);
     return models.length > 0 && html("section", html("h2", name, html("span.muted", ` ${models.length}`)), html("ul.panel.models", models.map(row)));
   });
-  const sweeps = report.sweeps.map(([heading, ...lines]) =>
-    html("section.sweep", html("h2", heading), lines.length > 0 && html("div.panel", html("ul", lines.map((line) => html("li", line))))));
+  const sweeps = report.sweeps.map(([heading, settings, ...lines]) =>
+    html("section.sweep", html("h2", heading), html("ul.panel", html("li.muted", html("code", settings)), lines.map((line) => html("li", line)))));
   return html("div", html("header.summary", html("h1", badge(report.tone), html("span", report.headline))), sweeps, groups);
 }
 
