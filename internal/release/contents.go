@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"embed"
 	"fmt"
 	"io/fs"
 	"os"
@@ -13,6 +14,12 @@ import (
 )
 
 const program = "./cmd/coda"
+
+// embedded has the licences of the C libraries inside go-graphviz, which that module leaves out.
+// The texts are those of Debian's copyright files for them.
+//
+//go:embed licenses
+var embedded embed.FS
 
 // contents maps the paths in an archive to its files.
 type contents map[string]file
@@ -36,7 +43,7 @@ func (r release) archive(ctx context.Context, target string) (name string, data 
 		return "", nil, err
 	}
 	files := contents{binary: {built, 0o755}}
-	if err := files.add("", r.root, "README.md", "LICENSE*", "docs/*", "docs/*/*", "models/*.coda", "models/*.csv", "models/*.dl"); err != nil {
+	if err := files.add("", os.DirFS(r.root), "README.md", "LICENSE*", "docs/*", "docs/*/*", "models/*.coda", "models/*.csv", "models/*.dl"); err != nil {
 		return "", nil, err
 	}
 	if err := r.addLicenses(ctx, env, files); err != nil {
@@ -73,16 +80,15 @@ func (r release) addLicenses(ctx context.Context, env []string, files contents) 
 		return err
 	}
 	for _, m := range regexp.MustCompile(`(?m)^(\S+) (.+)$`).FindAllStringSubmatch("go "+goroot+"\n"+list, -1) {
-		if err := files.add(path.Join("licenses", m[1]), m[2], "LICEN[CS]E*", "Licen[cs]e*", "COPYING*", "NOTICE*"); err != nil {
+		if err := files.add(path.Join("licenses", m[1]), os.DirFS(m[2]), "LICEN[CS]E*", "Licen[cs]e*", "COPYING*", "NOTICE*"); err != nil {
 			return err
 		}
 	}
-	return nil
+	return files.add("", embedded, "licenses/*/*")
 }
 
-// add puts under prefix the files of dir that match a pattern. It leaves out hidden ones.
-func (c contents) add(prefix, dir string, patterns ...string) error {
-	tree := os.DirFS(dir)
+// add puts under prefix the files of a tree that match a pattern. It leaves out hidden ones.
+func (c contents) add(prefix string, tree fs.FS, patterns ...string) error {
 	for _, pattern := range patterns {
 		names, err := fs.Glob(tree, pattern)
 		if err != nil {

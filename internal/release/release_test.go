@@ -60,8 +60,20 @@ func TestHostArchive(t *testing.T) {
 	if string(read(t, dir, "docs/page.md")) != "page" || string(read(t, dir, "licenses/lib/LICENSE")) != "terms" {
 		t.Error("a file was changed")
 	}
+	if !bytes.HasPrefix(read(t, dir, "licenses/graphviz/LICENSE"), []byte("Eclipse Public License - v 1.0")) {
+		t.Error("Graphviz has no licence")
+	}
 	if _, err := os.Stat(filepath.Join(dir, "docs/.page.swp")); err == nil {
 		t.Error("a hidden file was packed")
+	}
+}
+
+func TestTheNoticeIsOfTheGraphvizThatIsBuiltIn(t *testing.T) {
+	dir, err := release{root: "."}.command(t.Context(), nil, "go", "list", "-m", "-f", "{{.Dir}}", "github.com/goccy/go-graphviz")
+	must(t, err)
+	version := strings.TrimSpace(string(read(t, dir, "graphviz.version")))
+	if !bytes.Contains(read(t, ".", "licenses/graphviz/NOTICE"), []byte("Graphviz "+version+",")) {
+		t.Errorf("Graphviz is now %s: bring licenses/graphviz up to date", version)
 	}
 }
 
