@@ -30,7 +30,7 @@ const (
 
 // Explore builds the state graph. If a limit or ctx cuts it off, it is a part of the graph.
 func Explore(ctx context.Context, model *semantics.Model, opts Options) (*Graph, error) {
-	g, err := explicit.Explore(ctx, core.Open(*model), result.Options(opts))
+	g, err := explicit.Explore(ctx, core.Open(*model), result.Options(opts), nil)
 	if err != nil {
 		return nil, err
 	}

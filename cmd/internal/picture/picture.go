@@ -12,6 +12,7 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/diagram"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/present/view"
@@ -104,7 +105,12 @@ func excess(v *view.View) error {
 // refuse names the other views that are small, passing over those that have been tried.
 func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.View, why error, tried ...view.Kind) error {
 	var advice strings.Builder
-	try := func(flags, gives string) { fmt.Fprintf(&advice, "\n  %-32s%s", flags, gives) }
+	try := func(flags, gives string) { fmt.Fprintf(&advice, "\n  %-31s %s", flags, gives) }
+	for _, v := range Suggest(ctx, b) {
+		if !slices.Equal(v.Show, refused.Show) {
+			try(ShowFlag(v), size(v))
+		}
+	}
 	for _, kind := range []view.Kind{view.Events, view.Contexts, view.Program} {
 		if kind == r.Kind || slices.Contains(tried, kind) || kind == view.Program && refused.Model.Main.Kind == core.Unit {
 			continue
@@ -131,4 +137,24 @@ func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.
 	}
 	try("-o FILE.dot", "the whole graph, as text")
 	return fmt.Errorf("the %s view is too large to draw: it %w. Try:%s", r.Kind, why, &advice)
+}
+
+// Suggest returns a few Facts views that fit a picture, if a quick look finds any.
+func Suggest(ctx context.Context, b *view.Builder) []*view.View {
+	ctx, cancel := context.WithTimeout(ctx, 5*glanceTime)
+	defer cancel()
+	views, _ := b.Suggestions(ctx, 3, fewNodes) // advice is no reason to fail
+	return slices.DeleteFunc(views, func(v *view.View) bool { return excess(v) != nil })
+}
+
+// ShowFlag returns the flag for a suggestion, quoted for a shell.
+func ShowFlag(v *view.View) string {
+	return "--show '" + strings.ReplaceAll(source.Sanitize(v.Show[0]), "'", `'\''`) + "'"
+}
+
+func size(v *view.View) string {
+	if v.Cut {
+		return story.Count(v.Len, "node") + " or more"
+	}
+	return story.Count(v.Len, "node")
 }

@@ -39,6 +39,9 @@ func (e *Expr) HasUndo() bool {
 // Operand returns that of a Tell, a Retract or an Assert, or the variation of a VaApp.
 func (e *Expr) Operand() *Expr { return e.Kids[0] }
 
+// Argument returns that of an App.
+func (e *Expr) Argument() *Expr { return e.Kids[1] }
+
 // Branches returns the parts of an If.
 func (e *Expr) Branches() (condition, then, otherwise *Expr) { return e.Kids[0], e.Kids[1], e.Kids[2] }
 

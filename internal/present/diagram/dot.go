@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/graph/iterator"
 	"gonum.org/v1/gonum/graph/multi"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/present/view"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -169,9 +168,9 @@ func writeDOT(w *bufio.Writer, v *view.View) error {
 	for n := range v.Nodes() {
 		seen.marks |= n.Marks
 		p.addNode(n.ID, append(pairs("label", quote(plainLabel(v, &n)...)), nodeStyle(&n)...))
-		for _, e := range v.Out(n.ID) {
-			seen.edge(&e)
-			p.addEdge(&e, append(pairs("label", quote(edgeText(&e))), edgeStyle(&e)...))
+		for e, lines := range drawn(v, n.ID) {
+			seen.edge(e)
+			p.addEdge(e, append(pairs("label", quote(lines...)), edgeStyle(e)...))
 		}
 		if len(p.nodes) == pageSize || n.ID == v.Len-1 {
 			if err := p.flush(w); err != nil {
@@ -203,7 +202,7 @@ func legend(v *view.View, seen *used) string {
 	row("<B>Legend: " + markup(title(v)) + "</B>")
 	for _, l := range seen.looks() {
 		style := ""
-		if l.mark == explore.Cut {
+		if l.mark == result.Cut {
 			style = ` STYLE="dashed"`
 		}
 		fmt.Fprintf(&b, `<TR><TD BORDER="1" WIDTH="78" BGCOLOR="%s" COLOR="%s"%s>%s</TD><TD ALIGN="LEFT">%s</TD></TR>`, l.fill, l.border, style, l.name(), l.meaning)

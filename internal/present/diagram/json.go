@@ -15,15 +15,17 @@ type jsonHead struct {
 	Model    string    `json:"model"`
 	View     view.Kind `json:"view"`
 	Property string    `json:"property,omitempty"`
+	Show     []string  `json:"show,omitempty"`
 	Complete bool      `json:"complete"`
 	Judged   bool      `json:"judged"`
 	Stopped  string    `json:"stopped,omitempty"`
 }
 
 type jsonNode struct {
-	ID    int      `json:"id"`
-	Marks []string `json:"marks"`
-	Text  string   `json:"place,omitempty"`
+	ID       int      `json:"id"`
+	Marks    []string `json:"marks"`
+	Violates []string `json:"violates,omitempty"`
+	Text     string   `json:"place,omitempty"`
 	document.Place
 	Facts   []string `json:"facts"`
 	Given   []string `json:"given,omitempty"`
@@ -46,7 +48,7 @@ type jsonEdge struct {
 }
 
 func writeJSON(w *bufio.Writer, v *view.View) error {
-	head := jsonHead{Version: document.Version, Model: v.Model.Path, View: v.Kind, Property: v.Property, Complete: !v.Cut, Judged: v.Judged}
+	head := jsonHead{Version: document.Version, Model: v.Model.Path, View: v.Kind, Property: v.Property, Show: v.Show, Complete: !v.Cut, Judged: v.Judged}
 	if v.Search.Stopped != nil {
 		head.Stopped = v.Search.Stopped.Error()
 	}
@@ -56,7 +58,7 @@ func writeJSON(w *bufio.Writer, v *view.View) error {
 	}
 	w.WriteString(string(bytes.TrimSuffix(text.Bytes(), []byte("}\n"))) + ",\n\"nodes\":")
 	err := writeList(w, v.Nodes(), func(n view.Node) jsonNode {
-		return jsonNode{n.ID, view.MarkNames(n.Marks), n.Place, document.PlaceOf(n.Pos), append([]string{}, n.Facts...), n.Given, n.Notes, n.More, n.OnTrace}
+		return jsonNode{n.ID, view.MarkNames(n.Marks), n.Violates, n.Place, document.PlaceOf(n.Pos), append([]string{}, n.Facts...), n.Given, n.Notes, n.More, n.OnTrace}
 	})
 	if err != nil {
 		return err

@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"fmt"
-	"slices"
+	"iter"
 	"strings"
 
 	"github.com/codacheck/coda/internal/present/view"
@@ -21,7 +21,11 @@ func ForPicture(v *view.View) ([]byte, error) {
 	if v.Len > 60 { // a little less tidy, and several times as fast
 		p.whole = append(p.whole, pairs("nslimit", "4", "mclimit", "0.5")...)
 	}
+	if v.Kind == view.Facts { // few nodes, and many labels between them
+		p.whole = append(p.whole, pairs("ranksep", "0.5", "mclimit", "4")...)
+	}
 	var seen used
+	rows := newRanking(v)
 	for n := range v.Nodes() {
 		aside := v.Kind == view.Trace && !n.OnTrace
 		seen.marks |= n.Marks
@@ -30,12 +34,19 @@ func ForPicture(v *view.View) ([]byte, error) {
 			style = append(style, pairs("color", faint, "fillcolor", "white", "fontcolor", muted)...)
 		}
 		p.addNode(n.ID, append(pairs("label", typeset(v, &n)), style...))
-		for _, a := range arrows(v.Out(n.ID)) {
+		for _, a := range v.Arrows(n.ID) {
 			seen.edge(&a.Edge)
-			p.addEdge(&a.Edge, append(pairs("label", quote(a.lines()...)), edgeStyle(&a.Edge)...))
+			style := edgeStyle(&a.Edge)
+			if v.Kind == view.Facts && v.Property != "" && a.Order == nil {
+				style = pairs("color", faint, "fontcolor", muted)
+			}
+			if v.Kind == view.Facts && rows.rank[a.To] < rows.rank[a.From] { // Graphviz would break the cycles without regard to the trace
+				a.From, a.To, style = a.To, a.From, append(style, pairs("dir", "back")...)
+			}
+			p.addEdge(&a.Edge, append(pairs("label", quote(arrowLines(&a, "  ", " ")...)), style...))
 		}
 	}
-	for _, prop := range newRanking(v).props() {
+	for _, prop := range rows.props() {
 		p.addEdge(&prop, pairs("style", "invis", "minlen", "2"))
 	}
 	if err := finishDOT(w, p, v, &seen); err != nil {
@@ -60,33 +71,33 @@ func typeset(v *view.View, n *view.Node) string {
 	return b.String() + "</TABLE>>"
 }
 
-// An arrow is the parallel edges of one role.
-type arrow struct {
-	view.Edge
-	texts []string
-}
-
-func arrows(edges []view.Edge) (all []arrow) {
-	for _, e := range edges {
-		i := slices.IndexFunc(all, func(a arrow) bool { return a.To == e.To && a.Role == e.Role && a.Order == nil && e.Order == nil })
-		if i < 0 {
-			i, all = len(all), append(all, arrow{Edge: e})
-		}
-		if text := edgeText(&e); text != "" && !slices.Contains(all[i].texts, text) {
-			all[i].texts = append(all[i].texts, text)
-		}
+// arrowLines returns the label of an arrow, each line between the margins.
+func arrowLines(a *view.Arrow, left, right string) (lines []string) {
+	const most = 4
+	if a.Order != nil {
+		return []string{left + edgeText(&a.Edge) + right}
 	}
-	return all
-}
-
-// lines returns the arrow's label, with spaces that keep it off the arrow.
-func (a *arrow) lines() (lines []string) {
-	const most = 5
-	for i, text := range a.texts {
-		if i == most-1 && len(a.texts) > most {
-			return append(lines, fmt.Sprintf(" … and %d more ", len(a.texts)-i))
-		}
-		lines = append(lines, "  "+text+" ")
+	for _, text := range a.Short(most) {
+		lines = append(lines, left+safe(text, 2*lineWidth)+right)
 	}
 	return lines
+}
+
+// drawn yields the edges from a node with their labels, for DOT and Mermaid. Only a state diagram, which is for the eye, joins them.
+func drawn(v *view.View, id int) iter.Seq2[*view.Edge, []string] {
+	return func(yield func(*view.Edge, []string) bool) {
+		if v.Kind == view.Facts {
+			for _, a := range v.Arrows(id) {
+				if !yield(&a.Edge, arrowLines(&a, "", "")) {
+					return
+				}
+			}
+			return
+		}
+		for _, e := range v.Out(id) {
+			if !yield(&e, []string{edgeText(&e)}) {
+				return
+			}
+		}
+	}
 }

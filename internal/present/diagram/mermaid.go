@@ -7,8 +7,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/present/view"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 func writeMermaid(w *bufio.Writer, v *view.View) error {
@@ -24,18 +24,20 @@ func writeMermaid(w *bufio.Writer, v *view.View) error {
 			return err
 		}
 	}
-	for e := range v.Edges() {
-		arrow := "-->"
-		if len(e.Order) > 0 {
-			arrow = "==>"
-		} else if e.Role == view.Queue {
-			arrow = "-.->"
-		}
-		if text := edgeText(&e); text != "" {
-			arrow += "|" + mermaidText(text) + "|"
-		}
-		if _, err := fmt.Fprintf(w, "  n%d %s n%d\n", e.From, arrow, e.To); err != nil {
-			return err
+	for id := range v.Len {
+		for e, lines := range drawn(v, id) {
+			arrow := "-->"
+			if len(e.Order) > 0 {
+				arrow = "==>"
+			} else if e.Role == view.Queue {
+				arrow = "-.->"
+			}
+			if lines[0] != "" {
+				arrow += "|" + mermaidText(lines...) + "|"
+			}
+			if _, err := fmt.Fprintf(w, "  n%d %s n%d\n", e.From, arrow, e.To); err != nil {
+				return err
+			}
 		}
 	}
 	fmt.Fprintf(w, "  subgraph legend[%s]\n    direction LR\n", mermaidText("Legend: "+title(v)))
@@ -48,7 +50,7 @@ func writeMermaid(w *bufio.Writer, v *view.View) error {
 	fmt.Fprintf(w, "  end\n  style legend fill:none,stroke:%s\n  classDef default fill:%s,stroke:%s,color:%s\n", faint, paper, muted, ink)
 	for _, l := range seen.looks() {
 		dashes := ""
-		if l.mark == explore.Cut {
+		if l.mark == result.Cut {
 			dashes = ",stroke-dasharray:4"
 		}
 		fmt.Fprintf(w, "  classDef %s fill:%s,stroke:%s,color:%s%s\n", l.name(), l.fill, l.border, ink, dashes)

@@ -27,7 +27,9 @@ func newRanking(v *view.View) *ranking {
 			return
 		}
 		state[id] = open
-		for _, a := range arrows(v.Out(id)) {
+		arrows := v.Arrows(id)
+		slices.SortStableFunc(arrows, func(a, b view.Arrow) int { return len(b.Order) - len(a.Order) }) // so that a trace runs downwards
+		for _, a := range arrows {
 			if visit(a.To); state[a.To] == closed {
 				r.below[id] = append(r.below[id], a.To)
 			} else if a.To != id {

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/present/view"
@@ -25,7 +24,7 @@ const (
 
 // A look is how a mark is shown.
 type look struct {
-	mark         explore.Marks
+	mark         result.Marks
 	fill, border string
 	meaning      string
 }
@@ -33,20 +32,21 @@ type look struct {
 // looks returns the marks in order of urgency: a node takes the colours of its first.
 func looks() []look {
 	return []look{
-		{explore.Failed, "#fddcd8", "#c5362b", "no case applies, an error, or a handler waits"},
-		{explore.Unrecoverable, "#ebe0f7", "#7a4db3", "the recovery goal is out of reach"},
-		{explore.Starving, "#fff0c7", "#a87400", "events can hold the application here for ever"},
-		{explore.Finished, "#d9f2df", "#2b8548", "main has returned"},
-		{explore.Initial, "#dceafc", "#2563b8", "a run starts here"},
-		{explore.Cut, paper, muted, "edges were left out here"},
+		{result.Failure, "#fddcd8", "#c5362b", "no case applies, an error, or a handler waits"},
+		{result.Violating, "#ffe3ec", "#c2185b", "a never or an always is violated"},
+		{result.Unrecoverable, "#ebe0f7", "#7a4db3", "the recovery goal is out of reach"},
+		{result.Starving, "#fff0c7", "#a87400", "events can hold the application here for ever"},
+		{result.Finished, "#d9f2df", "#2b8548", "main has returned"},
+		{result.Initial, "#dceafc", "#2563b8", "a run starts here"},
+		{result.Cut, paper, muted, "edges were left out here"},
 	}
 }
 
-func (l look) name() string { return view.MarkNames(result.Marks(l.mark))[0] }
+func (l look) name() string { return view.MarkNames(l.mark)[0] }
 
 func lookOf(marks result.Marks) look {
 	for _, l := range looks() {
-		if marks&result.Marks(l.mark) != 0 {
+		if marks&l.mark != 0 {
 			return l
 		}
 	}
@@ -99,9 +99,15 @@ func labelLines(v *view.View, n *view.Node) (lines []line) {
 		}
 	}
 	for _, text := range wrap(n.Facts, ", ") {
-		lines = append(lines, line{text, body})
+		if v.Kind == view.Facts {
+			lines = append(lines, line{text, heading})
+		} else {
+			lines = append(lines, line{text, body})
+		}
 	}
-	if len(lines) == 0 {
+	if len(lines) == 0 && v.Kind == view.Facts {
+		lines = append(lines, line{safe(v.NoFacts(), 2*lineWidth), body})
+	} else if len(lines) == 0 {
 		lines = append(lines, line{"(no facts)", aside})
 	}
 	for i, text := range wrap(n.Given, ", ") {
@@ -117,8 +123,11 @@ func labelLines(v *view.View, n *view.Node) (lines []line) {
 	for _, text := range wrap(notes, " · ") {
 		lines = append(lines, line{text, aside})
 	}
-	if n.Marks != 0 {
-		text := strings.Join(view.MarkNames(n.Marks), " · ")
+	for _, name := range wrap(n.Violates, ", ") {
+		lines = append(lines, line{"violates " + name, tags})
+	}
+	if marks := n.Marks &^ result.Violating; marks != 0 {
+		text := strings.Join(view.MarkNames(marks), " · ")
 		if n.More > 0 {
 			text += ": " + strconv.Itoa(n.More) + " more"
 		}
@@ -166,7 +175,12 @@ func edgeText(e *view.Edge) string {
 // title names a view.
 func title(v *view.View) string {
 	text := filepath.Base(v.Model.Path) + " · " + string(v.Kind) + " view"
-	if v.Property != "" {
+	if v.Show != nil {
+		text += " of " + strings.Join(v.Show, ", ")
+	}
+	if v.Property != "" && v.Show != nil {
+		text += ", with the trace of " + v.Property
+	} else if v.Property != "" {
 		text += " of " + v.Property
 	}
 	return safe(text, 120)
@@ -179,7 +193,9 @@ func remarks(v *view.View) (lines []string) {
 	} else if v.Cut && v.Kind != view.Trace {
 		lines = append(lines, "Cut to the "+story.Count(v.Len, "node")+" nearest to the start.")
 	}
-	if !v.Judged {
+	if !v.Judged && v.Kind == view.Facts {
+		lines = append(lines, "Not all states were searched, so edges and marks may be missing.")
+	} else if !v.Judged {
 		lines = append(lines, "Not all states were searched, so starving and unrecoverable ones may be unmarked.")
 	}
 	return lines
@@ -199,7 +215,7 @@ func (u *used) edge(e *view.Edge) {
 }
 
 func (u *used) looks() (shown []look) {
-	for mark := result.Initial; mark <= result.Cut; mark <<= 1 {
+	for mark := result.Initial; mark <= result.Violating; mark <<= 1 {
 		if u.marks&mark != 0 {
 			shown = append(shown, lookOf(mark))
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
@@ -32,15 +33,16 @@ const (
 
 // A Builder makes views of one model, and shares its searches among them.
 type Builder struct {
-	model  *semantics.Model
-	opts   explore.Options
-	probes map[bool]*explore.Graph // by Literal
-	found  map[string]*result.Property
+	model   *semantics.Model
+	opts    explore.Options
+	probes  map[bool]*explore.Graph // by Literal
+	found   map[string]*result.Property
+	sampled *search.States
 }
 
 // NewBuilder returns a builder that searches with the given options.
 func NewBuilder(model *semantics.Model, opts explore.Options) *Builder {
-	return &Builder{model, opts, map[bool]*explore.Graph{}, map[string]*result.Property{}}
+	return &Builder{model: model, opts: opts, probes: map[bool]*explore.Graph{}, found: map[string]*result.Property{}}
 }
 
 // Build returns any view but Facts and Trace, of the literal or the reduced graph.

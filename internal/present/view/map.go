@@ -4,10 +4,13 @@ import (
 	"context"
 	"slices"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/lts"
+	"github.com/codacheck/coda/internal/search/projection"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
@@ -18,12 +21,13 @@ type Mapper struct {
 	model  *core.Model
 	effort int
 	known  lts.Known
+	search result.Search
 }
 
 // NewMapper returns a mapper for a checked model, in which each view meets about effort states at most.
 func NewMapper(ctx context.Context, r *result.Report, effort int) (*Mapper, error) {
 	b := NewBuilder(new(core.Seal[semantics.Model](r.Model)), explore.Options{MaxStates: effort, Queue: 1, Workers: 1})
-	s := &Mapper{model: r.Model, effort: effort}
+	s := &Mapper{model: r.Model, effort: effort, search: r.Search}
 	for _, name := range []string{core.Starvation, core.Recovery} {
 		for _, f := range r.Property(name).Findings {
 			metered, meter := budget.WithMeter(ctx)
@@ -45,11 +49,48 @@ func NewMapper(ctx context.Context, r *result.Report, effort int) (*Mapper, erro
 type Map struct {
 	*View
 	onSheet func(*core.State) int
+	facts   *projection.Shown // of a Facts view
 }
 
 // Find returns the node that stands for a state with empty queues, if the view has one.
 func (m Map) Find(s *core.State) (node int, ok bool) {
 	return m.shown.Index(m.onSheet(s))
+}
+
+// Assigning reports whether a retract that leads to a state opens the gap of an assignment, in a Facts view.
+func (m Map) Assigning(s *core.State) bool { return m.facts != nil && m.facts.TellsNext(s.Control) }
+
+// Variables returns the Facts views of up to so many state variables, with no more than most nodes each.
+// They are of the whole model if the check has shown that to be affordable, and otherwise of a sample.
+func (s *Mapper) Variables(ctx context.Context, wanted, most int) (maps []Map, err error) {
+	if !slices.ContainsFunc(projection.Changing(s.model), func(p datalog.Predicate) bool { return p.Arity > 0 }) {
+		return nil, nil
+	}
+	var states *search.States
+	if s.search.Complete && (s.search.Engine == result.Symbolic || s.search.States.Int() <= 5*s.effort) {
+		states, err = search.Explore(ctx, s.model, result.Options{Engine: s.search.Engine})
+	} else {
+		states, err = search.Sample(ctx, s.model, s.effort)
+	}
+	if err != nil {
+		return nil, err
+	}
+	variables, err := projection.Variables(ctx, s.model, states, wanted, most)
+	for _, variable := range variables {
+		v, t := factsView(states.Search, variable)
+		if err := v.fillWithTable(ctx, t, t.initial, Cut{}); err != nil {
+			return nil, err
+		}
+		maps = append(maps, Map{v, func(state *core.State) int {
+			value, err := variable.In(ctx, state.Context)
+			id := slices.IndexFunc(variable.Nodes, func(n projection.Node) bool { return n.Value.Equal(value) })
+			if err != nil || id < 0 || !state.Stable() {
+				return len(variable.Nodes)
+			}
+			return id
+		}, variable.Shown})
+	}
+	return maps, err
 }
 
 // Map returns the Events, Contexts or Program view of what follows from some initial states.
@@ -77,7 +118,7 @@ func (s *Mapper) Map(ctx context.Context, kind Kind, starts, near []*core.State,
 		}
 		return r
 	}
-	m := Map{v, locate}
+	m := Map{View: v, onSheet: locate}
 	var err error
 	switch kind {
 	case Contexts:

@@ -9,6 +9,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/projection"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -20,7 +21,9 @@ type Request struct {
 	// other views fold away what the reduced graph lacks.
 	Literal *bool
 	// Property is that of a Trace. If empty, it is the first that is violated, or else has a witness.
+	// In Facts, it is that whose finding is drawn, if any.
 	Property string
+	Show     *projection.Shown // of Facts
 }
 
 func (r Request) literal() bool {
@@ -35,6 +38,9 @@ func (b *Builder) Glance(ctx context.Context, r Request, most int) (*View, error
 	if r.Cut.MaxNodes == 0 || r.Cut.MaxNodes > most {
 		r.Cut.MaxNodes = most
 	}
+	if r.Kind == Facts {
+		return b.glanceAtFacts(ctx, r, nil)
+	}
 	if r.Kind == Trace || r.Kind == Steps && !r.literal() { // only a search can find these
 		return b.View(ctx, r)
 	}
@@ -44,7 +50,9 @@ func (b *Builder) Glance(ctx context.Context, r Request, most int) (*View, error
 // View builds the view that is asked for. For a Trace it checks the model first.
 func (b *Builder) View(ctx context.Context, r Request) (*View, error) {
 	literal := r.literal()
-	if r.Kind != Trace {
+	if r.Kind == Facts {
+		return b.facts(ctx, r)
+	} else if r.Kind != Trace {
 		return b.Build(ctx, r.Kind, literal, r.Cut)
 	}
 	p, err := b.finding(ctx, r.Property, literal)

@@ -33,12 +33,16 @@ func (g *Graph) arcs(id int64) []cycle.Arc {
 }
 
 // Explore builds the state graph. If a limit or ctx cuts it off, it is a part of the graph.
-func Explore(ctx context.Context, m *core.Model, opts result.Options) (*Graph, error) {
+// It tells spend of its work as [Check] does.
+func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func(work int64) error) (*Graph, error) {
 	opts = withDefaults(opts)
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	work := &meter{spend: spend, cancel: stop}
 	var coverage result.Coverage
-	s, ended := explore(ctx, m, opts, nil, func(_ *search, c *space.Coverage) { coverage = c.Coverage })
+	s, ended := explore(ctx, m, opts, work, func(_ *search, c *space.Coverage) { coverage = c.Coverage })
 	if s == nil {
 		return nil, ended
 	}
@@ -50,7 +54,7 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options) (*Graph, e
 			g.Complete, g.Stopped, g.starving, g.unrecoverable = false, err, nil, nil
 		}
 	}
-	if !g.Complete {
+	if s.meter = nil; !g.Complete {
 		g.salvage()
 	}
 	return g, nil

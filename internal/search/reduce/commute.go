@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -38,18 +39,26 @@ func atValue(c core.Control) bool { return c.App.Focus.Kind == core.Running }
 // case is at its value, or if the steps go on for ever.
 func passing(c core.Control) bool { return c.Stable() && !c.Finished() && !atValue(c) && !isPure(c) }
 
-// Ahead returns a control after the application's next few pure steps, as if nothing
-// restarted it. It stops short of an error and of the end of main.
-func Ahead(m *core.Model, c core.Control) core.Control {
-	c.Flag = false
-	for steps := 0; steps < 100 && c.Stable() && isPure(c); steps++ {
-		moves, _ := m.Rules.Moves(c, nil)
-		if !moves[0].Pure() || moves[0].To.Finished() {
-			break
+// PureSteps yields a control and those after each of the application's next few pure steps,
+// as if nothing restarted it. It stops short of an error and of the end of main.
+func PureSteps(m *core.Model, c core.Control) iter.Seq[core.Control] {
+	return func(yield func(core.Control) bool) {
+		c.Flag = false
+		for steps := 0; yield(c) && steps < 100 && c.Stable() && isPure(c); steps++ {
+			moves, _ := m.Rules.Moves(c, nil)
+			if !moves[0].Pure() || moves[0].To.Finished() {
+				return
+			}
+			c = moves[0].To
 		}
-		c = moves[0].To
 	}
-	return c
+}
+
+// Ahead returns the last control of PureSteps.
+func Ahead(m *core.Model, c core.Control) (last core.Control) {
+	for last = range PureSteps(m, c) {
+	}
+	return last
 }
 
 // Independence knows what the events of a model can observe and change.

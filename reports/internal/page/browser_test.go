@@ -31,7 +31,7 @@ func TestBrowser(t *testing.T) {
 		test func(*testing.T, context.Context)
 	}{
 		{"stepping", stepping}, {"leaving the trace", leaving}, {"loop", looping}, {"no return", noReturn}, {"race", racing},
-		{"graph", graphing}, {"repairs and coverage", repairing}, {"no trace, no repair", lacking}, {"folder", folder}, {"too large", tooLarge},
+		{"graph", graphing}, {"state diagram", stateDiagram}, {"repairs and coverage", repairing}, {"no trace, no repair", lacking}, {"folder", folder}, {"too large", tooLarge},
 		{"any keys", anyKeys}, {"markup stays text", markup}, {"policy", policed}, {"phone and themes", phone}, {"without scripts", scriptless},
 	} {
 		t.Run(c.name, func(t *testing.T) { c.test(t, browser) })
@@ -134,6 +134,21 @@ func graphing(t *testing.T, browser context.Context) {
 		evaluate[bool](b, `{ const s = document.querySelector(".tools select"); s.value = %q; s.dispatchEvent(new Event("change")) }`, view)
 		b.want(litNode, want)
 	}
+}
+
+func stateDiagram(t *testing.T, browser context.Context) {
+	b := open(t, browser, write(t, check(t, `context { s(idle). }
+		event go when s(idle) { retract(s(idle)); tell(s(busy)) }
+		fun put v = retract(s(_)); tell(s(v))
+		main = wait(s(busy)); put "done"
+		never over: s(done)`, explore.Options{})), "")
+	b.press("g")
+	b.wantAll(".node", "s(idle)|s(busy)|s(done)violates over")
+	b.wantAll(".label", "go|main, line 4")
+	b.want(litNode+".violating", "s(done)")
+	b.wantTrue(`document.querySelectorAll(".edge.passed").length === 2`)
+	b.press("r" + kb.End + kb.ArrowLeft + kb.ArrowLeft) // between the retract and the tell
+	b.want(litNode, "s(busy)")
 }
 
 func lacking(t *testing.T, browser context.Context) {

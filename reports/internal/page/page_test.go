@@ -132,7 +132,7 @@ func TestTracesShowTheirStates(t *testing.T) {
 					wantTrace(t, m, shown, f)
 					for _, v := range m.Views {
 						for _, state := range shown.States {
-							if state != none && !m.States[state].Busy && v.NodeOf[state] == none {
+							if state != none && !m.States[state].Busy && v.NodeOf[state] == none && !slices.Contains(v.Assigning, state) {
 								t.Errorf("a state of the trace of %s is not in the view %s", p.Name, v.Name)
 							}
 						}

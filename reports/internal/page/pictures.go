@@ -16,6 +16,9 @@ const (
 	lineWidth    = 36 // characters
 	factLines    = 4
 	edgeLines    = 3
+
+	mostVariables = 12
+	mostValues    = 60 // of one
 )
 
 // A picture is a view of the state graph. The page lays it out when it is looked at.
@@ -25,6 +28,11 @@ type picture struct {
 	Nodes  []node `json:"nodes"`
 	Edges  []edge `json:"edges"`
 	NodeOf []int  `json:"nodeOf"` // for each state, or none
+
+	// Variable means that it is the diagram of a state variable. Assigning then has the
+	// states that count as the node before them if a retract has led there.
+	Variable  bool  `json:"variable,omitempty"`
+	Assigning []int `json:"assigning,omitempty"`
 }
 
 type node struct {
@@ -52,7 +60,10 @@ func (d *describer) pictures(ctx context.Context, r *result.Report, starts []*co
 	if r.States.Int() > 5*limits.nodes {
 		starts = first
 	}
-	var pictures []picture
+	maps, err := mapper.Variables(ctx, mostVariables, mostValues)
+	if err != nil {
+		return nil, err
+	}
 	for _, kind := range []view.Kind{view.Events, view.Program, view.Contexts} {
 		if kind == view.Program && d.model.Main.Kind == core.Unit {
 			continue
@@ -64,13 +75,24 @@ func (d *describer) pictures(ctx context.Context, r *result.Report, starts []*co
 		if err != nil {
 			return nil, err
 		}
+		maps = append(maps, m)
+	}
+	// The page opens with the first, which should not be a counter that goes on beyond its diagram.
+	if i := slices.IndexFunc(maps, func(m view.Map) bool { return m.Kind != view.Facts || m.Len < mostValues }); i > 0 {
+		maps = slices.Concat(maps[i:], maps[:i])
+	}
+	var pictures []picture
+	for _, m := range maps {
 		p := draw(m.View, edgesPerNode*limits.nodes)
-		for _, s := range d.states.All() {
+		for i, s := range d.states.All() {
 			id, ok := m.Find(s)
 			if !ok || id >= len(p.Nodes) {
 				id = none
 			}
 			p.NodeOf = append(p.NodeOf, id)
+			if m.Assigning(s) {
+				p.Assigning = append(p.Assigning, i)
+			}
 		}
 		pictures = append(pictures, p)
 	}
@@ -84,6 +106,11 @@ func draw(v *view.View, mostEdges int) picture {
 		p.Name, p.About = "Events", "States, with routine steps folded."
 	case view.Program:
 		p.Name, p.About = "Program", "A node for each place in the program."
+	case view.Facts:
+		p.Name, p.About, p.Variable = short(v.Show[0]), plain("A node for each value of "+v.Show[0]+"."), true
+		if !v.Judged {
+			p.About += " Not all states were searched, so more may happen."
+		}
 	default:
 		p.Name, p.About = "Contexts", "A node for each context."
 	}
@@ -107,7 +134,7 @@ func draw(v *view.View, mostEdges int) picture {
 		if cut[id] {
 			n.Marks |= result.Cut
 		}
-		p.Nodes = append(p.Nodes, label(n))
+		p.Nodes = append(p.Nodes, label(v, n))
 	}
 	return p
 }
@@ -115,17 +142,12 @@ func draw(v *view.View, mostEdges int) picture {
 // merged returns the edges of a view, with those that differ only in their labels as one.
 func merged(v *view.View) (edges []edge) {
 	for id := range v.Len {
-		first := len(edges)
-		for _, e := range v.Out(id) {
-			i := slices.IndexFunc(edges[first:], func(d edge) bool { return d.To == e.To && d.Kind == e.Role })
-			if i < 0 {
-				i, edges = len(edges)-first, append(edges, edge{e.From, e.To, e.Role, []string{}})
+		for _, a := range v.Arrows(id) {
+			lines := []string{}
+			for _, text := range a.Short(edgeLines) {
+				lines = append(lines, short(text))
 			}
-			if lines := &edges[first+i].Lines; e.Label != "" && len(*lines) <= edgeLines && !slices.Contains(*lines, short(e.Label)) {
-				if *lines = append(*lines, short(e.Label)); len(*lines) > edgeLines {
-					(*lines)[edgeLines] = "…"
-				}
-			}
+			edges = append(edges, edge{a.From, a.To, a.Role, lines})
 		}
 	}
 	return edges
@@ -133,7 +155,7 @@ func merged(v *view.View) (edges []edge) {
 
 func short(text string) string { return plain(story.Clip(text, lineWidth)) }
 
-func label(n view.Node) node {
+func label(v *view.View, n view.Node) node {
 	out := node{Marks: view.MarkNames(n.Marks)}
 	var whole []string
 	if n.Place != "" {
@@ -142,11 +164,17 @@ func label(n view.Node) node {
 	if facts := slices.Concat(n.Facts, n.Given); len(facts) > 0 {
 		out.Lines, whole = append(out.Lines, wrap(facts)...), append(whole, plain(strings.Join(facts, ", ")))
 	}
-	for _, note := range n.Notes[:min(len(n.Notes), factLines)] {
-		out.Lines, whole = append(out.Lines, short(note)), append(whole, plain(note))
-	}
-	if out.Lines == nil {
+	if out.Lines == nil && v.Kind == view.Facts {
+		out.Lines = []string{short(v.NoFacts())}
+	} else if out.Lines == nil && n.Notes == nil {
 		out.Lines = []string{"no changing fact"}
+	}
+	notes := slices.Clone(n.Notes[:min(len(n.Notes), factLines)])
+	for _, name := range plainAll(n.Violates, factLines) {
+		notes = append(notes, "violates "+name)
+	}
+	for _, note := range notes {
+		out.Lines, whole = append(out.Lines, short(note)), append(whole, plain(note))
 	}
 	if slices.ContainsFunc(out.Lines, func(line string) bool { return strings.HasSuffix(line, "…") }) {
 		out.Title = strings.Join(whole, "\n")

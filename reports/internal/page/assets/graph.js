@@ -3,7 +3,7 @@
 const LINE_HEIGHT = 15;
 const READABLE = 0.85; // the least scale at which a graph opens
 const CROWDED = 80; // the number of nodes beyond which a graph opens with the run alone
-const MARKS = { finished: "finished", failed: "failed", starving: "starving", unrecoverable: "no way back", cut: "more follows" };
+const MARKS = { finished: "finished", failed: "failed", violating: "violates a property", starving: "starving", unrecoverable: "no way back", cut: "more follows" };
 
 class Graph {
   constructor(run) {
@@ -32,6 +32,7 @@ class Graph {
 
   // chosen returns the nodes to draw: all that can follow from the run, or only its own. Other starts would crowd them.
   chosen(path) {
+    if (!this.runOnly.checked && this.view.variable) return [...this.view.nodes.keys()];
     if (!this.runOnly.checked) return reachable(this.view, path);
     const next = this.run.onTrace ? [] : this.view.edges.filter((edge) => edge.from === path.at(-1)).map((edge) => edge.to);
     return [...new Set([...path, ...next])].filter((id) => id !== NONE).sort((a, b) => a - b);
@@ -59,8 +60,8 @@ class Graph {
 
   describe() {
     const { model } = this.run, marked = (mark) => this.nodes.some((node) => node.marks.includes(mark));
-    const part = this.runOnly.checked ? " of this run" : model.starts.length > 1 || model.moreStarts ? " from this start" : "";
-    const cut = this.view.nodes.some((node) => node.marks.includes("cut"));
+    const part = this.runOnly.checked ? " of this run" : !this.view.variable && (model.starts.length > 1 || model.moreStarts) ? " from this start" : "";
+    const cut = !this.view.variable && this.view.nodes.some((node) => node.marks.includes("cut"));
     return [
       html("span", `${this.view.about} ${count(this.nodes.length, "node")}${part}.`),
       cut && html("span", `The graph is cut after ${count(this.view.nodes.length, "node")}.`),

@@ -33,7 +33,7 @@ function layout(nodes, edges) {
   return coordinates(rows);
 }
 
-// ranks puts each node below all that lead to it, cycles apart. In a tangled graph that
+// ranks puts each node below all that lead to it, cycles apart. In a large, tangled graph that
 // makes edges very long, and then the distance from the start serves better.
 function ranks(nodes, edges) {
   const out = nodes.map(() => []);
@@ -62,7 +62,7 @@ function ranks(nodes, edges) {
     for (const w of out[v]) if (!done.has(w)) deep[w] = Math.max(deep[w], deep[v] + 1);
   }
   const length = (rank) => edges.reduce((sum, { from, to }) => sum + Math.max(Math.abs(rank[from] - rank[to]), 1), 0);
-  return length(deep) <= 2 * length(near) ? deep : near;
+  return nodes.length <= 16 || length(deep) <= 2 * length(near) ? deep : near;
 }
 
 function mean(boxes, value, otherwise) {

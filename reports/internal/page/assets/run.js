@@ -119,9 +119,16 @@ class Run {
 
   // nodes returns the run's way through a view, up to an entry. It has NONE for a state outside the view.
   nodes(view, upTo = this.last) {
-    return this.entries.slice(0, upTo + 1)
-      .filter(({ state }) => state !== NONE && (view.nodeOf[state] !== NONE || !this.model.states[state].busy))
-      .map(({ state }) => view.nodeOf[state]);
+    const path = [], assigning = new Set(view.assigning);
+    let gap = null; // the value between the retract and the tell of an assignment
+    for (const { state, step } of this.entries.slice(0, upTo + 1)) {
+      if (state === NONE || (view.nodeOf[state] === NONE && this.model.states[state].busy)) continue;
+      const node = view.nodeOf[state];
+      if (!assigning.has(state) || step.axiom === "Tell2" && step.rule === "Eexpr") gap = null;
+      else if (step.axiom === "Retract2" && step.rule === "Eexpr") gap = node;
+      path.push(node === gap ? path.at(-1) ?? NONE : node);
+    }
+    return path;
   }
 
   // choices returns what can happen at the fork. Routine steps run on to the first that is not.
