@@ -79,6 +79,8 @@ func finding(ctx context.Context, p *result.Property, f *result.Finding) (*expla
 	end := len(f.Steps)
 	var reasons []result.Reason
 	switch {
+	case f.Solution != nil:
+		reasons = x.awaited(f.Solution.Formula, true, false)
 	case p.Declared != nil && p.Declared.Kind == core.Temporal:
 		reasons = x.awaited(p.Declared.Formula, true, false)
 	case p.Declared != nil:
@@ -176,6 +178,8 @@ func (x *explainer) answer(g *core.Goal) []result.Reason {
 	switch {
 	case s.failed():
 		return nil
+	case len(s.body) == 1 && s.body[0].Nested() && len(g.Vars()) == 0: // its reason opens with it
+		return s.sound([]result.Reason{s.nested(s.body[0], ok, 0)})
 	case !ok:
 		return []result.Reason{because(say(g.Pos, "%s does not hold", text(s.body)), s.whyNot()...)}
 	}

@@ -215,3 +215,50 @@ func TestRandomModelsHaveShortExplanations(t *testing.T) {
 		t.Errorf("only %d findings were explained", explained)
 	}
 }
+
+func TestTheFormsForModellingAreExplained(t *testing.T) {
+	const votes = `context { voter(a). voter(b). weight(a, 2). weight(b, 3). }
+event cast(V) limit 1 when voter(V) { tell(vote(V)) }
+`
+	for _, c := range []struct{ property, model, want string }{
+		{"adaptation", votes + "main = wait(vote(a)); adapt { <- count(vote(_)) >= 2. 1 }", `
+the case for count(vote(_)) >= 2 does not apply
+  count(vote(_)) >= 2 is false
+    count is 1: only vote(a) holds
+      vote(a) was told by event cast(a); nothing can retract it
+      event cast can tell another vote(_)
+        but cast has reached its limit of 1`},
+		{"p", votes + "never p: N = sum(W : weight(V, W), not vote(V)), N = 2", `
+N = sum(W : weight(V, W), not vote(V)), N = 2 holds with N = 2
+  2 = sum(W : weight(V, W), not vote(V)) holds
+    sum is 2: 2 for weight(a, 2), not vote(a)`},
+		{"p", votes + "always p: max(W : weight(_, W)) < min(W : vote(V), weight(V, W))", `
+max(W : weight(_, W)) < min(W : vote(V), weight(V, W)) is false
+  max(W : weight(_, W)) is 3, for weight(b, 3)
+  min(W : vote(V), weight(V, W)) has no value: nothing satisfies vote(V), weight(V, W)
+    no vote(V) was ever there`},
+		{"p", votes + "always p: not (vote(V), not weight(V, 2))", `
+not (vote(V), not weight(V, 2)) is false: vote(b), not weight(b, 2) holds
+  vote(b) was told by event cast(b)
+  not weight(b, 2) holds: weight(b, 2) was never there`},
+		{"p", "context { at(4). } always p: X in 1..1000000000000, at(X), X in 1..3", `
+X in 1..1000000000000, at(X), X in 1..3 does not hold
+  with at(4): 4 in 1..3 is false`},
+		{"p", "context { mode(idle). } event go when mode(idle) { set(mode(busy)) } never p: deadlock", `
+deadlock holds
+  nothing can happen any more
+    event go comes only when mode(idle)
+      mode(idle) was replaced with mode(busy) by event go`},
+		{"p", "context { client(1..2). open(1). } event serve { for client(C), open(C) { tell(got(C)) } } assume fair serve\n" +
+			"property p for client(C): eventually {got(C)}", `
+got(2) never holds once the run repeats
+  got(2) was never there
+    event serve can tell it, but only if client(2), open(2)
+      open(2) was never there; nothing can tell it`},
+	} {
+		p := check(t, c.model, explore.Options{Only: []string{c.property}}).Property(c.property)
+		if diff := cmp.Diff(c.want, lines(p.Findings[0].Why, "")); diff != "" {
+			t.Errorf("%s\n%s", c.model, diff)
+		}
+	}
+}

@@ -68,9 +68,22 @@ func (s *scene) changed(i int, f *datalog.Fact) result.Reason {
 	for _, e := range step.Effects {
 		if e.Retract == gone && f.Matches(e.Atom) {
 			pos = e.Pos
+			if fresh := replacement(step, e); fresh != nil {
+				verb = "replaced with " + fresh.String()
+			}
 		}
 	}
 	return say(pos, "%s was %s by %s", f, verb, s.actor(i))
+}
+
+// replacement returns the one fact that a `set` has left in the place of what its retract matches, or nil.
+func replacement(step *core.Step, e core.Effect) *datalog.Fact {
+	if e.Set && e.Retract {
+		if facts := step.To.Model.Datalog.Stored(step.To.Context, e.Atom); len(facts) == 1 {
+			return facts[0]
+		}
+	}
+	return nil
 }
 
 func (s *scene) actor(i int) string {
@@ -162,6 +175,9 @@ func (s *scene) storable(a datalog.Atom) bool {
 func (s *scene) missing(a datalog.Atom) result.Reason {
 	if a.Predicate() == finished {
 		return say(nowhere, "main has not returned")
+	}
+	if s.isDeadlock(a.Predicate()) {
+		return s.alive()
 	}
 	var reasons []result.Reason
 	steps, gone := s.gone(a, mostItems+1)

@@ -16,8 +16,9 @@ type change struct {
 	who     string
 	retract bool
 	atom    datalog.Atom
-	event   *core.Event // whose effect or handler it is
-	effect  bool        // the atom's variables are those of the event's guard
+	event   *core.Event   // whose effect or handler it is
+	effect  bool          // the atom's variables are those of the event's guard, and of any `for`
+	sets    *datalog.Atom // what a `set` tells after this retract
 	only    *condition
 }
 
@@ -34,7 +35,7 @@ func (x *explainer) changers(a datalog.Atom, retract bool) (found []change) {
 		x.findChanges()
 	}
 	for _, c := range x.sites {
-		if _, _, ok := proof.Match(c.atom, a); ok && c.retract == retract {
+		if _, _, ok := proof.Match(c.atom, a); ok && c.retract == retract && (c.sets == nil || c.sets.String() != a.String()) {
 			found = append(found, c)
 		}
 	}
@@ -48,9 +49,7 @@ func (x *explainer) findChanges() {
 		for _, h := range e.Handlers {
 			handlers[h.Body] = e
 		}
-		for _, effect := range e.Effects {
-			x.sites = append(x.sites, change{pos: effect.Pos, who: "event " + e.Name, retract: effect.Retract, atom: effect.Atom, event: e, effect: true})
-		}
+		x.findInEffects(e.Effects, change{who: "event " + e.Name, event: e, effect: true})
 	}
 	for _, body := range x.model.Bodies {
 		c := change{who: "the program", event: handlers[body]}
@@ -58,6 +57,20 @@ func (x *explainer) findChanges() {
 			c.who = "the handler of " + c.event.Name
 		}
 		x.findIn(body, c)
+	}
+}
+
+func (x *explainer) findInEffects(effects []core.Effect, block change) {
+	for i, e := range effects {
+		c := block
+		c.pos, c.atom, c.retract = e.Pos, e.Atom, e.Retract
+		if e.For != nil {
+			c.only = &condition{e.For, true, c.only}
+		}
+		if e.Set && e.Retract {
+			c.sets = &effects[i+1].Atom
+		}
+		x.sites = append(x.sites, c)
 	}
 }
 
@@ -70,6 +83,8 @@ func (x *explainer) findIn(e *core.Expr, c change) {
 	case (e.Kind == core.Tell || e.Kind == core.Retract) && e.Kids[0].Kind == core.Fact:
 		add(e.Kids[0], e.Kind == core.Retract)
 		return
+	case e.Kind == core.Atomic:
+		x.findInEffects(e.Site.Effects, c)
 	case e.Kind == core.Fact: // a value, which may be put to either use
 		add(e, false)
 		add(e, true)
@@ -151,7 +166,11 @@ func (s *scene) hindered(r result.Reason, c change, a datalog.Atom) result.Reaso
 		inner := s.scene(s.n, only.goal, nil)
 		if c.effect {
 			names, values, _ := proof.Match(c.atom, a)
-			inner.body = proof.Bind(inner.body, names, values)
+			for i, name := range names {
+				if slices.Contains(only.goal.Vars(), name) { // and not a local one of the same name
+					inner.body = proof.Bind(inner.body, names[i:i+1], values[i:i+1])
+				}
+			}
 		}
 		held, holds := inner.now.First(inner.body...)
 		if inner.failed() || holds == only.holds {

@@ -36,7 +36,9 @@ func (s *scene) failure(f proof.Failure, depth int) (reasons []result.Reason) {
 			r = parts[0]
 		}
 		for _, l := range miss.Matched {
-			if f := s.stored(l.Atom); f != nil && s.varies(f) && !s.again("origin", l.Atom) {
+			if l.Nested() {
+				r = because(r, s.totals(l, depth)...)
+			} else if f := s.stored(l.Atom); f != nil && s.varies(f) && !s.again("origin", l.Atom) {
 				r = because(r, s.origin(f))
 			}
 		}
@@ -51,6 +53,9 @@ func (s *scene) failure(f proof.Failure, depth int) (reasons []result.Reason) {
 // falsehood explains a literal without a solution.
 func (s *scene) falsehood(l datalog.Literal, depth int) result.Reason {
 	s.left--
+	if l.Nested() {
+		return s.nested(l, false, depth)
+	}
 	_, err := l.Bind(core.Binding(nil, nil))
 	if err == nil && l.Name == "" && len(l.Args) == 2 && l.Op != datalog.Eq {
 		_, err = l.Op.Apply(l.Args[0].Const, l.Args[1].Const)
@@ -137,13 +142,16 @@ func (s *scene) lapse(a datalog.Atom, f proof.Failure, depth int) result.Reason 
 	return r
 }
 
-// proofs explains the literals of a solution. Comparisons speak for themselves.
+// proofs explains the literals of a solution. Plain comparisons speak for themselves.
 func (s *scene) proofs(held []datalog.Literal, depth int) (reasons []result.Reason) {
 	for _, l := range held {
 		switch {
-		case l.Name == "":
+		case l.Name == "" && !l.Nested():
 		case s.left < -mostLines:
 			return append(reasons, say(nowhere, "and so on"))
+		case l.Nested():
+			s.left--
+			reasons = append(reasons, s.nested(l, true, depth))
 		case l.Op == datalog.Not:
 			s.left--
 			r := s.absence(l.Atom, depth)
@@ -159,6 +167,9 @@ func (s *scene) proofs(held []datalog.Literal, depth int) (reasons []result.Reas
 
 // truth explains a ground atom that holds.
 func (s *scene) truth(a datalog.Atom, depth int) result.Reason {
+	if s.isDeadlock(a.Predicate()) {
+		return s.deadlocked()
+	}
 	if f := s.stored(a); f != nil {
 		return s.present(f)
 	}

@@ -53,7 +53,7 @@ func (x *explainer) scene(n int, g *core.Goal, inputs []datalog.Const) *scene {
 func (x *explainer) prover(n int, g *core.Goal) *prover {
 	key := proverKey{n, fmt.Sprint(g.Reads())}
 	if x.provers[key] == nil {
-		x.provers[key] = proof.New(x.ctx, x.model.Datalog, x.model.Clauses, x.context(n), g.Reads())
+		x.provers[key] = proof.New(x.ctx, x.model.Datalog, x.model.Clauses, x.view(n, g), g.Reads())
 	}
 	return x.provers[key]
 }
@@ -148,7 +148,7 @@ func (s *scene) last(held bool) int {
 			continue
 		}
 		tries--
-		found, err := s.goal.Exists().Solve(s.ctx, s.context(i), s.inputs)
+		found, err := s.goal.Exists().Solve(s.ctx, s.view(i, s.goal), s.inputs)
 		if s.note(err); err == nil && held == (len(found) > 0) {
 			return i
 		}

@@ -77,7 +77,7 @@ func (p *Prover) Derives(id datalog.Predicate) bool { return p.rules[id] != nil 
 func (p *Prover) Holds(body ...datalog.Literal) bool { return len(p.ask(body, true).solutions) > 0 }
 
 // First returns a conjunction with the values of one solution put in, if it has
-// any. Only variables that are local to a negated atom remain.
+// any. Only variables that are local to a negation or a total remain.
 func (p *Prover) First(body ...datalog.Literal) ([]datalog.Literal, bool) {
 	body = named(body)
 	if !p.Holds(body...) {
@@ -125,16 +125,19 @@ func (p *Prover) ask(body []datalog.Literal, exists bool) answer {
 // alone solves one literal of a conjunction without the others, if that means the same.
 func (p *Prover) alone(body []datalog.Literal, i int) answer {
 	l := body[i]
-	if l.Op == datalog.Not && sharesVariable(body, i) {
+	if waits(body, i) {
 		return answer{}
 	}
 	// A program's variable prints like the symbol of the same name.
 	key := l.String()
 	for _, arg := range l.Args {
-		for name := range variables(arg) {
+		for name := range (datalog.Literal{Atom: datalog.Atom{Args: []datalog.Term{arg}}}).Variables() {
 			key += " " + name
 		}
 		key += ","
+	}
+	for name := range (datalog.Literal{Body: l.Body}).Variables() {
+		key += " " + name
 	}
 	a, known := p.solved[key]
 	if !known {
@@ -167,8 +170,14 @@ func (p *Prover) narrowest(body []datalog.Literal, done []bool) (best int, found
 	return best, found
 }
 
+// moded also takes a range that binds, which may be vast until the others have made it a test.
 func (p *Prover) moded(l datalog.Literal) bool {
-	return l.Name != "" && p.traitsOf(l.Predicate()).moded
+	for atom := range l.Atoms() {
+		if p.traitsOf(atom.Predicate()).moded {
+			return true
+		}
+	}
+	return l.Op == datalog.In && l.Args[0].Var != ""
 }
 
 func (p *Prover) traitsOf(id datalog.Predicate) *traits {

@@ -1,7 +1,6 @@
 package proof
 
 import (
-	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,8 +12,7 @@ import (
 func Bind(body []datalog.Literal, names []string, values []datalog.Const) []datalog.Literal {
 	bound := slices.Clone(body)
 	for i := range bound {
-		// Arithmetic that fails stays in the literal, and makes it false.
-		bound[i].Atom, _ = bound[i].Bind(func(name string) (datalog.Const, bool) {
+		bound[i] = bound[i].With(func(name string) (datalog.Const, bool) {
 			if at := slices.Index(names, name); at >= 0 && at < len(values) {
 				return values[at], true
 			}
@@ -143,25 +141,15 @@ func unnamed(l datalog.Literal) datalog.Literal {
 	return l
 }
 
-func variables(terms ...datalog.Term) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for stack := slices.Clone(terms); len(stack) > 0; {
-			t := stack[len(stack)-1]
-			stack = append(stack[:len(stack)-1], t.Args...)
-			if t.Var != "" && !yield(t.Var) {
-				return
-			}
-		}
+// waits reports whether a negation or total in body[i] has a variable that is not its own, and so needs a value first.
+func waits(body []datalog.Literal, i int) bool {
+	var scopes []datalog.Literal
+	if body[i].Op == datalog.Not {
+		scopes = body[i : i+1]
 	}
-}
-
-func sharesVariable(body []datalog.Literal, i int) bool {
-	for name := range variables(body[i].Args...) {
-		for j, other := range body {
-			if j != i && name != "_" && slices.Contains(slices.Collect(variables(other.Args...)), name) {
-				return true
-			}
-		}
+	for _, total := range body[i].Totals() {
+		scopes = append(slices.Clip(scopes), datalog.Literal{Atom: datalog.Atom{Args: []datalog.Term{total}}})
 	}
-	return false
+	inside := slices.Collect(datalog.Literal{Body: scopes}.Variables())
+	return inside != nil && slices.ContainsFunc(datalog.Shared(body, nil)[i], func(name string) bool { return slices.Contains(inside, name) })
 }

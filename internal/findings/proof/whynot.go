@@ -15,7 +15,7 @@ type Failure struct {
 	Former []datalog.Literal
 }
 
-// A Miss is a partial match: with the values of the Matched atoms, no Failed literal has a solution.
+// A Miss is a partial match: with the values of the Matched atoms and totals, no Failed literal has a solution.
 type Miss struct {
 	Matched, Failed []datalog.Literal
 }
@@ -139,7 +139,7 @@ func (m partial) nearness() int {
 func (m partial) with(i int, names []string, values []datalog.Const) partial {
 	m.body, m.done = Bind(m.body, names, values), slices.Clone(m.done)
 	twin := func(l datalog.Literal) bool { return l.String() == m.body[i].String() }
-	if m.done[i] = true; len(names) > 0 && m.body[i].Name != "" && !slices.ContainsFunc(m.Matched, twin) {
+	if m.done[i] = true; len(names) > 0 && (m.body[i].Name != "" || m.body[i].Nested()) && !slices.ContainsFunc(m.Matched, twin) {
 		m.Matched = append(slices.Clip(m.Matched), m.body[i])
 	}
 	return m

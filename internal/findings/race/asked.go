@@ -81,8 +81,7 @@ func (t *test) repeats(old *test) bool {
 func (t *test) literals() []string {
 	texts := make([]string, len(t.goal.Literals))
 	for i, l := range t.goal.Literals {
-		l.Atom, _ = l.Bind(core.Binding(t.goal.Inputs, t.values))
-		texts[i] = l.String()
+		texts[i] = l.With(core.Binding(t.goal.Inputs, t.values)).String()
 	}
 	return texts
 }

@@ -77,6 +77,12 @@ type Model struct {
 // MayDeadlock reports whether c is stable, and main has not returned or is absent.
 func (m *Model) MayDeadlock(c Control) bool { return c.Stable() && (!c.Finished() || !m.HasMain) }
 
+// IgnoresDeadlock reports whether the model has events, and nothing that would fail or
+// speak of it if they all stopped. With no main, that is a stable state in which no guard holds.
+func (m *Model) IgnoresDeadlock() bool {
+	return len(m.Events) > 0 && !m.HasMain && !m.RecoverTo.Pos.IsValid() && m.KnowsDeadlock && !m.AsksDeadlock
+}
+
 // Cases returns every Case as written, those of dlets too, in source order.
 func (m *Model) Cases() (cases []*Expr) {
 	for _, body := range m.Bodies {

@@ -26,6 +26,12 @@ func Record(ctx context.Context, m *core.Model, p *result.Property, f *result.Fi
 	if j.err == nil && !shown {
 		return fmt.Errorf("%w: it does not show what it should of %s", ErrReplay, p.Name)
 	}
+	if p.Declared != nil {
+		each := p.Declared.Each
+		if i := slices.IndexFunc(each, func(s core.Solution) bool { return j.breaks(s.Formula) }); i >= 0 {
+			f.Solution = &each[i]
+		}
+	}
 	if j.err != nil {
 		return j.err
 	}

@@ -38,6 +38,9 @@ type Search struct {
 	// Depth, if Stopped, says that every run with at most so many events was seen. It is nil if not even those with none were.
 	Depth *int
 
+	// StopsDead means that the model IgnoresDeadlock, and that the search has met one.
+	StopsDead bool
+
 	Coverage Coverage
 }
 
@@ -135,6 +138,9 @@ type Finding struct {
 	// Pos is the place at fault: the dispatch, error, wait, looping handler, restarted case,
 	// starving event, step of no return or declared property. It may be invalid.
 	Pos token.Position
+
+	// For a `property … for`: the first solution whose formula the run breaks.
+	Solution *core.Solution
 
 	// For an adaptation failure: whether later events can let the program step again.
 	Mend     Mend

@@ -8,9 +8,13 @@ import (
 
 // Random returns a small model that uses much of the language. A few are
 // infinite, through a parameter that reads itself or leaks, so bound the search.
+// Three seeds in seven also use the forms for modelling.
 func Random(seed uint64) string {
-	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0xc0da))}
+	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0xc0da)), modelling: seed%7 >= 4}
 	g.context()
+	if g.modelling {
+		g.modellingContext()
+	}
 	events := 1 + g.IntN(5)/2
 	for i := range events {
 		g.event(i)
@@ -36,6 +40,8 @@ type generator struct {
 	*rand.Rand
 	strings.Builder
 	variables int
+	modelling bool
+	timed     bool // it imports std/time
 }
 
 func (g *generator) line(format string, args ...any) { fmt.Fprintf(g, format+"\n", args...) }
@@ -73,6 +79,9 @@ func (g *generator) value(variable string) string {
 }
 
 func (g *generator) literal(variable string) string {
+	if g.newForm(4) {
+		return g.nestedLiteral(variable)
+	}
 	atom := g.pick("a", "a", "b", "b", "c", "d", "p(_)", "p("+g.value(variable)+")", "q("+g.value(variable)+")", "free("+g.value(variable)+")")
 	return g.pick("", "", "not ") + atom
 }
@@ -91,10 +100,21 @@ func (g *generator) binder(variable string) (goal, inScope string) {
 	}
 	g.variables++
 	name := fmt.Sprint("V", g.variables)
+	if g.newForm(3) {
+		return name + g.pick(" in 1..2", " = max(X : p(X))", " = min(X : q(X))", " = 1 + count(a), id("+name+")"), name
+	}
 	return g.pick("p", "p", "q", "id") + "(" + name + ")", name
 }
 
+// effect returns one as the program writes it.
 func (g *generator) effect(variable string) string {
+	if g.newForm(3) {
+		return g.pick(g.set(variable), "atomic { "+g.block(variable, 1)+" }")
+	}
+	return g.update(variable)
+}
+
+func (g *generator) update(variable string) string {
 	if g.chance(12) {
 		return "retract(p(_))"
 	}
@@ -107,13 +127,19 @@ func (g *generator) event(i int) {
 	if variable != "" && !g.chance(4) {
 		head, argument = head+"("+variable+")", variable
 	}
-	effects := g.pick(g.effect(variable), g.effect(variable), g.effect(variable)+"; "+g.effect(variable), "")
+	effects := g.pick(g.update(variable), g.update(variable), g.update(variable)+"; "+g.update(variable), "")
+	if g.newForm(2) {
+		effects = g.block(variable, 2)
+	}
 	if g.chance(8) {
 		guard, effects = "n(N), N < 2, "+guard, "retract(n(N)); tell(n("+g.pick("N + 1", "N + 1", "2 / (1 - N)")+"))"
 	}
 	g.line("event %s %s %s when %s { %s }", head, g.pick("", "", "limit 1", "limit 2"), g.pick("", "", "", "priority 0", "priority 2"), guard, effects)
 	if g.chance(3) {
 		g.line("on %s => %s%s", head, g.expr(1, argument), g.pick("; ()", "; ()", ""))
+	}
+	if argument != "" && g.newForm(2) {
+		g.line("on e%d(%s) => %s; ()", i, g.value(""), g.expr(g.IntN(2), ""))
 	}
 }
 
@@ -152,6 +178,9 @@ func (g *generator) cases(depth int, variable string) (text string) {
 }
 
 func (g *generator) stateGoal() string {
+	if g.newForm(8) {
+		return g.pick("deadlock", "not deadlock", "deadlock, "+g.literal(""))
+	}
 	return g.pick(g.goal(""), g.goal(""), g.literal("")+", "+g.pick("finished", "not finished"), "finished")
 }
 
@@ -167,7 +196,12 @@ func (g *generator) formula(depth int) string {
 
 func (g *generator) properties(events int) {
 	g.line("never bad: %s\nalways good: %s\nreachable some: %s", g.stateGoal(), g.stateGoal(), g.stateGoal())
-	g.line("property first: %s\nproperty second: %s", g.formula(1), g.formula(3))
+	if g.newForm(2) {
+		g.line("property first for id(I): {%s} %s {%s}", g.goal("I"), g.pick("leadsto", "until", "-> always"), g.goal("I"))
+	} else {
+		g.line("property first: %s", g.formula(1))
+	}
+	g.line("property second: %s", g.formula(3))
 	if g.chance(3) {
 		g.line("recover to %s", g.stateGoal())
 	}
