@@ -47,6 +47,8 @@ type Record struct {
 	Growth   string `json:"growth,omitempty"`
 	Depth    *int   `json:"depth,omitempty"`
 
+	StopsDead bool `json:"stopsDead,omitempty"`
+
 	Chosen    []int `json:"chosen,omitempty"` // as indices into the model's Cases
 	Restarted []int `json:"restarted,omitempty"`
 	Enabled   []int `json:"enabled,omitempty"` // and into its Events
@@ -82,7 +84,7 @@ func Of(r *result.Report) Outcome {
 	record := &Record{
 		Engine: r.Engine, Literal: r.Literal, Complete: r.Complete, Stopped: ErrorOf(r.Stopped), Growth: r.Growth, Depth: r.Depth,
 		Chosen: indices(sites(r.Model), r.Coverage.Chosen), Restarted: indices(sites(r.Model), r.Coverage.Restarted),
-		Enabled: indices(r.Model.Events, r.Coverage.Enabled), Warnings: r.Warnings, Vacuity: r.Vacuity,
+		Enabled: indices(r.Model.Events, r.Coverage.Enabled), Warnings: r.Warnings, Vacuity: r.Vacuity, StopsDead: r.StopsDead,
 	}
 	for _, p := range r.Properties {
 		kept := property{Name: p.Name, Verdict: p.Verdict, Expected: p.Expected}
@@ -102,7 +104,7 @@ func (o Outcome) Restore(ctx context.Context, m *core.Model) (*result.Report, er
 	record := o.Record
 	r := &result.Report{Warnings: record.Warnings, Vacuity: record.Vacuity, Search: result.Search{
 		Model: m, Engine: record.Engine, Literal: record.Literal, States: o.States, Transitions: o.Transitions, Contexts: o.Contexts,
-		Complete: record.Complete, Stopped: record.Stopped.Err(), Growth: record.Growth, Depth: record.Depth,
+		Complete: record.Complete, Stopped: record.Stopped.Err(), Growth: record.Growth, Depth: record.Depth, StopsDead: record.StopsDead,
 		Coverage: result.Coverage{
 			Chosen: members(sites(m), record.Chosen), Restarted: members(sites(m), record.Restarted), Enabled: members(m.Events, record.Enabled),
 		},

@@ -21,7 +21,7 @@ import (
 
 // A field that a record forgets would be missing from every sweep and merge, and from nothing else.
 func TestARecordHasEveryFieldOfAReport(t *testing.T) {
-	remade := []string{"Search", "Model", "Declared", "Trace", "Why", "Coverage"} // by Restore, or by explaining
+	remade := []string{"Search", "Model", "Declared", "Trace", "Why", "Coverage", "Solution"} // by Restore, or by explaining
 	for whole, kept := range map[reflect.Type][]reflect.Type{
 		reflect.TypeFor[result.Report]():   {reflect.TypeFor[Record](), reflect.TypeFor[Figures]()},
 		reflect.TypeFor[result.Coverage](): {reflect.TypeFor[Record]()},

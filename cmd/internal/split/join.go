@@ -34,6 +34,7 @@ func joinSearches(parts []*result.Report) result.Search {
 	for _, part := range parts {
 		whole.States, whole.Transitions = whole.States.Add(part.States), whole.Transitions.Add(part.Transitions)
 		whole.Contexts, whole.Complete = whole.Contexts.Add(part.Contexts), whole.Complete && part.Complete
+		whole.StopsDead = whole.StopsDead || part.StopsDead
 		maps.Copy(whole.Coverage.Chosen, part.Coverage.Chosen)
 		maps.Copy(whole.Coverage.Restarted, part.Coverage.Restarted)
 		maps.Copy(whole.Coverage.Enabled, part.Coverage.Enabled)
