@@ -1,27 +1,19 @@
 package page
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
-	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
-	"github.com/codacheck/coda/internal/search/evidence"
+	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
-// Branches let the reader leave a trace. They are walked breadth first from the traces.
+// Branches let the reader leave a trace. Package lts finds them, and this file records them.
 
-const (
-	mostStarts   = 64
-	mostMoves    = 100 // from one state
-	longestChain = 100 // steps
-)
+const mostStarts = 64
 
 type branches struct {
 	Starts     []move  `json:"starts"`
@@ -50,21 +42,16 @@ type note struct {
 type brancher struct {
 	*recorder
 	branches
-	ctx      context.Context
-	meter    *budget.Meter
-	queue    walk.Queue[struct{}]
-	err      error
-	limits   bounds
-	effort   int
-	chainIDs map[string]int
-	expanded map[int]state
+	source    *lts.Branches
+	mostBytes int
+	chainIDs  map[string]int
+	expanded  map[int]state
 }
 
 // branch returns the branches, and the initial states that they start from.
 func (d *describer) branch(ctx context.Context, limits bounds) (branches, []*core.State) {
-	limits.branchBytes += d.bytes
-	b := &brancher{recorder: d.recorder, limits: limits, chainIDs: map[string]int{}, expanded: map[int]state{}}
-	b.ctx, b.meter = budget.WithMeter(ctx)
+	b := &brancher{recorder: d.recorder, source: lts.NewBranches(ctx, limits.effort), mostBytes: d.bytes + limits.branchBytes,
+		chainIDs: map[string]int{}, expanded: map[int]state{}}
 	var starts []*core.State
 	offer := func(s *core.State) {
 		starts, b.Starts = append(starts, s), append(b.Starts, move{b.chain([]int{b.start(s)}), b.state(s)})
@@ -91,64 +78,30 @@ func (d *describer) branch(ctx context.Context, limits bounds) (branches, []*cor
 	if len(b.expanded) < len(b.States) {
 		b.Beyond = "This model is too large for the report to hold what follows from here."
 	}
-	if b.err != nil {
-		b.Beyond = plain("What follows from here is missing, because the work was cut off: " + b.err.Error() + ".")
+	if err := b.source.Err; err != nil {
+		b.Beyond = plain("What follows from here is missing, because the work was cut off: " + err.Error() + ".")
 	}
 	return b.branches, starts
 }
 
-func (b *brancher) spent() bool {
-	return b.err != nil || b.bytes > b.limits.branchBytes || b.effort+b.meter.Steps() > b.limits.effort
-}
+func (b *brancher) spent() bool { return b.source.Spent() || b.bytes > b.mostBytes }
 
 func (b *brancher) spread(from ...*core.State) {
-	for _, s := range from {
-		b.queue.Start(b.state(s))
-	}
-	for id := range b.queue.Visit(b.ctx) {
-		if b.spent() {
+	for f := range b.source.From(from...) {
+		if b.bytes > b.mostBytes {
 			return
 		}
-		var found state
-		if found, b.err = b.expand(b.states.At(uint32(id))); b.err != nil {
-			return
+		found := state{Moves: []move{}, MoreMoves: f.More, Notes: notesOn(f)}
+		for _, way := range f.Ways {
+			ids := make([]int, len(way))
+			for i := range way {
+				ids[i] = b.step(&way[i], handledAtOnce(way, i))
+			}
+			found.Moves = append(found.Moves, move{b.chain(ids), b.state(way[len(way)-1].To)})
 		}
-		b.expanded[id] = found
+		b.expanded[b.state(f.State)] = found
 		b.bytes += 30 + 12*len(found.Moves) + len(fmt.Sprint(found.Notes))
-		for _, m := range found.Moves {
-			b.queue.Reach(m[1], struct{}{})
-		}
 	}
-	b.err = cmp.Or(b.err, context.Cause(b.ctx))
-}
-
-func (b *brancher) expand(s *core.State) (state, error) {
-	next, err := walk.Next(b.ctx, s, func(found int) bool { return found >= mostMoves })
-	if err != nil {
-		return state{}, err
-	}
-	ways := next.Transitions
-	b.effort += 1 + len(ways)
-	found := state{Moves: []move{}, MoreMoves: next.Untried + max(len(ways)-mostMoves, 0)}
-	for _, way := range ways[:min(len(ways), mostMoves)] {
-		steps, err := walk.Rest(b.ctx, way, longestChain)
-		if err != nil {
-			return state{}, err
-		}
-		found.Moves = append(found.Moves, b.move(steps))
-	}
-	found.Notes, err = b.notes(s, next.Stuck)
-	return found, err
-}
-
-func (b *brancher) move(steps walk.Transition) move {
-	end := steps.To()
-	ids := make([]int, len(steps))
-	for i := range steps {
-		ids[i] = b.step(&steps[i], handledAtOnce(steps, i))
-	}
-	b.effort += len(steps) * (1 + len(end.Context.Diff(datalog.Context{}))/100)
-	return move{b.chain(ids), b.state(end)}
 }
 
 func (b *brancher) chain(steps []int) int {
@@ -162,8 +115,9 @@ func (b *brancher) chain(steps []int) int {
 	return id
 }
 
-// notes say what the reader has come to: a failure, a wait, or a state that a property speaks of.
-func (b *brancher) notes(s *core.State, stuck core.Stuck) (notes []note, _ error) {
+// notesOn says what the reader has come to: a failure, a wait, or a state that a property speaks of.
+func notesOn(f lts.Fork) (notes []note) {
+	s, stuck := f.State, f.Stuck
 	for _, ending := range story.Ending(&result.Trace{Start: s}, stuck) {
 		n := note{bad, plain("Here " + story.Running(s) + " " + ending.Text + ".")}
 		if stuck == core.Waiting && s.Stable() {
@@ -174,15 +128,12 @@ func (b *brancher) notes(s *core.State, stuck core.Stuck) (notes []note, _ error
 	if stuck == core.Ended {
 		notes = append(notes, note{bad, "A run-time error has ended the run."})
 	}
-	for _, p := range b.model.Properties {
-		switch shown, err := evidence.Shows(b.ctx, s, p); {
-		case err != nil:
-			return nil, err
-		case shown && p.Kind == core.Reachable:
+	for _, p := range f.Shows {
+		if p.Kind == core.Reachable {
 			notes = append(notes, note{good, plain("This state reaches `" + p.Name + "`.")})
-		case shown:
+		} else {
 			notes = append(notes, note{bad, plain("This state violates `" + p.Name + "`.")})
 		}
 	}
-	return notes, nil
+	return notes
 }
