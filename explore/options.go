@@ -5,6 +5,15 @@
 // found, and leaves the rest unknown. Any number of searches may run at once.
 package explore
 
+import "github.com/codacheck/coda/internal/search/result"
+
+// The engines.
+const (
+	Auto     = result.Auto     // tries both
+	Explicit = result.Explicit // visits the states one by one
+	Symbolic = result.Symbolic // works on sets of states
+)
+
 // Options say how to search. The zero value is the fast search on every core.
 type Options struct {
 	// Literal follows the rules step by step, with real queues. Otherwise the
@@ -28,6 +37,6 @@ type Options struct {
 
 	// Progress, if set, is called as the search goes on, with the number of states so far.
 	Progress func(states int)
-	// Engine is the search that Check uses: "explicit", "symbolic", or by default "auto".
+	// Engine is the search that Check uses. The default is [Auto]. Explore is always [Explicit].
 	Engine string
 }

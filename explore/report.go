@@ -1,7 +1,11 @@
 package explore
 
 import (
+	"math/big"
+
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
@@ -33,6 +37,45 @@ func (r *Report) Stopped() error { return core.Open(*r).Stopped }
 // States returns the number of states found, or the largest int if there are more.
 func (r *Report) States() int { return core.Open(*r).States.Int() }
 
+// Figures are the exact size of the graph that was searched. A search on sets of states may count beyond any int.
+type Figures struct {
+	States, Transitions *big.Int
+	// Contexts is the number of distinct sets of facts in stable states. Only the symbolic engine counts them: else it is nil.
+	Contexts *big.Int
+}
+
+// Figures returns the size of the search.
+func (r *Report) Figures() Figures {
+	s := core.Open(*r)
+	f := Figures{States: s.States.Big(), Transitions: s.Transitions.Big()}
+	if s.Contexts != (result.Count{}) {
+		f.Contexts = s.Contexts.Big()
+	}
+	return f
+}
+
+// Engine returns the engine that answered: [Explicit] or [Symbolic].
+func (r *Report) Engine() string { return core.Open(*r).Engine }
+
+// Depth says, of a search that was cut off, that every run with at most so many events was seen.
+func (r *Report) Depth() (events int, ok bool) {
+	if depth := core.Open(*r).Depth; depth != nil {
+		return *depth, true
+	}
+	return 0, false
+}
+
+// Growth says what kept growing in a search that was cut off, if anything did.
+func (r *Report) Growth() string { return document.SearchOf(core.Open(*r).Search).Growth }
+
+// Warnings returns the doubts about the model, such as an event that is never enabled, in source order.
+func (r *Report) Warnings() (warnings []Remark) {
+	for _, w := range core.Open(*r).Warnings {
+		warnings = append(warnings, Remark{Text: w.Message, Pos: w.Pos})
+	}
+	return warnings
+}
+
 // Properties returns the names of the built-in properties and then of the model's.
 func (r *Report) Properties() (names []string) {
 	for _, p := range core.Open(*r).Properties {
@@ -62,6 +105,9 @@ type Trace core.Sealed[*result.Trace]
 
 // Start returns the initial state.
 func (t *Trace) Start() semantics.State { return core.Seal[semantics.State](core.Open(*t).Start) }
+
+// Choices returns the `maybe` and `oneof` facts that the run starts with, and the `maybe` facts that it starts without.
+func (t *Trace) Choices() (with, without []string) { return story.Choices(core.Open(*t).Start) }
 
 // Steps returns the steps. After 1,000 steps of one pure computation, the rest of it is one step.
 func (t *Trace) Steps() []semantics.Step {

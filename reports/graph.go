@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/diagram"
 	"github.com/codacheck/coda/internal/present/view"
 )
@@ -22,7 +23,7 @@ const (
 
 // WriteGraph writes every state and transition of a graph, without holding the text in memory.
 func WriteGraph(ctx context.Context, w io.Writer, format GraphFormat, g *explore.Graph) error {
-	v, err := view.Of(ctx, g, view.Steps, view.Cut{})
+	v, err := view.Of(ctx, core.Open(*g), view.Steps, view.Cut{})
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,9 @@ package semantics
 import (
 	"context"
 	"iter"
+	"maps"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/resolve"
 )
@@ -50,3 +52,6 @@ func (m *Model) Initial() iter.Seq[State] {
 		}
 	}
 }
+
+// Consts returns the value of each const and constant val, after [Options.Defines].
+func (m *Model) Consts() map[string]datalog.Const { return maps.Clone(core.Open(*m).Consts) }

@@ -3,7 +3,6 @@ package semantics
 import (
 	"context"
 	"fmt"
-	"go/token"
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
@@ -11,12 +10,16 @@ import (
 )
 
 // A State is a configuration ⟨q, ρ, C, p⟩. It never changes.
+// The zero State belongs to no model: it has no steps and no facts, and is not stable.
 type State core.Sealed[*core.State]
 
 // Next returns every step from s, where each priority's queue has room for the
 // given number of events. It fails only when ctx ends.
 func (s State) Next(ctx context.Context, queue int) ([]Step, error) {
 	state := core.Open(s)
+	if state == nil {
+		return nil, nil
+	}
 	next, err := state.Model.Rules.Next(ctx, state, queue)
 	steps := make([]Step, len(next))
 	for i := range next {
@@ -26,11 +29,19 @@ func (s State) Next(ctx context.Context, queue int) ([]Step, error) {
 }
 
 // Stable reports whether no handler is running and no error has ended the run.
-func (s State) Stable() bool { return core.Open(s).Stable() }
+func (s State) Stable() bool { return core.Open(s) != nil && core.Open(s).Stable() }
+
+// Fault returns the message of the run-time error that has ended the run, if one has.
+func (s State) Fault() (message string, failed bool) {
+	if state := core.Open(s); state != nil && state.Fault != nil {
+		return state.Fault.Message, true
+	}
+	return "", false
+}
 
 // Result returns the value of main as source text, once it has returned.
 func (s State) Result() (value string, finished bool) {
-	if state := core.Open(s); state.Finished() {
+	if state := core.Open(s); state != nil && state.Finished() {
 		return state.App.String(), true
 	}
 	return "", false
@@ -38,16 +49,23 @@ func (s State) Result() (value string, finished bool) {
 
 // Facts returns the stored facts, in order.
 func (s State) Facts() []*datalog.Fact {
-	state := core.Open(s)
-	return state.Model.Datalog.Facts(state.Context)
+	if state := core.Open(s); state != nil {
+		return state.Model.Datalog.Facts(state.Context)
+	}
+	return nil
 }
 
 // Equal reports whether two states of one model are the same.
-func (s State) Equal(t State) bool { return core.Open(s).Equal(core.Open(t)) }
+func (s State) Equal(t State) bool {
+	return s == t || core.Open(s) != nil && core.Open(t) != nil && core.Open(s).Equal(core.Open(t))
+}
 
 // String returns ⟨q, ρ, C, p⟩, with a ! after a flagged context.
 func (s State) String() string {
 	state := core.Open(s)
+	if state == nil {
+		return "⟨⟩"
+	}
 	queue, flag := "ε", ""
 	if len(state.Queue) > 0 {
 		queue = join(state.Queue, " · ")
@@ -66,24 +84,3 @@ func join[T fmt.Stringer](items []T, separator string) string {
 	}
 	return strings.Join(texts, separator)
 }
-
-// A Step is one use of a rule of the master system.
-type Step core.Sealed[*core.Step]
-
-// Rule returns Enew, Eman, Edrop, Ehdr1, Ehdr2 or Eexpr.
-func (s Step) Rule() string { return string(core.Open(s).Rule) }
-
-// Axiom returns the rule under an Ehdr1 or Eexpr, such as Let2 or Brk4, and otherwise "".
-func (s Step) Axiom() string { return string(core.Open(s).Axiom) }
-
-// Event returns the event of an Enew, Eman or Edrop, such as drop(a), and otherwise "".
-func (s Step) Event() string { return core.Open(s).Event.String() }
-
-// Pos returns the place in the model that the step belongs to.
-func (s Step) Pos() token.Position { return core.Open(s).Pos }
-
-// From returns the state before the step.
-func (s Step) From() State { return core.Seal[State](core.Open(s).From) }
-
-// To returns the state after the step.
-func (s Step) To() State { return core.Seal[State](core.Open(s).To) }

@@ -111,7 +111,7 @@ func (f *graphFlags) complete(cmd *cobra.Command) error {
 
 func (f *graphFlags) graph(ctx context.Context, cmd *cobra.Command, model *semantics.Model) error {
 	opts, progress := f.search.watched(cmd, core.Open(*model).Path)
-	v, fill, err := f.build(ctx, model, view.NewBuilder(model, opts), progress)
+	v, fill, err := f.build(ctx, model, view.NewBuilder(core.Open(*model), result.Options(opts)), progress)
 	progress.Stop()
 	if err == nil {
 		err = context.Cause(cmd.Context())

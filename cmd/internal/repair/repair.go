@@ -20,6 +20,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/syntax"
+	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
@@ -244,11 +245,10 @@ func (r *repairer) check(edits []result.Edit) *outcome {
 	if o.cut = ctx.Err() != nil; err != nil {
 		return o
 	}
-	sealed, err := explore.Check(ctx, model, r.search)
+	report, err := search.Check(ctx, core.Open(*model), result.Options(r.search))
 	if err != nil {
 		return o
 	}
-	report := core.Open(*sealed)
 	if r.states -= report.States.Int(); ctx.Err() != nil {
 		r.states -= r.search.MaxStates * 3 // so that few checks can wait this long
 	}

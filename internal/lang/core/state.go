@@ -128,3 +128,17 @@ func (a Instance) Compare(b Instance) int {
 	}
 	return slices.CompareFunc(a.Args, b.Args, datalog.Const.Compare)
 }
+
+// Changes returns the facts that only the second state stores, and those that only the first does, in order.
+func Changes(from, to *State) (told, retracted []*datalog.Fact) {
+	facts := from.Context.Diff(to.Context)
+	slices.SortFunc(facts, (*datalog.Fact).Compare)
+	for _, f := range facts {
+		if to.Context.Has(f) {
+			told = append(told, f)
+		} else {
+			retracted = append(retracted, f)
+		}
+	}
+	return told, retracted
+}

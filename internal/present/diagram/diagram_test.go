@@ -13,8 +13,9 @@ import (
 	"gonum.org/v1/gonum/graph/encoding/dot"
 	"gonum.org/v1/gonum/graph/multi"
 
-	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/view"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
@@ -26,7 +27,7 @@ event also(S) when s(S), not lit(S) { tell(lit(S)) }`
 
 func viewOf(t *testing.T, text string) *view.View {
 	t.Helper()
-	v, err := view.NewBuilder(modeltest.Load(t, text, semantics.Options{}), explore.Options{}).Build(t.Context(), view.Steps, false, view.Cut{})
+	v, err := view.NewBuilder(core.Open(*modeltest.Load(t, text, semantics.Options{})), result.Options{}).Build(t.Context(), view.Steps, false, view.Cut{})
 	if err != nil {
 		t.Fatal(err)
 	}

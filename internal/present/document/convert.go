@@ -71,3 +71,53 @@ func ReasonsOf(reasons []result.Reason) (docs []Reason) {
 	}
 	return docs
 }
+
+// PropertyOf returns a verdict with its findings. If verbose, each step has its State.
+func PropertyOf(p *result.Property, verbose bool) Property {
+	doc := Property{Name: p.Name, Kind: "built-in", Verdict: string(p.Verdict), Expected: p.Expected}
+	doc.Run = Run{Events: []string{}, Trace: []Step{}}
+	if d := p.Declared; d != nil {
+		kinds := [...]string{core.Never: "never", core.Always: "always", core.Reachable: "reachable", core.Temporal: "property"}
+		doc.Kind, doc.Place = kinds[d.Kind], PlaceOf(d.Pos)
+		if d.Kind == core.Reachable && p.Verdict == result.Violated {
+			doc.Message, doc.Why = story.Unreached(p), ReasonsOf(p.Why)
+		}
+	}
+	for i, f := range p.Findings {
+		if finding := findingOf(p, f, verbose); i == 0 {
+			doc.Finding = finding
+		} else {
+			doc.Further = append(doc.Further, finding)
+		}
+	}
+	return doc
+}
+
+func findingOf(p *result.Property, f *result.Finding, verbose bool) Finding {
+	doc := Finding{
+		Message: story.Headline(p, f), Place: PlaceOf(f.Pos), Run: RunOf(&f.Trace),
+		MendedBy: f.MendedBy, NeverHome: f.NeverHome, NoRepair: f.NoRepair, Notes: story.Notes(p, f), Why: ReasonsOf(f.Why),
+	}
+	if p.Declared == nil && p.Name == core.Adaptation {
+		doc.Mend = [...]string{result.MendUnknown: "unknown", result.Mendable: "mendable", result.Permanent: "permanent"}[f.Mend]
+	}
+	if story.HasNoReturn(p, f) {
+		doc.NoReturn = new(f.NoReturn)
+	}
+	if verbose {
+		for i := range doc.Trace {
+			doc.Trace[i].State = story.Configuration(f.Steps[i].To)
+		}
+	}
+	for _, r := range f.Repairs {
+		repair := Repair{Kind: "program", Summary: r.Summary, Edits: []Edit{}}
+		if r.World {
+			repair.Kind = "world"
+		}
+		for _, e := range r.Edits {
+			repair.Edits = append(repair.Edits, Edit{Place: PlaceOf(e.Pos), Old: e.Old, New: e.New})
+		}
+		doc.Repairs = append(doc.Repairs, repair)
+	}
+	return doc
+}

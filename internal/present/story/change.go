@@ -8,23 +8,9 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 )
 
-// changed returns the facts that only the second state stores, and those that only the first does, in order.
-func changed(from, to *core.State) (told, retracted []*datalog.Fact) {
-	facts := from.Context.Diff(to.Context)
-	slices.SortFunc(facts, (*datalog.Fact).Compare)
-	for _, f := range facts {
-		if to.Context.Has(f) {
-			told = append(told, f)
-		} else {
-			retracted = append(retracted, f)
-		}
-	}
-	return told, retracted
-}
-
 // Changes returns the facts that only the second state stores, and those that only the first does, in order.
 func Changes(from, to *core.State) (told, retracted []string) {
-	gained, lost := changed(from, to)
+	gained, lost := core.Changes(from, to)
 	if len(gained) > 0 {
 		told = Texts(gained)
 	}
@@ -36,7 +22,7 @@ func Changes(from, to *core.State) (told, retracted []string) {
 
 // changeText says what one step of the program changes, as in "state: idle → busy; tells ticking".
 func changeText(s *core.Step) string {
-	told, retracted := changed(s.From, s.To)
+	told, retracted := core.Changes(s.From, s.To)
 	var parts []string
 	const mostPairs = 100
 	if len(told)*len(retracted) <= mostPairs {
@@ -61,8 +47,8 @@ func changeText(s *core.Step) string {
 
 // assignmentOf words two steps, a retract and a tell in either order, that give one variable a value.
 func assignmentOf(first, second *core.Step) (text string, ok bool) {
-	told1, retracted1 := changed(first.From, first.To)
-	told2, retracted2 := changed(second.From, second.To)
+	told1, retracted1 := core.Changes(first.From, first.To)
+	told2, retracted2 := core.Changes(second.From, second.To)
 	told, retracted := slices.Concat(told1, told2), slices.Concat(retracted1, retracted2)
 	if len(told) != 1 || len(retracted) != 1 || told[0] == retracted[0] && told1 != nil {
 		return "", false

@@ -8,13 +8,12 @@ import (
 	"math"
 	"time"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search"
+	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/semantics"
 )
 
 // A view with a cut must come quickly, even of an infinite model. So the search for
@@ -33,16 +32,16 @@ const (
 
 // A Builder makes views of one model, and shares its searches among them.
 type Builder struct {
-	model   *semantics.Model
-	opts    explore.Options
-	probes  map[bool]*explore.Graph // by Literal
+	model   *core.Model
+	opts    result.Options
+	probes  map[bool]*explicit.Graph // by Literal
 	found   map[string]*result.Property
 	sampled *search.States
 }
 
 // NewBuilder returns a builder that searches with the given options.
-func NewBuilder(model *semantics.Model, opts explore.Options) *Builder {
-	return &Builder{model: model, opts: opts, probes: map[bool]*explore.Graph{}, found: map[string]*result.Property{}}
+func NewBuilder(model *core.Model, opts result.Options) *Builder {
+	return &Builder{model: model, opts: opts, probes: map[bool]*explicit.Graph{}, found: map[string]*result.Property{}}
 }
 
 // Build returns any view but Facts and Trace, of the literal or the reduced graph.
@@ -61,7 +60,7 @@ func (b *Builder) Build(ctx context.Context, kind Kind, literal bool, cut Cut) (
 	}
 	opts := b.opts
 	opts.Literal = literal
-	g, err := explore.Explore(ctx, b.model, opts)
+	g, err := explicit.Explore(ctx, b.model, opts, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +70,7 @@ func (b *Builder) Build(ctx context.Context, kind Kind, literal bool, cut Cut) (
 }
 
 // probe returns the whole graph if it is small, and otherwise nil.
-func (b *Builder) probe(ctx context.Context, literal bool) (*explore.Graph, error) {
+func (b *Builder) probe(ctx context.Context, literal bool) (*explicit.Graph, error) {
 	g, tried := b.probes[literal]
 	if tried {
 		return g, nil
@@ -85,11 +84,11 @@ func (b *Builder) probe(ctx context.Context, literal bool) (*explore.Graph, erro
 		limited, cancel = context.WithTimeout(ctx, probeTime)
 		defer cancel()
 	}
-	g, err := explore.Explore(limited, b.model, opts)
+	g, err := explicit.Explore(limited, b.model, opts, nil)
 	if _, exceeded := errors.AsType[*budget.Exceeded](err); err != nil && !exceeded && limited.Err() == nil {
 		return nil, err
 	}
-	if err != nil || g.Stopped() != nil {
+	if err != nil || g.Stopped != nil {
 		g = nil
 	}
 	b.probes[literal] = g
@@ -98,7 +97,7 @@ func (b *Builder) probe(ctx context.Context, literal bool) (*explore.Graph, erro
 
 // unfold builds a view with a cut from the rules alone. A grouped one looks at so many states.
 func (b *Builder) unfold(ctx context.Context, kind Kind, literal bool, cut Cut, grouped int) (*View, error) {
-	m := core.Open(*b.model)
+	m := b.model
 	u := lts.Unfold(ctx, b.mostUnfolded(cut))
 	var base lts.System = u
 	if kind == Steps && literal {
@@ -121,14 +120,13 @@ func (b *Builder) mostUnfolded(cut Cut) int {
 }
 
 // Of returns any view but Facts and Trace of a graph that has been searched.
-func Of(ctx context.Context, g *explore.Graph, kind Kind, cut Cut) (*View, error) {
-	base, err := lts.Searched(ctx, core.Open(*g))
+func Of(ctx context.Context, g *explicit.Graph, kind Kind, cut Cut) (*View, error) {
+	base, err := lts.Searched(ctx, g)
 	if err != nil {
 		return nil, err
 	}
-	search := core.Open(*g).Search
-	v := &View{Kind: kind, Model: search.Model, Search: search, Judged: search.Complete, Cut: !search.Complete}
-	if kind != Steps || cut.asked() || !search.Complete {
+	v := &View{Kind: kind, Model: g.Model, Search: g.Search, Judged: g.Complete, Cut: !g.Complete}
+	if kind != Steps || cut.asked() || !g.Complete {
 		return v, v.fill(ctx, base, cut, 0)
 	}
 	all := &states{System: base, byRule: true}

@@ -21,7 +21,7 @@ const sampledStates = 20_000
 // sample returns the states nearest to the start, which in a small model are all of them.
 func (b *Builder) sample(ctx context.Context) (_ *search.States, err error) {
 	if b.sampled == nil {
-		b.sampled, err = search.Sample(ctx, core.Open(*b.model), cmp.Or(b.opts.MaxStates, sampledStates))
+		b.sampled, err = search.Sample(ctx, b.model, cmp.Or(b.opts.MaxStates, sampledStates))
 	}
 	return b.sampled, err
 }
@@ -52,9 +52,9 @@ func (b *Builder) facts(ctx context.Context, r Request) (*View, error) {
 	if r.Cut.asked() && b.opts.Engine != result.Symbolic {
 		return b.glanceAtFacts(ctx, r, run)
 	}
-	opts := result.Options(b.opts)
+	opts := b.opts
 	opts.Literal = r.literal()
-	states, err := search.Explore(ctx, core.Open(*b.model), opts)
+	states, err := search.Explore(ctx, b.model, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -5,14 +5,12 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/projection"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/semantics"
 )
 
 // A Mapper makes views in which given states can be found. Its work is bounded by a
@@ -26,7 +24,7 @@ type Mapper struct {
 
 // NewMapper returns a mapper for a checked model, in which each view meets about effort states at most.
 func NewMapper(ctx context.Context, r *result.Report, effort int) (*Mapper, error) {
-	b := NewBuilder(new(core.Seal[semantics.Model](r.Model)), explore.Options{MaxStates: effort, Queue: 1, Workers: 1})
+	b := NewBuilder(r.Model, result.Options{MaxStates: effort, Queue: 1, Workers: 1})
 	s := &Mapper{model: r.Model, effort: effort, search: r.Search}
 	for _, name := range []string{core.Starvation, core.Recovery} {
 		for _, f := range r.Property(name).Findings {

@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
-	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/projection"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -73,11 +72,10 @@ func (b *Builder) finding(ctx context.Context, name string, literal bool) (*resu
 	if opts.Literal, opts.FailFast = literal, true; name != "" {
 		opts.Only = []string{name}
 	}
-	sealed, err := explore.Check(ctx, b.model, opts)
+	report, err := search.Check(ctx, b.model, opts)
 	if err != nil {
 		return nil, err
 	}
-	report := core.Open(*sealed)
 	shown := slices.DeleteFunc(slices.Clone(report.Properties), func(p *result.Property) bool { return len(p.Findings) == 0 })
 	switch {
 	case len(shown) > 0:

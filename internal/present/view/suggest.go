@@ -12,7 +12,7 @@ import (
 // Suggestions returns a few Facts views of at most so many nodes that a user may want, the best first. They
 // are of a sample, so one that is Cut may be larger. A model without state variables gets other facts that change.
 func (b *Builder) Suggestions(ctx context.Context, wanted, most int) (views []*View, _ error) {
-	m := core.Open(*b.model)
+	m := b.model
 	states, err := b.sample(ctx)
 	if err != nil {
 		return nil, err

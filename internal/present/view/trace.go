@@ -11,7 +11,7 @@ import (
 
 // Trace returns the view of a finding. Without a Depth, it has a few of the neighbours one edge away.
 func (b *Builder) Trace(ctx context.Context, property string, finding *result.Finding, cut Cut) (*View, error) {
-	m := core.Open(*b.model)
+	m := b.model
 	u := lts.Unfold(ctx, 2*unfoldedStates+unfoldedPerNode*min(len(finding.Steps), 10_000))
 	u.Known = new(lts.Known)
 	judged, err := b.learn(ctx, u.Known, property, finding)
@@ -42,7 +42,7 @@ func (b *Builder) Trace(ctx context.Context, property string, finding *result.Fi
 func (b *Builder) learn(ctx context.Context, known *lts.Known, property string, f *result.Finding) (all bool, err error) {
 	g, err := b.probe(ctx, true)
 	if g != nil {
-		known.AddGraph(core.Open(*g))
+		known.AddGraph(g)
 	} else {
 		known.AddFinding(property, f)
 	}

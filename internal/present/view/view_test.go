@@ -32,7 +32,7 @@ func eachModel(t *testing.T, test func(t *testing.T, model *semantics.Model, b *
 	for seed := range uint64(60) {
 		text := modeltest.Random(seed)
 		model := modeltest.Load(t, text, semantics.Options{Printed: seed%4 == 3})
-		b := NewBuilder(model, explore.Options{Queue: 1, MaxStates: 800, Workers: 1})
+		b := NewBuilder(core.Open(*model), result.Options{Queue: 1, MaxStates: 800, Workers: 1})
 		if g, _ := b.probe(t.Context(), true); g != nil {
 			if tried++; !t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, model, b) }) {
 				t.Fatal(text)
@@ -130,7 +130,7 @@ func TestUnfoldingAgreesWithTheSearch(t *testing.T) {
 		return slices.Sorted(slices.Values(lines))
 	}
 	eachModel(t, func(t *testing.T, model *semantics.Model, b *Builder) {
-		cut, blind := Cut{Depth: new(4)}, NewBuilder(model, explore.Options{Queue: 1})
+		cut, blind := Cut{Depth: new(4)}, NewBuilder(core.Open(*model), result.Options{Queue: 1})
 		blind.probes[true] = nil
 		if diff := cmp.Diff(endings(must(t)(b.Build(t.Context(), Steps, true, Cut{})), 0), endings(must(t)(blind.Build(t.Context(), Events, true, Cut{MaxNodes: 1e4})), 0)); diff != "" {
 			t.Errorf("(-searched +unfolded and folded):\n%s", diff)
@@ -186,7 +186,7 @@ func TestCutsEndOnInfiniteModels(t *testing.T) {
 		"handler":     tick + "fun count n = count (n + 1)\non tick => count 0",
 		"starts":      tick + "context { maybe p(1..30). }",
 	} {
-		b := NewBuilder(modeltest.Load(t, text, semantics.Options{}), explore.Options{MaxStates: 12_000})
+		b := NewBuilder(core.Open(*modeltest.Load(t, text, semantics.Options{})), result.Options{MaxStates: 12_000})
 		b.probes[true], b.probes[false] = nil, nil // as if the searches had given up
 		for _, kind := range []Kind{Steps, Events, Contexts, Program} {
 			v := must(t)(b.Build(t.Context(), kind, true, Cut{MaxNodes: 5}))
@@ -199,7 +199,7 @@ func TestCutsEndOnInfiniteModels(t *testing.T) {
 
 func TestFoldingKeepsTheStepBeforeWhichEventsCanStarve(t *testing.T) {
 	model := modeltest.Load(t, "event first when not on { tell(on) }\nevent again when on\nmain = 1 + 1", semantics.Options{})
-	v := must(t)(NewBuilder(model, explore.Options{}).Build(t.Context(), Events, false, Cut{}))
+	v := must(t)(NewBuilder(core.Open(*model), result.Options{}).Build(t.Context(), Events, false, Cut{}))
 	if allMarks(v)&result.Starving == 0 {
 		t.Errorf("the marks are %v", MarkNames(allMarks(v)))
 	}
@@ -208,7 +208,7 @@ func TestFoldingKeepsTheStepBeforeWhichEventsCanStarve(t *testing.T) {
 func TestLabelsHaveOnlyFactsThatChange(t *testing.T) {
 	model := modeltest.Load(t, "context { wall. up. maybe spare. oneof at(a), at(b). }\nevent go when up, at(a) { retract(up); retract(at(a)) }", semantics.Options{})
 	var got []string
-	for n := range must(t)(NewBuilder(model, explore.Options{}).Build(t.Context(), Events, false, Cut{})).Nodes() {
+	for n := range must(t)(NewBuilder(core.Open(*model), result.Options{}).Build(t.Context(), Events, false, Cut{})).Nodes() {
 		got = append(got, fmt.Sprint(n.Facts, n.Given))
 	}
 	slices.Sort(got)
