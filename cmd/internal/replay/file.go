@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/codacheck/coda/cmd/internal/logs"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
 )
@@ -18,6 +19,8 @@ import (
 // A File is something to replay. It is a log, unless it is one of the three documents.
 type File struct {
 	name, text string
+	log        *logs.File
+	format     logs.Options
 	head       document.Head
 	report     *document.Check
 	path       *document.Path
@@ -27,20 +30,26 @@ type File struct {
 // Rules returns the rules under which the file was made, or "".
 func (f *File) Rules() string { return f.head.Rules }
 
-// No log looks like this: facts in braces start with a name. The second
+// No plain log looks like this: facts in braces start with a name. The second
 // half knows a document that was pasted with something before it.
 var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"|\n\s*\{?\s*"version"\s*:`)
 
 // Parse reads a file. Of a report on several models it keeps the part on the given one.
-func Parse(name string, data []byte, model string) (*File, error) {
+// A log is read only when it is replayed, so its file must stay open until then.
+func Parse(file *logs.File, model string, format logs.Options) (*File, error) {
+	name := file.Name
+	if format.Given() || !jsonStart.MatchString(file.Head()) || file.IsJSONLines() {
+		return &File{name: name, log: file, format: format}, nil
+	}
+	data, err := file.Bytes()
+	if err != nil {
+		return nil, err
+	}
 	src, err := source.DecodeFile(name, data)
 	if err != nil {
 		return nil, err
 	}
 	f := &File{name: name, text: src.Text}
-	if !jsonStart.MatchString(src.Text) {
-		return f, nil
-	}
 	if err := f.decode(model); err != nil {
 		pos := token.Position{Filename: name}
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -57,7 +66,7 @@ func Parse(name string, data []byte, model string) (*File, error) {
 	return f, nil
 }
 
-var errForeign = errors.New("this JSON is not from coda check, run, step or tests; a log is plain text, with one event a line")
+var errForeign = errors.New("this JSON is not from coda check, run, step or tests; a log in JSON has one object a line, and --fields names the fields to read")
 
 // A part is one of the documents in a file, of which only the head has been read.
 type part struct {

@@ -3,177 +3,200 @@ package replay
 import (
 	"context"
 	"errors"
-	"go/token"
-	"regexp"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/codacheck/coda/cmd/internal/logs"
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/resolve"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/search/evidence"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
-// stamp matches what loggers put first: dates, times and numbers, and anything
-// in square brackets. No event starts like that.
-var stamp = regexp.MustCompile(`^\s*((\[[^\]]*\]|\d[\d:./+\-TZ]*)[\s,;:|-]*)+`)
+// A logReader turns the lines of a log into observations.
+type logReader struct {
+	stride
+	log   *logs.Log
+	model *core.Model
+	known map[logs.Statement]*observation // logs repeat themselves, and a goal is costly to compile
+}
 
-// readLog returns the clues of a log.
-//
-//	line = [stamp] [event] ["{" goal "}"] [comment]
-func readLog(ctx context.Context, m *core.Model, name, text string) (clues []clue, err error) {
+const mostKnown = 4096
+
+// Lines counts those of a log.
+type Lines struct {
+	Read    int `json:"read"`
+	Skipped int `json:"skipped"` // since no pattern or field makes anything of them
+	Events  int `json:"events"`
+}
+
+// survey reads the whole log, so that a fault in it is found wherever it is.
+func (r *logReader) survey() (*Lines, error) {
 	var faults source.Diagnostics
-	r := logReader{ctx: ctx, model: m, known: map[string][]clue{}}
-	number := 0
-	for line := range strings.SplitSeq(source.Plain(text), "\n") {
-		if number++; ctx.Err() != nil || faults.Full() {
+	var lines Lines
+	for e := range r.log.Entries() {
+		if r.ctx.Err() != nil || faults.Full() {
 			break
 		}
-		said, err := r.line(line)
-		if err != nil {
-			faults = append(faults, source.Diagnostic{Pos: token.Position{Filename: name, Line: number}, Message: err.Error()})
-		}
-		for _, c := range said {
-			c.line = number
-			clues = append(clues, c)
+		if _, _, err := r.observe(e); err != nil {
+			faults = append(faults, r.log.Fault(e, err))
+		} else if e.Skipped() {
+			lines.Skipped++
+		} else if lines.Read++; e.Event != "" {
+			lines.Events++
 		}
 	}
-	if len(clues)+len(faults) == 0 {
-		faults = append(faults, source.Diagnostic{Pos: token.Position{Filename: name}, Message: "the log has no event and no facts, so there is nothing to replay"})
+	if lines.Read+len(faults) == 0 {
+		faults = append(faults, r.log.Empty())
 	}
-	if err := context.Cause(ctx); err != nil {
+	if err := context.Cause(r.ctx); err != nil {
 		return nil, err
 	}
-	return clues, faults.Err()
+	return &lines, faults.Err()
 }
 
-type logReader struct {
-	ctx   context.Context
-	model *core.Model
-	known map[string][]clue // logs repeat themselves, and a goal is costly to compile
+func (r *logReader) history(partial bool) history {
+	h := history{starts: play.Start{}.States(r.model), entries: r.entries(), silent: &observation{moves: r.program}}
+	if partial {
+		h.unlogged = &observation{moves: r.events}
+	}
+	return h
 }
 
-func (r logReader) line(line string) (clues []clue, err error) {
-	stamped := stamp.FindString(line)
-	if line = line[len(stamped):]; line == "" && stamped != "" {
-		return nil, errors.New("the line has no event, only what looks like a time stamp or a tag")
-	}
-	if i := play.Index(line, func(rest string) bool { return rest[0] == '%' || rest[0] == '#' || strings.HasPrefix(rest, "//") }); i >= 0 {
-		line = line[:i]
-	}
-	line = strings.TrimRight(strings.TrimSpace(line), ",; \t")
-	if clues, ok := r.known[line]; ok {
-		return clues, nil
-	}
-	event, facts := line, ""
-	if i := play.Index(line, func(rest string) bool { return rest[0] == '{' }); i >= 0 {
-		event, facts = strings.TrimSpace(line[:i]), strings.TrimSuffix(line[i:], ".")
-	}
-	if event != "" {
-		c, err := eventClue(r.ctx, r.model, event)
-		if err != nil {
-			return nil, errors.New(err.Error() + " (a line is one event, then optionally the facts seen in braces)")
-		}
-		clues = append(clues, c)
-	}
-	if facts != "" {
-		inner, closed := strings.CutSuffix(facts[1:], "}")
-		if !closed {
-			return nil, errors.New("the facts seen must end the line with }")
-		}
-		if inner = strings.TrimSpace(inner); inner != "" {
-			goal, err := resolve.Goal(r.model, inner)
+func (r *logReader) entries() iter.Seq2[entry, error] {
+	return func(yield func(entry, error) bool) {
+		for e := range r.log.Entries() {
+			event, facts, err := r.observe(e)
 			if err != nil {
-				return nil, play.Unplaced(facts, err)
+				yield(entry{}, source.Diagnostics{r.log.Fault(e, err)})
+				return
 			}
-			clues = append(clues, factsClue(r.ctx, goal))
+			for _, o := range [...]*observation{event, facts} {
+				if o != nil && !yield(entry{observation: o, line: e.Line}, nil) {
+					return
+				}
+			}
 		}
 	}
-	r.known[line] = clues
-	return clues, nil
 }
 
-// eventClue says that an event was handled. One that the model lacks matches nothing.
-func eventClue(ctx context.Context, m *core.Model, text string) (clue, error) {
-	a, err := play.ParseEvent(m, text)
-	unknown, isUnknown := errors.AsType[*play.UnknownEvent](err)
-	if err != nil && !isUnknown {
-		return clue{}, err
+// observe returns what a line says. Either may be nil.
+func (r *logReader) observe(e logs.Entry) (event, facts *observation, err error) {
+	if e.Err != nil {
+		return nil, nil, e.Err
 	}
-	return clue{
-		text: text, event: true,
-		match: func(s *core.State) ([]*core.State, error) {
-			ways, err := walk.Handle(ctx, s, a)
-			return ends(ways), err
-		},
+	if len(r.known) > mostKnown {
+		clear(r.known)
+	}
+	if key := (logs.Statement{Event: e.Event}); e.Event != "" {
+		if event = r.known[key]; event == nil {
+			if event, err = parseEvent(r.stride, r.model, e.Event); err != nil && r.log.Plain() {
+				return nil, nil, errors.New(err.Error() + " (a line is one event, then optionally the facts seen in braces; other text needs --patterns)")
+			} else if err != nil {
+				return nil, nil, err
+			}
+			r.known[key] = event
+		}
+	}
+	if key := (logs.Statement{Facts: e.Facts}); e.Facts != "" {
+		if facts = r.known[key]; facts == nil {
+			goal, err := resolve.Goal(r.model, e.Facts)
+			if err != nil {
+				return nil, nil, play.Unplaced("{"+e.Facts+"}", err)
+			}
+			facts = factsObservation(r.ctx, goal)
+			r.known[key] = facts
+		}
+	}
+	return event, facts, nil
+}
+
+// parseEvent says that an event was handled. One that the model lacks matches nothing.
+func parseEvent(st stride, m *core.Model, text string) (*observation, error) {
+	a, err := play.ParseEvent(m, text)
+	if _, unknown := errors.AsType[*play.UnknownEvent](err); err != nil && !unknown {
+		return nil, err
+	}
+	return eventObservation(st, text, a, err), nil
+}
+
+func eventObservation(st stride, text string, a core.Instance, unknown error) *observation {
+	return &observation{
+		text: text, event: &a, moves: st.event(a),
 		others: func(s *core.State) (names []string, err error) {
-			ready, err := m.Rules.Ready(ctx, s)
+			ready, err := s.Model.Rules.Ready(st.ctx, s)
 			for _, a := range ready {
 				names = append(names, a.String())
 			}
 			return names, err
 		},
 		whyNot: func(s *core.State) string {
-			if isUnknown {
+			if unknown != nil {
 				return unknown.Error()
 			}
-			if steps, _, _ := m.Rules.Run(ctx, s); !s.Stable() && len(steps) > 0 {
+			if steps, _, _ := s.Model.Rules.Run(st.ctx, s); !s.Stable() && len(steps) > 0 {
 				return "" // the state in which this handler ends has the reason
 			}
-			return play.WhyNot(ctx, s, a)
+			return play.WhyNot(st.ctx, s, a)
 		},
-	}, nil
+	}
 }
 
-// factsClue says that a goal held in a stable state.
-func factsClue(ctx context.Context, goal *core.Goal) clue {
-	return clue{
-		text:   "{" + goal.Text(nil) + "}",
-		match:  staying(func(s *core.State) (bool, error) { return evidence.Holds(ctx, s, goal) }),
+// factsObservation says that a goal held in a stable state.
+func factsObservation(ctx context.Context, goal *core.Goal) *observation {
+	return &observation{
+		text: "{" + goal.Text(nil) + "}", goal: goal,
+		holds:  func(s *core.State) (bool, error) { return evidence.Holds(ctx, s, goal) },
 		others: instead(ctx, goal),
 	}
 }
 
 // instead returns what a stable state says of the atoms in a goal.
 func instead(ctx context.Context, goal *core.Goal) func(*core.State) ([]string, error) {
-	type question struct {
-		atom, named datalog.Atom
-		goal        *datalog.Goal // nil if the atom cannot be asked on its own
+	compiled := map[string]*datalog.Goal{}
+	solve := func(s *core.State, a datalog.Atom) (texts []string, asked bool, err error) {
+		named := nameBlanks(a)
+		g, known := compiled[a.String()]
+		if !known {
+			g, _ = s.Model.Datalog.Compile([]datalog.Literal{{Atom: named}}, nil) // nil if the atom cannot be asked on its own
+			compiled[a.String()] = g
+		}
+		if g == nil {
+			return nil, false, nil
+		}
+		found, err := s.Model.Rules.Solve(ctx, s, g)
+		for _, theta := range found[:min(len(found), mostReasons)] {
+			atom, _ := named.Bind(core.Binding(g.Vars(), theta)) // it has just been solved
+			texts = append(texts, atom.String())
+		}
+		return texts, true, err
 	}
-	var questions []question
 	return func(s *core.State) ([]string, error) {
 		if !s.Stable() {
 			return nil, nil
 		}
-		if questions == nil {
-			for _, l := range goal.Literals {
-				if l.Name != "" && (l.Op == 0 || l.Op == datalog.Not) {
-					named := nameBlanks(l.Atom)
-					g, _ := s.Model.Datalog.Compile([]datalog.Literal{{Atom: named}}, nil)
-					questions = append(questions, question{l.Atom, named, g})
-				}
-			}
-		}
 		var texts []string
-		for _, q := range questions {
-			if q.goal == nil {
+		for _, l := range goal.Literals {
+			if l.Name == "" || l.Op != 0 && l.Op != datalog.Not {
 				continue
 			}
-			found, err := s.Model.Rules.Solve(ctx, s, q.goal)
+			found, asked, err := solve(s, l.Atom)
+			if n := len(l.Args); err == nil && asked && found == nil && n > 0 && l.Op == 0 { // the value that it has says more
+				found, _, err = solve(s, datalog.Atom{Name: l.Name, Args: append(l.Args[:n-1:n-1], datalog.Term{Var: "_"})})
+				if len(found) > 1 {
+					found = nil
+				}
+			}
 			if err != nil {
 				return nil, err
+			} else if asked && found == nil {
+				found = []string{"not " + l.Atom.String()}
 			}
-			if len(found) == 0 {
-				texts = append(texts, "not "+q.atom.String())
-			}
-			for _, theta := range found[:min(len(found), mostReasons)] {
-				atom, _ := q.named.Bind(core.Binding(q.goal.Vars(), theta)) // it has just been solved
-				texts = append(texts, atom.String())
-			}
+			texts = append(texts, found...)
 		}
 		return []string{"{" + strings.Join(texts, ", ") + "}"}, nil
 	}

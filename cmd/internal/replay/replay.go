@@ -1,17 +1,20 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
+	"github.com/codacheck/coda/cmd/internal/logs"
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
@@ -54,12 +57,16 @@ type Item struct {
 	Expected bool      `json:"expected,omitempty"` // the model expects the property to be violated
 	Mismatch *Mismatch `json:"mismatch,omitempty"`
 	Stopped  string    `json:"stopped,omitempty"` // why the verdict is unknown
-	// Now is a run that shows what Remains, and Message says what that is.
+	Lines    *Lines    `json:"lines,omitempty"`   // of a log
+	// Explanation is that of a log which may leave events out.
+	Explanation *Explanation `json:"explanation,omitempty"`
+	// Now is a run that shows what Remains, and Message says what that is. Or it is the run of the Explanation.
 	Message string        `json:"message,omitempty"`
 	Now     *document.Run `json:"now,omitempty"`
 
-	trace  *result.Trace
-	events []string // as saved
+	trace   *result.Trace
+	events  []string // as saved
+	partial bool
 }
 
 // Failed reports whether the verdict is known and not the one wanted. A witness
@@ -76,42 +83,82 @@ func (r *Report) Undecided() bool {
 	return slices.ContainsFunc(r.Results, func(i *Item) bool { return i.Verdict == Unknown })
 }
 
+// Options say how to replay.
+type Options struct {
+	Search  explore.Options
+	Partial bool // a log may leave events out
+	// Reload loads another copy of the model. Without it, a log is never put to the engines.
+	Reload func(context.Context) (*core.Model, error)
+}
+
 // Replay holds the file against a model. A limit is no error: it leaves verdicts unknown.
-func (f *File) Replay(ctx context.Context, m *core.Model, opts explore.Options) (*Report, error) {
+func (f *File) Replay(ctx context.Context, m *core.Model, opts Options) (*Report, error) {
 	r := &replayer{ctx: ctx, model: m, opts: opts, Report: &Report{Head: document.HeadOf("replay", m), File: f.name, Results: []*Item{}}}
 	r.compare(f.head)
 	switch {
+	case f.log != nil:
+		return r.Report, r.log(f)
+	case opts.Partial:
+		return nil, fmt.Errorf("--partial is for logs, and %s was saved by coda with every event", f.name)
 	case f.report != nil:
 		return r.Report, r.report(f.report)
 	case f.path != nil:
-		clues, drift := pathClues(ctx, f.path)
-		r.follow(&Item{Kind: kindRun, events: f.path.Events}, r.start(f.path.Start, f.path.Without), drift, clues)
-	case f.tests != nil:
-		for _, test := range f.tests.Tests {
-			clues, drift := testClues(ctx, m, test, f.tests.Watched)
-			r.follow(&Item{Kind: kindTest, Name: test.Name, events: test.Events}, r.start(test.Start, test.Without), drift, clues)
-		}
+		entries, silent := pathEntries(ctx, f.path)
+		r.follow(&Item{Kind: kindRun, events: f.path.Events}, r.start(f.path.Start, f.path.Without), silent, entries)
 	default:
-		clues, err := readLog(ctx, m, f.name, f.text)
-		if err != nil {
-			return nil, err
+		for _, test := range f.tests.Tests {
+			entries, silent := testEntries(ctx, m, test, f.tests.Watched)
+			r.follow(&Item{Kind: kindTest, Name: test.Name, events: test.Events}, r.start(test.Start, test.Without), silent, entries)
 		}
-		item := &Item{Kind: kindLog}
-		for _, c := range clues {
-			if c.event {
-				item.events = append(item.events, c.text)
-			}
-		}
-		r.follow(item, play.Start{}, running(ctx), clues)
 	}
 	return r.Report, nil
+}
+
+func (r *replayer) log(f *File) error {
+	log, err := logs.New(r.ctx, f.log, r.model, f.format)
+	if err != nil {
+		return err
+	}
+	reader := &logReader{stride: newStride(r.ctx, r.model), log: log, model: r.model, known: map[logs.Statement]*observation{}}
+	item := &Item{Kind: kindLog, partial: r.opts.Partial}
+	if item.Lines, err = reader.survey(); err != nil {
+		return err
+	}
+	r.Results = append(r.Results, item)
+	var engines *monitor
+	if r.opts.Reload != nil {
+		engines = &monitor{r.model, r.opts.Reload, result.Options(r.opts.Search)}
+	}
+	d, err := decide(r.ctx, reader.history(r.opts.Partial), r.opts.Search.MaxStates, engines)
+	if err == nil && d.run != nil && r.opts.Partial {
+		item.Explanation, err = explain(r.ctx, r.model, d, cmp.Or(r.opts.Search.MaxStates, mostToReturn))
+	}
+	if _, unreadable := errors.AsType[source.Diagnostics](err); unreadable {
+		return err
+	}
+	if x := item.Explanation; x != nil && !x.before && !x.more {
+		item.Now = new(document.RunOf(&x.excerpt))
+	}
+	item.judge(d, err)
+	return nil
+}
+
+func (i *Item) judge(d decision, stopped error) {
+	switch i.Mismatch = d.mismatch; {
+	case stopped != nil:
+		i.Verdict, i.Stopped = Unknown, stopped.Error()
+	case d.mismatch != nil:
+		i.Verdict = Refused
+	default:
+		i.Verdict = Allowed
+	}
 }
 
 type replayer struct {
 	*Report
 	ctx   context.Context
 	model *core.Model
-	opts  explore.Options
+	opts  Options
 }
 
 func (r *replayer) warn(format string, args ...any) {
@@ -136,7 +183,7 @@ func (r *replayer) compare(saved document.Head) {
 func (r *replayer) start(with, without []string) play.Start {
 	start, choosable := play.Start{}, play.Choosable(r.model)
 	for i, text := range slices.Concat(with, without) {
-		switch f, stored := choosable[text], i < len(with); {
+		switch f, stored := choosable[unquoted(text)], i < len(with); {
 		case f != nil:
 			start[f] = stored
 		case stored == stores(r.model, datalog.Context{}, text):
@@ -151,22 +198,15 @@ func (r *replayer) start(with, without []string) play.Start {
 
 const startPlace = "the start"
 
-// follow adds an item, with the verdict on whether some run fits its clues.
-func (r *replayer) follow(item *Item, start play.Start, drift successors, clues []clue) {
+// follow adds an item, with the verdict on whether some run fits its entries.
+func (r *replayer) follow(item *Item, start play.Start, silent moves, entries []entry) {
 	r.Results = append(r.Results, item)
 	if _, err := start.Pick(r.model, nil); err != nil {
 		item.Verdict, item.Mismatch = Refused, &Mismatch{Place: startPlace, Text: start.String(), Because: []string{err.Error()}, Possible: []string{}}
 		return
 	}
-	var err error
-	switch item.Mismatch, err = (trail{start.States(r.model), drift, clues}).follow(r.ctx, r.opts.MaxStates); {
-	case err != nil:
-		item.Verdict, item.Stopped = Unknown, err.Error()
-	case item.Mismatch != nil:
-		item.Verdict = Refused
-	default:
-		item.Verdict = Allowed
-	}
+	h := history{starts: start.States(r.model), entries: listed(entries), silent: &observation{moves: silent}}
+	item.judge(decide(r.ctx, h, r.opts.Search.MaxStates, nil))
 }
 
 func (r *replayer) report(saved *document.Check) error {
@@ -192,12 +232,12 @@ func (r *replayer) report(saved *document.Check) error {
 }
 
 func (r *replayer) finding(item *Item, saved document.Run) error {
-	script, clues, err := r.script(saved)
+	script, entries, err := r.script(saved)
 	if err != nil {
 		return fmt.Errorf("%s: %s: %w", r.File, item.Name, err)
 	}
 	start := r.start(saved.Start, saved.Without)
-	r.follow(item, start, running(r.ctx), clues)
+	r.follow(item, start, newStride(r.ctx, r.model).program, entries)
 	if item.Verdict != Refused {
 		item.Mismatch = nil
 	}
@@ -211,7 +251,7 @@ func (r *replayer) finding(item *Item, saved document.Run) error {
 		return nil
 	}
 	script.starts = start.States(r.model)
-	item.trace, err = recheck(r.ctx, r.model, script, item.Name, r.opts)
+	item.trace, err = recheck(r.ctx, r.model, script, item.Name, r.opts.Search)
 	switch _, limit := errors.AsType[*budget.Exceeded](err); {
 	case limit || err != nil && r.ctx.Err() != nil:
 		item.Verdict, item.Stopped, item.Mismatch = Unknown, err.Error(), nil
@@ -237,21 +277,20 @@ func (r *replayer) property(item *Item) *result.Property {
 	return nil
 }
 
-// script returns the events of a saved run, and the same as clues.
-func (r *replayer) script(saved document.Run) (script scripted, clues []clue, err error) {
-	m := literally(r.model)
+// script returns the events of a saved run, and the same as entries.
+func (r *replayer) script(saved document.Run) (script scripted, entries []entry, err error) {
+	m, st := literally(r.model), newStride(r.ctx, r.model)
 	for i, text := range saved.Events {
-		c, err := eventClue(r.ctx, m, text)
+		o, err := parseEvent(st, m, text)
 		if err != nil {
 			return script, nil, err
 		}
-		a, _ := play.ParseEvent(m, text) // one that the model has lost never comes
-		c.place = fmt.Sprint("event ", i+1)
-		script.events, clues = append(script.events, a), append(clues, c)
+		script.events = append(script.events, *o.event) // one that the model has lost never comes
+		entries = append(entries, entry{observation: o, place: fmt.Sprint("event ", i+1)})
 	}
 	script.loop = len(script.events)
 	if saved.Loop == nil {
-		return script, clues, nil
+		return script, entries, nil
 	}
 	if *saved.Loop < 0 || *saved.Loop > len(saved.Trace) {
 		return script, nil, fmt.Errorf("its loop starts at %d, in a trace of %s", *saved.Loop, story.Count(len(saved.Trace), "step"))
@@ -264,5 +303,5 @@ func (r *replayer) script(saved document.Run) (script scripted, clues []clue, er
 	if script.loop < 0 {
 		return script, nil, errors.New("its trace handles more events than it lists")
 	}
-	return script, clues, nil
+	return script, entries, nil
 }

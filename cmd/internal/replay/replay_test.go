@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/codacheck/coda/cmd/internal/cover"
+	"github.com/codacheck/coda/cmd/internal/logs"
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/cmd/internal/replay"
 	"github.com/codacheck/coda/explore"
@@ -31,11 +32,11 @@ func load(t testing.TB, text string) *semantics.Model {
 }
 
 func try(t *testing.T, m *semantics.Model, text string) (*replay.Report, error) {
-	f, err := replay.Parse("file", []byte(text), "model.coda")
+	f, err := replay.Parse(logs.FromBytes("file", []byte(text)), "model.coda", logs.Options{})
 	if err != nil {
 		return nil, err
 	}
-	return f.Replay(t.Context(), core.Open(*m), explore.Options{MaxStates: 5000})
+	return f.Replay(t.Context(), core.Open(*m), replay.Options{Search: explore.Options{MaxStates: 5000}})
 }
 
 func saved[T any](doc T) string {
@@ -123,7 +124,7 @@ func TestBadDocuments(t *testing.T) {
 	m := load(t, links)
 	for text, want := range map[string]string{
 		`{"version": 2, "kind": 7}`:                                    "format version 2, and this coda reads up to version 1",
-		`{"event": "ack"}`:                                             "not from coda",
+		`{"what": "ack"}`:                                              "no record has a field named event",
 		`[{"event": "ack"}]`:                                           "not from coda",
 		`{"version": 1, "outcomes": []}`:                               "not from coda",
 		"{\"version\": 1,\n]":                                          "file:2:1: invalid character",

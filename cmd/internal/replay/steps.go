@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/codacheck/coda/cmd/internal/cover"
@@ -19,52 +21,69 @@ import (
 // A saved step and a step of the model match if they read the same. Their words
 // leave out places in the source, which every edit moves.
 
-type offer func(*core.State) ([]core.Step, error)
-
 // programSteps has the steps of the handler or, unless an event must go first, of the application.
-func programSteps(ctx context.Context) offer {
-	return func(s *core.State) ([]core.Step, error) {
+func programSteps(ctx context.Context) moves {
+	return func(s *core.State) ([]walk.Transition, error) {
 		if s.Stable() && len(s.Queue) > 0 && s.Queue[0].Event.Priority > 0 {
 			return nil, nil
 		}
-		steps, _, err := s.Model.Rules.Run(ctx, s)
+		steps, _, err := walk.Steps(ctx, s)
 		return steps, err
+	}
+}
+
+// such keeps the moves whose last step is wanted.
+func (all moves) such(wanted func(*core.Step) bool) moves {
+	return func(s *core.State) ([]walk.Transition, error) {
+		transitions, err := all(s)
+		return slices.DeleteFunc(transitions, func(t walk.Transition) bool { return !wanted(t.Last()) }), err
 	}
 }
 
 // A notation is how one kind of file writes steps.
 type notation struct {
-	offers  offer
-	program offer                   // a part of offers, which is cheaper since it tries no guard
+	offers  moves
+	program moves                   // a part of offers, which is cheaper since it tries no guard
 	words   func(*core.Step) string // "" for a step that is not written
 }
 
-// among matches those of some steps that have the given words.
-func (n notation) among(steps offer, words string) successors {
-	return func(s *core.State) ([]*core.State, error) {
-		steps, err := steps(s)
-		return targets(steps, func(step *core.Step) bool { return n.words(step) == words }), err
-	}
+// silent has the steps that are not written.
+func (n notation) silent() moves {
+	return n.program.such(func(step *core.Step) bool { return n.words(step) == "" })
 }
 
-// clue is for a step of the program or, with an event, of the world.
-func (n notation) clue(place, words, event string) clue {
-	steps := n.program
-	if event != "" {
-		steps = func(s *core.State) ([]core.Step, error) {
-			all, err := n.offers(s)
-			return slices.DeleteFunc(all, func(step core.Step) bool { return step.Event.String() != event }), err
-		}
+// entry is for a step of the program or, with an event, of the world.
+func (n notation) entry(place, words string, event bool) entry {
+	steps, wanted := n.program, unquoted(words)
+	if event {
+		steps = n.offers.such(func(step *core.Step) bool { return step.Event.Event != nil })
 	}
-	return clue{place: place, text: words, match: n.among(steps, words), others: func(s *core.State) (all []string, err error) {
-		steps, err := n.offers(s)
-		for i := range steps {
-			if words := n.words(&steps[i]); words != "" {
-				all = append(all, words)
+	return entry{place: place, observation: &observation{
+		text:  words,
+		moves: steps.such(func(step *core.Step) bool { return unquoted(n.words(step)) == wanted }),
+		others: func(s *core.State) (all []string, err error) {
+			steps, err := n.offers(s)
+			for _, t := range steps {
+				if words := n.words(t.Last()); words != "" {
+					all = append(all, words)
+				}
 			}
-		}
-		return all, err
+			return all, err
+		},
 	}}
+}
+
+var quoted = regexp.MustCompile(`"(\\.|[^"\\])*"`)
+
+// unquoted drops the quotes that a symbol has only because a const shares its name.
+// Whether one does may have changed since the file was saved.
+func unquoted(words string) string {
+	return quoted.ReplaceAllStringFunc(words, func(text string) string {
+		if symbol, err := strconv.Unquote(text); err == nil {
+			return datalog.Symbol(symbol).String()
+		}
+		return text
+	})
 }
 
 func wordsOf(first []string, told, retracted []string) string {
@@ -87,19 +106,25 @@ func ruleWords(s document.Step) string {
 	return wordsOf([]string{strings.TrimSuffix(s.Rule+"/"+s.Axiom, "/"), s.Event, s.Goal}, s.Told, s.Retracted)
 }
 
-// pathClues follow every rule that is not pure, with the queues as they were.
-func pathClues(ctx context.Context, path *document.Path) (clues []clue, drift successors) {
+// pathEntries follow every rule that is not pure, with the queues as they were.
+func pathEntries(ctx context.Context, path *document.Path) (entries []entry, silent moves) {
 	n := notation{
 		program: programSteps(ctx),
-		offers:  func(s *core.State) ([]core.Step, error) { return s.Model.Rules.Next(ctx, s, math.MaxInt) },
-		words:   func(s *core.Step) string { return ruleWords(document.StepOf(s)) },
+		offers: func(s *core.State) (all []walk.Transition, err error) {
+			steps, err := s.Model.Rules.Next(ctx, s, math.MaxInt)
+			for _, step := range steps {
+				all = append(all, walk.Transition{step})
+			}
+			return all, err
+		},
+		words: func(s *core.Step) string { return ruleWords(document.StepOf(s)) },
 	}
 	for i, step := range path.Trace {
 		if words := ruleWords(step); words != "" {
-			clues = append(clues, n.clue(fmt.Sprint("step ", i+1), words, step.Event))
+			entries = append(entries, n.entry(fmt.Sprint("step ", i+1), words, step.Event != ""))
 		}
 	}
-	return append(clues, endClue(ctx, path.End)), n.among(n.program, "")
+	return append(entries, endEntry(ctx, path.End)), n.silent()
 }
 
 func testWords(s document.TestStep) string {
@@ -109,10 +134,10 @@ func testWords(s document.TestStep) string {
 	return wordsOf([]string{s.Actor, s.Kind, s.Event, s.Goal}, s.Told, s.Retracted)
 }
 
-func testClues(ctx context.Context, m *core.Model, test document.Test, watched []string) (clues []clue, drift successors) {
+func testEntries(ctx context.Context, m *core.Model, test document.Test, watched []string) (entries []entry, silent moves) {
 	n := notation{
 		program: programSteps(ctx),
-		offers:  func(s *core.State) ([]core.Step, error) { return moves(ctx, s) },
+		offers:  func(s *core.State) ([]walk.Transition, error) { return walk.All(ctx, s) },
 		words: func(s *core.Step) string {
 			if step, shown := cover.Shown(s); shown {
 				return testWords(step)
@@ -121,40 +146,31 @@ func testClues(ctx context.Context, m *core.Model, test document.Test, watched [
 		},
 	}
 	for i, step := range test.Steps {
-		clues = append(clues, n.clue(fmt.Sprint("step ", i+1), testWords(step), step.Event))
+		entries = append(entries, n.entry(fmt.Sprint("step ", i+1), testWords(step), step.Event != ""))
 	}
-	clues = append(clues, endClue(ctx, test.End), storedClue(m, watched, test.Facts))
-	return clues, n.among(n.program, "")
+	entries = append(entries, endEntry(ctx, test.End), storedEntry(m, watched, test.Facts))
+	return entries, n.silent()
 }
 
-// moves returns the steps of the program, and the Eman of each event that can go.
-func moves(ctx context.Context, s *core.State) (steps []core.Step, err error) {
-	transitions, err := walk.All(ctx, s)
-	for _, t := range transitions {
-		steps = append(steps, *t.Last())
-	}
-	return steps, err
-}
-
-// stateClue says what a state reads as.
-func stateClue(place, words string, read func(*core.State) (string, error)) clue {
-	return clue{
-		place: place, text: words,
-		match: staying(func(s *core.State) (bool, error) {
+// stateEntry says what a state reads as.
+func stateEntry(place, words string, read func(*core.State) (string, error)) entry {
+	return entry{place: place, observation: &observation{
+		text: words,
+		holds: func(s *core.State) (bool, error) {
 			got, err := read(s)
 			return got == words, err
-		}),
+		},
 		others: func(s *core.State) ([]string, error) {
 			got, err := read(s)
 			return []string{got}, err
 		},
-	}
+	}}
 }
 
-// endClue says how the program stands at the end. One that was still running may stand anywhere.
-func endClue(ctx context.Context, end document.End) clue {
+// endEntry says how the program stands at the end. One that was still running may stand anywhere.
+func endEntry(ctx context.Context, end document.End) entry {
 	words := func(end document.End) string { return strings.TrimSpace(end.State + " " + end.Value) }
-	return stateClue("the end", words(end), func(s *core.State) (string, error) {
+	return stateEntry("the end", words(end), func(s *core.State) (string, error) {
 		if end.State == play.Running || end.State == "" {
 			return words(end), nil
 		}
@@ -163,13 +179,13 @@ func endClue(ctx context.Context, end document.End) clue {
 	})
 }
 
-// storedClue says which of the watched facts are stored.
-func storedClue(m *core.Model, watched, stored []string) clue {
+// storedEntry says which of the watched facts are stored.
+func storedEntry(m *core.Model, watched, stored []string) entry {
 	sorted := func(facts []string) string {
 		return "{" + strings.Join(slices.Sorted(slices.Values(facts)), ", ") + "}"
 	}
 	asked := slices.Compact(slices.Sorted(slices.Values(slices.Concat(watched, stored))))
-	return stateClue("the facts at the end", sorted(stored), func(s *core.State) (string, error) {
+	return stateEntry("the facts at the end", sorted(stored), func(s *core.State) (string, error) {
 		return sorted(slices.DeleteFunc(slices.Clone(asked), func(text string) bool { return !stores(m, s.Context, text) })), nil
 	})
 }

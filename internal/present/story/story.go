@@ -38,6 +38,7 @@ const (
 	Stuck    Kind = "stuck"    // no case fits, or a wait blocks; only Ending gives it
 	Routine  Kind = "routine"  // steps that show nothing
 	Loop     Kind = "loop"     // the beats after it repeat for ever
+	Seen     Kind = "seen"     // facts that a log reports
 	Gap      Kind = "gap"      // beats were left out
 )
 
@@ -64,8 +65,10 @@ type Beat struct {
 	// From and To are the beat's steps, Steps[From:To]: its own and the routine
 	// ones before it. The state after the beat is At(To).
 	From, To int
-	NoReturn bool // after this beat there is no way back
-	Racing   bool // it is the test, the event or the Race beat of a race
+	NoReturn bool   // after this beat there is no way back
+	Landmark bool   // it must stay when the story is shortened
+	Note     string // is told with the place
+	Racing   bool   // it is the test, the event or the Race beat of a race
 }
 
 // String returns the beat as one line, with its actor and changes and without its place.
@@ -81,6 +84,8 @@ func (b Beat) subject() string {
 	switch {
 	case b.Kind == Start:
 		return "start"
+	case b.Kind == Seen:
+		return "log"
 	case b.Actor == World:
 		return "event"
 	}

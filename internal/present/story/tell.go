@@ -185,7 +185,7 @@ func Shorten(beats []Beat, most int) []Beat {
 	if len(beats) <= most {
 		return beats
 	}
-	landmark := func(b Beat) bool { return b.Kind == Loop || b.NoReturn }
+	landmark := func(b Beat) bool { return b.Kind == Loop || b.NoReturn || b.Landmark }
 	const mostRacing = 9
 	racing := len(beats) // the first such beat to keep
 	for i, n := len(beats)-1, 0; i >= 0 && n < mostRacing; i-- {

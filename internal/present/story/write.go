@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"go/token"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -47,10 +48,7 @@ func Place(m *core.Model, pos token.Position) string {
 
 // Where returns the place of a beat with its call, as in "line 35, in set from line 42".
 func (b Beat) Where(m *core.Model) string {
-	if call := b.Caller(m); call != "" {
-		return Place(m, b.Pos) + ", " + call
-	}
-	return Place(m, b.Pos)
+	return strings.Join(slices.DeleteFunc([]string{Place(m, b.Pos), b.Caller(m), b.Note}, func(s string) bool { return s == "" }), ", ")
 }
 
 // Caller returns "in set from line 42", or "" if the beat is in no function or on the line of its call.
@@ -95,7 +93,7 @@ func (p Printer) Beats(beats []Beat) {
 		if b.Kind == Loop {
 			inLoop = source.Width(loopBar)
 		}
-		if widths[i] = inLoop + source.Width(Printer{}.text(b)); b.Pos.IsValid() && b.Kind != Race && widths[i] <= widest {
+		if widths[i] = inLoop + source.Width(Printer{}.text(b)); (b.Pos.IsValid() || b.Kind == Seen) && b.Kind != Race && widths[i] <= widest {
 			width = max(width, widths[i])
 		}
 	}
@@ -133,6 +131,8 @@ func (p Printer) text(b Beat) string {
 		return text
 	case Event:
 		text = p.Style.Cyan(text)
+	case Seen:
+		text = p.Style.Bold(text)
 	case Restart, Undo, Race:
 		text = p.Style.Yellow(text)
 	case Error, Stuck:
