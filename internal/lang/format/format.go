@@ -34,7 +34,10 @@ func parse(filename string, data []byte) (*syntax.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if ext := strings.ToLower(filepath.Ext(filename)); ext == ".dl" || ext == ".pl" {
+	if offset, doubt := source.EncodingDoubt(src, data); doubt != "" { // writing it as UTF-8 would make the damage last
+		return nil, source.Diagnostics{src.Errorf(offset, "%s: save it as UTF-8 first", doubt)}
+	}
+	if strings.EqualFold(filepath.Ext(filename), ".dl") || syntax.IsProlog(filename) {
 		return syntax.ParseClauses(context.Background(), src)
 	}
 	return syntax.Parse(context.Background(), src)
@@ -93,6 +96,9 @@ func tokens(file *syntax.File) (list []token) {
 			list = list[:len(list)-1]
 		}
 		t.tight = isOneOf(t.text, ")", ",", ";", ":", ".", "..") || isOneOf(last.text, "(", "#", "~", "..")
+		if file.Bare && t.text == "(" && isOneOf(last.text, "not", `\+`, "-") {
+			t.tight = last.End == t.Start // to Prolog, not(a, b) and not (a, b) are different
+		}
 		list, last = append(list, t), t
 	}
 	list = append(list, token{Span: syntax.Span{Start: len(file.Text), End: len(file.Text)}})
@@ -113,6 +119,8 @@ func isOneOf(text string, these ...string) bool { return slices.Contains(these, 
 func spelling(file *syntax.File, span syntax.Span, sign string) string {
 	text := source.Plain(file.Text[span.Start:span.End])
 	switch {
+	case file.Bare && syntax.IsProlog(file.Name) && strings.ContainsAny(file.Text[span.Start:span.Start+1], `'"`):
+		return file.Text[span.Start:span.End] // a curly quote inside it would end it, if made straight
 	case file.Bare:
 	case sign != "":
 		return sign

@@ -3,6 +3,8 @@ package resolve
 import (
 	"context"
 	"errors"
+	"fmt"
+	"regexp"
 	"testing"
 	"time"
 
@@ -10,13 +12,25 @@ import (
 	"github.com/codacheck/coda/internal/lang/source"
 )
 
-// fuzzLoad demands either a whole model or errors that can be shown.
+// costly matches what can stand for millions of facts or solutions in a few bytes: a range, or a `for` over rules.
+var costly = regexp.MustCompile(`\.\.|for`)
+
+// fuzzLoad demands either a whole model or errors that can be shown. Only costly text may run
+// out of time, and that must then stop when it is told to.
 func fuzzLoad(t *testing.T, folder files) {
-	ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond) // a few bytes can be a range of 10⁷ facts
+	const hung = 8 * time.Second // the fuzzer itself gives up at 10
+	limit, start := hung, time.Now()
+	if costly.MatchString(fmt.Sprint(folder)) {
+		limit = time.Second
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), limit)
 	defer cancel()
 	m, err := Load(ctx, "m.coda", Options{ReadFile: folder.read})
 	if errors.Is(err, context.DeadlineExceeded) {
-		return
+		if took := time.Since(start); took >= hung {
+			t.Fatalf("loading took %s, with a limit of %s", took, limit)
+		}
+		t.Skip("it stands for too many facts to load here")
 	}
 	if err != nil {
 		checkShown(t, err)
@@ -63,14 +77,18 @@ func FuzzModel(f *testing.F) {
 func FuzzClauses(f *testing.F) {
 	addArchives(f)
 	f.Add(":- dynamic q/1.\np(1..3, 'a''b'). oneof s, t. r(X, Y) :- p(X, _), \\+ q(X), Y is X // 2.")
-	f.Fuzz(func(t *testing.T, text string) { fuzzLoad(t, files{"m.coda": `import "c.dl"`, "c.dl": text}) })
+	f.Add("p('\\x41\\', \"a\\s\"). q(X) :- \\+ p(X, _), X =:= -7 mod (2), X // 2 > 1.\nend_of_file.\n[")
+	f.Fuzz(func(t *testing.T, text string) {
+		fuzzLoad(t, files{"m.coda": `import "c.dl"`, "c.dl": text})
+		fuzzLoad(t, files{"m.coda": `import "c.pl"`, "c.pl": text})
+	})
 }
 
 func FuzzTable(f *testing.F) {
 	f.Add("Devices;;\n\na;b;c\n\"x;y\";1;TRUE\n")
 	f.Add("sep=,\na,b\n“x”,27\" wide\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, form := range []string{"", "(a, b)", " without header"} {
+		for _, form := range []string{"", "(a, b as text)", " without header", `(a, b) without header encoding "shift_jis"`} {
 			fuzzLoad(t, files{"m.coda": `import "t.csv" as row` + form, "t.csv": text})
 		}
 	})

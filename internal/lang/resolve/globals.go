@@ -40,6 +40,15 @@ func (g *global) isConst() bool {
 	return ok
 }
 
+// isQuoted reports whether g is a const whose own value is a symbol in quotes.
+func (g *global) isQuoted() bool {
+	if g == nil || !g.isConst() {
+		return false
+	}
+	_, symbol := g.Decl.(*syntax.Const).Value.Value.Symbol()
+	return symbol
+}
+
 func (r *resolver) declareGlobals() {
 	each(r, func(d syntax.Decl) {
 		g := &global{declaration: declaration{d, r.file}}
@@ -74,7 +83,7 @@ func (r *resolver) define(defines map[string]string) {
 	for _, typed := range slices.Sorted(maps.Keys(defines)) {
 		name := strings.TrimSpace(clean(typed))
 		g := r.globals[name]
-		value, err := definedValue(defines[typed])
+		value, err := definedValue(defines[typed], g.isQuoted())
 		switch hint := source.DidYouMean(name, consts); {
 		case g != nil && !g.isConst():
 			r.errorAt(model, "-D %s: only a const can be set, and %s is declared with `val` or `fun`", name, name)
@@ -87,15 +96,19 @@ func (r *resolver) define(defines map[string]string) {
 		default:
 			g.state, g.value = done, core.Constant(value)
 			r.model.Consts[name] = value
+			if _, isInt := value.Int(); isInt && leadingZero.MatchString(strings.TrimSpace(defines[typed])) {
+				r.warnAt(model, `-D %s=%s gives the integer %s: for a code, keep the quotes, as in -D '%[1]s="%[2]s"'`, name, defines[typed], value)
+			}
 		}
 	}
 }
 
 // looksTyped matches what is meant as a number or as quoted, so that a slip in it is no symbol.
-var looksTyped = regexp.MustCompile(`^(["']|[-+−]?[\d.,_ ]*\d(e[-+]?\d+)?$)`)
+var looksTyped = regexp.MustCompile(`^(["']|[-+−]?(\d*[.,]?\d+(e[-+]?\d+)?|\d+(_\d+)+|[1-9]\d{0,2}(([, ]\d{3})+(\.\d+)?|(\.\d{3}){1,2}(,\d+)?))$)`)
 
 // definedValue reads a constant. The shell takes quotes away, so any other text is a symbol.
-func definedValue(text string) (datalog.Const, error) {
+// So is a number that is no integer, such as the version 1.2, if the const is a symbol in the model too.
+func definedValue(text string, wasSymbol bool) (datalog.Const, error) {
 	text = strings.TrimSpace(source.Plain(clean(text)))
 	switch {
 	case text == "":
@@ -107,6 +120,9 @@ func definedValue(text string) (datalog.Const, error) {
 	}
 	t, err := syntax.ParseTerm(source.NewFile("", strings.TrimPrefix(text, "+")))
 	if err != nil || t.Kind != syntax.ConstTerm {
+		if wasSymbol && text[0] != '"' && text[0] != '\'' {
+			return datalog.Symbol(text), nil
+		}
 		return datalog.Const{}, errors.New("the value must be a 64-bit integer in plain digits, true, false or a symbol")
 	}
 	return t.Value, nil

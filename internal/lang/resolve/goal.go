@@ -52,13 +52,16 @@ func (t *translation) term(s *syntax.Term) datalog.Term {
 		if s.Right != nil {
 			args = append(args, t.term(s.Right))
 		}
+		if s.Op == datalog.Mod && t.inProlog() {
+			return flooredMod(datalog.Term{Op: s.Op, Args: args})
+		}
 		return datalog.Term{Op: s.Op, Args: args}
 	}
 	if _, local := t.scope.lookup(s.Name); local {
 		if !slices.Contains(t.inputs, s.Name) {
 			t.inputs = append(t.inputs, s.Name)
 		}
-	} else if c, ok := t.model.Consts[s.Name]; ok {
+	} else if c, ok := t.model.Consts[s.Name]; ok && !t.inProlog() {
 		return datalog.Term{Const: c}
 	} else if s.Kind == syntax.NameTerm {
 		return datalog.Term{Const: datalog.Symbol(s.Name)}
@@ -127,10 +130,13 @@ func (r *resolver) checkOperands(s *syntax.Term, needsInteger bool) {
 func (r *resolver) isSymbol(name string) bool {
 	_, local := r.scope.lookup(name)
 	_, constant := r.model.Consts[name]
-	return !local && !constant
+	return !local && (!constant || r.inProlog())
 }
 
 func (r *resolver) symbolHint(name string) string {
+	if _, constant := r.model.Consts[name]; constant {
+		return ": a Prolog file does not see the model's consts, so pass it in a fact"
+	}
 	if hint := source.DidYouMean(name, r.visibleNames()); hint != "" {
 		return hint
 	}
@@ -260,6 +266,8 @@ func (r *resolver) integer(s *syntax.Term) (int64, bool) {
 	n, ok := c.Int()
 	switch {
 	case ok:
+	case s.Kind == syntax.NameTerm && r.inProlog():
+		r.errorf(s, "an integer is needed here, not the atom %s: put a term such as a-b in quotes", s.Name)
 	case s.Kind == syntax.NameTerm && r.isSymbol(s.Name):
 		r.errorf(s, "an integer is needed here, but no const is named %s%s", s.Name, source.DidYouMean(s.Name, r.visibleNames()))
 	case s.Kind == syntax.NameTerm || s.Kind == syntax.VarTerm:

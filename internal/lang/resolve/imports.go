@@ -10,7 +10,9 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"unicode/utf8"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
@@ -45,19 +47,38 @@ func (r *resolver) read(path string, readFile func(string) ([]byte, error)) {
 		r.errorAt(token.Position{Filename: path}, "cannot read the model: %s", whyUnread(path, err))
 		return
 	}
-	if src := im.decode(path, data); src != nil && im.declarations(src) == 0 && len(r.errors) == 0 {
+	if src := im.decode(path, data, nil); src != nil && im.declarations(src) == 0 && len(r.errors) == 0 {
 		r.errorAt(src.Position(0), "the model has no declaration: start with `context { … }`, `event …` or `main = …`")
 	}
 }
 
-func (im *importer) decode(path string, data []byte) *source.File {
+// decode reads a file in the encoding that its import names, if it names one.
+func (im *importer) decode(path string, data []byte, encoding *syntax.Ident) *source.File {
 	src, err := source.DecodeFile(path, data)
+	if encoding != nil {
+		guessed := src
+		src, err = source.DecodeFileAs(path, data, encoding.Name)
+		// Other encodings are hardly ever valid UTF-8 by chance, so the file has been saved again.
+		if utf8.Valid(data) && utf8.RuneCount(data) < len(data) && guessed != nil && (err != nil || src.Text != guessed.Text) {
+			im.warnAt(im.pos(encoding), "%s is valid UTF-8, so it is read as that and not as %s", path, encoding.Name)
+			src, err = guessed, nil
+		}
+	}
 	if im.report(err); err != nil {
 		return nil
 	}
 	im.model.Sources[path] = src.Text
-	if line := source.StrayLine(data); line > 0 {
-		im.warnAt(src.Position(src.LineStart(line)), "this line is not UTF-8, so the whole file is read as Windows-1252, which garbles the accents of the others")
+	if encoding != nil || source.IsUnicode(data) {
+		return src
+	}
+	im.guessed = append(im.guessed, path)
+	if offset, doubt := source.EncodingDoubt(src, data); doubt != "" {
+		advice := "save it as UTF-8"
+		if path != im.model.Path {
+			advice += `, or end its import with the encoding, as in encoding "windows-1251"`
+		}
+		im.doubts = append(im.doubts, src.Errorf(offset, "%s: %s", doubt, advice))
+		im.warnAt(src.Position(offset), "%s: %s", doubt, advice)
 	}
 	return src
 }
@@ -82,7 +103,7 @@ func (im *importer) declarations(src *source.File) int {
 func (im *importer) follow(d *syntax.Import) {
 	path := source.Beside(im.file.Name, d.Path.Name)
 	kind := strings.ToLower(filepath.Ext(path))
-	if !im.allowed(d, path, kind) {
+	if source.NoteInput(im.ctx, path); !im.allowed(d, path, kind) {
 		return
 	}
 	if d.As == nil && d.Path.Name == core.StdTime && !im.exists(path) {
@@ -105,7 +126,7 @@ func (im *importer) follow(d *syntax.Import) {
 		im.errorf(d.Path, "cannot import %s: %s", path, why)
 		return
 	}
-	switch src := im.decode(path, data); {
+	switch src := im.decode(path, data, d.Encoding); {
 	case src == nil:
 	case d.As != nil:
 		im.table(d, src)
@@ -113,7 +134,9 @@ func (im *importer) follow(d *syntax.Import) {
 		im.declarations(src)
 	default:
 		file, err := syntax.ParseClauses(im.ctx, src)
-		im.report(err)
+		if im.report(err); syntax.IsProlog(path) {
+			im.checkProlog(file)
+		}
 		im.decls = append(im.decls, declaration{file.Decls[0], src})
 	}
 }
@@ -150,7 +173,7 @@ func (im *importer) allowed(d *syntax.Import, path, kind string) bool {
 		im.errorf(d.Path, "cannot import a workbook: save the sheet as CSV")
 	case d.As == nil && (kind == ".csv" || kind == ".tsv"):
 		im.errorf(d.Path, "a table needs a predicate for its rows: write `import %q as name`", d.Path.Name)
-	case d.As != nil && (kind == ".coda" || kind == ".dl" || kind == ".pl"):
+	case d.As != nil && (kind == ".coda" || kind == ".dl" || syntax.IsProlog(path)):
 		im.errorf(d.As, "`as` names the rows of a table, and a %s file is none", kind)
 	default:
 		return true
@@ -184,4 +207,24 @@ func whyUnread(path string, err error) string {
 		err = pathErr.Err
 	}
 	return err.Error()
+}
+
+// checkTotalsOfTables warns where rows that give one fact are counted or summed.
+func (r *resolver) checkTotalsOfTables() {
+	for _, t := range r.tables {
+		totalled := false
+		for i := 0; t.Repeat.Message != "" && i < len(r.decls); i++ {
+			syntax.Walk(r.decls[i].Decl, func(n syntax.Node) bool {
+				if total, ok := n.(*syntax.Term); ok && (total.Op == datalog.Count || total.Op == datalog.Sum) {
+					totalled = totalled || slices.ContainsFunc(total.Goal.Literals, func(l *syntax.Literal) bool {
+						return l.Atom != nil && l.Atom.Name.Name == t.name
+					})
+				}
+				return !totalled
+			})
+		}
+		if totalled {
+			r.warnAt(t.Repeat.Pos, "%s", t.Repeat.Message)
+		}
+	}
 }

@@ -70,6 +70,8 @@ func (r *resolver) checkUses() {
 			}
 		case u.role == inProperty:
 			r.errorAt(u.pos, "%s", r.unknown(u))
+		case syntax.IsProlog(u.pos.Filename) && prologBuiltIn(u.predicate) != "":
+			r.errorAt(u.pos, "%s is Prolog's own, and is not supported: %s", u.predicate, prologBuiltIn(u.predicate))
 		case !warned[u.predicate] && len(r.model.Warnings) <= maxWarnings:
 			warned[u.predicate] = true
 			r.warnAt(u.pos, "%s", r.unknown(u))

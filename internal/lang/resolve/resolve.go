@@ -43,8 +43,8 @@ func Load(ctx context.Context, path string, opts Options) (*core.Model, error) {
 	if err := context.Cause(ctx); err != nil {
 		return nil, err
 	}
-	if err := r.errors.Err(); err != nil {
-		return nil, err
+	if len(r.errors) > 0 { // a wrong encoding may be their cause
+		return nil, append(r.doubts, r.errors...).Err()
 	}
 	slices.SortStableFunc(r.model.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
 	return r.model, nil
@@ -57,6 +57,9 @@ type resolver struct {
 
 	decls   []declaration // of all files, with each import in its place
 	tables  []table
+	prolog  map[*source.File]bool
+	guessed []string                     // the files that are read as Windows-1252 for want of an encoding
+	doubts  source.Diagnostics           // of those that do not look like it
 	solved  map[*syntax.Clause]solutions // of each clause's `for`
 	time    *source.File                 // the built-in file, if it is imported
 	globals map[string]*global
@@ -80,12 +83,13 @@ type declaration struct {
 
 func newResolver(ctx context.Context, m *core.Model) *resolver {
 	return &resolver{
-		ctx: ctx, model: m, globals: map[string]*global{}, events: map[string]*core.Event{}, dlets: map[string]bool{},
+		ctx: ctx, model: m, prolog: map[*source.File]bool{}, globals: map[string]*global{}, events: map[string]*core.Event{}, dlets: map[string]bool{},
 		solution: core.Binding(nil, nil), varying: map[datalog.Predicate]variation{},
 	}
 }
 
 func (r *resolver) resolve(defines map[string]string) {
+	each(r, r.checkNumerals)
 	r.declareGlobals()
 	r.define(defines)
 	r.constants()
@@ -98,6 +102,7 @@ func (r *resolver) resolve(defines map[string]string) {
 		r.checkUses()
 		r.checkPatterns()
 		r.checkParameters()
+		r.checkTotalsOfTables()
 	}
 }
 

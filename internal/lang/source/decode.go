@@ -13,8 +13,6 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	utf16 "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -28,6 +26,7 @@ var (
 
 // ReadFile is os.ReadFile, but stops past MaxSize, and stops waiting for a pipe when ctx ends.
 func ReadFile(ctx context.Context, path string) ([]byte, error) {
+	NoteInput(ctx, path)
 	return read(ctx, func() (io.ReadCloser, error) { return os.Open(path) })
 }
 
@@ -78,39 +77,37 @@ func Decode(data []byte) (string, error) {
 	text := strings.TrimLeft(string(data), byteOrderMark)
 	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS
 	// "\r\r\n" is what a Windows line ending becomes when it is converted twice.
-	for _, ending := range []string{"\r\r\n", "\r\n", "\r", "\u0085", "\u2028", "\u2029"} {
+	for _, ending := range []string{"\r\r\n", "\r\n", "\r"} {
 		text = strings.ReplaceAll(text, ending, "\n")
 	}
+	if HasRareLines(text) {
+		text = strings.NewReplacer("\u0085", "\n", "\u2028", "\n", "\u2029", "\n").Replace(text)
+	}
 	return norm.NFC.String(text), nil
+}
+
+// EndsLine reports whether r is a line ending of any kind, in decoded text.
+func EndsLine(r rune) bool { return r == '\n' || r == '\u0085' || r == '\u2028' || r == '\u2029' }
+
+// HasRareLines reports whether only Unicode's own separators end the lines of text. In
+// any other file they do not count as lines, since editors and CI systems do not count them.
+func HasRareLines(text string) bool {
+	return !strings.ContainsAny(strings.TrimRight(text, "\r\n"), "\r\n")
 }
 
 const byteOrderMark = "\ufeff"
 
 // detect returns the encoding of data, or nil for UTF-8.
 func detect(data []byte) encoding.Encoding {
-	head := string(data[:min(len(data), 4)])
-	switch {
-	case head == "\xff\xfe\x00\x00" || head == "\x00\x00\xfe\xff":
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case strings.HasPrefix(head, "\xff\xfe") || strings.HasPrefix(head, "\xfe\xff"):
-		return utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)
-	// No other text has NUL bytes, so UTF-16 that starts in ASCII needs no mark.
-	case len(head) == 4 && head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
-		return utf16.UTF16(utf16.LittleEndian, utf16.IgnoreBOM)
-	case len(head) == 4 && head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
-		return utf16.UTF16(utf16.BigEndian, utf16.IgnoreBOM)
-	case utf8.Valid(data):
-		return nil
+	if e := wide(string(data[:min(len(data), 4)])); e != nil || utf8.Valid(data) {
+		return e
 	}
 	return charmap.Windows1252
 }
 
-// StrayLine returns the line of the first byte that keeps a file which is mostly
+// strayLine returns the line of the first byte that keeps a file which is mostly
 // UTF-8 from being read as such, or 0. The other accents of that file are garbled.
-func StrayLine(data []byte) (line int) {
-	if detect(data) != charmap.Windows1252 {
-		return 0
-	}
+func strayLine(data []byte) (line int) {
 	balance := 0
 	for i, size := 0, 0; i < len(data); i += size {
 		var r rune

@@ -55,8 +55,7 @@ func (d Diagnostic) Render() string {
 		after = shown + "…"
 	}
 	show := func(s string) string { return Sanitize(strings.ReplaceAll(s, "\t", "    ")) }
-	before = show(before)
-	return d.Error() + "\n    " + before + show(after) + "\n    " + strings.Repeat(" ", Width(before)) + "^\n"
+	return d.Error() + "\n    " + show(before+after) + "\n    " + strings.Repeat(" ", Width(show(before))) + "^\n"
 }
 
 func splitAfter(s string, runes int) (before, after string) {
@@ -120,7 +119,14 @@ func Render(err error) string {
 
 // Sanitize makes text safe to show on one line of a terminal. Control characters
 // (newline and tab too) and marks that reorder text become escapes such as \x1b.
+// So does a sign in whatever a CI runner that reads the output would take for a command.
 func Sanitize(text string) string {
+	if strings.Contains(text, "##") {
+		text = runnerCommands.Replace(text)
+	}
+	if rest := strings.TrimLeftFunc(text, unicode.IsSpace); strings.HasPrefix(rest, "::") {
+		text = text[:len(text)-len(rest)] + `:\x3a` + rest[2:]
+	}
 	if utf8.ValidString(text) && !strings.ContainsFunc(text, isControl) {
 		return text
 	}
@@ -134,6 +140,8 @@ func Sanitize(text string) string {
 	}
 	return out.String()
 }
+
+var runnerCommands = strings.NewReplacer("##[", `##\x5b`, "##vso[", `##vso\x5b`)
 
 func isControl(r rune) bool {
 	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)

@@ -1,6 +1,10 @@
 package source
 
-import "path/filepath"
+import (
+	"net/url"
+	"path/filepath"
+	"strings"
+)
 
 // Identity is the same for all the paths to one file.
 func Identity(path string) string {
@@ -20,4 +24,14 @@ func Beside(importer, name string) string {
 		return path
 	}
 	return filepath.Join(filepath.Dir(importer), path)
+}
+
+// FileURI returns the URI of an absolute path with slashes: /a, C:/a or the share //host/a.
+func FileURI(path string) string {
+	u := url.URL{Scheme: "file"}
+	if share, ok := strings.CutPrefix(path, "//"); ok {
+		u.Host, path, _ = strings.Cut(share, "/")
+	}
+	u.Path = "/" + strings.TrimPrefix(path, "/")
+	return u.String()
 }

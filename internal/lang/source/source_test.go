@@ -2,6 +2,8 @@ package source
 
 import (
 	"errors"
+	"go/token"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -43,6 +45,25 @@ func TestDecode(t *testing.T) {
 	}
 	if _, err := Decode([]byte("PK\x03\x04\x00\x00")); !errors.Is(err, errBinary) {
 		t.Errorf("an archive gives %v", err)
+	}
+}
+
+func TestTextIsNoCommandForARunner(t *testing.T) {
+	for _, line := range []string{"x ##[error]y", "##vso[task.complete]", "  ::error::y"} {
+		for column := range len(line) {
+			shown := Diagnostic{Pos: token.Position{Line: 1, Column: column + 1}, Message: "m", Line: line}.Render()
+			if regexp.MustCompile(`(?m)##(vso)?\[|^\s*::`).MatchString(shown) {
+				t.Errorf("a command in %q", shown)
+			}
+		}
+	}
+}
+
+func TestFileURIs(t *testing.T) {
+	for path, want := range map[string]string{"/a b": "file:///a%20b", "C:/a": "file:///C:/a", "//host/share/a": "file://host/share/a"} {
+		if got := FileURI(path); got != want {
+			t.Errorf("%s: got %s, want %s", path, got, want)
+		}
 	}
 }
 

@@ -57,13 +57,14 @@ type (
 		Span
 		Clauses []*Clause
 	}
-	// Import is `import "Path" [as As[(Columns)] [without header]]`.
+	// Import is `import "Path" [as As[(Columns)] [without header]] [encoding "Encoding"]`.
 	Import struct {
 		Span
 		Path     *Ident // the span has the quotes, the Name does not
 		As       *Ident
-		Columns  []*Ident
+		Columns  []*Column
 		Headless bool
+		Encoding *Ident
 	}
 	// Event is `event Name(Params) limit Limit priority Priority when Guard { Effects }`.
 	Event struct {
@@ -138,6 +139,13 @@ func (*Property) decl() {}
 func (*Recover) decl()  {}
 func (*Assume) decl()   {}
 func (*Expect) decl()   {}
+
+// A Column is `Name [as text]`: a heading, or in a table without a header just a place.
+type Column struct {
+	Span
+	Name string
+	Text bool // each cell is a symbol, whatever it looks like
+}
 
 // ClauseKind is the form of a clause.
 type ClauseKind uint8

@@ -10,6 +10,10 @@ import (
 // clauses = {clause}
 func (p *parser) clauses(end Token) (list []*Clause) {
 	for p.tok != end && p.tok != eof && (end == eof || !p.leftContext()) {
+		if p.atEndOfFile() {
+			rest := Span{p.at.Start, len(strings.TrimRight(p.src, " \t\n"))}
+			return append(list, &Clause{Span: rest, Kind: Directive})
+		}
 		if !p.report(p.try(func() { list = append(list, p.clause()) })) {
 			continue
 		}

@@ -18,6 +18,7 @@ type row []cell
 type cell struct {
 	text   string // trimmed
 	offset int
+	lines  int // the line breaks in it
 }
 
 func (r row) filled() (n int) {
@@ -29,6 +30,18 @@ func (r row) filled() (n int) {
 	return n
 }
 
+// used returns the number of cells up to the last that is filled.
+func (r row) used() int {
+	n := len(r)
+	for r[n-1].text == "" {
+		n--
+	}
+	return n
+}
+
+// label returns the first cell that is filled.
+func (r row) label() cell { return r[slices.IndexFunc(r, func(c cell) bool { return c.text != "" })] }
+
 // A sheet is a CSV file, with its text as the reader is to see it.
 type sheet struct {
 	ctx   context.Context
@@ -37,19 +50,17 @@ type sheet struct {
 }
 
 // readRows splits a CSV file into cells.
-func readRows(ctx context.Context, src *source.File) ([]row, error) {
+func readRows(ctx context.Context, src *source.File) (rows []row, separator rune, err error) {
 	s := sheet{ctx: ctx, src: src}
 	first, _, _ := strings.Cut(src.Text, "\n")
 	// Excel reads and writes this line to name the separator.
 	if named, ok := strings.CutPrefix(strings.Trim(first, `" `), "sep="); ok && named != "" && strings.Contains(",;\t|", named[:1]) {
-		s.start = len(first)
-		return s.split(rune(named[0]), -1)
+		s.start, separator = len(first), rune(named[0])
+	} else if separator, err = s.separator(); err != nil {
+		return nil, 0, err
 	}
-	separator, err := s.separator()
-	if err != nil {
-		return nil, err
-	}
-	return s.split(separator, -1)
+	rows, err = s.split(separator, -1)
+	return rows, separator, err
 }
 
 // separator finds the character that splits the most rows into equal numbers of cells.
@@ -116,8 +127,14 @@ func (s sheet) read(text string, separator rune, limit int, lazy bool) (rows []r
 			return rows, err
 		}
 		r := make(row, len(record))
-		for i, text := range record {
-			r[i] = cell{strings.TrimSpace(source.Plain(text)), s.offset(in.FieldPos(i))}
+		for i, field := range record {
+			line, column := in.FieldPos(i)
+			r[i] = cell{strings.TrimSpace(source.Plain(field)), s.offset(line, column), strings.Count(field, "\n")}
+			// A lazy reader lets a cell that starts with a quote run on, over any number of rows.
+			if written := s.src.Text[r[i].offset:]; lazy && strings.HasPrefix(written, `"`) &&
+				!strings.HasPrefix(written, `"`+strings.ReplaceAll(field, `"`, `""`)+`"`) {
+				return rows, &csv.ParseError{StartLine: line, Err: csv.ErrQuote}
+			}
 		}
 		if slices.ContainsFunc(r, func(c cell) bool { return c.text != "" }) {
 			rows = append(rows, r)

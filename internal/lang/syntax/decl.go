@@ -129,7 +129,7 @@ func (p *parser) programName(kind string) *Ident {
 	return p.name(kind)
 }
 
-// import = "import" quoted ["as" name [columns | "without" "header"]]
+// import = "import" quoted ["as" name [columns] ["without" "header"]] ["encoding" quoted]
 func (p *parser) importDecl(start int) *Import {
 	if p.tok != quoted {
 		p.expected("the name of a file, in quotes")
@@ -144,24 +144,40 @@ func (p *parser) importDecl(start int) *Import {
 			p.fail("`%s` cannot name a predicate", p.text)
 		}
 		d.As = p.name("predicate")
+		if p.tok == lparen {
+			d.Columns = p.columns()
+		}
 		if d.Headless = p.acceptWord("without"); d.Headless {
 			p.expectWord("header", "after `without`")
-		} else if p.tok == lparen {
-			d.Columns = p.columns()
+		}
+	}
+	if p.acceptWord("encoding") {
+		if p.tok != quoted {
+			p.expected(`the name of an encoding in quotes, such as "windows-1251"`)
+		}
+		if source.Encoding(p.text) == nil {
+			p.fail("no encoding is named %q: try one such as windows-1250, windows-1251, cp850, shift_jis, gbk or euc-kr", excerpt(p.text))
+		}
+		if d.Encoding = p.ident(); p.is("as") {
+			p.fail("`as` comes before `encoding`")
 		}
 	}
 	d.Span = p.since(start)
 	return d
 }
 
-// columns = "(" (name | Var | quoted) {"," …} ")"
-func (p *parser) columns() (list []*Ident) {
+// columns = "(" (name | Var | quoted) ["as" "text"] {"," …} ")"
+func (p *parser) columns() (list []*Column) {
 	opened := p.open(lparen, "")
 	for len(list) == 0 || p.accept(comma) {
 		if p.tok != name && p.tok != variable && p.tok != quoted {
 			p.expected("the heading of a column")
 		}
-		list = append(list, p.ident())
+		id, text := p.ident(), p.acceptWord("as")
+		if text {
+			p.expectWord("text", "after `as`")
+		}
+		list = append(list, &Column{p.since(id.Start), id.Name, text})
 	}
 	p.close(rparen, opened)
 	return list

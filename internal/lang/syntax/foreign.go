@@ -39,7 +39,7 @@ func (p *parser) atQuantifier() bool {
 
 // refuseImplication fails at the arrow after a goal.
 func (p *parser) refuseImplication(left *Goal) {
-	if p.prolog {
+	if p.bare {
 		p.fail("%s", noIfThenElse)
 	}
 	premise, conclusion := "a", "b"

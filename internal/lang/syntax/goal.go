@@ -78,7 +78,9 @@ func (p *parser) positive() *Literal {
 			break
 		}
 		ahead := p.scanner
-		ahead.scan()
+		if ahead.scan(); p.tok == variable || ahead.tok == illegal {
+			p.refuseOperator(ahead.at)
+		}
 		compared := ahead.tok.Op() != 0 || ahead.tok == name && ahead.text == "is"
 		if !compared && (p.is("true") || p.is("false")) {
 			id := p.ident()

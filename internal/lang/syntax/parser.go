@@ -34,7 +34,7 @@ func Parse(ctx context.Context, src *source.File) (*File, error) {
 // ParseClauses is Parse for a file of bare clauses.
 func ParseClauses(ctx context.Context, src *source.File) (*File, error) {
 	p := newParser(ctx, src)
-	p.prolog = true
+	p.bare, p.prolog = true, IsProlog(src.Name)
 	return p.file(func() []Decl {
 		return []Decl{&Context{Span{0, len(src.Text)}, p.clauses(eof)}}
 	})
@@ -92,7 +92,7 @@ func newParser(ctx context.Context, src *source.File) *parser {
 
 func (p *parser) file(parse func() []Decl) (*File, error) {
 	p.next()
-	f := &File{File: p.source, Bare: p.prolog, Decls: parse()}
+	f := &File{File: p.source, Bare: p.bare, Decls: parse()}
 	f.Comments = p.comments
 	if p.stopped != nil {
 		return f, p.stopped
@@ -277,6 +277,8 @@ func (p *parser) startsLine() bool {
 // constant = ["-"] integer | "true" | "false" | quoted
 func (p *parser) constant() (c datalog.Const, ok bool) {
 	switch {
+	case p.tok == quoted && p.prolog && p.src[p.at.Start] == '\'' && (p.text == "true" || p.text == "false"):
+		c = datalog.Bool(p.text == "true")
 	case p.tok == quoted:
 		c = datalog.Symbol(p.text)
 	case p.is("true") || p.is("false"):

@@ -15,7 +15,8 @@ import (
 // A scanner holds one token. It is a plain value: a copy is a place to go back to.
 type scanner struct {
 	src      string
-	prolog   bool // a quote may be doubled inside quotes
+	bare     bool // it is a file of clauses, in which a quote may be doubled inside quotes
+	prolog   bool // and is named as Prolog
 	slashes  bool // `//` divides, as it does after Prolog's `is`
 	comments []Span
 
@@ -23,9 +24,14 @@ type scanner struct {
 	text    string // of a word, an integer or a sign; the content of quotes
 	at      Span
 	lastEnd int // of the token before
+
+	// In a file of clauses, `//` after a term divides.
+	endsTerm bool
+	ofAtoms  uint64 // a bit for each open parenthesis, set if it holds the arguments of an atom
 }
 
 func (s *scanner) scan() {
+	before, beforeText := s.tok, s.text
 	s.lastEnd = s.at.End
 	start, closed := s.skipSpace(s.at.End)
 	rest := s.src[start:]
@@ -39,12 +45,16 @@ func (s *scanner) scan() {
 		size = s.word(rest)
 	case isDigit(r):
 		size = s.number(rest)
+	case s.prolog && (r == '"' || r == '\''):
+		size = s.prologQuote(rest)
 	case plain == '"' || plain == '\'':
 		size = s.quote(rest, plain, size)
 	default:
 		size = s.sign(rest, r, size)
 	}
-	s.at = Span{start, start + size}
+	if s.at = (Span{start, start + size}); s.bare {
+		s.follow(before, beforeText)
+	}
 }
 
 // skipSpace passes spaces and comments. It stops at a comment that is not closed.
@@ -56,8 +66,8 @@ func (s *scanner) skipSpace(i int) (next int, closed bool) {
 		case unicode.IsSpace(source.PlainRune(r)):
 			i += size
 			continue
-		case r == '%' || strings.HasPrefix(rest, "//") && !s.slashes:
-			size = prefix(rest, func(r rune) bool { return r != '\n' })
+		case r == '%' || strings.HasPrefix(rest, "//") && !s.divides(rest):
+			size = prefix(rest, func(r rune) bool { return !source.EndsLine(r) })
 		case strings.HasPrefix(rest, "/*"):
 			inside, _, found := strings.Cut(rest[2:], "*/")
 			if !found {
@@ -123,7 +133,7 @@ func (s *scanner) quote(rest string, mark rune, i int) int {
 		i += size
 		next, nextSize := peek()
 		switch {
-		case r == mark && next == mark && s.prolog, r == '\\' && (next == '"' || next == '\''):
+		case r == mark && next == mark && s.bare, r == '\\' && (next == '"' || next == '\''):
 			r, i = next, i+nextSize
 		case r == mark:
 			s.tok, s.text = quoted, norm.NFC.String(text.String())
@@ -135,12 +145,16 @@ func (s *scanner) quote(rest string, mark rune, i int) int {
 		}
 		text.WriteRune(r)
 	}
-	s.tok, s.text = illegal, fmt.Sprintf("this quote is never closed: %c is missing before the end of the line", mark)
+	s.tok, s.text = illegal, unclosed(mark)
 	return i
 }
 
+func unclosed(mark rune) string {
+	return fmt.Sprintf("this quote is never closed: %c is missing before the end of the line", mark)
+}
+
 func (s *scanner) sign(rest string, r rune, size int) int {
-	if s.slashes && strings.HasPrefix(rest, "//") {
+	if strings.HasPrefix(rest, "//") { // a comment has been skipped
 		s.tok, s.text = divide, "//"
 		return 2
 	}

@@ -6,25 +6,23 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/dustin/go-humanize/english"
 	"golang.org/x/text/width"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 )
-
-// A CSV file does not say where its title ends or whether it has a header. What
-// the cells make plain is taken in silence, a guess gets a warning that names the
-// row, and what could be read in two ways is refused. An import that names its
-// columns, or says `without header`, leaves nothing to guess.
 
 // A Table is the facts of a CSV file.
 type Table struct {
 	Width    int
 	Rows     [][]datalog.Const
 	Warnings source.Diagnostics
+	// Repeat, if it has a message, names the first row that gives the same fact as an earlier one
+	// only because some columns are left out. That matters to a total, and to nothing else.
+	Repeat source.Diagnostic
 }
 
 type tableParser struct {
@@ -35,22 +33,26 @@ type tableParser struct {
 	header  row
 	body    []row
 	columns []int // the ones to take
+
+	separator string
 }
 
 // ParseTable reads the file of `import "…" as name`. An error is a source.Diagnostics unless ctx has ended.
 func ParseTable(ctx context.Context, src *source.File, d *Import) (*Table, error) {
-	rows, err := readRows(ctx, src)
+	rows, separator, err := readRows(ctx, src)
 	if err != nil {
 		return nil, err
 	}
-	t := &tableParser{src: src, decl: d, body: rows}
+	t := &tableParser{src: src, decl: d, body: rows, separator: string(separator)}
 	switch {
 	case len(rows) == 0:
 		t.errorf(0, "the table is empty, so the number of arguments of %s is unknown: give it a header", d.As.Name)
+	case d.Headless:
+		if t.usedColumns(); d.Columns != nil && len(d.Columns) != len(t.columns) {
+			t.errorf(rows[0][0].offset, "the table has %s, but the import names %d", english.Plural(len(t.columns), "column", ""), len(d.Columns))
+		}
 	case d.Columns != nil:
 		t.findColumns()
-	case d.Headless:
-		t.usedColumns()
 	default:
 		t.skipTitle()
 		t.usedColumns()
@@ -59,6 +61,7 @@ func ParseTable(ctx context.Context, src *source.File, d *Import) (*Table, error
 	if t.Width = len(t.columns); len(t.errors) == 0 {
 		t.convert()
 		t.checkTotal()
+		t.checkQuotes()
 	}
 	return &t.Table, t.errors.Err()
 }
@@ -80,110 +83,7 @@ func (r row) text(column int) string {
 	return r[column].text
 }
 
-// heading makes "Serial no." and serial_no the same.
-func heading(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '_' || !inWord(r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, text)
-}
-
-// findColumns takes as the header the first row that has all the named columns.
-func (t *tableParser) findColumns() {
-	var nearest row
-	var missing *Ident
-	for i, most := 0, -1; i < len(t.body); i++ {
-		r := t.body[i]
-		var absent *Ident
-		t.columns = nil
-		for _, want := range t.decl.Columns {
-			named := func(c cell) bool { return heading(c.text) == heading(want.Name) }
-			if column := slices.IndexFunc(r, named); column < 0 {
-				absent = want
-			} else if t.columns = append(t.columns, column); slices.ContainsFunc(r[column+1:], named) && len(t.columns) == len(t.decl.Columns) {
-				t.errorf(r[column].offset, "two columns are headed %s: rename one", want.Name)
-			}
-		}
-		if absent == nil {
-			t.header, t.body = r, t.body[i+1:]
-			return
-		}
-		if len(t.columns) > most || len(t.columns) == most && nearest.filled() == 1 && r.filled() > 1 {
-			nearest, missing, most = r, absent, len(t.columns)
-		}
-	}
-	var headings []string
-	for _, c := range nearest {
-		headings = append(headings, c.text)
-	}
-	t.errorf(nearest[0].offset, "no column is headed %s%s", missing.Name, source.DidYouMean(missing.Name, headings))
-}
-
-// skipTitle drops the first rows of a wider table if they have one cell each, or fewer than the rest.
-func (t *tableParser) skipTitle() {
-	cells := len(t.body[len(t.body)/2])
-	first := slices.IndexFunc(t.body, func(r row) bool { return r.filled() > 1 && len(r) >= cells })
-	if first <= 0 {
-		return
-	}
-	if slices.ContainsFunc(t.body[first], func(c cell) bool { return isValue(c.text) }) {
-		t.warnf(t.body[0][0].offset, "this row has too few cells, so it is taken for a title and gives no fact: a header below it would make that certain")
-	}
-	t.body = t.body[first:]
-}
-
-// usedColumns leaves out the margins: columns without even a heading.
-func (t *tableParser) usedColumns() {
-	for column := range t.body[0] {
-		if slices.ContainsFunc(t.body, func(r row) bool { return r.text(column) != "" }) {
-			t.columns = append(t.columns, column)
-		}
-	}
-}
-
-// guessHeader decides whether the first row is a header or a fact.
-func (t *tableParser) guessHeader() {
-	first, rest := t.body[0], t.body[1:]
-	var headsValues, hasValue, recurs bool
-	for _, column := range t.columns {
-		text, values, words := first.text(column), 0, 0
-		for _, r := range rest {
-			if below := r.text(column); isValue(below) {
-				values++
-			} else if below != "" {
-				words++
-				recurs = recurs || below == text && !sameCells(r, first)
-			}
-		}
-		hasValue = hasValue || isValue(text)
-		headsValues = headsValues || text != "" && !isValue(text) && values > words
-	}
-	name := t.decl.As.Name
-	switch {
-	case headsValues && !hasValue:
-	case hasValue && !headsValues:
-		return
-	case recurs:
-		t.warnf(first[0].offset, "this row looks like those below it, so it is taken for a fact: "+
-			"write `as %s without header` if it is one, or name the columns, as in `as %s(%s)`", name, name, t.example(first))
-		return
-	default:
-		t.warnf(first[0].offset, "this row could be a header or a fact, and is taken for a header: "+
-			"write `as %s(%s)` if it is one, or else `as %s without header`", name, t.example(first), name)
-	}
-	t.header, t.body = first, rest
-}
-
-// example returns the headings as an import would name them.
-func (t *tableParser) example(header row) string {
-	var names []string
-	for _, column := range t.columns {
-		names = append(names, datalog.Symbol(strings.ToLower(excerpt(header.text(column)))).String())
-	}
-	return strings.Join(names, ", ")
-}
+func (t *tableParser) line(r row) int { return t.src.Position(r[0].offset).Line }
 
 func sameCells(a, b row) bool {
 	return slices.EqualFunc(a, b, func(x, y cell) bool { return x.text == y.text })
@@ -196,17 +96,22 @@ func (t *tableParser) convert() {
 	}
 	type sample struct{ number, word *cell }
 	samples := make([]sample, len(t.columns))
+	var taken []row
 	for _, r := range t.body {
 		if sameCells(r, t.header) { // repeated on each page, or where two files were joined
 			continue
 		}
 		if len(r) <= slices.Max(t.columns) || r[min(len(r), len(model)):].filled() > 0 {
-			t.errorf(r[0].offset, "this row has %s, but line %d has %d", english.Plural(len(r), "cell", ""), t.src.Position(model[0].offset).Line, len(model))
+			t.errorf(r[0].offset, "this row has %s, but line %d has %d", english.Plural(len(r), "cell", ""), t.line(model), len(model))
 			continue
 		}
 		values := make([]datalog.Const, len(t.columns))
 		for i, column := range t.columns {
 			c, s := &r[column], &samples[i]
+			if t.decl.Columns != nil && t.decl.Columns[i].Text {
+				values[i] = datalog.Symbol(c.text)
+				continue
+			}
 			values[i] = t.value(*c)
 			if _, isInt := values[i].Int(); isInt && s.number == nil {
 				s.number = c
@@ -214,11 +119,63 @@ func (t *tableParser) convert() {
 				s.word = c
 			}
 		}
-		t.Rows = append(t.Rows, values)
+		t.Rows, taken = append(t.Rows, values), append(taken, r)
 	}
+	t.checkRepeats(taken)
 	for _, s := range samples {
 		if s.number != nil && s.word != nil {
-			t.warnf(s.word.offset, "%q is not an integer, though its column has integers such as %s", excerpt(s.word.text), s.number.text)
+			t.warnf(s.word.offset, "%q is not an integer, though its column has integers such as %s: if they are codes, %s",
+				excerpt(s.word.text), s.number.text, asText)
+		}
+	}
+}
+
+const asText = "name the column in the import with `as text` after it"
+
+// checkRepeats warns of the first row whose fact an earlier row has given.
+func (t *tableParser) checkRepeats(rows []row) {
+	if len(t.errors) > 0 {
+		return
+	}
+	first := make(map[uint64]int, len(rows))
+	for i, values := range t.Rows {
+		var hash uint64
+		for _, c := range values {
+			hash = core.Mix(hash, c.Hash())
+		}
+		at, seen := first[hash]
+		if !seen || !slices.Equal(t.Rows[at], values) {
+			first[hash] = i
+			continue
+		}
+		r, earlier := rows[i], rows[at]
+		switch {
+		case sameCells(r, earlier):
+			t.warnf(r[0].offset, "this row repeats line %d, and the two give one fact: remove it, or add a column that tells them apart", t.line(earlier))
+			return
+		case slices.ContainsFunc(t.columns, func(column int) bool { return r[column].text != earlier[column].text }):
+			t.warnf(r[0].offset, "this row differs from line %d only in how a value is written, and the two give one fact: to keep them apart, %s", t.line(earlier), asText)
+			return
+		case t.Repeat.Message == "":
+			t.Repeat = t.src.Errorf(r[0].offset, "this row gives the same fact as line %d, so a total over %s takes the two as one: import a column that tells them apart",
+				t.line(earlier), t.decl.As.Name)
+		}
+	}
+}
+
+// checkQuotes warns of a cell whose lines would each make a whole row. That is valid CSV, but comes of two stray quotes.
+func (t *tableParser) checkQuotes() {
+	for _, r := range slices.Concat([]row{t.header}, t.body) {
+		for i, c := range r {
+			if c.lines == 0 {
+				continue
+			}
+			lines := strings.Split(c.text, "\n")
+			if i+strings.Count(lines[0], t.separator) >= len(r)-1 && strings.Count(lines[len(lines)-1], t.separator) >= i {
+				t.warnf(c.offset, "this quote runs on to line %d, so %d rows are one: if it is part of the text, quote the cell and double it",
+					t.src.Position(c.offset).Line+c.lines, c.lines+1)
+				return
+			}
 		}
 	}
 }
@@ -229,16 +186,16 @@ func (t *tableParser) checkTotal() {
 		return
 	}
 	last := t.body[len(t.body)-1]
-	label := last[slices.IndexFunc(last, func(c cell) bool { return c.text != "" })]
+	label := last.label()
 	if slices.Contains([]string{"total", "totals", "grandtotal", "sum"}, heading(label.text)) {
 		t.warnf(label.offset, "this row looks like a total, but is taken for a fact: remove it if it is none")
 	}
 }
 
 var (
-	// A zero in front marks a code, such as 007. Three zeros after a point could be a thousand.
-	wholeNumber = regexp.MustCompile(`^([-+]?(?:0|[1-9]\d*))(?:[.,](?:00?|0000+))?$`)
-	otherNumber = regexp.MustCompile(`^[-+]?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE][-+]\d+|[1-9]\d{0,2}((,\d{3})+(\.\d+)?|([ ']\d{3})+([.,]\d+)?|(\.\d{3}){1,2}(,\d+)?))$`)
+	// A zero or a plus in front marks a code, such as 007. Three zeros after a point could be a thousand.
+	wholeNumber = regexp.MustCompile(`^(-?(?:0|[1-9]\d*))(?:[.,](?:00?|0000+))?$`)
+	otherNumber = regexp.MustCompile(`^-?(\d*[.,]\d+([eE][-+]?\d+)?|\d+[eE][-+]\d+|[1-9]\d{0,2}((,\d{3})+(\.\d+)?|([ ']\d{3})+([.,]\d+)?|(\.\d{3}){1,2}(,\d+)?))$`)
 )
 
 // digits returns text in ASCII if it may be a number, and otherwise "".
@@ -253,28 +210,21 @@ func isBoolean(text string) bool {
 	return strings.EqualFold(text, "true") || strings.EqualFold(text, "false")
 }
 
-// isValue reports whether a cell is a number or a boolean, which a heading seldom is.
-func isValue(text string) bool {
-	n := digits(text)
-	return isBoolean(text) || n != "" && (wholeNumber.MatchString(n) || otherNumber.MatchString(n))
-}
-
 func (t *tableParser) value(c cell) datalog.Const {
 	if isBoolean(c.text) {
 		return datalog.Bool(strings.EqualFold(c.text, "true"))
 	}
-	if !isValue(c.text) {
+	if n := digits(c.text); n == "" || !wholeNumber.MatchString(n) && !otherNumber.MatchString(n) {
 		return datalog.Symbol(c.text)
 	}
-	const orSkip = "or name the other columns in the import"
 	match := wholeNumber.FindStringSubmatch(digits(c.text))
 	if match == nil {
-		t.errorf(c.offset, "%s is a fraction, or has an exponent or its digits grouped, and there are only integers: write it in plain digits, "+orSkip, excerpt(c.text))
+		t.errorf(c.offset, "%s is a fraction, or has an exponent or its digits grouped, and there are only integers: write it in plain digits, or "+asText, excerpt(c.text))
 		return datalog.Const{}
 	}
 	n, err := strconv.ParseInt(match[1], 10, 64)
 	if err != nil {
-		t.errorf(c.offset, "%s does not fit in a 64-bit integer: put a letter before it, "+orSkip, excerpt(c.text))
+		t.errorf(c.offset, "%s does not fit in a 64-bit integer: "+asText, excerpt(c.text))
 	}
 	return datalog.Int(n)
 }

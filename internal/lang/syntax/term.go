@@ -18,7 +18,7 @@ func (p *parser) atom() *Atom {
 		p.expected("an atom such as `p` or `p(a, X)`")
 	case !namesPredicate(p.text):
 		p.fail("`%s` cannot name a predicate", p.text)
-	case p.prolog && isPrologBuiltIn(p.text) && p.peek() == lparen:
+	case p.bare && isPrologBuiltIn(p.text) && p.peek() == lparen:
 		p.fail("`%s` is Prolog's own, and beyond Datalog", p.text)
 	}
 	return p.anyAtom()
@@ -108,7 +108,9 @@ func (p *parser) factor() *Term {
 	default:
 		p.expected("a constant or a variable")
 	}
-	t.Span = p.since(start)
+	if t.Span = p.since(start); p.tok != comma && p.tok != rparen {
+		p.refuseOperator(p.at)
+	}
 	return t
 }
 

@@ -13,7 +13,7 @@ func (f *File) Tokens() iter.Seq2[Span, string] {
 		}
 	}
 	return func(yield func(Span, string) bool) {
-		s := scanner{src: string(text), prolog: f.Bare, slashes: true}
+		s := scanner{src: string(text), bare: f.Bare, prolog: f.Bare && IsProlog(f.Name), slashes: true}
 		for s.scan(); s.tok != eof && yield(s.at, s.tok.String()); {
 			s.scan()
 		}

@@ -15,6 +15,7 @@ func Walk(n Node, visit func(Node) bool) {
 	case *Import:
 		walkAll(w, n.Path, n.As)
 		walkAll(w, n.Columns...)
+		walkAll(w, n.Encoding)
 	case *Event:
 		walkAll(w, n.Name)
 		walkAll(w, n.Params...)
