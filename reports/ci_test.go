@@ -161,3 +161,27 @@ func TestSARIFOfRandomModelsFitsTheSchema(t *testing.T) {
 		sarif(t, reports.Options{}, checkedText(t, modeltest.Random(seed)))
 	}
 }
+
+func TestSARIFKeepsToWhatGitHubAsks(t *testing.T) {
+	text := written(t, reports.SARIF, reports.Options{}, checkedText(t, endlessCounter+`event e limit 1 { tell(p("a[0]\\")) } never no: p(_) never low: n(-1)`))
+	for _, want := range []string{`"executionSuccessful": true`, `"fullDescription"`, `"help"`, `p(\"a[0]\\\\\")`} {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %s in\n%s", want, text)
+		}
+	}
+}
+
+func TestAnnotationsFitTheRunner(t *testing.T) {
+	model := "context { n(0). }\nevent up when n(N), N < 300 { retract(n(N)); tell(n(N + 1)); tell(seen(N)) }\n"
+	for _, name := range strings.Split("abcdefghijkl", "") {
+		model += "never " + name + ": n(300)\n"
+	}
+	lines := strings.Split(strings.TrimSpace(written(t, reports.GitHub, reports.Options{}, checkedText(t, model))), "\n")
+	if len(lines) != 12 || !strings.Contains(lines[9], "2 errors more") {
+		t.Fatalf("%d lines, of which the tenth is %s", len(lines), lines[9])
+	}
+	_, text, _ := strings.Cut(lines[0][2:], "::")
+	if n := len([]rune(strings.ReplaceAll(text, "%0A", "\n"))); n > 4096 || !strings.Contains(text, "Why%0A") {
+		t.Errorf("%d characters: %s", n, text)
+	}
+}

@@ -2,6 +2,7 @@ package reports
 
 import (
 	"context"
+	"fmt"
 	"go/token"
 	"io"
 	"net/url"
@@ -18,7 +19,11 @@ import (
 
 const sarifSchema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 
-const longestFlow = 200 // beats
+const (
+	longestFlow = 200    // beats
+	mostResults = 25_000 // GitHub refuses a run with more
+	longestRule = 250    // characters of a description, where GitHub allows 1,024
+)
 
 type sarifLog struct {
 	Schema  string     `json:"$schema"`
@@ -46,6 +51,8 @@ type sarifRun struct {
 type sarifRule struct {
 	ID    string       `json:"id"`
 	Short sarifMessage `json:"shortDescription"`
+	Full  sarifMessage `json:"fullDescription"`
+	Help  sarifMessage `json:"help"`
 }
 
 type sarifMessage struct {
@@ -93,6 +100,7 @@ type sarifStep struct {
 func writeSARIF(_ context.Context, w io.Writer, results []Result, opts Options) error {
 	run := sarifRun{ColumnKind: "unicodeCodePoints", Results: []sarifResult{}}
 	driver := &run.Tool.Driver
+	// The tool has run, whatever it found. GitHub discards every result of a run that is marked otherwise.
 	driver.Name, driver.Rules, run.Invocations[0].Successful = "coda", []sarifRule{}, true
 	for _, r := range results {
 		if t := r.table(); t != nil {
@@ -101,10 +109,7 @@ func writeSARIF(_ context.Context, w io.Writer, results []Result, opts Options) 
 		for _, a := range alerts(r, opts) {
 			rule := slices.IndexFunc(driver.Rules, func(rule sarifRule) bool { return rule.ID == a.rule })
 			if rule < 0 {
-				rule, driver.Rules = len(driver.Rules), append(driver.Rules, sarifRule{a.rule, sarifText(a.meaning())})
-			}
-			if a.rule == ruleInvalid || a.rule == ruleUndecided {
-				run.Invocations[0].Successful = false
+				rule, driver.Rules = len(driver.Rules), append(driver.Rules, sarifRuleOf(&a))
 			}
 			run.Results = append(run.Results, sarifResult{
 				RuleID: a.rule, RuleIndex: rule, Level: a.level(), Message: sarifText(a.text()),
@@ -112,20 +117,38 @@ func writeSARIF(_ context.Context, w io.Writer, results []Result, opts Options) 
 			})
 		}
 	}
+	if extra := len(run.Results) - mostResults; extra > 0 {
+		slices.SortStableFunc(run.Results, func(a, b sarifResult) int { return strings.Compare(a.Level, b.Level) }) // errors first
+		run.Results = run.Results[:mostResults]
+		run.Results[0].Message.Text += fmt.Sprintf("\n\nThis file has no room for %s more.", story.Count(extra, "result"))
+	}
 	return document.Write(w, sarifLog{sarifSchema, "2.1.0", []sarifRun{run}}, true)
 }
 
-// sarifText escapes what SARIF would read as a placeholder or a link.
+func sarifRuleOf(a *alert) sarifRule {
+	meaning := story.Clip(a.meaning(), longestRule)
+	help := "Run `coda check` on the model for the whole message."
+	if a.property != nil {
+		help = "Run `coda check MODEL --only " + a.rule + "` for the whole story, and add `--suggest` to try repairs."
+	}
+	return sarifRule{a.rule, sarifText(meaning), sarifText(meaning + " A result is a place where coda could not confirm this."), sarifText(help)}
+}
+
+// sarifText escapes what SARIF would read as a placeholder or a link. Anywhere
+// else a backslash escapes nothing, so a bracket that cannot make a link stays as it is.
 func sarifText(text string) sarifMessage {
-	return sarifMessage{strings.NewReplacer("{", "{{", "}", "}}", `\`, `\\`, "[", `\[`, "]", `\]`).Replace(text)}
+	if strings.Contains(text, "](") {
+		text = strings.NewReplacer("[", `\[`, "]", `\]`).Replace(text)
+	}
+	return sarifMessage{strings.NewReplacer("{", "{{", "}", "}}").Replace(text)}
 }
 
 func sarifPlace(pos token.Position) (l sarifLocation) {
-	uri := url.URL{Path: portablePath(pos.Filename)}
-	if filepath.IsAbs(uri.Path) {
-		uri.Scheme, uri.Path = "file", "/"+strings.TrimPrefix(uri.Path, "/") // a Windows path has no slash first
+	path := portablePath(pos.Filename)
+	l.Physical.Artifact.URI = (&url.URL{Path: path}).String()
+	if filepath.IsAbs(path) {
+		l.Physical.Artifact.URI = source.FileURI(path)
 	}
-	l.Physical.Artifact.URI = uri.String()
 	l.Physical.Region.Line, l.Physical.Region.Column = pos.Line, pos.Column
 	return l
 }

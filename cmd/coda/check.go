@@ -161,6 +161,9 @@ func (c *checker) check(path string, choice batch.Choice) (*explore.Report, erro
 	if err != nil {
 		return nil, err
 	}
+	if slices.ContainsFunc(c.out.all(), func(out outputFlags) bool { return out.spares(source.Inputs(ctx)) != nil }) {
+		return nil, cancellation("not checked: a report cannot be written")
+	}
 	opts, progress := c.search.watched(c.cmd, path)
 	defer progress.Stop()
 	opts.Only, opts.Skip, opts.FailFast = choice.Only, choice.Skip, c.failFast

@@ -15,6 +15,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/output"
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/terminal"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -140,6 +141,9 @@ func (f *outputFlags) style(cmd *cobra.Command) terminal.Style {
 // write gives fill a buffer for the output. A file appears whole or not at all.
 // A closed pipe is no error, so that the command still ends with its own exit code.
 func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) error {
+	if err := f.spares(source.Inputs(cmd.Context())); err != nil {
+		return err
+	}
 	if err := output.Write(f.path, cmd.OutOrStdout(), fill); !output.ClosedPipe(err) {
 		return err
 	}
@@ -149,10 +153,20 @@ func (f *outputFlags) write(cmd *cobra.Command, fill func(io.Writer) error) erro
 // probe fails if the output could not be written or would replace one of the
 // inputs. It lets a command find that out before a long search.
 func (f *outputFlags) probe(inputs ...string) error {
+	if err := f.spares(inputs); err != nil {
+		return err
+	}
+	return output.Probe(f.path)
+}
+
+func (f *outputFlags) spares(inputs []string) error {
+	if output.IsStandard(f.path) {
+		return nil
+	}
 	for _, input := range inputs {
 		if output.Replaces(f.path, input) {
 			return errors.New("the output would replace " + input)
 		}
 	}
-	return output.Probe(f.path)
+	return nil
 }

@@ -73,6 +73,9 @@ func (f fmtFlags) format(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	if f.write || f.check {
+		formatted = savedLike(old, formatted)
+	}
 	fill := func(w io.Writer) error {
 		_, err := w.Write(formatted)
 		return err
@@ -87,6 +90,18 @@ func (f fmtFlags) format(cmd *cobra.Command, path string) error {
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), source.Sanitize(name))
 	return exitViolated
+}
+
+// savedLike gives formatted text the line endings and the byte-order mark of a UTF-8 file,
+// which are the editor's business and no part of the layout.
+func savedLike(old, formatted []byte) []byte {
+	if lines := bytes.Count(old, []byte("\n")); 2*bytes.Count(old, []byte("\r\n")) > lines {
+		formatted = bytes.ReplaceAll(formatted, []byte("\n"), []byte("\r\n"))
+	}
+	if mark := []byte("\ufeff"); bytes.HasPrefix(old, mark) {
+		formatted = append(mark, formatted...)
+	}
+	return formatted
 }
 
 // readSource reads a file, or standard input for "-", and returns the name for messages about it.

@@ -155,6 +155,39 @@ func TestLSPFollowsBuffersAndImports(t *testing.T) {
 	e.leave()
 }
 
+func TestLSPKeepsToTheProtocol(t *testing.T) {
+	t.Parallel()
+	e := startEditor(t)
+	e.call("initialize", "{}", "-32600")
+	for fields, code := range map[string]string{`"id": 1, "method": `: "-32700", `"id": 1`: "-32600"} {
+		if e.send(fields); !strings.Contains(e.receive(), `"id":null,"error":{"code":`+code) {
+			t.Errorf("no error %s for %s", code, fields)
+		}
+	}
+
+	// Neovim's :edit closes and opens at once, and drops what it had shown.
+	e.notify("didOpen", "m.coda", "main = x")
+	e.await("m.coda", "x is not defined")
+	e.notify("didClose", "m.coda", "")
+	e.notify("didOpen", "m.coda", "main = x")
+	clear(e.shown)
+	e.await("m.coda", "x is not defined")
+
+	// A table is mended by another program, or in a buffer.
+	table := filepath.Join(e.dir, "t.csv")
+	e.check(os.WriteFile(table, []byte("name,floor\npump,1.5\n"), 0o666))
+	e.notify("didChange", "m.coda", `import "t.csv" as dev`)
+	e.await("t.csv", "fraction")
+	e.check(os.WriteFile(table, []byte("name,floor\npump,1\n"), 0o666))
+	e.await("t.csv", "[]")
+	e.await("m.coda", "[]")
+	e.notify("didOpen", "t.csv", "name,floor\npump,2.5\n")
+	e.await("t.csv", "2.5 is a fraction")
+	e.notify("didChange", "t.csv", "name,floor\npump,2\n")
+	e.await("t.csv", "[]")
+	e.leave()
+}
+
 func TestLSPChecksOnSave(t *testing.T) {
 	t.Parallel()
 	e := startEditor(t, "--timeout", "1m")

@@ -40,7 +40,7 @@ func main() {
 	// Asking for SIGPIPE turns a closed pipe from a death into an error from Write.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx := interruptible()
-	err := rootCommand().ExecuteContext(ctx)
+	err := rootCommand().ExecuteContext(source.WithInputs(ctx))
 	code := conclude(os.Stderr, err)
 	if errors.Is(context.Cause(ctx), errInterrupted) {
 		code = exitInterrupted

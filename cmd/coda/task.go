@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/semantics"
@@ -32,6 +33,9 @@ func (t *task) run(cmd *cobra.Command, path string, do work) error {
 	defer cancel()
 	model, err := t.model.load(ctx, cmd, path)
 	if err != nil {
+		return err
+	}
+	if err := t.out.spares(source.Inputs(ctx)); err != nil {
 		return err
 	}
 	err = do(ctx, cmd, model)

@@ -16,6 +16,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -55,6 +56,7 @@ func Draw(ctx context.Context, w io.Writer, dot []byte, format Format) error {
 	j, cache := job{dot, format, limit - budget.Used()}, wasmcache.Dir()
 	picture, code, err := runChild(ctx, j, cache)
 	if code == 2 && cache != wasmcache.Nowhere { // the library panics if its cache is damaged or full
+		_ = os.RemoveAll(filepath.Join(cache, "go-graphviz")) // so that the next picture fills it anew
 		picture, code, err = runChild(ctx, j, wasmcache.Nowhere)
 	}
 	switch {

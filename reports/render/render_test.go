@@ -91,4 +91,14 @@ func TestADamagedCacheIsNoObstacle(t *testing.T) {
 		t.Fatalf("damaged %d files: %v", damaged, err)
 	}
 	draw()
+	draw()
+	sound, _ := filepath.Glob(filepath.Join(cache, "coda", "*", "*", "*"))
+	for _, path := range sound {
+		if info, err := os.Stat(path); err != nil || info.Size() == 1000 {
+			t.Errorf("%s is still damaged: %v", path, err)
+		}
+	}
+	if len(sound) == 0 {
+		t.Error("the cache was not filled again")
+	}
 }

@@ -44,7 +44,8 @@ func (o *outline) read(ctx context.Context, path string, top bool) {
 		case *syntax.Main:
 			o.hasMain = o.hasMain || top
 		case *syntax.Import:
-			if imported := source.Beside(path, d.Path.Name); isModel(imported) {
+			imported := source.Beside(path, d.Path.Name)
+			if source.NoteInput(ctx, imported); isModel(imported) {
 				o.read(ctx, imported, false)
 			}
 		}

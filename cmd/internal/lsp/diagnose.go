@@ -44,19 +44,32 @@ type diagnoser struct {
 // A burst of keys is taken as one edit.
 const pause = 100 * time.Millisecond
 
+// An editor says nothing when an import changes that it does not hand to this server, so those are looked at.
+const pollPeriod = time.Second
+
 func (s *server) diagnose(ctx context.Context) {
 	d := &diagnoser{server: s, verdicts: map[string]verdict{}, published: map[string][]protocol.Diagnostic{}}
-	for {
+	poll := time.NewTicker(pollPeriod)
+	defer poll.Stop()
+	for last := (&workspace{}); ; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-s.wake:
+		case <-poll.C:
+			if !last.outdated() {
+				continue
+			}
 		}
 		time.Sleep(pause)
 		round, cancel := context.WithCancel(ctx)
 		s.mu.Lock()
 		w, saved := s.snapshot(round), maps.Clone(s.saved)
-		s.cancel = cancel
+		s.cancel, last = cancel, w
+		for uri := range s.opened {
+			d.published[uri] = nil // which differs from any list
+		}
+		clear(s.opened)
 		select {
 		case <-s.wake: // the snapshot has that edit too
 		default:

@@ -44,16 +44,10 @@ type server struct {
 	mu     sync.Mutex
 	open   map[string]*file
 	saved  map[string]bool // the files whose models are still to be checked
+	opened map[string]bool // the URIs whose diagnostics the editor has dropped, since it has opened them anew
 	cancel context.CancelFunc
 	wake   chan struct{}
 }
-
-type stream struct {
-	io.Reader
-	io.Writer
-}
-
-func (stream) Close() error { return nil }
 
 // Serve talks to one editor until it leaves or ctx ends.
 func Serve(ctx context.Context, in io.Reader, out io.Writer, opts Options) error {
@@ -61,9 +55,9 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, opts Options) error
 	defer cancel()
 	s := &server{
 		Options: opts, exit: make(chan struct{}, 1),
-		open: map[string]*file{}, saved: map[string]bool{}, cancel: func() {}, wake: make(chan struct{}, 1),
+		open: map[string]*file{}, saved: map[string]bool{}, opened: map[string]bool{}, cancel: func() {}, wake: make(chan struct{}, 1),
 	}
-	s.conn = jsonrpc2.NewConn(ctx, jsonrpc2.NewBufferedStream(stream{in, out}, jsonrpc2.VSCodeObjectCodec{}),
+	s.conn = jsonrpc2.NewConn(ctx, newStream(in, out),
 		jsonrpc2.HandlerWithError(s.handle).SuppressErrClosed(), jsonrpc2.SetLogger(log.New(opts.Log, "coda lsp: ", 0)))
 	go s.diagnose(ctx)
 	select {
@@ -89,6 +83,8 @@ func (s *server) handle(ctx context.Context, _ *jsonrpc2.Conn, req *jsonrpc2.Req
 		default:
 		}
 		return nil, nil
+	case req.Method == protocol.MethodInitialize && s.started:
+		return nil, &jsonrpc2.Error{Code: jsonrpc2.CodeInvalidRequest, Message: "initialize comes only once"}
 	case req.Method == protocol.MethodInitialize:
 		s.started = true
 		return s.capabilities(), nil
@@ -157,6 +153,7 @@ func (s *server) update(req *jsonrpc2.Request) error {
 	switch req.Method {
 	case protocol.MethodTextDocumentDidOpen:
 		s.open[path] = &file{newText(p.TextDocument.Text), path, uri}
+		s.opened[uri] = true
 	case protocol.MethodTextDocumentDidChange:
 		if n := len(p.ContentChanges); n > 0 {
 			s.open[path] = &file{newText(p.ContentChanges[n-1].Text), path, uri}
@@ -176,7 +173,8 @@ func (s *server) update(req *jsonrpc2.Request) error {
 
 // snapshot returns the files as they are now. The caller holds the lock.
 func (s *server) snapshot(ctx context.Context) *workspace {
-	return &workspace{ctx: ctx, open: maps.Clone(s.open), disk: map[string]*file{}, parsed: map[string]*unit{}}
+	return &workspace{ctx: ctx, open: maps.Clone(s.open), disk: map[string]*file{}, stamps: map[string]stamp{}, tables: map[string]bool{},
+		bytes: map[string][]byte{}, parsed: map[string]*unit{}}
 }
 
 func (o Options) limited(ctx context.Context) (context.Context, context.CancelFunc) {

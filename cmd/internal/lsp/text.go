@@ -12,28 +12,35 @@ import (
 	protocol "github.com/tliron/glsp/protocol_3_16"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
 // A text is a file as the editor has it and as coda reads it. An editor counts
 // UTF-16 units in its own lines. coda counts bytes of the decoded text, in which
-// accents are composed and a few more characters end a line.
+// accents are composed and a few more characters may end a line.
 type text struct {
 	raw     string
 	decoded string   // source.Decode changes no offset in it
 	lines   []string // of raw
 	starts  []int    // where each line starts in decoded
+
+	replacer *strings.Replacer
 }
 
 var (
-	lineEnd     = regexp.MustCompile("\r\n|\r|\n")
-	rareLineEnd = strings.NewReplacer("\u0085", "\n", "\u2028", "\n", "\u2029", "\n", "\ufeff", " ")
+	lineEnd   = regexp.MustCompile("\r\n|\r|\n")
+	marks     = strings.NewReplacer("\ufeff", " ")
+	rareLines = strings.NewReplacer("\u0085", "\n", "\u2028", "\n", "\u2029", "\n", "\ufeff", " ")
 )
 
-func decodePiece(piece string) string { return norm.NFC.String(rareLineEnd.Replace(piece)) }
+func (t *text) decodePiece(piece string) string { return norm.NFC.String(t.replacer.Replace(piece)) }
 
 func newText(raw string) *text {
-	t := &text{raw: raw}
+	t := &text{raw: raw, replacer: marks}
+	if source.HasRareLines(raw) {
+		t.replacer = rareLines
+	}
 	if strings.Contains(raw, "\r") {
 		t.lines = lineEnd.Split(raw, -1)
 	} else {
@@ -45,7 +52,7 @@ func newText(raw string) *text {
 			decoded.WriteByte('\n')
 		}
 		t.starts = append(t.starts, decoded.Len())
-		decoded.WriteString(decodePiece(line))
+		decoded.WriteString(t.decodePiece(line))
 	}
 	t.decoded = decoded.String()
 	return t
@@ -57,7 +64,7 @@ func (t *text) advance(line int, more func(offset, column int) bool) (offset, co
 	offset = t.starts[line]
 	for rest := t.lines[line]; rest != ""; {
 		piece := rest[:max(norm.NFC.NextBoundaryInString(rest, true), 1)]
-		bytes, units := len(decodePiece(piece)), 0
+		bytes, units := len(t.decodePiece(piece)), 0
 		for _, r := range piece {
 			units += utf16.RuneLen(r)
 		}
@@ -117,5 +124,5 @@ func uriOf(path string) string {
 	if abs, err := filepath.Abs(path); err == nil {
 		path = abs
 	}
-	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
+	return source.FileURI(filepath.ToSlash(path))
 }

@@ -29,8 +29,28 @@ func (f *file) location(s syntax.Span) protocol.Location {
 // isModel reports whether the file has declarations. An open buffer is taken
 // for a model unless its name says otherwise.
 func (f *file) isModel() bool {
-	ext := strings.ToLower(filepath.Ext(f.path))
-	return ext != ".dl" && ext != ".pl"
+	return !strings.EqualFold(filepath.Ext(f.path), ".dl") && !syntax.IsProlog(f.path)
+}
+
+// A stamp tells whether a file on disk has changed. That of a missing file is zero.
+type stamp struct{ size, modified int64 }
+
+func stampOf(path string) stamp {
+	info, err := os.Stat(path)
+	if err != nil {
+		return stamp{}
+	}
+	return stamp{info.Size(), info.ModTime().UnixNano()}
+}
+
+// outdated reports whether a file that was read from the disk, or missed there, has changed since.
+func (w *workspace) outdated() bool {
+	for path, old := range w.stamps {
+		if stampOf(path) != old {
+			return true
+		}
+	}
+	return false
 }
 
 // A workspace is the files at one moment, for one piece of work.
@@ -39,6 +59,9 @@ type workspace struct {
 	open   map[string]*file // by path
 	disk   map[string]*file
 	parsed map[string]*unit
+	stamps map[string]stamp
+	tables map[string]bool   // the paths that are imported with `as`
+	bytes  map[string][]byte // of the files on disk that are not Unicode, whose import may name their encoding
 }
 
 // A unit is a file with as much of it as parses.
@@ -55,6 +78,7 @@ func (w *workspace) file(path string) (*file, error) {
 	if f := w.disk[path]; f != nil {
 		return f, nil
 	}
+	w.stamps[path] = stampOf(path)
 	// A pipe or a device could block the server, or be its own input.
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, errors.New("it is not a plain file")
@@ -70,6 +94,9 @@ func (w *workspace) file(path string) (*file, error) {
 	if utf8.Valid(data) && !strings.Contains(string(data), "\x00") { // an editor shows its accents as they are
 		raw = strings.TrimPrefix(string(data), "\ufeff")
 	}
+	if !source.IsUnicode(data) {
+		w.bytes[path] = data
+	}
 	w.disk[path] = &file{newText(raw), path, uriOf(path)}
 	return w.disk[path], nil
 }
@@ -79,6 +106,12 @@ func (w *workspace) read(path string) ([]byte, error) {
 	f, err := w.file(path)
 	if err != nil {
 		return nil, err
+	}
+	if data, ok := w.bytes[path]; ok {
+		return data, nil
+	}
+	if w.open[path] != nil { // the editor has decoded it, whatever encoding its import names
+		return []byte("\ufeff" + f.decoded), nil
 	}
 	return []byte(f.decoded), nil
 }
@@ -110,7 +143,9 @@ func (w *workspace) closure(root *file) []*unit {
 	units, seen := []*unit{w.parse(root, root.isModel())}, map[string]bool{root.path: true}
 	for i := 0; i < len(units) && i < most; i++ {
 		for _, d := range units[i].tree.Decls {
-			if d, ok := d.(*syntax.Import); ok && d.As == nil {
+			if d, ok := d.(*syntax.Import); ok && d.As != nil {
+				w.tables[imported(units[i].file, d)] = true
+			} else if ok {
 				path := imported(units[i].file, d)
 				if f, err := w.file(path); err == nil && !seen[path] {
 					seen[path], units = true, append(units, w.parse(f, strings.EqualFold(filepath.Ext(path), ".coda")))
@@ -131,7 +166,10 @@ func (w *workspace) models() (models [][]*unit) {
 		units := w.closure(w.open[path])
 		models = append(slices.DeleteFunc(models, func(other []*unit) bool { return has(units, other[0].path) }), units)
 	}
-	return models
+	return slices.DeleteFunc(models, func(units []*unit) bool {
+		ext := strings.ToLower(filepath.Ext(units[0].path))
+		return w.tables[units[0].path] || ext == ".csv" || ext == ".tsv"
+	})
 }
 
 func has(units []*unit, path string) bool {

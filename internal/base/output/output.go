@@ -29,7 +29,7 @@ func Write(path string, stdout io.Writer, fill func(io.Writer) error) error {
 }
 
 // File writes beside the file and then renames, so a failure leaves what was
-// there. It follows symbolic links and keeps permissions. A device or a pipe
+// there. It follows symbolic links and keeps the owner and permissions. A device or a pipe
 // cannot be replaced, and is written as it is.
 func File(path string, fill func(io.Writer) error) error {
 	target, old, err := locate(path)
@@ -49,6 +49,7 @@ func File(path string, fill func(io.Writer) error) error {
 	}
 	defer discard(f)
 	if old != nil {
+		keepOwner(f, old)
 		_ = f.Chmod(old.Mode().Perm()) // some file systems have no permissions
 	}
 	if err := buffered(path, f, fill); err != nil {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 )
@@ -13,7 +14,11 @@ import (
 type plain struct{ w io.Writer }
 
 func (p plain) Write(data []byte) (int, error) {
-	for rest := data; len(rest) > 0; {
+	escaped := data
+	if bytes.Contains(data, []byte("##")) { // these start the commands of CI runners
+		escaped = []byte(strings.NewReplacer("##[", `##\u005b`, "##vso[", `##vso\u005b`).Replace(string(data)))
+	}
+	for rest := escaped; len(rest) > 0; {
 		i := bytes.IndexFunc(rest, func(r rune) bool {
 			return r > '~' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r))
 		})
