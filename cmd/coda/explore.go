@@ -32,6 +32,7 @@ return, with the fewest events that lead to it.`,
 	}
 	f.model.register(cmd)
 	f.search.register(cmd, reduceNone)
+	f.search.registerEngine(cmd)
 	f.out.register(cmd, "text", "json")
 	countFlag(cmd, &f.interleavings, "interleavings", "also list up to this many runs", 0)
 	return cmd

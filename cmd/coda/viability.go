@@ -29,6 +29,7 @@ The exit code is 0 whatever the answer, or 3 if a limit ended the search.`,
 	}
 	f.model.register(cmd)
 	f.search.register(cmd, reduceAll)
+	f.search.registerEngine(cmd)
 	f.out.register(cmd, "text", "json")
 	return cmd
 }

@@ -2,13 +2,11 @@ package search
 
 import (
 	"context"
-	"slices"
 
-	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit"
-	"github.com/codacheck/coda/internal/search/lts"
+	"github.com/codacheck/coda/internal/search/explicit/analysis"
 	"github.com/codacheck/coda/internal/search/projection"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -16,8 +14,14 @@ import (
 // States are the reachable states of a model, or a part of them if the search was Stopped.
 type States struct {
 	result.Search
+	Analyses
+}
+
+// Analyses are what both engines can say of their states. Census and Viability return, with an error, what they have so far.
+type Analyses interface {
 	projection.Source
-	Graph *explicit.Graph // nil if they are sets
+	Census(ctx context.Context) (*result.Census, error)
+	Viability(ctx context.Context) (*result.Viability, error)
 }
 
 // Explore finds the states of a model, with the engine that suits it.
@@ -43,41 +47,5 @@ func exploreEach(ctx context.Context, m *core.Model, opts result.Options, spend 
 	if err != nil {
 		return nil, err
 	}
-	return &States{g.Search, &graphSource{graph: g}, g}, nil
-}
-
-// graphSource projects an explicit graph.
-type graphSource struct {
-	graph  *explicit.Graph
-	system lts.System
-}
-
-func (s *graphSource) Project(ctx context.Context, shown *projection.Shown, most int) (d *projection.Diagram, err error) {
-	if s.system == nil {
-		if s.system, err = lts.Searched(ctx, s.graph); err != nil {
-			return nil, err
-		}
-	}
-	if d, err = projection.Of(ctx, s.system, shown, most); err == nil && !s.graph.Complete {
-		d.Cut = true
-	}
-	return d, err
-}
-
-func (s *graphSource) Facts(ctx context.Context, shown *projection.Shown) (facts projection.Value, _ error) {
-	seen := map[*datalog.Fact]bool{}
-	for id := range int64(s.graph.Len()) {
-		state := s.graph.State(id)
-		value, err := shown.In(ctx, state.Context)
-		if err != nil {
-			return nil, err
-		}
-		for _, f := range value {
-			if state.Stable() && !seen[f] {
-				seen[f], facts = true, append(facts, f)
-			}
-		}
-	}
-	slices.SortFunc(facts, (*datalog.Fact).Compare)
-	return facts, context.Cause(ctx)
+	return &States{g.Search, analysis.Of(g)}, nil
 }

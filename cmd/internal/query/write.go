@@ -8,12 +8,13 @@ import (
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // Document returns the reply for JSON.
 func (r *Reply) Document() document.Query {
 	starts := func(s Starts) document.Starts {
-		return document.Starts{Count: s.Count, When: document.ConditionOf(s.When)}
+		return document.Starts{Count: result.CountOf(s.Count), When: document.ConditionOf(s.When)}
 	}
 	doc := document.Query{Version: document.Version, Model: r.Model.Path, Goal: r.Goal.Text(nil), After: story.Texts(r.After),
 		Variables: append([]string{}, r.Goal.Vars()...), Starts: r.Starts, Holds: starts(r.Holds), OtherStarts: r.Others}

@@ -26,17 +26,17 @@ func TestRandomModelsAgree(t *testing.T) {
 			t.Fatal(err)
 		}
 		want := literal.Document().Outcomes
-		if got := reduced.Document().Outcomes; !slices.Equal(got, want) || reduced.Contexts != literal.Contexts {
-			t.Fatalf("seed %v: reduced has %q in %v contexts, literal %q in %v", seed, got, reduced.Contexts, want, literal.Contexts)
+		if got := reduced.Document().Outcomes; !slices.Equal(got, want) || reduced.Census.Contexts != literal.Census.Contexts {
+			t.Fatalf("seed %v: reduced has %q in %v contexts, literal %q in %v", seed, got, reduced.Census.Contexts, want, literal.Census.Contexts)
 		}
-		for i, o := range literal.Outcomes {
-			if a, b := o.Trace.Events(), reduced.Outcomes[i].Trace.Events(); len(a) != len(b) {
+		for i, o := range literal.Census.Outcomes {
+			if a, b := o.Trace.Events(), reduced.Census.Outcomes[i].Trace.Events(); len(a) != len(b) {
 				t.Errorf("seed %d: %s after %q and after %q", seed, o.Value, a, b)
 			}
 		}
 		for _, s := range []*Survey{literal, reduced} {
 			var sum int64
-			for _, n := range s.ByRule {
+			for _, n := range s.Census.ByRule {
 				sum += n.Big().Int64()
 			}
 			if sum != s.Transitions.Big().Int64() {

@@ -22,11 +22,11 @@ const longestStory = 40 // beats
 // Document returns the survey for JSON.
 func (s *Survey) Document() document.Exploration {
 	doc := document.Exploration{
-		Search: document.SearchOf(s.Search), Queue: s.Queue, Initial: s.Initial,
-		ByRule: byName(s.ByRule), ByAxiom: byName(s.ByAxiom), Contexts: s.Contexts,
+		Search: document.SearchOf(s.Search), Queue: s.Queue, Initial: s.Census.Initial,
+		ByRule: byName(s.Census.ByRule), ByAxiom: byName(s.Census.ByAxiom), Contexts: s.Census.Contexts,
 		Outcomes: []string{}, Shortest: []document.Way{}, MoreInterleavings: s.More,
 	}
-	for _, o := range s.Outcomes {
+	for _, o := range s.Census.Outcomes {
 		start, _ := story.Choices(o.Trace.Start)
 		doc.Outcomes = append(doc.Outcomes, o.Value)
 		doc.Shortest = append(doc.Shortest, document.Way{Outcome: o.Value, Start: start, Events: o.Trace.Events()})
@@ -94,40 +94,40 @@ func (s *Survey) writeFigures(w io.Writer, style terminal.Style) {
 	row := func(name string, n result.Count, note string) {
 		fmt.Fprintln(w, strings.TrimRight(fmt.Sprintf("  %-12s %*s  %s", name, width, n, style.Dim(note)), " "))
 	}
-	row("states", s.States, s.Initial.String()+" initial")
-	row("contexts", s.Contexts, "")
+	row("states", s.States, s.Census.Initial.String()+" initial")
+	row("contexts", s.Census.Contexts, "")
 	row("transitions", s.Transitions, "")
 	for _, rule := range []core.Rule{core.Enew, core.Eman, core.Edrop, core.Ehdr1, core.Ehdr2, core.Eexpr} {
-		if s.ByRule[rule].Int() > 0 {
-			row("  "+string(rule), s.ByRule[rule], "")
+		if s.Census.ByRule[rule].Int() > 0 {
+			row("  "+string(rule), s.Census.ByRule[rule], "")
 		}
 	}
-	axioms := slices.SortedFunc(maps.Keys(s.ByAxiom), func(a, b core.Rule) int {
-		return cmp.Or(s.ByAxiom[b].Compare(s.ByAxiom[a]), cmp.Compare(a, b))
+	axioms := slices.SortedFunc(maps.Keys(s.Census.ByAxiom), func(a, b core.Rule) int {
+		return cmp.Or(s.Census.ByAxiom[b].Compare(s.Census.ByAxiom[a]), cmp.Compare(a, b))
 	})
 	if len(axioms) > 0 {
 		fmt.Fprintln(w, "  by axiom")
 	}
 	for _, axiom := range axioms {
-		row("  "+string(axiom), s.ByAxiom[axiom], "")
+		row("  "+string(axiom), s.Census.ByAxiom[axiom], "")
 	}
 }
 
 func (s *Survey) writeOutcomes(w io.Writer, style terminal.Style) {
 	switch {
-	case len(s.Outcomes) == 0 && s.Complete:
+	case len(s.Census.Outcomes) == 0 && s.Complete:
 		fmt.Fprintf(w, "\n%s: main never returns\n", style.Bold("No outcome"))
 		return
-	case len(s.Outcomes) == 0:
+	case len(s.Census.Outcomes) == 0:
 		fmt.Fprintf(w, "\n%s\n", style.Bold("No outcome was found"))
 		return
 	}
-	fmt.Fprintf(w, "\n%s\n", style.Bold(story.Count(len(s.Outcomes), "outcome")))
+	fmt.Fprintf(w, "\n%s\n", style.Bold(story.Count(len(s.Census.Outcomes), "outcome")))
 	width := 0
-	for _, o := range s.Outcomes {
+	for _, o := range s.Census.Outcomes {
 		width = max(width, min(source.Width(source.Sanitize(o.Value)), 30))
 	}
-	for _, o := range s.Outcomes {
+	for _, o := range s.Census.Outcomes {
 		line := "  " + source.Pad(source.Sanitize(o.Value), width) + "  " + source.Sanitize(story.After(o.Trace))
 		if with, _ := story.Choices(o.Trace.Start); len(with) > 0 {
 			line += style.Dim(source.Sanitize(", starting with " + story.List(with)))

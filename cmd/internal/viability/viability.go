@@ -3,18 +3,18 @@
 package viability
 
 import (
+	"cmp"
 	"context"
 	"go/token"
 	"slices"
 
-	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/findings/condition"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -25,14 +25,14 @@ type Report struct {
 
 	// Starts counts the initial contexts seen. From a Safe one no run meets an
 	// adaptation failure, and from an Unsafe one some run does.
-	Starts       int
+	Starts       result.Count
 	AllStarts    bool // none is missing, so the sets have conditions
 	Safe, Unsafe Set
 }
 
 // A Set is some of the initial contexts.
 type Set struct {
-	Count int
+	Count result.Count
 	When  condition.Condition
 }
 
@@ -48,64 +48,49 @@ type Variation struct {
 type Case struct {
 	Expr              *core.Expr
 	Chosen, Restarted bool
-	Causes            []Cause // of its restarts
-}
-
-// CauseKind says whose step breaks a goal.
-type CauseKind string
-
-// The kinds of cause, as JSON spells them.
-const (
-	ByEvent       CauseKind = "event" // its effects or its handler
-	ByUndo        CauseKind = "undo"
-	ByApplication CauseKind = "application" // noticed only after the next event
-)
-
-// A Cause makes the goal of a running case false, after which the case restarts.
-type Cause struct {
-	Kind  CauseKind
-	Pos   token.Position // of the event, the case with the undo, or the tell or retract
-	Event *core.Event
+	Causes            []result.Cause // of its restarts
 }
 
 // Analyze explores a model. A limit is no error, unless it leaves no search at all.
 func Analyze(ctx context.Context, model *semantics.Model, opts explore.Options) (*Report, error) {
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
-	g, err := explore.Explore(ctx, model, opts)
+	states, err := search.Explore(ctx, core.Open(*model), result.Options(opts))
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{Search: core.Open(*g).Search}
-	a := &analysis{Report: r, graph: g, cases: map[*core.Site]*Case{}, owners: map[*core.Site]*Variation{}}
-	a.list()
-	grace, release := budget.Grace(ctx)
+	r := &Report{Search: states.Search}
+	ctx, release := budget.Grace(ctx)
 	defer release()
-	if err := a.run(grace); err != nil && r.Stopped == nil {
+	found, err := states.Viability(ctx)
+	r.list(found)
+	r.describeStarts(ctx, found)
+	if err = cmp.Or(err, context.Cause(ctx)); result.StatusOf(nil, err, false) == result.Broken && err != nil && ctx.Err() == nil {
+		return nil, err
+	} else if err != nil && r.Stopped == nil {
 		r.Complete, r.Stopped = false, err
-	}
-	for _, v := range r.Variations {
-		slices.SortFunc(v.Fails, source.Compare)
-		for _, c := range v.Cases {
-			slices.SortFunc(c.Causes, func(a, b Cause) int { return source.Compare(a.Pos, b.Pos) })
-		}
 	}
 	return r, nil
 }
 
-type analysis struct {
-	*Report
-	graph    *explore.Graph
-	reversed *walk.Reversed[edge]
-	cases    map[*core.Site]*Case
-	owners   map[*core.Site]*Variation
+func (r *Report) describeStarts(ctx context.Context, found *result.Viability) {
+	r.Starts, r.AllStarts, r.Safe.Count, r.Unsafe.Count = found.Starts, found.AllStarts, found.Safe.Count, found.Unsafe.Count
+	switch {
+	case !r.AllStarts:
+	case found.Listed == nil:
+		r.Safe.When, r.Unsafe.When = condition.Of(found.Safe.Cover, found.Unsafe.Cover), condition.Of(found.Unsafe.Cover, found.Safe.Cover)
+	default:
+		index := condition.New(found.Listed)
+		r.Safe.When = index.Describe(ctx, func(i int) bool { return found.Safe.Members[i] })
+		r.Unsafe.When = index.Describe(ctx, func(i int) bool { return found.Unsafe.Members[i] })
+	}
 }
 
 // list finds the variations. Which cases are chosen and restarted is known from
 // the search itself, since the reduced graph has no edges for the steps of a handler.
-func (a *analysis) list() {
-	parameters := map[string]*Variation{}
-	for _, body := range a.Model.Bodies {
+func (r *Report) list(found *result.Viability) {
+	parameters, listed := map[string]*Variation{}, map[*core.Site]bool{}
+	for _, body := range r.Model.Bodies {
 		for e := range body.Walk {
 			var v *Variation
 			var cases []*core.Expr
@@ -116,87 +101,20 @@ func (a *analysis) list() {
 				if parameters[e.Site.Name] == nil {
 					parameters[e.Site.Name] = &Variation{Pos: e.Site.Pos, Parameter: e.Site.Name}
 				}
-				v, cases = parameters[e.Site.Name], e.Kids[:1]
+				v, cases = parameters[e.Site.Name], []*core.Expr{e.Case()}
 			}
 			for _, option := range cases {
-				if a.cases[option.Site] != nil {
+				if listed[option.Site] {
 					continue // a val is written once, however often it is named
 				}
 				if v.Cases == nil {
-					a.Variations = append(a.Variations, v)
+					r.Variations = append(r.Variations, v)
 				}
-				c := &Case{Expr: option, Chosen: a.Coverage.Chosen[option.Site], Restarted: a.Coverage.Restarted[option.Site]}
-				v.Cases, a.cases[option.Site], a.owners[option.Site] = append(v.Cases, c), c, v
+				c := &Case{Expr: option, Chosen: r.Coverage.Chosen[option.Site], Restarted: r.Coverage.Restarted[option.Site], Causes: found.Causes[option.Site]}
+				v.Cases, listed[option.Site] = append(v.Cases, c), true
+				v.Fails = slices.Compact(slices.SortedFunc(slices.Values(append(v.Fails, found.Fails[option.Site]...)), source.Compare))
 			}
 		}
 	}
-	slices.SortStableFunc(a.Variations, func(v, w *Variation) int { return source.Compare(v.Pos, w.Pos) })
-}
-
-func (a *analysis) state(id int) *core.State { return core.Open(a.graph.State(int64(id))) }
-
-func (a *analysis) run(ctx context.Context) (err error) {
-	var starts []datalog.Context
-	var failed, cut []int
-	for id := range a.graph.Len() {
-		if id%1024 == 0 && ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		marks := a.graph.Marks(int64(id))
-		if marks&explore.Initial != 0 {
-			starts = append(starts, a.state(id).Context)
-		}
-		if marks&explore.Cut != 0 {
-			cut = append(cut, id)
-		}
-		if marks&explore.Failed != 0 {
-			if fails, err := a.noteFailure(ctx, a.state(id)); err != nil {
-				return err
-			} else if fails {
-				failed = append(failed, id)
-			}
-		}
-	}
-	if a.reversed, err = reverse(ctx, a.graph); err != nil {
-		return err
-	}
-	unsafe, doubtful := a.reaching(ctx, failed), a.reaching(ctx, cut)
-	if err := context.Cause(ctx); err != nil {
-		return err // a part of either set would make a start look safe
-	}
-	// A search lists every start before any other state.
-	a.Starts, a.AllStarts = len(starts), a.Complete || len(starts) < a.graph.Len()
-	index := condition.New(starts)
-	describe := func(in func(start int) bool) (s Set) {
-		for i := range starts {
-			if in(i) {
-				s.Count++
-			}
-		}
-		if a.AllStarts {
-			s.When = index.Describe(ctx, in)
-		}
-		return s
-	}
-	a.Safe = describe(func(i int) bool { return !unsafe.Has(i) && !doubtful.Has(i) })
-	a.Unsafe = describe(func(i int) bool { return unsafe.Has(i) })
-	if err := a.blame(ctx); err != nil {
-		return err
-	}
-	return context.Cause(ctx)
-}
-
-// noteFailure reports whether s is an adaptation failure, and records it with the variations that were tried.
-func (a *analysis) noteFailure(ctx context.Context, s *core.State) (bool, error) {
-	if _, why, err := a.Model.Rules.Run(ctx, s); err != nil || why != core.Failed {
-		return false, err
-	}
-	redex := s.Turn().Focus
-	tried, _ := core.Dispatch(redex, s.Env)
-	for _, c := range tried {
-		if v := a.owners[c.Site]; !slices.Contains(v.Fails, redex.Site.Pos) {
-			v.Fails = append(v.Fails, redex.Site.Pos)
-		}
-	}
-	return true, nil
+	slices.SortStableFunc(r.Variations, func(v, w *Variation) int { return source.Compare(v.Pos, w.Pos) })
 }

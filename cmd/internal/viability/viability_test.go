@@ -132,9 +132,9 @@ func TestRandomModelsAgainstTheReference(t *testing.T) {
 				t.Errorf("seed %d: a cut-off search claims too much", seed)
 			}
 		}
-		mixed += min(whole.Safe.Count, whole.Unsafe.Count, 1)
+		mixed += min(whole.Safe.Count.Int(), whole.Unsafe.Count.Int(), 1)
 		if !cut.Complete {
-			partial += min(cut.Safe.Count+cut.Unsafe.Count, 1)
+			partial += min(cut.Safe.Count.Add(cut.Unsafe.Count).Int(), 1)
 		}
 	}
 	if mixed < 3 || partial < 3 {
@@ -145,7 +145,7 @@ func TestRandomModelsAgainstTheReference(t *testing.T) {
 func TestManyStarts(t *testing.T) {
 	r := analyze(t, modeltest.Load(t, `context { maybe s(1..16). }
 		main = adapt { <- s(1), s(2). 1  <- not s(16). 2 }`, semantics.Options{}), explore.Options{})
-	if got := fmt.Sprint(r.Safe.Count, r.Starts, r.Safe.When); got != "40960 65536 not s(16) or (s(1) and s(2))" {
+	if got := fmt.Sprint(r.Safe.Count, r.Starts, r.Safe.When); got != "40,960 65,536 not s(16) or (s(1) and s(2))" {
 		t.Errorf("got %s", got)
 	}
 }

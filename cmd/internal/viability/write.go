@@ -6,11 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // known returns whether something can happen, or nil if the search cannot tell.
@@ -25,7 +24,7 @@ func (v *Variation) restarts() bool {
 	return slices.ContainsFunc(v.Cases, func(c *Case) bool { return c.Restarted })
 }
 
-func (c *Case) goal() string { return c.Expr.Kids[0].String() }
+func (c *Case) goal() string { return c.Expr.Ask().String() }
 
 // Document returns the report for JSON.
 func (r *Report) Document() document.Viability {
@@ -123,11 +122,11 @@ func (r *Report) future(c *Case) string {
 	var causes []string
 	for _, cause := range c.Causes {
 		switch cause.Kind {
-		case ByEvent:
+		case result.ByEvent:
 			causes = append(causes, cause.Event.Name)
-		case ByUndo:
+		case result.ByUndo:
 			causes = append(causes, "the undo of the case at "+r.place(cause.Pos))
-		case ByApplication:
+		case result.ByApplication:
 			causes = append(causes, "any event after its own change at "+r.place(cause.Pos))
 		}
 	}
@@ -148,32 +147,32 @@ func (r *Report) future(c *Case) string {
 
 // safety says from which starts no dispatch fails.
 func (r *Report) safety() (lines []string) {
-	share := func(n int) string {
-		return fmt.Sprintf("%s of %s", humanize.Comma(int64(n)), story.Count(r.Starts, "initial context"))
+	share := func(n result.Count) string {
+		return fmt.Sprintf("%s of %s", n, story.Many(r.Starts, "initial context"))
 	}
 	const safe, unsafe = "Safe from adaptation failure", "Can fail to adapt"
 	all := "."
-	if r.Starts > 1 {
-		all = " from each of the " + story.Count(r.Starts, "initial context") + "."
+	if r.Starts.Int() > 1 {
+		all = " from each of the " + story.Many(r.Starts, "initial context") + "."
 	}
 	switch {
-	case !r.AllStarts && r.Unsafe.Count > 0:
-		return []string{fmt.Sprintf("%s from at least %s. Of the others nothing is known.", unsafe, story.Count(r.Unsafe.Count, "initial context"))}
-	case !r.AllStarts || r.Safe.Count+r.Unsafe.Count == 0:
+	case !r.AllStarts && r.Unsafe.Count.Int() > 0:
+		return []string{fmt.Sprintf("%s from at least %s. Of the others nothing is known.", unsafe, story.Many(r.Unsafe.Count, "initial context"))}
+	case !r.AllStarts || r.Safe.Count.Add(r.Unsafe.Count).Int() == 0:
 		return []string{"It is unknown from which initial contexts the program is safe from adaptation failure."}
 	case r.Safe.Count == r.Starts:
 		return []string{safe + all}
 	case r.Unsafe.Count == r.Starts:
 		return []string{unsafe + all}
 	}
-	unknown := r.Starts - r.Safe.Count - r.Unsafe.Count
-	if unknown == 0 && r.Safe.When.Exact {
+	unknown := r.Starts.Sub(r.Safe.Count).Sub(r.Unsafe.Count)
+	if unknown.Int() == 0 && r.Safe.When.Exact {
 		return []string{fmt.Sprintf("%s exactly when %s (%s).", safe, r.Safe.When, share(r.Safe.Count))}
 	}
 	for i, s := range []Set{r.Safe, r.Unsafe} {
 		what := []string{safe, unsafe}[i]
 		switch {
-		case s.Count == 0:
+		case s.Count.Int() == 0:
 		case s.When.Exact:
 			lines = append(lines, fmt.Sprintf("%s when %s (%s).", what, s.When, share(s.Count)))
 		case s.When.Terms == nil:
@@ -182,7 +181,7 @@ func (r *Report) safety() (lines []string) {
 			lines = append(lines, fmt.Sprintf("%s from %s, which have no short condition; for example when %s.", what, share(s.Count), s.When))
 		}
 	}
-	if unknown > 0 {
+	if unknown.Int() > 0 {
 		lines = append(lines, fmt.Sprintf("Unknown for %s.", share(unknown)))
 	}
 	return lines

@@ -13,20 +13,11 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A Literal says whether a start has a fact.
-type Literal struct {
-	Fact   *datalog.Fact
-	Absent bool
-}
-
-func (l Literal) String() string {
-	if l.Absent {
-		return "not " + l.Fact.String()
-	}
-	return l.Fact.String()
-}
+type Literal = result.Literal
 
 // A Condition holds where one of its Terms does or, if Negated, where none does.
 // A term is a conjunction.
@@ -100,8 +91,16 @@ func follows(f, g *datalog.Fact) bool {
 	return err == nil && next == g.Args()[last]
 }
 
-// A condition with more literals than this is not short.
-const mostLiterals = 100
+// Of returns the condition for a set of starts that were too many to list, from its cover and that of the others.
+func Of(members, others result.Cover) Condition {
+	switch {
+	case others.Whole && (!members.Whole || size(others.Terms) < size(members.Terms)):
+		return Condition{Terms: others.Terms, Negated: true, Exact: true}
+	case members.Whole:
+		return Condition{Terms: members.Terms, Exact: true}
+	}
+	return Condition{Terms: members.Terms[:min(len(members.Terms), 1)]}
+}
 
 // Starts are distinct initial contexts.
 type Starts struct {
@@ -159,8 +158,8 @@ func (s *Starts) Describe(ctx context.Context, in func(start int) bool) Conditio
 			others = append(others, p)
 		}
 	}
-	terms, exact := s.cover(ctx, members, others, mostLiterals)
-	room := mostLiterals
+	terms, exact := s.cover(ctx, members, others, result.MostLiterals)
+	room := result.MostLiterals
 	if exact {
 		room = size(terms) - 1
 	}
@@ -187,7 +186,7 @@ func (s *Starts) condition(terms [][]literal, negated, exact bool) Condition {
 			if shownWithNot := l%2 == 1 != negated; shownWithNot {
 				l = s.reworded(l)
 			}
-			literals = append(literals, Literal{s.facts[l/2], l%2 == 1})
+			literals = append(literals, Literal{Fact: s.facts[l/2], Absent: l%2 == 1})
 		}
 		c.Terms = append(c.Terms, literals)
 	}
@@ -211,7 +210,7 @@ func (s *Starts) reworded(l literal) literal {
 	return l
 }
 
-func size(terms [][]literal) (n int) {
+func size[L any](terms [][]L) (n int) {
 	for _, term := range terms {
 		n += len(term)
 	}
@@ -242,7 +241,7 @@ func (s *Starts) cover(ctx context.Context, members, others []point, room int) (
 func (s *Starts) grow(members, others []point) (term []literal) {
 	seed := members[0]
 	for in, out := slices.Clone(members), slices.Clone(others); len(out) > 0; {
-		l := s.best(seed, in, out, len(term) >= mostLiterals/2)
+		l := s.best(seed, in, out, len(term) >= result.MostLiterals/2)
 		fails := func(p point) bool { return !p.satisfies(l) }
 		term, in, out = append(term, l), slices.DeleteFunc(in, fails), slices.DeleteFunc(out, fails)
 	}

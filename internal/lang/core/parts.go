@@ -31,6 +31,9 @@ func (e *Expr) Body() *Expr {
 	return e.Kids[1]
 }
 
+// Case returns that of a Dlet.
+func (e *Expr) Case() *Expr { return e.Kids[0] }
+
 // HasUndo reports whether a Case or a Running case has an undo.
 func (e *Expr) HasUndo() bool {
 	return e.Kind == Case && len(e.Kids) > 2 || e.Kind == Running && len(e.Kids) > 4

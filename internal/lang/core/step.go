@@ -67,6 +67,14 @@ type Label struct {
 // GoalText returns the goal of the case or guard, with its values put in.
 func (l *Label) GoalText() string { return l.Goal.Chosen.Text(l.Values) }
 
+// Rechecked returns the goal that a Brk4 has found false. Its inputs are Values.
+func (l *Label) Rechecked() *Goal {
+	if len(l.Values) > len(l.Goal.Inputs) {
+		return l.Goal.Chosen
+	}
+	return l.Goal
+}
+
 // Pure reports whether the step only computed: it neither touched the context
 // nor entered or left a case or dlet.
 func (l *Label) Pure() bool {

@@ -3,17 +3,18 @@ package document
 import (
 	"github.com/codacheck/coda/internal/findings/condition"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // Viability is the document of `coda viability`. In a search that is not
 // complete, what has not been seen to happen is null.
 type Viability struct {
 	Search
-	Variations []Variation `json:"variations"`
-	Starts     int         `json:"starts"`
-	AllStarts  bool        `json:"allStarts"`
-	Safe       Starts      `json:"safe"`
-	Unsafe     Starts      `json:"unsafe"`
+	Variations []Variation  `json:"variations"`
+	Starts     result.Count `json:"starts"`
+	AllStarts  bool         `json:"allStarts"`
+	Safe       Starts       `json:"safe"`
+	Unsafe     Starts       `json:"unsafe"`
 }
 
 // A Variation is the cases between one pair of braces, or the dlets of one parameter.
@@ -44,8 +45,8 @@ type Cause struct {
 
 // Starts is a set of initial contexts.
 type Starts struct {
-	Count int        `json:"count"`
-	When  *Condition `json:"when,omitempty"`
+	Count result.Count `json:"count"`
+	When  *Condition   `json:"when,omitempty"`
 }
 
 // A Condition holds where all the literals of one of its terms do or, if it is negated, of none.

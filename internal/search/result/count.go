@@ -41,6 +41,9 @@ func (c Count) Int() int {
 // Add returns c + d.
 func (c Count) Add(d Count) Count { return BigCount(new(big.Int).Add(c.Big(), d.Big())) }
 
+// Sub returns c - d.
+func (c Count) Sub(d Count) Count { return BigCount(new(big.Int).Sub(c.Big(), d.Big())) }
+
 // Compare orders two counts.
 func (c Count) Compare(d Count) int { return c.Big().Cmp(d.Big()) }
 

@@ -1,14 +1,13 @@
-package viability
+package analysis
 
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/walk"
 )
 
@@ -25,11 +24,11 @@ type edge struct {
 	label *core.Label
 }
 
-func reverse(ctx context.Context, g *explore.Graph) (*walk.Reversed[edge], error) {
+func reverse(ctx context.Context, g *explicit.Graph) (*walk.Reversed[edge], error) {
 	return walk.Reverse(ctx, g.Len(), func(yield func(int, edge) bool) {
 		for id := range g.Len() {
-			for sealed := range g.Out(int64(id)) {
-				if line := core.Open(sealed); !yield(int(line.To), edge{id, line.Label}) {
+			for line := range g.Out(int64(id)) {
+				if !yield(int(line.To), edge{id, line.Label}) {
 					return
 				}
 			}
@@ -38,7 +37,7 @@ func reverse(ctx context.Context, g *explore.Graph) (*walk.Reversed[edge], error
 }
 
 // reaching returns the states from which one of the targets can be reached.
-func (a *analysis) reaching(ctx context.Context, targets []int) *walk.Queue[struct{}] {
+func (a *viability) reaching(ctx context.Context, targets []int) *walk.Queue[struct{}] {
 	q := new(walk.Queue[struct{}])
 	q.Start(targets...)
 	for v := range q.Visit(ctx) {
@@ -55,7 +54,7 @@ type restarts struct {
 	states []int
 }
 
-func (a *analysis) blame(ctx context.Context) error {
+func (a *viability) blame(ctx context.Context) error {
 	type key struct {
 		site   *core.Site
 		values string
@@ -85,11 +84,8 @@ func (a *analysis) blame(ctx context.Context) error {
 	return nil
 }
 
-func (a *analysis) walkBack(ctx context.Context, group *restarts, q *walk.Queue[struct{}]) error {
-	c, goal := a.cases[group.label.Case], group.label.Goal
-	if len(group.label.Values) > len(goal.Inputs) {
-		goal = goal.Chosen
-	}
+func (a *viability) walkBack(ctx context.Context, group *restarts, q *walk.Queue[struct{}]) error {
+	goal := group.label.Rechecked()
 	var contexts intern.Table[datalog.Context]
 	var answers []bool
 	holds := func(in datalog.Context) (bool, error) {
@@ -117,35 +113,16 @@ func (a *analysis) walkBack(ctx context.Context, group *restarts, q *walk.Queue[
 				q.Reach(e.from, struct{}{})
 				continue
 			}
-			cause, err := a.cause(ctx, from, e.label)
-			if err != nil {
-				return err
+			origin := from.Origin
+			if e.label.Rule == core.Eexpr && e.label.Axiom == core.Brk4 { // the edge has the undos of an inner case in it
+				steps, _, err := walk.Steps(ctx, from)
+				if err != nil {
+					return err
+				}
+				origin = steps[0].To().Origin
 			}
-			if !slices.Contains(c.Causes, cause) {
-				c.Causes = append(c.Causes, cause)
-			}
+			a.Blame(from.Model, group.label.Case, e.label, origin)
 		}
 	}
 	return context.Cause(ctx)
-}
-
-// cause says whose an edge is that has changed the context.
-func (a *analysis) cause(ctx context.Context, from *core.State, l *core.Label) (Cause, error) {
-	origin := from.Origin
-	switch {
-	case l.Rule == core.Eman:
-		return Cause{ByEvent, l.Event.Event.Pos, l.Event.Event}, nil
-	case l.Rule == core.Eexpr && l.Axiom != core.Brk4:
-		return Cause{Kind: ByApplication, Pos: l.Pos}, nil
-	case l.Rule == core.Eexpr: // the edge has the undos of an inner case in it
-		steps, _, err := a.Model.Rules.Run(ctx, from)
-		if err != nil {
-			return Cause{}, err
-		}
-		origin = steps[0].To.Origin
-	}
-	if e, _ := a.Model.HandlerAt(origin); e != nil {
-		return Cause{ByEvent, e.Pos, e}, nil
-	}
-	return Cause{Kind: ByUndo, Pos: origin.Pos}, nil
 }

@@ -1,0 +1,63 @@
+package analysis
+
+import (
+	"context"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
+)
+
+// viability is the work of [States.Viability].
+type viability struct {
+	*result.Viability
+	graph    *explicit.Graph
+	reversed *walk.Reversed[edge]
+}
+
+// Viability finds the failures and the causes of restarts. With an error it returns what it has found so far.
+func (s *States) Viability(ctx context.Context) (*result.Viability, error) {
+	a := &viability{Viability: result.NewViability(), graph: s.graph}
+	return a.Viability, a.run(ctx)
+}
+
+func (a *viability) run(ctx context.Context) (err error) {
+	var starts []datalog.Context
+	var failed, cut []int
+	for id := range a.graph.Len() {
+		if id%1024 == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		marks := a.graph.Marks(int64(id))
+		if marks&result.Initial != 0 {
+			starts = append(starts, a.state(id).Context)
+		}
+		if marks&result.Cut != 0 {
+			cut = append(cut, id)
+		}
+		if marks&result.Failure != 0 {
+			if _, why, err := walk.Steps(ctx, a.state(id)); err != nil {
+				return err
+			} else if why == core.Failed {
+				failed = append(failed, id)
+				a.Fail(a.state(id).Control)
+			}
+		}
+	}
+	if a.reversed, err = reverse(ctx, a.graph); err != nil {
+		return err
+	}
+	unsafe, doubtful := a.reaching(ctx, failed), a.reaching(ctx, cut)
+	if err := context.Cause(ctx); err != nil {
+		return err // a part of either set would make a start look safe
+	}
+	// A search lists every start before any other state.
+	a.Listed, a.Starts, a.AllStarts = starts, result.CountOf(len(starts)), a.graph.Complete || len(starts) < a.graph.Len()
+	a.Safe = result.ListedStarts(len(starts), func(i int) bool { return !unsafe.Has(i) && !doubtful.Has(i) })
+	a.Unsafe = result.ListedStarts(len(starts), unsafe.Has)
+	return a.blame(ctx)
+}
+
+func (a *viability) state(id int) *core.State { return a.graph.State(int64(id)) }
