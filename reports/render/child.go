@@ -17,7 +17,7 @@ import (
 )
 
 func init() {
-	if os.Getenv(wasmcache.ChildVariable) == "" {
+	if !wasmcache.IsChild() {
 		return
 	}
 	if err := serve(); err != nil {

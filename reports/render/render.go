@@ -4,7 +4,9 @@
 // megabytes to a program and compiles its WebAssembly when the program starts.
 //
 // A layout cannot be interrupted, and may take minutes. So each picture is drawn by a
-// child process: the running program again, which this package takes over before main.
+// child process: the running program again, with one argument that names this package. Only
+// then does the package take the program over before main. The program's other packages may be
+// initialised in the child too.
 package render
 
 import (
@@ -77,8 +79,8 @@ func runChild(ctx context.Context, j job, cache string) (picture []byte, code in
 		return nil, 0, err
 	}
 	var stdout, stderr bytes.Buffer
-	child := exec.CommandContext(ctx, self)
-	child.Env = append(os.Environ(), wasmcache.ChildVariable+"=1", wasmcache.TempVariable()+"="+cache)
+	child := exec.CommandContext(ctx, self, wasmcache.ChildArgument)
+	child.Env = append(os.Environ(), wasmcache.TempVariable()+"="+cache)
 	child.Stdout, child.Stderr = &stdout, &stderr
 	stdin, err := child.StdinPipe() // it stays open, so that the child can tell when this process is gone
 	if err == nil {

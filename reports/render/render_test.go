@@ -9,6 +9,7 @@ import (
 	"image/png"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -100,5 +101,14 @@ func TestADamagedCacheIsNoObstacle(t *testing.T) {
 	}
 	if len(sound) == 0 {
 		t.Error("the cache was not filled again")
+	}
+}
+
+func TestTheEnvironmentCannotTakeAProgramOver(t *testing.T) {
+	t.Parallel()
+	self := exec.CommandContext(t.Context(), os.Args[0], "-test.list=TestTheEnvironment")
+	self.Env = append(os.Environ(), "CODA_RENDER_CHILD=1") // which once did
+	if out, err := self.CombinedOutput(); err != nil || !strings.Contains(string(out), t.Name()) {
+		t.Errorf("the program did not reach main: %v, %s", err, out)
 	}
 }

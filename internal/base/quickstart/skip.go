@@ -3,7 +3,6 @@
 package quickstart
 
 import (
-	"os"
 	_ "unsafe" // for go:linkname
 
 	"github.com/codacheck/coda/internal/base/wasmcache"
@@ -38,7 +37,7 @@ var cgraphTask initTask
 var gvcTask initTask
 
 func init() {
-	if os.Getenv(wasmcache.ChildVariable) == "" {
+	if !wasmcache.IsChild() {
 		// cgraph and gvc call into wasm as they are initialised, so they go with it.
 		wasmTask.state, cgraphTask.state, gvcTask.state = done, done, done
 	}

@@ -14,7 +14,7 @@ import (
 var temp, tempWasSet = os.LookupEnv(wasmcache.TempVariable())
 
 func init() {
-	if os.Getenv(wasmcache.ChildVariable) == "" {
+	if !wasmcache.IsChild() {
 		_ = os.Setenv(wasmcache.TempVariable(), wasmcache.Dir()) // it fails only for a malformed name
 	}
 }

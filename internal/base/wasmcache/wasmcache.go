@@ -13,8 +13,12 @@ import (
 	"runtime"
 )
 
-// ChildVariable is set in the environment of a process that is started only to draw.
-const ChildVariable = "CODA_RENDER_CHILD"
+// ChildArgument is the whole command line of a process that is started only to draw.
+// An environment variable would not do: it is inherited, and could end any program that links the library.
+const ChildArgument = "--be-the-child-of-github.com/codacheck/coda/reports/render"
+
+// IsChild reports whether this is such a process.
+func IsChild() bool { return len(os.Args) == 2 && os.Args[1] == ChildArgument }
 
 // Nowhere is a folder that cannot hold a cache, so the library does without.
 const Nowhere = os.DevNull
