@@ -42,6 +42,8 @@ func expectedFindings() map[string]findings {
 		"13-smart-home.coda":         {"trapped": `smokeAlarm`, "recovery": `smokeAlarm`},
 		"14-hospital.coda":           {"harmed": `liftSticks`},
 		"15-drone.coda":              {"recovery": `flyOut windRises`},
+		"17-stairwell.coda":          {"timed": `powerCut press`},
+		"18-philosophers.coda":       {"stuck": `(left\(\d\) ){4}sit\(1\) sit\(2\) sit\(3\) sit\(4\)`, "fed": `.*`},
 		"16-phone-adapter.coda": {
 			"syncs":            none,
 			"settles":          `rise\(crowd\) rise\(ended\) rise\((officePC|otherOfficePC)\) rise\(started\)`,
@@ -101,6 +103,8 @@ func TestVariants(t *testing.T) {
 		{model: "12-inventory.coda", opts: define("cuts", "2"), want: findings{"till_offline": `cut\(bar, garden\)`, "bar_online": `cut\(bar, office\) cut\(\w+, \w+\)`}},
 		{model: "13-smart-home.coda", opts: define("router_battery", "true")},
 		{model: "15-drone.coda", opts: define("planned", "2")},
+		{model: "17-stairwell.coda", old: "retract(timer(_, _))", new: "retract(timer(_, _)); retract(on(_))"},
+		{model: "18-philosophers.coda", opts: define("seats", "3")},
 	} {
 		t.Run(v.model, func(t *testing.T) {
 			text := strings.Replace(read(t, v.model), v.old, v.new, 1)
