@@ -144,7 +144,10 @@ func TestSubgoalsAgreeWithANaiveEvaluator(t *testing.T) {
 		body := g.scoped(1 + g.IntN(2))
 		path := []Rule{{Head: of("p", v("X")).Atom, Body: []Literal{of("u", v("X"))}},
 			{Head: of("p", v("Y")).Atom, Body: []Literal{of("p", v("X")), of("e", v("X"), v("Y"))}}}
-		p, err := NewProgram(append(path, Rule{Head: Atom{Name: "h"}, Body: body}), func(yield func(string, []Const) bool) {
+		// h, count(h) = 1 and k(2) all say that the body has a solution. The last takes a recursion through a subgoal.
+		above := []Rule{{Head: Atom{Name: "h"}, Body: body}, {Head: of("k", n(0)).Atom, Body: []Literal{of("d", n(0))}},
+			{Head: of("k", v("J")).Atom, Body: []Literal{of("k", v("I")), of("d", v("J")), is(v("J"), Eq, Term{Op: Add, Args: []Term{v("I"), total(Count, v("X"), of("h"))}})}}}
+		p, err := NewProgram(append(above, path...), func(yield func(string, []Const) bool) {
 			for _, c := range domain {
 				yield("d", []Const{c})
 			}
@@ -157,7 +160,7 @@ func TestSubgoalsAgreeWithANaiveEvaluator(t *testing.T) {
 		}
 		tried++
 		open := []*Fact{p.Fact("u", Int(1)), p.Fact("u", choose(g, Int(0), Int(2), Symbol("a"))), p.Fact("e", Int(1), choose(g, domain...))}
-		for _, asked := range [][]Literal{body, {of("h")}} {
+		for _, asked := range [][]Literal{body, {of("h")}, {is(total(Count, v("X"), of("h")), Eq, n(1))}, {of("k", n(2))}} {
 			goal, err := p.Compile(asked, nil)
 			if err != nil {
 				t.Fatalf("%v: %v", asked, err)

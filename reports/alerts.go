@@ -82,7 +82,7 @@ func alerts(r Result, opts Options) (all []alert) {
 		default:
 			for _, f := range p.Findings {
 				a.finding, a.detail = f, told(report, opts, p, f)
-				add(a, story.Headline(p, f), f.Pos, declared)
+				add(a, story.Headline(p, f), report.Model.OnDisk(f.Pos), declared)
 			}
 		}
 	}

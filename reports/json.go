@@ -8,6 +8,7 @@ import (
 	"github.com/codacheck/coda/internal/findings/sweep"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -38,6 +39,7 @@ func checkDocument(r Result, opts Options) document.Check {
 		return doc
 	}
 	doc.Search, doc.Contexts = document.SearchOf(report.Search), report.Contexts
+	doc.Advice = story.Advice(report.Search)
 	for _, p := range report.Properties {
 		doc.Properties = append(doc.Properties, document.PropertyOf(p, opts.Verbose))
 	}

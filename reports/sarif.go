@@ -161,7 +161,7 @@ func sarifFlows(a *alert) []sarifCodeFlow {
 	var flow sarifCodeFlow
 	steps := &flow.Threads[0].Steps
 	add := func(pos token.Position, text string) {
-		if !pos.IsValid() { // GitHub refuses a step without a place
+		if pos = a.finding.Start.Model.OnDisk(pos); !pos.IsValid() { // GitHub refuses a step without a place
 			pos = a.pos
 		}
 		step := sarifStep{sarifPlace(pos), len(*steps) + 1}

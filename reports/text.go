@@ -52,6 +52,9 @@ func (t *textReport) write(r Result) {
 	}
 	fmt.Fprint(t.w, title, "\n\n")
 	t.table()
+	if advice := story.Advice(t.report.Search); advice != "" {
+		fmt.Fprintln(t.w, "\n  "+t.style.Dim(advice))
+	}
 	t.stories()
 	fmt.Fprintln(t.w)
 	for _, sentence := range story.Stopped(t.report.Search) {

@@ -9,6 +9,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -25,6 +26,7 @@ func Check(ctx context.Context, m *core.Model, opts result.Options) (*result.Rep
 	if err := explicit.Check(ctx, r, opts, nil); err != nil {
 		return nil, err
 	}
+	evidence.WarnOfStoppedClock(ctx, r)
 	r.Warnings = append(r.Warnings, m.Overflows()...)
 	slices.SortStableFunc(r.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
 	return r, nil

@@ -123,7 +123,7 @@ func (s *Suite) WriteText(p story.Printer) {
 		fmt.Fprintf(p.W, "%s covers %s\n", p.Style.Bold(fmt.Sprint("test ", i+1)), source.Sanitize(story.List(covers)))
 		inner := p
 		inner.Indent += "  "
-		inner.Beats(story.Tell(t.Trace))
+		inner.Beats(story.FoldTicks(story.Tell(t.Trace)))
 		if t.Stuck != core.Returned && t.Stuck != core.Ended {
 			fmt.Fprintln(p.W, inner.Indent+source.Sanitize(play.Say(s.Model, play.EndOf(t.End(), t.Stuck))))
 		}

@@ -44,7 +44,7 @@ func (q *question) definition() []protocol.Location {
 	found := q.lookup(q.name)
 	defined := slices.ContainsFunc(found, func(s symbol) bool { return !s.minor })
 	for _, s := range found {
-		if (!s.minor || !defined) && len(locations) < most {
+		if (!s.minor || !defined) && s.unit.uri != "" && len(locations) < most {
 			locations = append(locations, s.unit.location(s.at))
 		}
 	}
@@ -120,7 +120,8 @@ func (q *question) completion() []protocol.CompletionItem {
 	if slices.ContainsFunc(q.unit.tree.Comments, func(c syntax.Span) bool { return c.Start < q.offset && q.offset <= c.End }) {
 		return items
 	}
-	spaces, words := []space{values, predicates}, append(syntax.Reserved(), "maybe", "oneof", "limit", "priority", "calm", "fair", "weakly", "eventually", "until", "leadsto", core.Finished)
+	spaces, words := []space{values, predicates}, append(syntax.Reserved(), "maybe", "oneof", "limit", "priority", "calm", "fair", "weakly", "eventually", "until", "leadsto",
+		"set", "atomic", "for", "count", "sum", "min", "max", core.Finished, core.Deadlock)
 	match := lead.FindStringSubmatch(text[strings.LastIndexByte(text[:q.offset], '\n')+1 : q.offset])
 	switch {
 	case match == nil:

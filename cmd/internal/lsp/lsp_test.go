@@ -57,6 +57,16 @@ func TestDefinitions(t *testing.T) {
 		"event °e  fun e x = 1  assume fair ‸e",
 		"event e(X) when p(°X) { retract(p(‸X)) }",
 		"on e(°Y) => ‸Y",
+		"on e(left, °Y) => ‸Y",
+		"event e { for p(°X) { for q(X, Y) { tell(r(‸X)) } } }",
+		"context { for node(°I): maybe up(‸I). }",
+		"property p for client(°C): {asked(C)} leadsto {got(‸C)}",
+		"never n: count(p(X)) = sum(‸X : q(°X))",
+		"never n: not (p(X)), not (q(°X), r(‸X))",
+		"never n: count(p(‸X)) > 1, q(°X)",
+		"main = set(°mode(a)); holds(‸mode(_))",
+		"fun set x = x  fun °mode x = x  main = set(‸mode(1))",
+		"import \"std/time\"  assume fair ‸tick",
 		"never °bad: p  expect ‸bad",
 		"fun °f x = x\nfun broken = (\nmain = ‸f 1",
 	} {
@@ -81,10 +91,17 @@ func TestHoverKeepsTheModelInsideItsFence(t *testing.T) {
 	}
 }
 
+func TestTheBuiltInEventsAreKnown(t *testing.T) {
+	got := ask(t, "import \"std/time\"\non ‸timeout(a) => ()").hover().Contents.(protocol.MarkupContent).Value
+	if !strings.Contains(got, "event timeout(T) when timer(T, 0)") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestCompletion(t *testing.T) {
 	const model = "context { up. }\nevent down\nfun send x = dlet ~mode = 1 when up in x\nnever bad: up\n"
 	for _, c := range []struct{ typed, has, lacks string }{
-		{"main = let y = 1 in ‸y", "y send up adapt", "x down"},
+		{"main = let y = 1 in ‸y", "y send up adapt atomic", "x down"},
 		{"fun g count = if co‸", "count send", "co"},
 		{"on ‸", "down", "send"},
 		{"assume fair d‸", "down app", "up"},

@@ -12,6 +12,8 @@ import (
 
 	protocol "github.com/tliron/glsp/protocol_3_16"
 
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/lang/resolve"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
@@ -19,7 +21,7 @@ import (
 // A file is the text of a buffer, or of a file on disk that no buffer has open.
 type file struct {
 	*text
-	path, uri string
+	path, uri string // a built-in file has no uri
 }
 
 func (f *file) location(s syntax.Span) protocol.Location {
@@ -149,6 +151,9 @@ func (w *workspace) closure(root *file) []*unit {
 				path := imported(units[i].file, d)
 				if f, err := w.file(path); err == nil && !seen[path] {
 					seen[path], units = true, append(units, w.parse(f, strings.EqualFold(filepath.Ext(path), ".coda")))
+				} else if err != nil && d.Path.Name == core.StdTime && !seen[core.StdTime] {
+					builtIn := &file{text: newText(resolve.StdTime), path: core.StdTime}
+					seen[core.StdTime], units = true, append(units, w.parse(builtIn, true))
 				}
 			}
 		}

@@ -168,9 +168,13 @@ func WhyNot(ctx context.Context, s *core.State, a core.Instance) string {
 	}
 	var literals, failing []string
 	for _, l := range e.Guard.Literals {
-		l.Atom, _ = l.Bind(bound) // arithmetic that fails is shown as it stands
+		l = l.With(bound)
 		literals = append(literals, l.String())
-		if ground := !slices.ContainsFunc(l.Args, func(t datalog.Term) bool { return t.Var != "" || t.Op != 0 }); ground && fails(ctx, s, l) {
+		ground := !slices.ContainsFunc(l.Args, func(t datalog.Term) bool { return t.Var != "" || t.Op != 0 })
+		if l.Nested() {
+			ground = !slices.ContainsFunc(slices.Collect(l.Variables()), func(name string) bool { return slices.Contains(e.Guard.Vars(), name) })
+		}
+		if ground && fails(ctx, s, l) {
 			failing = append(failing, l.String())
 		}
 	}

@@ -91,7 +91,14 @@ func (r *repairer) complement(s *core.State, cases []*core.Expr, arg *core.Expr)
 
 // opposite negates a literal as written. Its variables, but for the program's, become `_`.
 func opposite(file *syntax.File, l *syntax.Literal, inputs []string) string {
-	if l.Atom == nil {
+	// A minimum or maximum may have no value, and then the opposite comparison fails too.
+	partial := func(t *syntax.Term) bool { return t.Kind == syntax.TotalTerm && t.Op >= datalog.Min }
+	switch {
+	case l.Body != nil:
+		return file.Slice(l.Body)
+	case l.Op == datalog.In || l.Atom == nil && (partial(l.Left) || partial(l.Right)):
+		return "not (" + file.Slice(l) + ")"
+	case l.Atom == nil:
 		op := map[datalog.Op]datalog.Op{datalog.Eq: datalog.Ne, datalog.Ne: datalog.Eq, datalog.Lt: datalog.Ge,
 			datalog.Ge: datalog.Lt, datalog.Gt: datalog.Le, datalog.Le: datalog.Gt}[l.Op]
 		return file.Slice(l.Left) + " " + op.String() + " " + file.Slice(l.Right)
@@ -208,6 +215,12 @@ func (r *repairer) undos(p *result.Property, f *result.Finding) (found []*candid
 			if step.Rule != core.Eexpr || len(step.Effects) == 0 {
 				continue
 			}
+			if step.Axiom == core.AtomicRule {
+				if inverse := inverseOf(step); inverse != "" {
+					inverses = append(inverses, inverse)
+				}
+				continue
+			}
 			// What is written in the case is in scope in its undo. What a function does is known only by its values.
 			fact, verb := step.Effects[0].Atom.String(), "retract"
 			if home, u, ok := enclosing[*syntax.Update](r, step.Pos); ok && home == file && u.Atom != nil && c.Start <= u.Start && u.End <= c.End {
@@ -227,11 +240,33 @@ func (r *repairer) undos(p *result.Property, f *result.Finding) (found []*candid
 	return found
 }
 
+// inverseOf returns the one step that takes back what a block has changed, or "" if that is nothing or too much to read.
+func inverseOf(step *core.Step) string {
+	const most = 4
+	changed := step.From.Context.Diff(step.To.Context)
+	if len(changed) == 0 || len(changed) > most {
+		return ""
+	}
+	slices.SortFunc(changed, (*datalog.Fact).Compare)
+	var retracts, tells []string
+	for _, f := range changed {
+		if step.To.Context.Has(f) {
+			retracts = append(retracts, "retract("+f.String()+")")
+		} else {
+			tells = append(tells, "tell("+f.String()+")")
+		}
+	}
+	if len(step.Effects) == 2 && step.Effects[0].Set && len(retracts) == 1 && len(tells) == 1 {
+		return "set" + strings.TrimPrefix(tells[0], "tell")
+	}
+	return "atomic { " + strings.Join(append(retracts, tells...), "; ") + " }"
+}
+
 // priorities keep events from interrupting the application.
 func (r *repairer) priorities(f *result.Finding) []*candidate {
 	interrupts := func(f *result.Finding) (names []string) {
 		for _, step := range decisive(f) {
-			if step.Rule != core.Eman || step.Event.Event.Priority == 0 || slices.Contains(names, step.Event.Event.Name) {
+			if step.Rule != core.Eman || step.Event.Event.Priority == 0 || step.Event.Event.Pos.Filename == core.StdTime || slices.Contains(names, step.Event.Event.Name) {
 				continue
 			}
 			if _, why, err := step.From.Model.Rules.Run(r.ctx, step.From); err == nil && why == core.NotStuck {

@@ -111,7 +111,7 @@ func (r *repairer) limits(f *result.Finding) (found []*candidate) {
 	handled := func(f *result.Finding) (names []string, times map[string]int) {
 		times = map[string]int{}
 		for _, step := range decisive(f) {
-			if step.Rule == core.Eman {
+			if step.Rule == core.Eman && step.Event.Event.Pos.Filename != core.StdTime { // which cannot be edited
 				name := step.Event.Event.Name
 				if times[name]++; times[name] == 1 {
 					names = append(names, name)
@@ -209,11 +209,11 @@ func (r *repairer) require(fact *datalog.Fact, f *result.Finding) *candidate {
 	}
 	file, clause, ok := enclosing[*syntax.Clause](r, r.model.Choices[i].Pos)
 	switch {
-	case !ok:
+	case !ok || clause.Kind == syntax.OneOf && clause.For != nil:
 		return nil
 	case clause.Kind == syntax.OneOf:
 		return assumption(summary, replace(file, clause.Span, fact.String()+"."))
-	case hasRange(clause):
+	case standsForMany(clause):
 		return assumption(summary, before(file, clause.Start, fact.String()+"."))
 	}
 	return assumption(summary, replace(file, syntax.Span{Start: clause.Start, End: clause.Atoms[0].Start}, ""))
@@ -225,7 +225,7 @@ func (r *repairer) choosable(id datalog.Predicate) bool {
 
 func (r *repairer) forbid(c core.Choice, fact *datalog.Fact) *candidate {
 	file, clause, ok := enclosing[*syntax.Clause](r, c.Pos)
-	if !ok || hasRange(clause) || len(clause.Atoms) != len(c.Facts) || !c.Maybe && len(c.Facts) == 1 {
+	if !ok || standsForMany(clause) || len(clause.Atoms) != len(c.Facts) || !c.Maybe && len(c.Facts) == 1 {
 		return nil
 	}
 	span, atoms := clause.Span, clause.Atoms
@@ -242,8 +242,8 @@ func (r *repairer) forbid(c core.Choice, fact *datalog.Fact) *candidate {
 	return firstOf(found)
 }
 
-func hasRange(c *syntax.Clause) bool {
-	return slices.ContainsFunc(c.Atoms, func(a *syntax.Atom) bool {
+func standsForMany(c *syntax.Clause) bool {
+	return c.For != nil || slices.ContainsFunc(c.Atoms, func(a *syntax.Atom) bool {
 		return slices.ContainsFunc(a.Args, func(t *syntax.Term) bool { return t.Kind == syntax.RangeTerm })
 	})
 }

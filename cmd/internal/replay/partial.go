@@ -152,6 +152,7 @@ func (x *Explanation) beats(file string, most int) (beats []story.Beat) {
 				marks = marks[1:]
 			}
 		}
+		b.Clock.Runs = b.Clock.Runs && !x.before // the ticks that are left out were not counted
 		beats = append(beats, b)
 	}
 	seen(len(t.Steps))

@@ -145,12 +145,23 @@ func (s *scene) gone(a datalog.Atom, most int) (steps []int, facts []*datalog.Fa
 			continue
 		}
 		for _, f := range s.changes(s.goal, i, i+1) {
-			if len(facts) < most && step.From.Context.Has(f) && matches(a, f) && !slices.Contains(facts, f) {
+			if len(facts) < most && step.From.Context.Has(f) && matches(a, f) && !slices.Contains(facts, f) && !succeeded(step, f, a) {
 				steps, facts = append(steps, i), append(facts, f)
 			}
 		}
 	}
 	return steps, facts
+}
+
+// succeeded reports whether a step has set f to another value that also matches a.
+func succeeded(step *core.Step, f *datalog.Fact, a datalog.Atom) bool {
+	return slices.ContainsFunc(step.Effects, func(e core.Effect) bool {
+		if !f.Matches(e.Atom) {
+			return false
+		}
+		fresh := replacement(step, e)
+		return fresh != nil && matches(a, fresh)
+	})
 }
 
 // unchosen returns the facts that match a and that another start would have had.

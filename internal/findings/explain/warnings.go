@@ -25,7 +25,13 @@ func message(w core.Warning) string {
 	case core.IdleCase:
 		return "the case for " + w.Subject + " is never chosen"
 	case core.IdleLeadsTo:
+		if w.Subject != "" {
+			return "the left side of this leadsto never holds for " + w.Subject
+		}
 		return "the left side of this leadsto never holds"
+	case core.StoppedClock:
+		return "the application can loop here without ever waiting, which stops the clock while a timer runs: " +
+			"time passes only while it waits, so let the loop `wait` until it has something to do"
 	case core.NoRunLeft:
 		return "the assumptions leave no run at all, so starvation, livelock and every property hold vacuously"
 	case core.DroppedByAssumptions:

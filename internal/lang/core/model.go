@@ -42,6 +42,8 @@ type Model struct {
 	Path     string
 	Sources  map[string]string // the decoded text of each file read, by the Filename in positions
 	Warnings []Warning
+	// TimeImport is where StdTime is imported, if it is.
+	TimeImport token.Position
 
 	Datalog *datalog.Program
 	Clauses []datalog.Rule // the rules given to Datalog, for explanations
@@ -72,6 +74,14 @@ type Model struct {
 	// Set by package semantics.
 	Printed bool
 	Rules   Rules
+}
+
+// OnDisk returns a place that a user can open: pos or, if that is in StdTime, its import.
+func (m *Model) OnDisk(pos token.Position) token.Position {
+	if m.TimeImport.IsValid() && pos.Filename == StdTime {
+		return m.TimeImport
+	}
+	return pos
 }
 
 // MayDeadlock reports whether c is stable, and main has not returned or is absent.

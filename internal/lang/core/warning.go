@@ -16,10 +16,11 @@ type WarningKind string
 
 // The kinds, each with its Subject.
 const (
-	IdleEvent   WarningKind = "idle-event"   // its name
-	IdleCase    WarningKind = "idle-case"    // its goal
-	IdleLeadsTo WarningKind = "idle-leadsto" // none
-	NoRunLeft   WarningKind = "no-run-left"  // none
+	IdleEvent    WarningKind = "idle-event"    // its name
+	IdleCase     WarningKind = "idle-case"     // its goal
+	IdleLeadsTo  WarningKind = "idle-leadsto"  // the solution of the property's `for`, if it has one
+	NoRunLeft    WarningKind = "no-run-left"   // none
+	StoppedClock WarningKind = "stopped-clock" // none
 	// The subject of these two is the fewest events that lead to a state which no run of a formula passes through.
 	DroppedByAssumptions WarningKind = "dropped-by-assumptions"
 	DroppedByErrors      WarningKind = "dropped-by-errors"

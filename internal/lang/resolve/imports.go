@@ -107,7 +107,7 @@ func (im *importer) follow(d *syntax.Import) {
 		return
 	}
 	if d.As == nil && d.Path.Name == core.StdTime && !im.exists(path) {
-		im.importTime()
+		im.importTime(d)
 		return
 	}
 	if d.As == nil {
@@ -141,18 +141,21 @@ func (im *importer) follow(d *syntax.Import) {
 	}
 }
 
+// exists reports whether there is a file of the user's own. A model's Sources, read again, have the built-in text there.
 func (im *importer) exists(path string) bool {
-	_, err := im.readFile(path)
-	return !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) && !errors.Is(err, syscall.EISDIR)
+	data, err := im.readFile(path)
+	return string(data) != StdTime && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR) && !errors.Is(err, syscall.EISDIR)
 }
 
+// StdTime is the text of [core.StdTime].
+//
 //go:embed std/time.coda
-var stdTime string
+var StdTime string
 
-func (im *importer) importTime() {
+func (im *importer) importTime(d *syntax.Import) {
 	if im.time == nil {
-		im.time = source.NewFile(core.StdTime, stdTime)
-		im.model.Sources[core.StdTime] = stdTime
+		im.time = source.NewFile(core.StdTime, StdTime)
+		im.model.Sources[core.StdTime], im.model.TimeImport = StdTime, im.pos(d)
 		im.declarations(im.time)
 	}
 }

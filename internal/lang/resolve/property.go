@@ -161,8 +161,8 @@ func (r *resolver) formula(s *syntax.Formula) *core.Formula {
 
 func (r *resolver) assume(d *syntax.Assume) {
 	const app = "app"
-	if at := r.model.AssumePos; !at.IsValid() || r.time != nil && at.Filename == r.time.Name && r.file != r.time {
-		r.model.AssumePos = r.pos(d)
+	if at := r.model.AssumePos; !at.IsValid() || at == r.model.TimeImport {
+		r.model.AssumePos = r.model.OnDisk(r.pos(d))
 	}
 	degree := core.Fair
 	if d.Weakly {

@@ -101,6 +101,9 @@ func findingOf(p *result.Property, f *result.Finding, verbose bool) Finding {
 	if p.Declared == nil && p.Name == core.Adaptation {
 		doc.Mend = [...]string{result.MendUnknown: "unknown", result.Mendable: "mendable", result.Permanent: "permanent"}[f.Mend]
 	}
+	if f.Solution != nil {
+		doc.Solution = f.Solution.Text
+	}
 	if story.HasNoReturn(p, f) {
 		doc.NoReturn = new(f.NoReturn)
 	}

@@ -63,6 +63,7 @@ type Check struct {
 	Status     string            `json:"status"`             // passed, failed, undecided or error
 	Properties []Property        `json:"properties"`
 	Warnings   []Message         `json:"warnings,omitempty"`
+	Advice     string            `json:"advice,omitempty"`
 	Errors     []Message         `json:"errors,omitempty"` // why the model was not checked
 }
 
@@ -88,6 +89,7 @@ type Finding struct {
 	// NoReturn is the index in Trace of the step after which there is no way back, or -1 for the start.
 	NoReturn  *int     `json:"noReturn,omitempty"`
 	NeverHome bool     `json:"neverHome,omitempty"`
+	Solution  string   `json:"solution,omitempty"` // of the goal of a `property … for`
 	Notes     []string `json:"notes,omitempty"`
 	Why       []Reason `json:"why,omitempty"`
 	Repairs   []Repair `json:"repairs,omitempty"`

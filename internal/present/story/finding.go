@@ -22,6 +22,9 @@ func Headline(p *result.Property, f *result.Finding) string {
 		case core.Always:
 			return "a state is reached without " + d.Goal.Text(nil)
 		}
+		if f.Solution != nil && f.Solution.Text != "" {
+			return "a run breaks the formula for " + f.Solution.Text
+		}
 		return "a run breaks the formula"
 	}
 	switch p.Name {
@@ -120,7 +123,7 @@ func adaptationNotes(f *result.Finding) []string {
 	case f.Mend == result.Mendable && len(f.MendedBy) == 1:
 		return []string{"A later event can mend this: " + f.MendedBy[0] + ". Until then the application is stuck."}
 	case f.Mend == result.Mendable:
-		return []string{"Later events can mend this: " + List(f.MendedBy) + ". Until then the application is stuck."}
+		return []string{"Later events can mend this: " + eventList(f.Start.Model, f.MendedBy) + ". Until then the application is stuck."}
 	case f.Mend == result.Permanent && !f.End().Stable():
 		return []string{"No later event can mend this: none is handled while a handler is stuck."}
 	case f.Mend == result.Permanent:
@@ -241,15 +244,16 @@ func After(t *result.Trace) string {
 		before = t.Loop
 	}
 	n := len((&result.Trace{Steps: t.Steps[:before]}).Events())
-	switch {
+	switch m := t.Start.Model; {
 	case len(events) == 0:
 		return "with no event"
 	case n == len(events):
-		return "after " + List(events)
+		return "after " + eventList(m, events)
 	case n == 0:
-		return "with " + List(events) + " for ever"
+		return "with " + eventList(m, events) + " for ever"
+	default:
+		return "after " + eventList(m, events[:n]) + ", then " + eventList(m, events[n:]) + " for ever"
 	}
-	return "after " + List(events[:n]) + ", then " + List(events[n:]) + " for ever"
 }
 
 // Figures returns the size of a search.

@@ -57,9 +57,10 @@ type Beat struct {
 	Kind  Kind
 	Actor Actor
 	// Text reads on from the actor's name: "chooses the case wifi_on". That of an Event is the instance alone.
-	Text string
-	Pos  token.Position // may be invalid
-	Call result.Call    // of the function that Pos is in, if any
+	Text  string
+	Pos   token.Position // may be invalid
+	Call  result.Call    // of the function that Pos is in, if any
+	Clock Clock
 	// Told and Retracted are the facts that changed.
 	Told, Retracted []string
 	// From and To are the beat's steps, Steps[From:To]: its own and the routine
@@ -76,6 +77,9 @@ func (b Beat) String() string {
 	words := []string{b.subject(), b.Text}
 	if changes := b.changes(); b.Kind != Change && len(changes) > 0 {
 		words = append(words, "("+strings.Join(changes, " ")+")")
+	}
+	if b.Clock.Runs {
+		words = append(words, "at", b.Clock.String())
 	}
 	return strings.TrimSpace(strings.Join(words, " "))
 }

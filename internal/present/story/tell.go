@@ -37,6 +37,7 @@ type teller struct {
 
 	beats []Beat
 	told  int  // how many steps have their beat
+	time  int  // ticks so far
 	whole bool // the last beat is a case from its choice to its end
 }
 
@@ -68,7 +69,7 @@ func (t *teller) flush(to int, all bool) {
 }
 
 func tell(trace *result.Trace, from, noReturn int, races []race.Race) []Beat {
-	t := &teller{trace: trace, calls: trace.Calls(), told: from,
+	t := &teller{trace: trace, calls: trace.Calls(), told: from, time: Elapsed(trace.Steps[:from]),
 		tests: map[int]race.Race{}, events: map[int]race.Race{}, uses: map[int][]race.Race{}}
 	for _, r := range races {
 		t.tests[r.Test], t.events[r.Event], t.uses[r.Use] = r, r, append(t.uses[r.Use], r)
@@ -139,6 +140,11 @@ func (t *teller) step(i int, noReturn bool) {
 	steps := t.trace.Steps
 	s, b := &steps[i], t.describe(i)
 	b.NoReturn = noReturn
+	if b.Kind == Event && s.From.Model.Tick != nil {
+		ticks := Elapsed(steps[i : i+1])
+		t.time += ticks
+		b.Clock = Clock{Runs: true, Time: t.time, Ticks: ticks}
+	}
 	switch {
 	case b.Kind == Change && t.assign(b, i):
 	case b.Kind == Arrive && i+1 < len(steps) && steps[i+1].Rule == core.Eman && len(s.From.Queue) == 0 && !noReturn:
@@ -179,10 +185,10 @@ func (t *teller) completeAtOnce(brk2 *core.Step, to int) {
 	b.To, t.told, t.whole = to, to, true
 }
 
-// Shorten leaves out the middle of a story of more than the given number of
-// beats. It keeps the start of a loop, the step of no return and the last few races.
+// Shorten folds ticks, and leaves out the middle of a story of more than the given number
+// of beats. It keeps the start of a loop, the step of no return and the last few races.
 func Shorten(beats []Beat, most int) []Beat {
-	if len(beats) <= most {
+	if beats = FoldTicks(beats); len(beats) <= most {
 		return beats
 	}
 	landmark := func(b Beat) bool { return b.Kind == Loop || b.NoReturn || b.Landmark }
@@ -201,7 +207,7 @@ func Shorten(beats []Beat, most int) []Beat {
 		end, events := i, 0
 		for ; end < len(beats) && !keep(end); end++ {
 			if beats[end].Kind == Event {
-				events++
+				events += max(beats[end].Clock.Ticks, 1)
 			}
 		}
 		if end-i < 2 {

@@ -89,7 +89,14 @@ func Line(m *core.Model, pos token.Position) string {
 func (p Printer) Beats(beats []Beat) {
 	const subjectWidth, widest = len("handler  "), 80
 	widths, width, inLoop := make([]int, len(beats)), 0, 0
+	clockWidth := 0
+	if p.Model.Tick != nil {
+		clockWidth = len("t=60  ")
+	}
 	for i, b := range beats {
+		if b.Clock.Runs {
+			clockWidth = max(clockWidth, len(b.Clock.String())+2)
+		}
 		if b.Kind == Loop {
 			inLoop = source.Width(loopBar)
 		}
@@ -107,7 +114,7 @@ func (p Printer) Beats(beats []Beat) {
 			}
 			continue
 		}
-		line := indent + p.Style.Dim(fmt.Sprintf("%-*s", subjectWidth, b.subject())) + p.text(b)
+		line := indent + p.Style.Dim(fmt.Sprintf("%-*s%-*s", clockWidth, b.Clock, subjectWidth, b.subject())) + p.text(b)
 		if place := b.Where(p.Model); place != "" {
 			line += strings.Repeat(" ", max(width-widths[i], 0)+3) + p.Style.Dim(source.Sanitize(place))
 		}
@@ -119,7 +126,7 @@ func (p Printer) Beats(beats []Beat) {
 		fmt.Fprintln(p.W, line)
 		if excerpt := Excerpt(p.Model, b.Pos); b.Kind == Choose && !p.Terse && !quoted[b.Pos] && excerpt != "" {
 			quoted[b.Pos] = true
-			fmt.Fprintln(p.W, indent+strings.Repeat(" ", subjectWidth+2)+p.Style.Dim(source.Sanitize(excerpt)))
+			fmt.Fprintln(p.W, indent+strings.Repeat(" ", clockWidth+subjectWidth+2)+p.Style.Dim(source.Sanitize(excerpt)))
 		}
 	}
 }

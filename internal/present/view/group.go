@@ -172,6 +172,10 @@ func (g *byPlace) placeOf(id int) place {
 		p.text = "~" + focus.Site.Name
 	case core.Tell, core.Retract, core.Holds, core.Wait:
 		p.text = call(p.text)
+	case core.Atomic:
+		if strings.HasPrefix(p.text, "set") {
+			p.text = call(p.text)
+		}
 	case core.VaApp:
 		if strings.HasPrefix(p.text, "adapt") {
 			p.text = "adapt"

@@ -20,7 +20,7 @@ func warn(r *result.Report, pos token.Position, kind core.WarningKind, subject s
 func WarnOfIdleParts(r *result.Report) {
 	for _, e := range r.Model.Events {
 		if !r.Coverage.Enabled[e] {
-			warn(r, e.Pos, core.IdleEvent, e.Name)
+			warn(r, r.Model.OnDisk(e.Pos), core.IdleEvent, e.Name)
 		}
 	}
 	for _, option := range r.Model.Cases() {
@@ -52,7 +52,7 @@ func WarnOfEmptyRuns(r *result.Report, runs Runs) error {
 	for _, p := range r.Properties {
 		temporal := p.Declared != nil && p.Declared.Kind == core.Temporal
 		if p.Verdict == result.Holds && temporal {
-			if err := warnOfIdleLeadsTo(r, runs, p.Declared.Formula); err != nil {
+			if err := warnOfIdleSolutions(r, runs, p.Declared); err != nil {
 				return err
 			}
 		}
@@ -119,7 +119,21 @@ func warnOfStranded(r *result.Report, runs Runs, pos token.Position, kind core.W
 	return nil
 }
 
-func warnOfIdleLeadsTo(r *result.Report, runs Runs, f *core.Formula) error {
+func warnOfIdleSolutions(r *result.Report, runs Runs, p *core.Property) error {
+	if p.Each == nil {
+		return warnOfIdleLeadsTo(r, runs, p.Formula, "")
+	}
+	const most = 5
+	before := len(r.Warnings)
+	for _, s := range p.Each {
+		if err := warnOfIdleLeadsTo(r, runs, s.Formula, s.Text); err != nil || len(r.Warnings)-before >= most {
+			return err
+		}
+	}
+	return nil
+}
+
+func warnOfIdleLeadsTo(r *result.Report, runs Runs, f *core.Formula, solution string) error {
 	if f == nil {
 		return nil
 	}
@@ -129,13 +143,13 @@ func warnOfIdleLeadsTo(r *result.Report, runs Runs, f *core.Formula) error {
 			return err
 		}
 		if !holds {
-			warn(r, f.Pos, core.IdleLeadsTo, "")
+			warn(r, f.Pos, core.IdleLeadsTo, solution)
 		}
 	}
-	if err := warnOfIdleLeadsTo(r, runs, f.Left); err != nil {
+	if err := warnOfIdleLeadsTo(r, runs, f.Left, solution); err != nil {
 		return err
 	}
-	return warnOfIdleLeadsTo(r, runs, f.Right)
+	return warnOfIdleLeadsTo(r, runs, f.Right, solution)
 }
 
 func everHolds(runs Runs, f *core.Formula) (bool, error) {

@@ -28,6 +28,7 @@ type model struct {
 	Error    string        `json:"error,omitempty"`
 	Figures  string        `json:"figures,omitempty"`
 	CutOff   string        `json:"cutOff,omitempty"`
+	Advice   string        `json:"advice,omitempty"`
 
 	Properties   []property `json:"properties"`
 	Warnings     []remark   `json:"warnings"`
@@ -101,7 +102,7 @@ func describe(ctx context.Context, e Entry, limits bounds) *model {
 		return m
 	}
 	m.Headline, m.Figures, m.CutOff = m.Headline+m.Gist, story.Figures(r.Search), cutOff(r)
-	if r.Model.Printed {
+	if m.Advice = story.Advice(r.Search); r.Model.Printed {
 		m.Figures += " · rules as printed"
 	}
 
@@ -201,7 +202,7 @@ func (d *describer) finding(p *result.Property, f *result.Finding) finding {
 	events := f.Events()
 	out := finding{
 		Title: plain(story.Headline(p, f)), Tone: bad, Place: d.sources.place(f.Pos), Notes: plainAll(story.Notes(p, f), mostReasons),
-		Events: plainAll(events, mostEvents), EventCount: len(events), trace: d.trace(p, f), Why: d.reasons(f.Why), NoRepair: plain(f.NoRepair),
+		Events: plainAll(story.FoldEvents(d.model, events), mostEvents), EventCount: len(events), trace: d.trace(p, f), Why: d.reasons(f.Why), NoRepair: plain(f.NoRepair),
 	}
 	for _, r := range f.Repairs {
 		shown := repair{World: r.World, Summary: plain(r.Summary), Edits: []edit{}}

@@ -109,7 +109,7 @@ const (
 )
 
 func gather(ctx context.Context, entries []Entry) *report {
-	r := &report{Tone: good, Keywords: append(syntax.Reserved(), "maybe", "oneof", "limit", "priority"), Models: []*model{}}
+	r := &report{Tone: good, Keywords: append(syntax.Reserved(), "maybe", "oneof", "limit", "priority", "set", "for", "atomic"), Models: []*model{}}
 	r.Noun, r.Sweeps = "model", [][]string{}
 	counts := map[result.Status]int{}
 	for _, e := range entries {

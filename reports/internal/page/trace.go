@@ -1,6 +1,7 @@
 package page
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
@@ -22,8 +23,8 @@ type trace struct {
 type caption struct {
 	Text   string   `json:"text,omitempty"`   // in place of the step's own; the step is then never routine
 	Joined bool     `json:"joined,omitempty"` // the Text of a later entry tells of this one too
-	Call   string   `json:"call,omitempty"`
-	Races  []string `json:"races,omitempty"` // that the next step uses
+	Call   string   `json:"call,omitempty"`   // or the time of an event
+	Races  []string `json:"races,omitempty"`  // that the next step uses
 }
 
 // captions returns those of a finding by the number of steps taken, and where its races are.
@@ -43,6 +44,10 @@ func (d *describer) captions(p *result.Property, f *result.Finding) (all map[int
 		case story.Race:
 			at(b.To).Races = append(at(b.To).Races, plain("the application "+b.Text+" ("+b.Where(d.model)+")"))
 			continue
+		case story.Event:
+			if b.Clock.Runs {
+				at(handled(f.Steps, b) + 1).Call = b.Clock.String()
+			}
 		case story.Test, story.Change:
 			// A beat also has the routine steps around its own.
 			own := b.To
@@ -67,6 +72,38 @@ func (d *describer) captions(p *result.Property, f *result.Finding) (all map[int
 		}
 	}
 	return all, racing
+}
+
+// handled returns the index of the last Eman of an event's beat.
+func handled(steps []core.Step, b story.Beat) int {
+	i := b.To - 1
+	for steps[i].Rule != core.Eman {
+		i--
+	}
+	return i
+}
+
+// A tickRun is several ticks that are shown as one step.
+type tickRun struct {
+	story.Beat
+	end int // the steps up to its last Eman
+}
+
+// tickRuns returns them by their first step.
+func tickRuns(p *result.Property, f *result.Finding) map[int]tickRun {
+	runs := map[int]tickRun{}
+	for _, b := range story.FoldTicks(story.TellFinding(p, f)) {
+		if b.Clock.Ticks > 1 {
+			first := slices.IndexFunc(f.Steps[b.From:], func(s core.Step) bool { return s.Rule == core.Eman })
+			runs[b.From+first] = tickRun{b, handled(f.Steps, b) + 1}
+		}
+	}
+	return runs
+}
+
+func (r *recorder) ticks(steps []core.Step, b story.Beat) int {
+	return r.add(step{Lane: lane(b.Actor), Text: b.Text, Rule: core.Eman, Event: r.model.Tick.Name, Place: r.sources.place(b.Pos),
+		Folded: len(steps) - 1, outcome: r.outcome(steps[0].From.Context, steps[len(steps)-1].To)})
 }
 
 func ownStep(b story.Beat, s *core.Step) bool {
@@ -122,7 +159,17 @@ func (d *describer) trace(p *result.Property, f *result.Finding) trace {
 	for _, n := range racing[max(len(racing)-d.traceSteps/8, 0):] {
 		keep[n-1] = true
 	}
+	ticks := tickRuns(p, f)
+	for _, first := range slices.Sorted(maps.Keys(ticks))[:min(len(ticks), d.traceSteps/8)] {
+		keep[first] = true
+	}
 	for i := 0; i < len(f.Steps); {
+		if run, ok := ticks[i]; ok && keep[i] {
+			t.Captions[len(t.Steps)] = captions[run.end]
+			enter(d.ticks(f.Steps[i:run.end], run.Beat), run.end)
+			i = run.end
+			continue
+		}
 		end := i + 1
 		for !keep[i] && end < len(keep) && !keep[end] {
 			end++
@@ -149,7 +196,7 @@ func abridge(steps []core.Step, most int, landmarks ...int) (keep, notable []boo
 		reach = most / 12
 		var places []int
 		for i := range steps {
-			if notable[i] = !handledAtOnce(steps, i) && beat(&steps[i]).Kind != story.Routine; notable[i] {
+			if notable[i] = !handledAtOnce(steps, i) && beat(&steps[i]).Kind != story.Routine; notable[i] && !story.IsTick(&steps[i]) {
 				places = append(places, i)
 			}
 		}
