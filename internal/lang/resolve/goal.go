@@ -157,6 +157,9 @@ func (r *resolver) goal(g *syntax.Goal, as role) (compiled *core.Goal, inputs, v
 	t := &translation{resolver: r, role: as}
 	literals := t.literals(g)
 	if compiled = r.compile(r.pos(g), literals, t.inputs); compiled != nil {
+		if as == inProperty {
+			r.asked = append(r.asked, compiled)
+		}
 		return compiled, t.inputs, compiled.Vars()
 	}
 	variables(g, func(v *syntax.Term) { vars = append(vars, v.Name) })

@@ -72,6 +72,7 @@ type resolver struct {
 
 	varying    map[datalog.Predicate]variation
 	uses       []use
+	asked      []*core.Goal    // of properties and of the `for`s of clauses, as written
 	dlets      map[string]bool // the parameters that some dlet binds
 	parameters []*core.Site    // every use of one
 }
@@ -103,6 +104,9 @@ func (r *resolver) resolve(defines map[string]string) {
 		r.checkPatterns()
 		r.checkParameters()
 		r.checkTotalsOfTables()
+	}
+	if !r.stopped() && len(r.errors) == 0 {
+		r.checkFlow()
 	}
 }
 

@@ -36,6 +36,9 @@ func (r *resolver) solve(g *syntax.Goal, as role, unsettled func(datalog.Predica
 	if goal == nil || !r.checkRanges(g, goal) {
 		return found, false
 	}
+	if as != inProperty {
+		r.asked = append(r.asked, goal)
+	}
 	for _, p := range goal.Reads() {
 		if v, bad := unsettled(p); bad {
 			if v.pos.IsValid() {
