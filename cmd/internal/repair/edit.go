@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
 	"github.com/codacheck/coda/internal/search/result"
@@ -15,7 +16,7 @@ import (
 func (r *repairer) file(name string) *syntax.File {
 	if r.files[name] == nil {
 		parse := syntax.ParseClauses
-		if name == r.model.Path || strings.EqualFold(filepath.Ext(name), ".coda") {
+		if name == r.model.Path || isModelFile(name) {
 			parse = syntax.Parse
 		}
 		src := source.NewFile(name, r.model.Sources[name])
@@ -104,4 +105,29 @@ func after(file *syntax.File, span syntax.Span, text string) result.Edit {
 		span.End += len(rest)
 	}
 	return insert(file, span.End, "\n"+indent+text)
+}
+
+func isModelFile(name string) bool {
+	return strings.EqualFold(filepath.Ext(name), ".coda") || name == core.StdTime
+}
+
+// bodies returns the parts of a node that are statements as they stand.
+func bodies(n syntax.Node) []syntax.Expr {
+	switch n := n.(type) {
+	case *syntax.Main:
+		return []syntax.Expr{n.Body}
+	case *syntax.Fun:
+		return []syntax.Expr{n.Body}
+	case *syntax.Fn:
+		return []syntax.Expr{n.Body}
+	case *syntax.Let:
+		return []syntax.Expr{n.Body}
+	case *syntax.LetFun:
+		return []syntax.Expr{n.Body}
+	case *syntax.Dlet:
+		return []syntax.Expr{n.Body}
+	case *syntax.Case:
+		return []syntax.Expr{n.Body}
+	}
+	return nil
 }

@@ -10,13 +10,13 @@ import (
 	"context"
 	"fmt"
 	"go/token"
-	"io/fs"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/syntax"
@@ -37,6 +37,10 @@ const (
 	// A computation without end finds no states, so time has a bound too, far above what a search needs.
 	leastTime    = 10 * time.Second
 	timePerState = 100 * time.Microsecond
+	// The number of states says nothing of the work of a symbolic search, so only time bounds that.
+	symbolicTime = 3 * time.Minute // for all checks together
+	// Most changes fail within a few events, which so many states show far sooner than all of them.
+	quickLook = 5_000
 )
 
 // A candidate is a change to try.
@@ -67,7 +71,7 @@ func firstOf(candidates []*candidate) *candidate {
 
 // An outcome is what a change does to the model.
 type outcome struct {
-	report *result.Report // nil unless the check decided everything
+	report *result.Report // nil unless the check decided everything, or is a glance
 	edits  []result.Edit
 	cut    bool // by a limit
 }
@@ -79,10 +83,12 @@ type repairer struct {
 	load   semantics.Options
 	search explore.Options
 
-	files  map[string]*syntax.File
-	tried  map[string]*outcome
-	worked []result.Repair // for earlier findings
-	states int             // that may still be searched
+	files     map[string]*syntax.File
+	functions map[string]function
+	awaited   awaited
+	tried     map[string]*outcome
+	worked    []result.Repair // for earlier findings
+	states    int             // that may still be searched
 }
 
 // Suggest fills in the Repairs of each counterexample, or says in NoRepair that
@@ -91,10 +97,17 @@ func Suggest(ctx context.Context, report *result.Report, load semantics.Options,
 	if !slices.ContainsFunc(report.Properties, violated) {
 		return
 	}
-	size := max(report.States.Int(), smallModel)
-	search.MaxStates, search.FailFast = min(cmp.Or(search.MaxStates, growth*size), growth*size), false
+	search.Engine, search.FailFast = report.Engine, false
 	r := &repairer{ctx: ctx, model: report.Model, before: report, load: load, search: search,
-		files: map[string]*syntax.File{}, tried: map[string]*outcome{}, states: totalGrowth*size + spareStates}
+		files: map[string]*syntax.File{}, tried: map[string]*outcome{}, awaited: awaitedIn(report.Model)}
+	if report.Engine == result.Symbolic {
+		var cancel context.CancelFunc
+		r.ctx, cancel = context.WithTimeout(ctx, symbolicTime)
+		defer cancel()
+	} else {
+		size := max(report.States.Int(), smallModel)
+		r.search.MaxStates, r.states = min(cmp.Or(search.MaxStates, growth*size), growth*size), totalGrowth*size+spareStates
+	}
 	r.baseline()
 	for _, expected := range []bool{false, true} {
 		for _, p := range report.Properties {
@@ -142,7 +155,10 @@ func (r *repairer) mend(p *result.Property, f *result.Finding) {
 				break
 			}
 			tries++
-			o := r.check(c.Edits)
+			o := r.glance(c.Edits, p, f)
+			if o == nil {
+				o = r.check(c.Edits)
+			}
 			cut = cut || o.cut
 			var left *result.Finding
 			if o.report != nil {
@@ -188,7 +204,7 @@ func (r *repairer) mend(p *result.Property, f *result.Finding) {
 // best keeps a few of each kind, and one that leaves a case unused only for want of better.
 func best(found []success) (kept []result.Repair) {
 	slices.SortStableFunc(found, func(a, b success) int {
-		return cmp.Or(len(b.removes)-len(a.removes), len(a.idle)-len(b.idle))
+		return cmp.Or(a.rank()-b.rank(), len(b.removes)-len(a.removes), len(a.idle)-len(b.idle))
 	})
 	for _, world := range []bool{false, true} {
 		var side []success
@@ -204,6 +220,16 @@ func best(found []success) (kept []result.Repair) {
 	}
 	return kept
 }
+
+// rank puts a change of what the program does before one of when events may come.
+func (s success) rank() int {
+	if strings.HasSuffix(s.Summary, uninterrupted) {
+		return 1
+	}
+	return 0
+}
+
+const uninterrupted = " from interrupting the application"
 
 func (s success) described() result.Repair {
 	var notes []string
@@ -228,34 +254,56 @@ func (r *repairer) check(edits []result.Edit) *outcome {
 		return o
 	}
 	o := &outcome{edits: edits, cut: true}
-	if r.tried[key] = o; r.states <= 0 || r.ctx.Err() != nil {
+	symbolic := r.search.Engine == result.Symbolic
+	if r.tried[key] = o; !symbolic && r.states <= 0 || r.ctx.Err() != nil {
 		return o
 	}
-	ctx, cancel := context.WithTimeout(r.ctx, leastTime+time.Duration(r.before.States.Int())*timePerState)
-	defer cancel()
-	load := r.load
-	load.ReadFile = func(path string) ([]byte, error) {
-		text, ok := r.model.Sources[path]
-		if !ok {
-			return nil, fs.ErrNotExist
-		}
-		return []byte(apply(path, text, edits)), nil
+	patience := symbolicTime / 2
+	if !symbolic {
+		patience = leastTime + time.Duration(r.before.States.Int())*timePerState
 	}
-	model, err := semantics.Load(ctx, r.model.Path, load)
+	ctx, cancel := context.WithTimeout(r.ctx, patience)
+	defer cancel()
+	model, err := r.changed(ctx, edits)
 	if o.cut = ctx.Err() != nil; err != nil {
 		return o
 	}
-	report, err := search.Check(ctx, core.Open(*model), result.Options(r.search))
+	report, err := search.Check(ctx, model, result.Options(r.search))
 	if err != nil {
 		return o
 	}
-	if r.states -= report.States.Int(); ctx.Err() != nil {
-		r.states -= r.search.MaxStates * 3 // so that few checks can wait this long
+	if !symbolic {
+		if r.states -= report.States.Int(); ctx.Err() != nil {
+			r.states -= r.search.MaxStates * 3 // so that few checks can wait this long
+		}
 	}
 	if o.cut = !report.Complete || report.Undecided(); !o.cut {
 		o.report = report
 	}
 	return o
+}
+
+// glance returns an outcome in which a finding remains, if a short search finds one before a symbolic check is paid for.
+func (r *repairer) glance(edits []result.Edit, p *result.Property, f *result.Finding) *outcome {
+	if r.search.Engine != result.Symbolic || r.tried[fmt.Sprint(edits)] != nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(r.ctx, leastTime)
+	defer cancel()
+	model, err := r.changed(ctx, edits)
+	if err != nil {
+		return nil
+	}
+	opts := result.Options{Engine: result.Explicit, MaxStates: quickLook, Only: []string{p.Name}, Workers: r.search.Workers}
+	o := &outcome{edits: edits}
+	if o.report, err = search.Check(ctx, model, opts); err != nil || o.remaining(p, f) == nil {
+		return nil
+	}
+	return o
+}
+
+func (r *repairer) changed(ctx context.Context, edits []result.Edit) (*core.Model, error) {
+	return play.Reload(ctx, r.model, r.load, func(path, text string) string { return apply(path, text, edits) })
 }
 
 // apply returns the text of a file with those edits made that belong to it. They do not overlap.
@@ -329,6 +377,6 @@ func (r *repairer) judge(change result.Repair, o *outcome) (success, bool) {
 
 // candidates lists the changes to try for a finding, the likeliest first.
 func (r *repairer) candidates(p *result.Property, f *result.Finding) []*candidate {
-	all := slices.Concat(r.dispatches(f), r.undos(p, f), r.priorities(f), r.assumptions(p, f), r.limits(f), r.starts(p, f))
+	all := slices.Concat(r.dispatches(f), r.undos(p, f), r.races(f), r.priorities(f), r.assumptions(p, f), r.limits(f), r.starts(p, f))
 	return slices.DeleteFunc(all, func(c *candidate) bool { return c == nil })
 }

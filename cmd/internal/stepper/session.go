@@ -45,9 +45,9 @@ func commands() []command {
 		{"back", "b", "[N]", "take back the last move, or the last N", (*Session).back},
 		{"start", "", "[FACTS]", "list the starting choices, or start again with these", (*Session).start},
 		{"ask", "?", "GOAL", "solve a goal here", (*Session).ask},
-		{"facts", "f", "", "list the stored facts", (*Session).facts},
+		{"facts", "f", "[NAME]", "list the stored facts, or those of one predicate", (*Session).facts},
 		{"state", "", "", "show ⟨q, ρ, C, p⟩", (*Session).state},
-		{"list", "l", "", "list all that can happen next", (*Session).list},
+		{"list", "l", "[EVENT]", "list all that can happen next, or the instances of one event", (*Session).list},
 		{"path", "p", "", "tell the path so far", (*Session).path},
 		{"save", "", "FILE", "save the path, for coda replay", (*Session).save},
 		{"help", "h", "", "show this", (*Session).help},
@@ -94,7 +94,7 @@ func (s *Session) move(ctx context.Context, steps []core.Step) error {
 	s.history = append(s.history, s.trace)
 	s.trace.Steps = append(s.trace.Steps, steps...)
 	s.tell(steps)
-	return s.show(ctx, mostOptions)
+	return s.show(ctx, false)
 }
 
 func (s *Session) pick(ctx context.Context, n int) error {
@@ -195,7 +195,7 @@ func (s *Session) back(ctx context.Context, count string) error {
 	}
 	kept := max(len(s.history)-n, 0)
 	s.trace, s.history = s.history[kept], s.history[:kept]
-	return s.show(ctx, mostOptions)
+	return s.show(ctx, false)
 }
 
 func (s *Session) start(ctx context.Context, list string) error {

@@ -2,8 +2,11 @@ package stepper
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"math"
+	"go/token"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/codacheck/coda/cmd/internal/play"
@@ -17,7 +20,8 @@ import (
 
 // So much fits on a screen.
 const (
-	mostOptions = 20
+	mostOptions = 24
+	leastGroup  = 3 // instances of an event that share a line
 	mostBeats   = 30
 )
 
@@ -33,7 +37,7 @@ func (s *Session) open(ctx context.Context) error {
 	if b, ok := story.Opening(s.trace.Start); ok {
 		s.beats([]story.Beat{b})
 	}
-	return s.show(ctx, mostOptions)
+	return s.show(ctx, false)
 }
 
 // tell shows the steps of one move.
@@ -49,7 +53,7 @@ func (s *Session) tell(steps []core.Step) {
 }
 
 // show says where the path stands, and lists what can happen next.
-func (s *Session) show(ctx context.Context, most int) error {
+func (s *Session) show(ctx context.Context, all bool) error {
 	at, style := s.trace.End(), s.out.Style
 	options, err := s.options(ctx)
 	if err != nil {
@@ -64,7 +68,7 @@ func (s *Session) show(ctx context.Context, most int) error {
 		return err
 	}
 	head := "After " + story.Count(len(s.trace.Steps), "step")
-	if stuck != core.NotStuck {
+	if stuck != core.NotStuck && (stuck != core.Returned || at.Model.HasMain) {
 		head += ": " + play.Say(at.Model, play.EndOf(at, stuck))
 	}
 	if len(at.Queue) > 0 {
@@ -74,34 +78,95 @@ func (s *Session) show(ctx context.Context, most int) error {
 	if len(broken) > 0 {
 		fmt.Fprintln(s.out.W, style.Red(source.Sanitize("This state violates "+story.List(broken)+".")))
 	}
-	s.menu(options, most)
+	s.menu(options, all)
 	return nil
 }
 
-func (s *Session) menu(options []core.Step, most int) {
+// menu lists the steps by number. Unless all is set, it keeps to a screen, with one line for many instances of an event.
+func (s *Session) menu(options []core.Step, all bool) {
 	if len(options) == 0 {
 		s.say("Nothing more can happen.")
 	}
-	style := s.out.Style
-	for i := range options[:min(len(options), most)] {
-		step := &options[i]
-		b := story.Describe(step)
-		text := b.String()
-		if step.Rule == core.Eman && len(step.Values) > len(step.Event.Args) {
-			text += " with " + step.GoalText()
+	for i, lines := 0, 0; i < len(options); lines++ {
+		if lines == mostOptions && !all {
+			s.say(fmt.Sprintf("      and %d more, which list shows", len(options)-i))
+			return
 		}
-		line := fmt.Sprintf("%4d  %s  %s", i+1, style.Cyan(fmt.Sprintf("%-14s", story.RuleName(&step.Label))), source.Sanitize(text))
-		if place := story.Place(s.out.Model, b.Pos); place != "" {
-			line += "   " + style.Dim(source.Sanitize(place))
+		end := i + 1
+		for end < len(options) && options[i].Rule == core.Enew && options[end].Event.Event == options[i].Event.Event {
+			end++
 		}
-		fmt.Fprintln(s.out.W, line)
-	}
-	if len(options) > most {
-		s.say(fmt.Sprintf("      and %d more, which list shows", len(options)-most))
+		if all || end-i < leastGroup {
+			s.option(i, &options[i])
+			i++
+			continue
+		}
+		s.group(i, options[i:end])
+		i = end
 	}
 }
 
-func (s *Session) list(ctx context.Context, _ string) error { return s.show(ctx, math.MaxInt) }
+func (s *Session) option(i int, step *core.Step) {
+	b := story.Describe(step)
+	text := b.String()
+	if step.Rule == core.Eman && len(step.Values) > len(step.Event.Args) {
+		text += " with " + step.GoalText()
+	}
+	s.numbered(strconv.Itoa(i+1), step, text, b.Pos)
+}
+
+// group gives the arguments of as many instances as fit a line.
+func (s *Session) group(first int, steps []core.Step) {
+	const width = 50
+	event := steps[0].Event.Event
+	var shown []string
+	for used := 0; len(shown) < len(steps) && used < width; {
+		args := strings.TrimPrefix(steps[len(shown)].Event.String(), event.Name)
+		if len(event.Params) == 1 {
+			args = args[1 : len(args)-1]
+		}
+		shown, used = append(shown, args), used+len(args)+len(", ")
+	}
+	text := "event " + play.Signature(event) + " for " + strings.Join(shown, ", ")
+	if more := len(steps) - len(shown); more > 0 {
+		text += fmt.Sprintf(" and %d more (list %s)", more, event.Name)
+	}
+	s.numbered(fmt.Sprintf("%d-%d", first+1, first+len(steps)), &steps[0], text, event.Pos)
+}
+
+func (s *Session) numbered(number string, step *core.Step, text string, pos token.Position) {
+	style := s.out.Style
+	line := fmt.Sprintf("%-5s %s  %s", fmt.Sprintf("%4s", number), style.Cyan(fmt.Sprintf("%-14s", story.RuleName(&step.Label))), source.Sanitize(text))
+	if place := story.Place(s.out.Model, pos); place != "" {
+		line += "   " + style.Dim(source.Sanitize(place))
+	}
+	fmt.Fprintln(s.out.W, line)
+}
+
+func (s *Session) list(ctx context.Context, event string) error {
+	if event == "" {
+		return s.show(ctx, true)
+	}
+	var names []string
+	for _, e := range s.out.Model.Events {
+		names = append(names, e.Name)
+	}
+	if !slices.Contains(names, event) {
+		return errors.New("the model has no event " + event + source.DidYouMean(event, names))
+	}
+	options, err := s.options(ctx)
+	none := true
+	for i := range options {
+		if e := options[i].Event.Event; e != nil && e.Name == event {
+			s.option(i, &options[i])
+			none = false
+		}
+	}
+	if none && err == nil {
+		s.say("No instance of " + event + " can come here.")
+	}
+	return err
+}
 
 func (s *Session) choices() {
 	m := s.out.Model
@@ -134,17 +199,6 @@ func (s *Session) ask(ctx context.Context, text string) error {
 		for _, theta := range solutions {
 			s.say("  " + story.Bindings(goal.Vars(), theta))
 		}
-	}
-	return nil
-}
-
-func (s *Session) facts(context.Context, string) error {
-	stored := s.out.Model.Datalog.Facts(s.trace.End().Context)
-	if len(stored) == 0 {
-		s.say("No fact is stored.")
-	}
-	for _, f := range stored {
-		s.say("  " + f.String())
 	}
 	return nil
 }

@@ -136,7 +136,7 @@ func (s *scene) more(total datalog.Term) (reasons []result.Reason) {
 		}
 		if changers := s.changers(l.Atom, false); s.remedies && len(changers) > 0 {
 			c := changers[0]
-			reasons = append(reasons, s.hindered(say(c.pos, "%s can tell another %s", c.who, l.Atom), c, l.Atom))
+			reasons = append(reasons, s.hindered(say(c.pos, "%s can tell another %s", c.who, l.Atom), c, l.Atom, true))
 		}
 	}
 	return reasons

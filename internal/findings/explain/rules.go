@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/findings/proof"
@@ -109,6 +110,12 @@ func (s *scene) absence(a datalog.Atom, depth int) result.Reason {
 			return needs
 		}
 		needs.Text = "a rule " + needs.Text
+		if only := needs.Because; len(f.Rule.Body) == 1 && len(only) == 1 && !only[0].Pos.IsValid() {
+			// One line will do for a rule that only names a fact.
+			if rest, ok := strings.CutPrefix(only[0].Text, strings.TrimPrefix(needs.Text, "a rule needs ")+" was "); ok {
+				needs.Text, needs.Because = needs.Text+", which was "+rest, only[0].Because
+			}
+		}
 		reasons = append(reasons, needs)
 	}
 	if s.storable(a) {

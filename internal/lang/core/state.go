@@ -114,11 +114,7 @@ func (a Instance) String() string {
 	if a.Event == nil {
 		return ""
 	}
-	atom := datalog.Atom{Name: a.Event.Name}
-	for _, c := range a.Args {
-		atom.Args = append(atom.Args, datalog.Term{Const: c})
-	}
-	return atom.String()
+	return applied(a.Event.Name, a.Args, a.Event.Consts)
 }
 
 // Compare orders instances by declaration, and then by arguments.

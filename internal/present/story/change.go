@@ -12,10 +12,10 @@ import (
 func Changes(from, to *core.State) (told, retracted []string) {
 	gained, lost := core.Changes(from, to)
 	if len(gained) > 0 {
-		told = Texts(gained)
+		told = to.Model.FactTexts(gained)
 	}
 	if len(lost) > 0 {
-		retracted = Texts(lost)
+		retracted = to.Model.FactTexts(lost)
 	}
 	return told, retracted
 }
@@ -37,10 +37,10 @@ func changeText(s *core.Step) string {
 		})
 	}
 	if len(retracted) > 0 {
-		parts = append(parts, "retracts "+List(Texts(retracted)))
+		parts = append(parts, "retracts "+List(s.To.Model.FactTexts(retracted)))
 	}
 	if len(told) > 0 {
-		parts = append(parts, "tells "+List(Texts(told)))
+		parts = append(parts, "tells "+List(s.To.Model.FactTexts(told)))
 	}
 	return strings.Join(parts, "; ")
 }
