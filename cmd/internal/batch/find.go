@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
 // A File is a model to check, or a path at which none could be found.
@@ -59,7 +60,7 @@ func walk(folder string) (files []*File) {
 		case strings.HasPrefix(entry.Name(), "."):
 		case entry.IsDir():
 			files = append(files, walk(path)...)
-		case !isModel(path):
+		case !syntax.IsModel(path):
 		case isSpecial(path):
 			files = append(files, fault(path, "this is not a regular file"))
 		default:
@@ -68,8 +69,6 @@ func walk(folder string) (files []*File) {
 	}
 	return files
 }
-
-func isModel(path string) bool { return strings.EqualFold(filepath.Ext(path), ".coda") }
 
 // isSpecial reports whether path is something like a pipe, which can be read only once, if ever.
 func isSpecial(path string) bool {

@@ -25,40 +25,41 @@ type outline struct {
 func (f *File) Outline(ctx context.Context) {
 	if f.Err == nil {
 		f.outline = &outline{properties: core.BuiltIn(), imports: map[string]bool{}}
-		f.outline.read(ctx, f.Path, true)
+		f.outline.read(ctx, f.Path)
 	}
 }
 
-func (o *outline) read(ctx context.Context, path string, top bool) {
-	id := source.Identity(path)
-	if o.imports[id] {
+func (o *outline) read(ctx context.Context, path string) {
+	root := o.parse(ctx, path)
+	if root == nil {
 		return
 	}
-	o.imports[id] = true
-	for _, d := range o.parse(ctx, path) {
+	open := func(t syntax.Target) *syntax.File {
+		if source.NoteInput(ctx, t.File); t.Format != syntax.Declarations || !t.Fresh() {
+			return nil
+		}
+		return o.parse(ctx, t.File)
+	}
+	syntax.Follow(root, open, func(f *syntax.File, d syntax.Decl) {
 		switch d := d.(type) {
 		case *syntax.Const:
 			o.consts = append(o.consts, d.Name.Name)
 		case *syntax.Property:
 			o.properties = append(o.properties, d.Name.Name)
 		case *syntax.Main:
-			o.hasMain = o.hasMain || top
-		case *syntax.Import:
-			imported := source.Beside(path, d.Path.Name)
-			if source.NoteInput(ctx, imported); isModel(imported) {
-				o.read(ctx, imported, false)
-			}
+			o.hasMain = o.hasMain || f == root
 		}
-	}
+	})
 }
 
-func (o *outline) parse(ctx context.Context, path string) []syntax.Decl {
+func (o *outline) parse(ctx context.Context, path string) *syntax.File {
+	o.imports[source.Identity(path)] = true
 	if !isSpecial(path) {
 		if data, err := source.ReadFile(ctx, path); err == nil {
 			if src, err := source.DecodeFile(path, data); err == nil {
 				file, err := syntax.Parse(ctx, src)
 				o.broken = o.broken || err != nil
-				return file.Decls
+				return file
 			}
 		}
 	}

@@ -2,14 +2,18 @@
 package examples
 
 import (
+	"context"
 	_ "embed"
 	"fmt"
 	"io/fs"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/lang/syntax"
 	"github.com/codacheck/coda/models"
 )
 
@@ -75,10 +79,13 @@ func fold(name string) string {
 
 // Imports returns the names of the files that must lie beside the model.
 func (e Example) Imports() (names []string) {
-	for _, other := range All() {
-		if strings.Contains(e.Text, "\nimport "+strconv.Quote(other.File)) {
-			names = append(names, other.File)
+	tree, _ := syntax.Parse(context.Background(), source.NewFile(e.File, e.Text)) // a file of data has no imports
+	syntax.Follow(tree, func(t syntax.Target) *syntax.File {
+		if t.Fresh() && t.Path.Name != core.StdTime {
+			names = append(names, t.File)
 		}
-	}
-	return names
+		return nil
+	}, func(*syntax.File, syntax.Decl) {})
+	slices.Sort(names)
+	return slices.Compact(names)
 }

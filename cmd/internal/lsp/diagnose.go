@@ -191,7 +191,7 @@ func (d *diagnoser) faults(w *workspace, root *unit) (_ *semantics.Model, notes 
 	if i := slices.IndexFunc(notes, func(n note) bool { return n.uri == root.uri }); i < 0 && len(faults) > 0 {
 		at := token.Position{}
 		for _, decl := range root.tree.Decls {
-			if decl, ok := decl.(*syntax.Import); ok && (!at.IsValid() || imported(root.file, decl) == faults[0].Pos.Filename) {
+			if decl, ok := decl.(*syntax.Import); ok && (!at.IsValid() || source.Beside(root.path, decl.Path.Name) == faults[0].Pos.Filename) {
 				at = root.tree.Position(decl.Path.Start)
 			}
 		}

@@ -3,6 +3,7 @@ package lsp
 import (
 	"slices"
 
+	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
@@ -192,7 +193,7 @@ func (c *cursor) visit(n syntax.Node) bool {
 			return false
 		}
 	case *syntax.Import:
-		if !c.on(n.Path, name{space: files, text: imported(c.unit.file, n)}) && n.As != nil {
+		if !c.on(n.Path, name{space: files, text: source.Beside(c.unit.path, n.Path.Name)}) && n.As != nil {
 			c.on(n.As, name{predicates, n.As.Name, anyArity})
 		}
 		return false

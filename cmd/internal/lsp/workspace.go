@@ -131,33 +131,26 @@ func (w *workspace) parse(f *file, model bool) *unit {
 	return w.parsed[f.path]
 }
 
-func imported(from *file, d *syntax.Import) string {
-	path := filepath.FromSlash(d.Path.Name)
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(filepath.Dir(from.path), path)
-}
-
 // closure returns a file and all the declarations and clauses that it imports.
 func (w *workspace) closure(root *file) []*unit {
-	const most = 1000 // links can make one file look like endlessly many
-	units, seen := []*unit{w.parse(root, root.isModel())}, map[string]bool{root.path: true}
-	for i := 0; i < len(units) && i < most; i++ {
-		for _, d := range units[i].tree.Decls {
-			if d, ok := d.(*syntax.Import); ok && d.As != nil {
-				w.tables[imported(units[i].file, d)] = true
-			} else if ok {
-				path := imported(units[i].file, d)
-				if f, err := w.file(path); err == nil && !seen[path] {
-					seen[path], units = true, append(units, w.parse(f, strings.EqualFold(filepath.Ext(path), ".coda")))
-				} else if err != nil && d.Path.Name == core.StdTime && !seen[core.StdTime] {
-					builtIn := &file{text: newText(resolve.StdTime), path: core.StdTime}
-					seen[core.StdTime], units = true, append(units, w.parse(builtIn, true))
-				}
-			}
+	units := []*unit{w.parse(root, root.isModel())}
+	open := func(t syntax.Target) *syntax.File {
+		if t.Format == syntax.Rows {
+			w.tables[t.File] = true
 		}
+		if t.Format == syntax.Rows || !t.Fresh() {
+			return nil
+		}
+		f, err := w.file(t.File)
+		if err != nil && t.Path.Name == core.StdTime && !has(units, core.StdTime) {
+			f, t.Format = &file{text: newText(resolve.StdTime), path: core.StdTime}, syntax.Declarations
+		} else if err != nil {
+			return nil
+		}
+		units = append(units, w.parse(f, t.Format == syntax.Declarations))
+		return units[len(units)-1].tree
 	}
+	syntax.Follow(units[0].tree, open, func(*syntax.File, syntax.Decl) {})
 	return units
 }
 

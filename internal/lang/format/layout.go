@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
@@ -255,7 +254,7 @@ func (l *layout) sign(n syntax.Node) {
 }
 
 func (l *layout) formula(g *group, f *syntax.Formula) {
-	if f.Op == core.LTLAtom {
+	if f.Goal != nil {
 		l.tokens[l.first(f.Goal)].tight = true
 		l.tokens[l.after(f.Goal)].tight = true
 		l.goal(g, f.Goal)

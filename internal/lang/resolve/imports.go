@@ -18,9 +18,6 @@ import (
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
-// A chain of imports is this long only if links make one file look like many.
-const maxImportDepth = 1000
-
 // A table is an imported CSV file with the name of its predicate.
 type table struct {
 	name string
@@ -31,23 +28,25 @@ type table struct {
 type importer struct {
 	*resolver
 	readFile func(string) ([]byte, error)
-	seen     map[string]bool // the identities of the files of clauses or declarations
-	chain    []link          // the files being read, outermost first
 }
-
-type link struct{ path, identity string }
 
 func (r *resolver) read(path string, readFile func(string) ([]byte, error)) {
 	if readFile == nil {
 		readFile = func(path string) ([]byte, error) { return source.ReadFile(r.ctx, path) }
 	}
-	im := &importer{resolver: r, readFile: readFile, seen: map[string]bool{}}
+	im := &importer{resolver: r, readFile: readFile}
 	data, err := readFile(path)
 	if err != nil {
 		r.errorAt(token.Position{Filename: path}, "cannot read the model: %s", whyUnread(path, err))
 		return
 	}
-	if src := im.decode(path, data, nil); src != nil && im.declarations(src) == 0 && len(r.errors) == 0 {
+	src := im.decode(path, data, nil)
+	if src == nil {
+		return
+	}
+	root := im.parse(src)
+	syntax.Follow(root, im.open, func(f *syntax.File, d syntax.Decl) { im.decls = append(im.decls, declaration{d, f.File}) })
+	if len(root.Decls) == 0 && len(r.errors) == 0 {
 		r.errorAt(src.Position(0), "the model has no declaration: start with `context { … }`, `event …` or `main = …`")
 	}
 }
@@ -83,39 +82,24 @@ func (im *importer) decode(path string, data []byte, encoding *syntax.Ident) *so
 	return src
 }
 
-// declarations adds those of a model file, and returns how many it has itself.
-func (im *importer) declarations(src *source.File) int {
+func (im *importer) parse(src *source.File) *syntax.File {
 	file, err := syntax.Parse(im.ctx, src)
 	im.report(err)
-	im.chain = append(im.chain, link{src.Name, source.Identity(src.Name)})
-	for _, d := range file.Decls {
-		if imp, ok := d.(*syntax.Import); !ok {
-			im.decls = append(im.decls, declaration{d, src})
-		} else if !im.stopped() {
-			im.file = src
-			im.follow(imp)
-		}
-	}
-	im.chain = im.chain[:len(im.chain)-1]
-	return len(file.Decls)
+	return file
 }
 
-func (im *importer) follow(d *syntax.Import) {
-	path := source.Beside(im.file.Name, d.Path.Name)
-	kind := strings.ToLower(filepath.Ext(path))
-	if source.NoteInput(im.ctx, path); !im.allowed(d, path, kind) {
-		return
+// open reads an imported file. It returns nil for a table, and for a file that is not to be followed.
+func (im *importer) open(d syntax.Target) *syntax.File {
+	path := d.File
+	if im.stopped() {
+		return nil
 	}
-	if d.As == nil && d.Path.Name == core.StdTime && !im.exists(path) {
-		im.importTime(d)
-		return
+	im.file = d.From
+	if source.NoteInput(im.ctx, path); !im.allowed(d) || !d.Fresh() {
+		return nil
 	}
-	if d.As == nil {
-		id := source.Identity(path)
-		if im.seen[id] {
-			return
-		}
-		im.seen[id] = true
+	if d.Format != syntax.Rows && d.Path.Name == core.StdTime && !im.exists(path) {
+		return im.importTime(d.Import)
 	}
 	data, err := im.readFile(path)
 	if err != nil {
@@ -124,21 +108,22 @@ func (im *importer) follow(d *syntax.Import) {
 			why += `; the one that is built in is "` + core.StdTime + `"`
 		}
 		im.errorf(d.Path, "cannot import %s: %s", path, why)
-		return
+		return nil
 	}
 	switch src := im.decode(path, data, d.Encoding); {
 	case src == nil:
-	case d.As != nil:
-		im.table(d, src)
-	case kind == ".coda":
-		im.declarations(src)
+	case d.Format == syntax.Rows:
+		im.table(d.Import, src)
+	case d.Format == syntax.Declarations:
+		return im.parse(src)
 	default:
 		file, err := syntax.ParseClauses(im.ctx, src)
 		if im.report(err); syntax.IsProlog(path) {
 			im.checkProlog(file)
 		}
-		im.decls = append(im.decls, declaration{file.Decls[0], src})
+		return file
 	}
+	return nil
 }
 
 // exists reports whether there is a file of the user's own. A model's Sources, read again, have the built-in text there.
@@ -152,26 +137,23 @@ func (im *importer) exists(path string) bool {
 //go:embed std/time.coda
 var StdTime string
 
-func (im *importer) importTime(d *syntax.Import) {
-	if im.time == nil {
-		im.time = source.NewFile(core.StdTime, StdTime)
-		im.model.Sources[core.StdTime], im.model.TimeImport = StdTime, im.pos(d)
-		im.declarations(im.time)
+func (im *importer) importTime(d *syntax.Import) *syntax.File {
+	if im.time != nil {
+		return nil
 	}
+	im.time = source.NewFile(core.StdTime, StdTime)
+	im.model.Sources[core.StdTime], im.model.TimeImport = StdTime, im.pos(d)
+	return im.parse(im.time)
 }
 
 // allowed checks an import before its file is read.
-func (im *importer) allowed(d *syntax.Import, path, kind string) bool {
-	id := source.Identity(path)
-	switch start := slices.IndexFunc(im.chain, func(l link) bool { return l.identity == id }); {
-	case start >= 0:
-		var names []string
-		for _, l := range im.chain[start:] {
-			names = append(names, l.path)
-		}
-		im.errorf(d.Path, "import cycle: %s imports %s", names[0], strings.Join(append(names[1:], names[0]), ", which imports "))
-	case len(im.chain) > maxImportDepth:
-		im.errorf(d.Path, "imports are nested more than %d deep", maxImportDepth)
+func (im *importer) allowed(t syntax.Target) bool {
+	d, path := t.Import, t.File
+	switch kind := strings.ToLower(filepath.Ext(path)); {
+	case t.Cycle != nil:
+		im.errorf(d.Path, "import cycle: %s imports %s", t.Cycle[0], strings.Join(append(t.Cycle[1:], t.Cycle[0]), ", which imports "))
+	case t.TooDeep:
+		im.errorf(d.Path, "imports are nested more than %d deep", syntax.MaxImportDepth)
 	case kind == ".xlsx" || kind == ".xls" || kind == ".ods" || kind == ".numbers":
 		im.errorf(d.Path, "cannot import a workbook: save the sheet as CSV")
 	case d.As == nil && (kind == ".csv" || kind == ".tsv"):

@@ -12,12 +12,20 @@ import (
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
+var (
+	propertyKinds = map[string]core.PropertyKind{"never": core.Never, "always": core.Always, "reachable": core.Reachable, "property": core.Temporal}
+	connectives   = map[string]core.Connective{
+		"": core.LTLAtom, "not": core.LTLNot, "always": core.LTLAlways, "eventually": core.LTLEventually,
+		"and": core.LTLAnd, "or": core.LTLOr, "->": core.LTLImplies, "leadsto": core.LTLLeadsTo, "until": core.LTLUntil,
+	}
+)
+
 // properties resolves what the model says about checking it.
 func (r *resolver) properties() {
 	m := r.model
 	declared := map[string]token.Position{}
 	each(r, func(d *syntax.Property) {
-		p := &core.Property{Pos: r.pos(d), Name: d.Name.Name, Kind: d.Kind}
+		p := &core.Property{Pos: r.pos(d), Name: d.Name.Name, Kind: propertyKinds[d.Keyword]}
 		if first, ok := declared[p.Name]; ok {
 			r.twice(d.Name, "the property "+p.Name, first)
 		} else if slices.Contains(core.BuiltIn(), p.Name) {
@@ -152,7 +160,7 @@ func (r *resolver) formula(s *syntax.Formula) *core.Formula {
 	if s == nil {
 		return nil
 	}
-	f := &core.Formula{Pos: r.pos(s), Op: s.Op, Left: r.formula(s.Left), Right: r.formula(s.Right)}
+	f := &core.Formula{Pos: r.pos(s), Op: connectives[s.Word], Left: r.formula(s.Left), Right: r.formula(s.Right)}
 	if s.Goal != nil {
 		f.Goal, _, _ = r.goal(s.Goal, inProperty)
 	}

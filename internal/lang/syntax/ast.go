@@ -8,7 +8,6 @@ package syntax
 
 import (
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 )
 
@@ -103,7 +102,7 @@ type (
 	// Property is `never`, `always` or `reachable` with a Goal, or `property` with a Formula.
 	Property struct {
 		Span
-		Kind    core.PropertyKind
+		Keyword string
 		Name    *Ident
 		For     *Goal // of `property Name for For: Formula`
 		Goal    *Goal
@@ -225,7 +224,7 @@ type Term struct {
 // A Formula is `{Goal}`, or a connective. A unary one has only Left.
 type Formula struct {
 	Span
-	Op          core.Connective
+	Word        string // the connective, in its plain spelling
 	Goal        *Goal
 	Left, Right *Formula
 	Parens      bool // it is written in parentheses, which the span includes

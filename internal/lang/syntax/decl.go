@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 )
 
@@ -265,8 +264,8 @@ func (p *parser) assume(start int) *Assume {
 
 // property = ("never" | "always" | "reachable") name ":" goal | "property" name ["for" goal] ":" formula
 func (p *parser) property(start int, word string) *Property {
-	d := &Property{Kind: core.PropertyKind(slices.Index(propertyWords, word)), Name: p.name("property")}
-	if p.is("for") && d.Kind != core.Temporal {
+	d := &Property{Keyword: word, Name: p.name("property")}
+	if p.is("for") && word != "property" {
 		p.fail("only `property` takes a `for`: write `never name: p(X), not q(X)`, or `property name for p(X): always {q(X)}`")
 	}
 	if p.is("for") {
@@ -275,7 +274,7 @@ func (p *parser) property(start int, word string) *Property {
 	if !p.accept(colon) {
 		p.missing("`:` after the name of the property, as in `" + word + " my_name: …`")
 	}
-	if d.Kind == core.Temporal {
+	if word == "property" {
 		d.Formula = p.formula(1)
 	} else {
 		d.Goal = p.goal()
@@ -283,5 +282,3 @@ func (p *parser) property(start int, word string) *Property {
 	d.Span = p.since(start)
 	return d
 }
-
-var propertyWords = []string{core.Never: "never", core.Always: "always", core.Reachable: "reachable", core.Temporal: "property"}

@@ -1,36 +1,30 @@
 package syntax
 
-import "github.com/codacheck/coda/internal/lang/core"
-
-// connectives has the spelling and precedence of each connective.
-var connectives = [...]struct {
-	word    string
+// connectives has the precedence of each connective, by its spelling.
+var connectives = map[string]struct {
 	level   int
 	toRight bool
 }{
-	core.LTLImplies:    {"->", 1, true},
-	core.LTLLeadsTo:    {"leadsto", 1, true},
-	core.LTLOr:         {"or", 2, false},
-	core.LTLAnd:        {"and", 3, false},
-	core.LTLUntil:      {"until", 4, true},
-	core.LTLNot:        {"not", prefixLevel, true},
-	core.LTLAlways:     {"always", prefixLevel, true},
-	core.LTLEventually: {"eventually", prefixLevel, true},
+	"->":         {1, true},
+	"leadsto":    {1, true},
+	"or":         {2, false},
+	"and":        {3, false},
+	"until":      {4, true},
+	"not":        {prefixLevel, true},
+	"always":     {prefixLevel, true},
+	"eventually": {prefixLevel, true},
 }
 
 const prefixLevel = 5
 
-// Word returns the spelling of the formula's connective.
-func (f *Formula) Word() string { return connectives[f.Op].word }
-
-// connective returns the connective at the token, or LTLAtom.
-func (p *parser) connective() core.Connective {
-	for op, c := range connectives {
-		if c.word != "" && (p.is(c.word) || p.tok.String() == c.word) {
-			return core.Connective(op)
+// connective returns the connective at the token, or "".
+func (p *parser) connective() string {
+	for word := range connectives {
+		if p.is(word) || p.tok.String() == word {
+			return word
 		}
 	}
-	return core.LTLAtom
+	return ""
 }
 
 // formula = operand {("->" | "leadsto" | "or" | "and" | "until") operand}
@@ -50,7 +44,7 @@ func (p *parser) formula(level int) *Formula {
 			c.level++
 		}
 		right := p.formula(c.level)
-		f = &Formula{Span: p.since(f.Start), Op: op, Left: f, Right: right}
+		f = &Formula{Span: p.since(f.Start), Word: op, Left: f, Right: right}
 	}
 }
 
@@ -60,7 +54,7 @@ func (p *parser) formulaOperand() (f *Formula) {
 	switch op := p.connective(); {
 	case connectives[op].level == prefixLevel:
 		p.next()
-		f = &Formula{Op: op, Left: p.formula(prefixLevel)}
+		f = &Formula{Word: op, Left: p.formula(prefixLevel)}
 	case p.tok == lbrace:
 		p.open(lbrace, "")
 		f = &Formula{Goal: p.goal()}

@@ -80,9 +80,9 @@ func TestFormulaPrecedence(t *testing.T) {
 			case g.Goal != nil:
 				return f.Slice(g.Goal)
 			case g.Right == nil:
-				return "(" + g.Word() + " " + show(g.Left) + ")"
+				return "(" + g.Word + " " + show(g.Left) + ")"
 			}
-			return "(" + show(g.Left) + " " + g.Word() + " " + show(g.Right) + ")"
+			return "(" + show(g.Left) + " " + g.Word + " " + show(g.Right) + ")"
 		}
 		if got := show(f.Decls[0].(*Property).Formula); got != want {
 			t.Errorf("%s: got %s, want %s", text, got, want)
