@@ -42,7 +42,7 @@ func (in *inliner) effects(e syntax.Expr, s scope) (lines []string, ok bool) {
 	case *syntax.Seq:
 		return in.all(e.List, s)
 	case *syntax.Update:
-		if e.Atom == nil || s.values[e.Atom.Name.Name] != "" && len(e.Atom.Args) == 0 {
+		if e.Atom == nil || !in.model.Known[e.Atom.Predicate()] { // a bare name may be a variable
 			return nil, false
 		}
 		return in.effect(e, s)

@@ -50,15 +50,16 @@ func (r *repairer) races(f *result.Finding) (found []*candidate) {
 		}
 		found = append(found, firstOf(atomics))
 	}
-	if len(stale) == 0 && len(torn) > 0 {
-		found = append(found, r.atomic(torn[:1]))
+	for _, g := range torn[:min(len(torn), max(most-len(stale), 0))] {
+		narrowest := g[len(g)-1]
+		found = append(found, firstOf([]*candidate{r.assignment(narrowest.stretch), r.atomic([]gap{narrowest})}))
 	}
 	return append(found, blocked...)
 }
 
 // gaps reads a run of the model, or of a changed one whose places original maps back. The latest come first.
 // For each race it gives the whole branch that relies on the test, and then only the part from the stale use on.
-func (r *repairer) gaps(f *result.Finding, original func(token.Position) token.Position) (stale [][]gap, torn []gap, blocked []*candidate) {
+func (r *repairer) gaps(f *result.Finding, original func(token.Position) token.Position) (stale, torn [][]gap, blocked []*candidate) {
 	// The event of a race may be the point of no return, before the application has gone on.
 	const ahead = 200
 	t := &result.Trace{Start: f.Start, Steps: f.Steps, Loop: result.NoLoop}
@@ -101,9 +102,9 @@ func (r *repairer) gaps(f *result.Finding, original func(token.Position) token.P
 	return stale, r.torn(f, calls, original), blocked
 }
 
-// torn returns the stretches in the midst of which an event comes, or the run ends.
-func (r *repairer) torn(f *result.Finding, calls []result.Call, original func(token.Position) token.Position) (gaps []gap) {
-	interrupted := true
+// torn returns the stretches in the midst of which an event comes, or the run ends. Of each, the widest is first.
+func (r *repairer) torn(f *result.Finding, calls []result.Call, original func(token.Position) token.Position) (all [][]gap) {
+	interrupted := f.Loop == result.NoLoop
 	for i, step := range slices.Backward(f.Steps) {
 		switch {
 		case step.Rule == core.Eman:
@@ -113,16 +114,31 @@ func (r *repairer) torn(f *result.Finding, calls []result.Call, original func(to
 			interrupted = false
 		case len(step.Effects) > 0:
 			interrupted = false
-			for _, pos := range []token.Position{step.Pos, calls[i].Pos} {
+			var gaps []gap
+			for _, pos := range callers(f.Steps, calls, i) {
 				if file, list, at := r.statement(original(pos)); list != nil {
 					if from, to := r.inlinable(file, list, at, 0); to > at+1 {
 						gaps = append(gaps, gap{stretch: span(file, list[from:to])})
 					}
 				}
 			}
+			if gaps != nil && !slices.ContainsFunc(all, func(old []gap) bool { return slices.Equal(old, gaps) }) {
+				all = append(all, gaps)
+			}
 		}
 	}
-	return gaps
+	return all
+}
+
+// callers returns the places of the calls that a step is in, from the outermost, and then its own.
+func callers(steps []core.Step, calls []result.Call, at int) []token.Position {
+	places := []token.Position{steps[at].Pos}
+	for i := at - 1; i >= 0 && calls[at].Pos.IsValid(); i-- {
+		if steps[i].Rule == core.Eexpr && steps[i].Pos == calls[at].Pos && calls[i] != calls[at] {
+			places, at = slices.Insert(places, 0, steps[i].Pos), i
+		}
+	}
+	return places
 }
 
 // tested returns a goal for the answer that a test got, in the words of the source if those are in scope.
@@ -261,6 +277,24 @@ func (r *repairer) testAgain(g gap) *candidate {
 		insert(file, g.start, "(if holds("+g.goal+") then ("), insert(file, g.end, "))"))
 }
 
+// assignment writes a retract and the tell after it as the `set` that they amount to.
+func (r *repairer) assignment(s stretch) *candidate {
+	file, list := r.statements(s)
+	for i := 1; i < len(list) && r.function("set").fun == nil; i++ {
+		old, isOld := list[i-1].(*syntax.Update)
+		fresh, isFresh := list[i].(*syntax.Update)
+		if !isOld || !isFresh || !old.Retract || fresh.Retract || old.Atom.Predicate() != fresh.Atom.Predicate() {
+			continue
+		}
+		same := func(a, b *syntax.Term) bool { return file.Slice(a) == file.Slice(b) }
+		if last := len(old.Atom.Args) - 1; last >= 0 && file.Slice(old.Atom.Args[last]) == "_" && slices.EqualFunc(old.Atom.Args[:last], fresh.Atom.Args[:last], same) {
+			return change("replace the value in one step, so that it is never missing",
+				replace(file, syntax.Span{Start: old.Start, End: fresh.End}, "set("+file.Slice(fresh.Atom)+")"))
+		}
+	}
+	return nil
+}
+
 var lineBreak = regexp.MustCompile(`\s*\n\s*`)
 
 // atomic makes a block of each gap. It takes in one more gap of each counterexample that is left.
@@ -283,7 +317,7 @@ func (r *repairer) atomic(gaps []gap) *candidate {
 		indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
 		edits = append(edits, replace(file, syntax.Span{Start: s.start, End: s.end}, strings.ReplaceAll(block("atomic", effects), "\n", "\n"+indent)))
 	}
-	c := change("make the steps atomic, so that no event comes between them", edits...)
+	c := change("make the steps atomic, so that nothing comes between them", edits...)
 	if tests != nil {
 		c.Summary = "make the steps atomic, and test " + english.WordSeries(tests, "and") + " again in the same step"
 	}
@@ -293,11 +327,15 @@ func (r *repairer) atomic(gaps []gap) *candidate {
 			return nil
 		}
 		stale, torn, _ := r.gaps(left, func(pos token.Position) token.Position { return r.original(pos, edits) })
-		for _, g := range slices.Concat(slices.Concat(stale...), torn) {
-			if !slices.ContainsFunc(gaps, func(old gap) bool {
-				return old == g || old.stretch != g.stretch && old.path == g.path && old.start < g.end && g.start < old.end
+		for _, g := range slices.Concat(slices.Concat(stale, torn)...) {
+			// A wider stretch takes the place of those inside it.
+			kept := slices.DeleteFunc(slices.Clone(gaps), func(old gap) bool {
+				return old.stretch != g.stretch && old.path == g.path && g.start <= old.start && old.end <= g.end
+			})
+			if !slices.ContainsFunc(kept, func(old gap) bool {
+				return old.path == g.path && old.start < g.end && g.start < old.end && (old.stretch != g.stretch || g.goal == "" || g.goal == old.goal)
 			}) {
-				return r.atomic(append(slices.Clip(gaps), g))
+				return r.atomic(append(kept, g))
 			}
 		}
 		return nil

@@ -93,7 +93,7 @@ func signatureEnd(file *syntax.File, d *syntax.Event) int {
 	return end
 }
 
-// limits bound an event that a run repeats.
+// limits bound an event that a run repeats, unless it is built in or the program waits for it.
 func (r *repairer) limits(f *result.Finding) (found []*candidate) {
 	limit := func(n int) func([]string) *candidate {
 		return func(names []string) *candidate {
@@ -111,7 +111,7 @@ func (r *repairer) limits(f *result.Finding) (found []*candidate) {
 	handled := func(f *result.Finding) (names []string, times map[string]int) {
 		times = map[string]int{}
 		for _, step := range decisive(f) {
-			if step.Rule == core.Eman && step.Event.Event.Pos.Filename != core.StdTime { // which cannot be edited
+			if step.Rule == core.Eman && step.Event.Event.Pos.Filename != core.StdTime && !r.awaited.events[step.Event.Event.Name] {
 				name := step.Event.Event.Name
 				if times[name]++; times[name] == 1 {
 					names = append(names, name)
@@ -152,7 +152,7 @@ func (r *repairer) assumptions(p *result.Property, f *result.Finding) (found []*
 		return firstOf(all)
 	}
 	found = append(found, firstOf([]*candidate{fair("weakly fair", "always ready"), fair("fair", "ready again and again")}))
-	if !r.model.Calm && slices.ContainsFunc(decisive(f), func(s core.Step) bool { return s.Rule == core.Eman }) {
+	if !r.model.Calm && !r.awaited.endless(r.model) && slices.ContainsFunc(decisive(f), func(s core.Step) bool { return s.Rule == core.Eman }) {
 		found = append(found, assumption("assume that events stop in the end", r.declare("assume calm")))
 	}
 	return found
@@ -186,11 +186,12 @@ func (r *repairer) starts(p *result.Property, f *result.Finding) (found []*candi
 	for _, fact := range lacking[:min(len(lacking), most)] {
 		found = append(found, r.require(fact, f))
 	}
+	const fewChoices = 16 // of more, most that a run does without have nothing to do with it
 	for _, c := range r.model.Choices {
 		i := slices.IndexFunc(c.Facts, f.Start.Context.Has)
 		if i >= 0 {
 			found = append(found, r.forbid(c, c.Facts[i]))
-		} else if !slices.Contains(lacking, c.Facts[0]) {
+		} else if !slices.Contains(lacking, c.Facts[0]) && len(r.model.Choices) <= fewChoices {
 			found = append(found, r.require(c.Facts[0], f))
 		}
 	}
@@ -198,23 +199,26 @@ func (r *repairer) starts(p *result.Property, f *result.Finding) (found []*candi
 }
 
 func (r *repairer) require(fact *datalog.Fact, f *result.Finding) *candidate {
-	summary := "require " + fact.String() + " at the start"
+	if p := fact.Predicate(); r.awaited.flips[flip{p, true}] && !r.awaited.flips[flip{p, false}] {
+		return nil
+	}
+	summary := "require " + r.model.FactText(fact) + " at the start"
 	i := slices.IndexFunc(r.model.Choices, func(c core.Choice) bool { return slices.Contains(c.Facts, fact) })
 	if i < 0 {
 		// A fact that the model leaves to its events or its program is not the world's to supply, unless a case needs it.
 		if _, why, err := r.model.Rules.Run(r.ctx, f.End()); err != nil || why != core.Failed || r.choosable(fact.Predicate()) {
 			return nil
 		}
-		return assumption(summary, r.declare("context { "+fact.String()+". }"))
+		return assumption(summary, r.declare("context { "+r.model.FactText(fact)+". }"))
 	}
 	file, clause, ok := enclosing[*syntax.Clause](r, r.model.Choices[i].Pos)
 	switch {
 	case !ok || clause.Kind == syntax.OneOf && clause.For != nil:
 		return nil
 	case clause.Kind == syntax.OneOf:
-		return assumption(summary, replace(file, clause.Span, fact.String()+"."))
+		return assumption(summary, replace(file, clause.Span, r.model.FactText(fact)+"."))
 	case standsForMany(clause):
-		return assumption(summary, before(file, clause.Start, fact.String()+"."))
+		return assumption(summary, before(file, clause.Start, r.model.FactText(fact)+"."))
 	}
 	return assumption(summary, replace(file, syntax.Span{Start: clause.Start, End: clause.Atoms[0].Start}, ""))
 }
@@ -224,6 +228,9 @@ func (r *repairer) choosable(id datalog.Predicate) bool {
 }
 
 func (r *repairer) forbid(c core.Choice, fact *datalog.Fact) *candidate {
+	if r.awaited.flips[flip{fact.Predicate(), false}] {
+		return nil
+	}
 	file, clause, ok := enclosing[*syntax.Clause](r, c.Pos)
 	if !ok || standsForMany(clause) || len(clause.Atoms) != len(c.Facts) || !c.Maybe && len(c.Facts) == 1 {
 		return nil
@@ -234,7 +241,7 @@ func (r *repairer) forbid(c core.Choice, fact *datalog.Fact) *candidate {
 	} else if !c.Maybe {
 		span = syntax.Span{Start: atoms[0].Start, End: atoms[1].Start}
 	}
-	summary := "rule out " + fact.String() + " at the start"
+	summary := "rule out " + r.model.FactText(fact) + " at the start"
 	found := []*candidate{assumption(summary, replace(file, span, ""))}
 	if c.Maybe { // a predicate that nothing declares any more would draw a warning
 		found = append(found, assumption(summary, replace(file, span, file.Slice(atoms[0])+" <- false.")))

@@ -139,6 +139,7 @@ type explainer struct {
 	provers map[proverKey]*prover
 	said    map[string]bool // the literals explained so far, and at which step
 	sites   []change
+	calls   []result.Call
 	lacking []*datalog.Fact
 	err     error
 }

@@ -73,7 +73,21 @@ func (s *scene) changed(i int, f *datalog.Fact) result.Reason {
 			}
 		}
 	}
-	return say(pos, "%s was %s by %s", f, verb, s.actor(i))
+	return say(pos, "%s was %s by %s%s", f, verb, s.actor(i), s.call(i))
+}
+
+// call names that of the function which a step is in, since a helper is called from many places.
+func (x *explainer) call(i int) string {
+	if len(x.calls) <= i {
+		x.calls = x.run.Calls()
+	}
+	c, step := x.calls[i], &x.run.Steps[i]
+	if step.Rule == core.Eman || c.Function == "" || c.Pos.Line == step.Pos.Line && c.Pos.Filename == step.Pos.Filename {
+		return ""
+	} else if c.Pos.Filename != x.model.Path {
+		return fmt.Sprintf(", in %s from %s:%d", c.Function, c.Pos.Filename, c.Pos.Line)
+	}
+	return fmt.Sprintf(", in %s from line %d", c.Function, c.Pos.Line)
 }
 
 // replacement returns the one fact that a `set` has left in the place of what its retract matches, or nil.
