@@ -62,7 +62,7 @@ func TestDefinitions(t *testing.T) {
 		"context { for node(°I): maybe up(‸I). }",
 		"property p for client(°C): {asked(C)} leadsto {got(‸C)}",
 		"never n: count(p(X)) = sum(‸X : q(°X))",
-		"never n: not (p(X)), not (q(°X), r(‸X))",
+		"never n: not (p(X), s(X)), not (q(°X), r(‸X))",
 		"never n: count(p(‸X)) > 1, q(°X)",
 		"main = set(°mode(a)); holds(‸mode(_))",
 		"fun set x = x  fun °mode x = x  main = set(‸mode(1))",

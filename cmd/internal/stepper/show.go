@@ -49,6 +49,10 @@ func (s *Session) tell(steps []core.Step) {
 	if b := story.Describe(&steps[0]); len(steps) == 1 && b.Kind == story.Routine && (len(beats) == 0 || beats[0].Kind == story.Routine) {
 		beats = append([]story.Beat{b}, beats[min(len(beats), 1):]...)
 	}
+	earlier := story.Elapsed(s.trace.Steps) - story.Elapsed(steps)
+	for i := range beats {
+		beats[i].Clock.Time += earlier
+	}
 	s.beats(story.Shorten(beats, mostBeats))
 }
 
@@ -209,7 +213,7 @@ func (s *Session) state(context.Context, string) error {
 }
 
 func (s *Session) path(context.Context, string) error {
-	s.beats(story.Tell(&s.trace))
+	s.beats(story.FoldTicks(story.Tell(&s.trace)))
 	s.say(story.Count(len(s.trace.Steps), "step") + " so far.")
 	return nil
 }
