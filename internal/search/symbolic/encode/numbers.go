@@ -1,0 +1,178 @@
+package encode
+
+import (
+	"math"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+)
+
+// A counter would make prediction go on for ever, one value in each round. So each
+// argument has a span of numbers that prediction may leave only a few times. Inside
+// it, a fact whose argument keeps moving gets the rest of its values at once. A span
+// doubles when the search really leaves it, so a counter costs few new starts.
+
+// A span is the numbers from low to high.
+type span struct {
+	low, high int64
+	some      bool
+}
+
+func (s *span) include(n int64) {
+	if !s.some {
+		*s = span{n, n, true}
+	}
+	s.low, s.high = min(s.low, n), max(s.high, n)
+}
+
+func (s span) has(n int64) bool { return s.some && s.low <= n && n <= s.high }
+
+// Numbers beyond this are added one by one, which keeps the arithmetic here from overflowing.
+const tame = math.MaxInt64 / 256
+
+func (s span) tame() bool { return s.some && -tame < s.low && s.high < tame }
+
+// widen makes room beyond a fact that the search has reached, and adds it.
+func (p *Plan) widen(f *datalog.Fact) {
+	q := p.predicate(f.Predicate())
+	for i, arg := range f.Args() {
+		s := &q.spans[i]
+		if n, ok := arg.Int(); ok && !s.has(n) && s.tame() && -tame < n && n < tame {
+			width := s.high - s.low + 2
+			switch {
+			case n > s.high:
+				s.include(max(n+width, p.boundNear(n, q.key.has(i))))
+			case n >= 0:
+				s.include(0)
+			default:
+				s.include(n - width)
+			}
+		}
+	}
+	p.add(f)
+}
+
+// boundNear returns the largest const that is not far above n, since it is likely to be the bound.
+// A wrong guess costs a field a bit or two, but a key many fields.
+func (p *Plan) boundNear(n int64, key bool) (bound int64) {
+	factor := int64(64)
+	if key {
+		factor = 4
+	}
+	bound = n
+	for _, c := range p.model.Consts {
+		if value, ok := c.Int(); ok && value <= factor*(n+1) {
+			bound = max(bound, value)
+		}
+	}
+	return bound
+}
+
+const (
+	freeRounds   = 2 // in which prediction may leave a span
+	movingRounds = 3 // after which an argument is taken for a counter
+	leastFill    = 1 << 12
+)
+
+type column struct {
+	*predicate
+	index int
+}
+
+// A line is the facts that differ in one argument only, with what prediction has added to them.
+type line struct {
+	rounds, lastRound int
+}
+
+// growth is what one prediction has added.
+type growth struct {
+	*Plan
+	round int
+	grew  bool
+	// runaway means that a computation was too long. It may well be one that no run has, so no other is tried.
+	runaway bool
+	left    map[column][]int // the rounds in which its span was left
+	lines   map[column]*index[*line]
+}
+
+func (c column) rest(f *datalog.Fact) tuple {
+	return slices.Delete(slices.Clone(f.Args()), c.index, c.index+1)
+}
+
+// admit adds a predicted fact, unless its numbers have run too far.
+func (g *growth) admit(f *datalog.Fact) {
+	if g.known[f] {
+		return
+	}
+	q := g.predicate(f.Predicate())
+	var numeric []column
+	for i, arg := range f.Args() {
+		n, ok := arg.Int()
+		if !ok {
+			continue
+		}
+		c := column{q, i}
+		numeric = append(numeric, c)
+		if q.spans[i].has(n) || slices.Contains(g.left[c], g.round) {
+			continue
+		}
+		// Counting down mostly ends at zero.
+		if down := 0 <= n && n < q.spans[i].low; !down && len(g.left[c]) == freeRounds {
+			return
+		} else if !down {
+			g.left[c] = append(g.left[c], g.round)
+		}
+	}
+	g.grew = g.add(f)
+	for _, c := range numeric {
+		if g.lines[c] == nil {
+			g.lines[c] = &index[*line]{}
+		}
+		place := g.lines[c].at(c.rest(f))
+		if *place == nil {
+			*place = &line{lastRound: -1}
+		}
+		if l := *place; l.lastRound != g.round {
+			l.rounds, l.lastRound = l.rounds+1, g.round
+			if l.rounds%movingRounds == 0 {
+				g.fill(c, f)
+			}
+		}
+	}
+}
+
+// fill adds the values that the line of f is heading for.
+func (g *growth) fill(c column, f *datalog.Fact) {
+	rest, limits := c.rest(f), c.spans[c.index]
+	n, _ := f.Args()[c.index].Int()
+	if !limits.tame() {
+		return
+	}
+	var seen span
+	var stride, count int64
+	g.work.Charge(len(c.facts))
+	for _, other := range c.facts {
+		if value, ok := other.Args()[c.index].Int(); ok && rest.Equal(c.rest(other)) {
+			seen.include(value)
+			stride, count = gcd(stride, max(value-n, n-value)), count+1
+		}
+	}
+	if n == seen.low {
+		seen.low = min(limits.low, 0)
+	}
+	if n == seen.high {
+		seen.high = limits.high
+	}
+	args, reach := slices.Clone(f.Args()), max(leastFill, 2*count)
+	for i := -min(reach, (n-seen.low)/stride); i <= min(reach, (seen.high-n)/stride); i++ {
+		args[c.index] = datalog.Int(n + i*stride)
+		g.add(g.model.Datalog.Fact(c.Name, args...))
+	}
+}
+
+func gcd(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}

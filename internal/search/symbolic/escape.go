@@ -1,0 +1,116 @@
+package symbolic
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/codacheck/coda/internal/search/reduce"
+	"github.com/codacheck/coda/internal/search/symbolic/bdd"
+	"github.com/codacheck/coda/internal/search/symbolic/encode"
+	"github.com/codacheck/coda/internal/search/symbolic/graph"
+)
+
+// An escape is the states of a point from which a transition is missing. Leaving
+// transitions out adds no run, so what is found all the same is real.
+type escape struct {
+	when, reached bdd.Node
+	event         bool
+	// The cause is one of these, or else that the point is one too many.
+	effects []encode.Escape
+	runaway *reduce.Runaway
+}
+
+func (s *space) mayEscape(v int, where bdd.Node, effects []encode.Escape, event bool) {
+	if len(effects) > 0 {
+		s.points[v].escapes = append(s.points[v].escapes, &escape{when: s.m.Pin(s.m.And(where, s.anyOf(effects))), event: event, effects: effects})
+	}
+}
+
+func (s *space) anyOf(effects []encode.Escape) bdd.Node {
+	all := make([]bdd.Node, len(effects))
+	for i, x := range effects {
+		all[i] = x.When
+	}
+	return s.m.Union(all)
+}
+
+func (s *space) note(x *escape, states bdd.Node) {
+	if !s.m.Meet(states, x.when) {
+		return
+	}
+	more := s.m.Pin(s.m.Or(x.reached, s.m.And(states, x.when)))
+	s.m.Unpin(x.reached)
+	if x.reached = more; s.escapedAt < 0 {
+		s.escapedAt = s.m.Steps()
+	}
+}
+
+// escapes reports whether an event, or else a step, is missing from any of the states.
+func (s *space) escapes(states graph.Sets, event bool) bool {
+	for v, set := range states.All() {
+		if slices.ContainsFunc(s.points[v].escapes, func(x *escape) bool { return x.event == event && s.m.Meet(set, x.when) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// Something is said to grow once it has outgrown so many encodings.
+const growsAfter = 5
+
+// widen learns from the escapes that were reached, so that the next encoding has room for them.
+func (s *search) widen() {
+	var lessons []func()
+	var runaway *reduce.Runaway
+	var tooMany bool
+	grown := map[string]bool{}
+	grows := func(what, sentence string) {
+		if !grown[what] {
+			grown[what] = true
+			if s.growing[what]++; s.growing[what] >= growsAfter {
+				s.growth = sentence
+			}
+		}
+	}
+	learn := func(effects []encode.Escape, states bdd.Node) {
+		for _, x := range effects {
+			if !s.m.Meet(states, x.When) {
+				continue
+			}
+			if lessons = append(lessons, s.code.Learn(x, states)); x.Fact != nil {
+				id := x.Fact.Predicate()
+				grows(id.String(), fmt.Sprintf("the predicate %s keeps taking new values, such as %s", id, x.Fact))
+			}
+		}
+	}
+	learn(s.lostStarts, bdd.True)
+	for _, p := range s.points {
+		for _, x := range p.escapes {
+			switch {
+			case x.reached == bdd.False:
+			case x.effects != nil:
+				learn(x.effects, x.reached)
+			case x.runaway != nil:
+				runaway = x.runaway
+			default:
+				tooMany = true
+				pos := place(p.Control)
+				s.growing[""] = growsAfter
+				grows("", fmt.Sprintf("the program keeps computing new values near %s:%d", pos.Filename, pos.Line))
+			}
+		}
+	}
+	for _, lesson := range lessons {
+		lesson()
+	}
+	if tooMany {
+		s.tuning.points *= 4
+	}
+	if runaway != nil {
+		pos := place(runaway.At)
+		s.growth = fmt.Sprintf("a computation near %s:%d goes on and on", pos.Filename, pos.Line)
+		if !s.plan.Trees.Lengthen() && lessons == nil && !tooMany {
+			bdd.Stop(runaway.Unwrap())
+		}
+	}
+}

@@ -1,0 +1,185 @@
+package graph
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/codacheck/coda/internal/search/symbolic/bdd"
+)
+
+// The states that can be reached are a least fixpoint, so any fair order of work
+// finds them, and the order decides only how large the diagrams grow on the way.
+// Breadth first is the worst: "at most k events" couples parts that have nothing to
+// do with each other. Here the loops of a stable vertex are saturated. Each excursion
+// through unstable vertices, a handler, is then taken by itself from all the states
+// so far, and its results are used by the next (chaining: Roig, Cortadella and Pastor,
+// 1995). Only when that adds nothing do the states move on to other stable vertices.
+
+// A Closure is a search for all the states that some states lead to.
+type Closure struct {
+	Direction Direction
+	Within    Sets   // if not nil, paths stay inside it
+	Pause     func() // if set, called often, when the graph may be used for other work
+	// Reached grows during the search. If that is stopped, it is safe until the next use of an older scope.
+	Reached Sets
+
+	g        *Graph
+	scope    *bdd.Scope
+	stable   *worklist
+	unstable *worklist
+	pending  Sets                 // at unstable vertices
+	sent     map[sending]bdd.Node // the states from which a move was last taken
+}
+
+type sending struct {
+	*Arc
+	*Move
+}
+
+// Close returns the states that paths inside within lead to. A nil within is all states.
+func (g *Graph) Close(from, within Sets, d Direction) Sets {
+	c := &Closure{Direction: d, Within: within}
+	c.Run(g, from)
+	return c.Reached
+}
+
+// Run searches from the given states.
+func (c *Closure) Run(g *Graph, from Sets) {
+	c.g, c.scope, c.Reached, c.pending, c.sent = g, g.M.Scope(), Sets{}, Sets{}, map[sending]bdd.Node{}
+	c.stable, c.unstable = g.newWorklist(c.Direction), g.newWorklist(c.Direction)
+	for v, states := range from.All() {
+		c.add(v, states)
+	}
+	c.drain()
+	for !c.stable.empty() {
+		c.visit(c.stable.pop())
+	}
+	c.scope.Keep(slices.Collect(Roots(c.Reached))...)
+}
+
+func (c *Closure) bound(v int) bdd.Node {
+	if c.Within == nil {
+		return bdd.True
+	}
+	return c.Within[v]
+}
+
+func (c *Closure) pause() {
+	if c.Pause != nil {
+		c.Pause()
+	}
+}
+
+func (c *Closure) tidy() {
+	c.scope.KeepAll(func(yield func(bdd.Node) bool) {
+		Roots(c.Reached, c.pending)(yield)
+		maps.Values(c.sent)(yield)
+	})
+	c.pause()
+}
+
+func (c *Closure) add(v int, states bdd.Node) {
+	m := c.g.M
+	switch states = m.And(states, c.bound(v)); {
+	case states == bdd.False:
+	case !c.g.Stable(v):
+		c.pending[v] = m.Or(c.pending[v], states)
+		c.unstable.push(v)
+	default:
+		if more := m.Or(c.Reached[v], states); more != c.Reached[v] {
+			c.Reached[v] = more
+			c.stable.push(v)
+		}
+	}
+}
+
+// drain takes the states at unstable vertices on to stable ones.
+func (c *Closure) drain() {
+	g := c.g
+	for !c.unstable.empty() {
+		v := c.unstable.pop()
+		fresh := g.M.Diff(c.pending[v], c.Reached[v])
+		delete(c.pending, v)
+		if fresh == bdd.False {
+			continue
+		}
+		c.Reached[v] = g.M.Or(c.Reached[v], fresh)
+		g.expand(v, fresh, c.Direction)
+		for _, a := range g.Arcs(v, c.Direction) {
+			if c.bound(a.end(c.Direction)) != bdd.False {
+				c.add(a.end(c.Direction), g.Along(a, fresh, c.Direction))
+			}
+		}
+		c.tidy()
+	}
+}
+
+func (c *Closure) visit(v int) {
+	g, d := c.g, c.Direction
+	for before := bdd.False; c.Reached[v] != before; {
+		before = c.Reached[v]
+		g.M.Pin(before)
+		g.expand(v, before, d)
+		if loops := g.systems.of(g, v, d); loops != nil {
+			c.Reached[v] = g.M.Saturate(loops, before, c.bound(v), c.pause)
+			g.expand(v, c.Reached[v], d)
+		}
+		for _, a := range g.Arcs(v, d) {
+			if !g.Stable(a.end(d)) {
+				c.send(v, a)
+			}
+		}
+		g.M.Unpin(before)
+	}
+	for _, a := range g.Arcs(v, d) {
+		if a.From != a.To && g.Stable(a.end(d)) {
+			c.send(v, a)
+		}
+	}
+	c.tidy()
+}
+
+func (c *Closure) send(v int, a *Arc) {
+	to := a.end(c.Direction)
+	for _, move := range a.Moves {
+		if states := c.Reached[v]; c.sent[sending{a, move}] != states && c.bound(to) != bdd.False {
+			c.sent[sending{a, move}] = states
+			c.add(to, c.g.apply(move, states, c.Direction))
+			c.drain()
+			c.tidy()
+		}
+	}
+}
+
+// systems is a trie of lists of bundles. Vertices with the same loops share a
+// system, and so what the diagrams remember of saturating it.
+type systems struct {
+	longer map[*Bundle]*systems
+	made   [2]*bdd.System
+}
+
+func (s *systems) of(g *Graph, v int, d Direction) *bdd.System {
+	var loops []*Bundle
+	for _, a := range g.Arcs(v, d) {
+		if a.From != a.To {
+			continue
+		}
+		if s.longer == nil {
+			s.longer = map[*Bundle]*systems{}
+		}
+		if s.longer[a.Bundle] == nil {
+			s.longer[a.Bundle] = &systems{}
+		}
+		s, loops = s.longer[a.Bundle], append(loops, a.Bundle)
+	}
+	if s.made[d] == nil && loops != nil {
+		var relations []bdd.Relation
+		for _, b := range loops {
+			for _, move := range b.Moves {
+				relations = append(relations, move.Relation)
+			}
+		}
+		s.made[d] = g.M.NewSystem(relations, d == Backward, g.Floor)
+	}
+	return s.made[d]
+}
