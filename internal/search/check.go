@@ -6,30 +6,46 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/symbolic"
 )
 
 // Check decides the built-in properties and those of the model. It fails if
 // the options name a property that there is not.
 func Check(ctx context.Context, m *core.Model, opts result.Options) (*result.Report, error) {
-	r, err := undecided(m, opts)
-	if err != nil {
-		return nil, err
+	with := func(check func(context.Context, *result.Report, result.Options, func(int64) error) error) engine[*result.Report] {
+		return func(ctx context.Context, opts result.Options, spend func(int64) error) (*result.Report, error) {
+			r, err := undecided(m, opts)
+			if err == nil {
+				err = check(ctx, r, opts, spend)
+			}
+			return r, err
+		}
 	}
-	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
-	defer cancel()
-	if err := explicit.Check(ctx, r, opts, nil); err != nil {
+	r, err := contest[*result.Report]{
+		explicit: with(explicit.Check), symbolic: with(symbolic.Check),
+		search: func(r *result.Report) *result.Search { return &r.Search }, decided: decided,
+	}.run(ctx, opts)
+	if err != nil {
 		return nil, err
 	}
 	evidence.WarnOfStoppedClock(ctx, r)
 	r.Warnings = append(r.Warnings, m.Overflows()...)
 	slices.SortStableFunc(r.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
 	return r, nil
+}
+
+func decided(r *result.Report) (n int) {
+	for _, p := range r.Properties {
+		if p.Verdict != result.Unknown {
+			n++
+		}
+	}
+	return n
 }
 
 // undecided returns a report that lists the properties, as unknown or skipped.

@@ -5,9 +5,11 @@ package budget
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"runtime/metrics"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -88,7 +90,7 @@ func Reserve(ctx context.Context, n int) error {
 }
 
 // Memory returns the cause for work that needs more than limit bytes.
-func Memory(limit int64) error { return &Exceeded{humanize.IBytes(uint64(limit)) + " of memory"} }
+func Memory(limit int64) error { return &Exceeded{humanize.IBytes(uint64(limit)) + ofMemory} }
 
 // Limit returns the memory limit of ctx, or else the Default.
 func Limit(ctx context.Context) int64 {
@@ -118,3 +120,11 @@ const graceTime = 3 * time.Second
 
 // States returns the cause for a search that has found more than n states.
 func States(n int) error { return &Exceeded{fmt.Sprintf("%s states", humanize.Comma(int64(n)))} }
+
+// IsMemory reports whether a limit that ended some work was that of Memory.
+func IsMemory(err error) bool {
+	exceeded, ok := errors.AsType[*Exceeded](err)
+	return ok && strings.HasSuffix(exceeded.Limit, ofMemory)
+}
+
+const ofMemory = " of memory"

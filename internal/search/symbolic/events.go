@@ -10,8 +10,8 @@ import (
 
 // events has what is the same at every stable point. All its diagrams are pinned.
 type events struct {
-	interrupting, idle class    // above priority 0, and at it
-	guarded            bdd.Node // where some guard has a solution
+	interrupting, idle class      // above priority 0, and at it
+	guards             []bdd.Node // where each has a solution, whatever its limit
 	anywhere           []trigger
 	actors             []actor
 }
@@ -61,7 +61,6 @@ func (s *space) encodeEvents() {
 	m := s.m
 	s.actors = []actor{application: {fairness: s.model.FairApp}}
 	actors, groups, moves := map[string]int{}, map[groupKey]*group{}, map[moveKey]*graph.Move{}
-	var guards []bdd.Node
 	for _, e := range s.model.Events {
 		encoded, c := s.code.Event(e), &s.interrupting
 		if e.Priority == 0 {
@@ -99,12 +98,9 @@ func (s *space) encodeEvents() {
 			}
 			enabled, c.escapes, c.overflows = append(enabled, f.Enabled), append(c.escapes, f.Escapes...), append(c.overflows, f.Overflows...)
 		}
-		guards = append(guards, encoded.Guard)
+		s.guards = append(s.guards, encoded.Guard)
 		s.anywhere = append(s.anywhere, trigger{m.Pin(m.Union(enabled)), func(int, bdd.Node) { s.coverage.Enabled[e] = true }})
 		s.mayOverflow(&s.anywhere, bdd.True, encoded.Overflows)
-	}
-	if s.model.AsksDeadlock {
-		s.guarded = m.Pin(m.Union(guards))
 	}
 	for _, c := range []*class{&s.interrupting, &s.idle} {
 		c.escaping = m.Pin(s.anyOf(c.escapes))
@@ -183,4 +179,16 @@ func (s *space) offered(who, v int) bdd.Node {
 		return s.ifStable(v, s.m.And(a.enabled, stuck))
 	}
 	return s.ifStable(v, a.enabled)
+}
+
+// unguarded returns those of some states in which no guard has a solution.
+func (s *space) unguarded(states bdd.Node) bdd.Node {
+	for _, guard := range s.guards {
+		states = s.m.Diff(states, guard)
+	}
+	return states
+}
+
+func (s *space) stopsDead() bool {
+	return len(s.reached.Map(func(v int, states bdd.Node) bdd.Node { return s.unguarded(s.ifStable(v, states)) })) > 0
 }

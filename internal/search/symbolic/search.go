@@ -172,7 +172,7 @@ func (s *search) report(reached graph.Sets) {
 func (s *search) summary(ended error) result.Search {
 	r := result.Search{Model: s.model, Engine: result.Symbolic, Complete: ended == nil, Coverage: s.coverage, States: result.BigCount(s.states)}
 	if s.space != nil {
-		r.Transitions, r.Contexts = s.transitions, s.contexts
+		r.Transitions, r.Contexts, r.StopsDead = s.transitions, s.contexts, s.dead
 	}
 	if ended != nil && !errors.Is(ended, errEnough) {
 		r.Stopped, r.Growth = ended, s.growth

@@ -36,6 +36,7 @@ type space struct {
 	wholeLayers int // how many of the first have no state missing
 
 	transitions, contexts result.Count
+	dead                  bool
 }
 
 func newSpace(s *search) *space {
@@ -97,7 +98,7 @@ func (s *space) holds(g *core.Goal, v int) bdd.Node {
 		return holds
 	}
 	status.Deadlock = true
-	dead := s.m.Diff(p.stuck, s.guarded)
+	dead := s.unguarded(p.stuck)
 	return s.m.Or(s.m.Diff(holds, dead), s.m.And(dead, s.code.Ask(g.Exists(), nil, status, g.Pos).Any))
 }
 
@@ -129,7 +130,7 @@ func (s *space) count(states graph.Sets) *big.Int {
 func (s *search) measure() {
 	scope := s.m.Scope()
 	defer scope.Keep()
-	s.states = s.count(s.reached)
+	s.states, s.dead = s.count(s.reached), s.model.IgnoresDeadlock() && s.stopsDead()
 	var stable []bdd.Node
 	counter, transitions := s.m.NewCounter(s.code.Bits), new(big.Int)
 	for v, states := range s.reached.All() {

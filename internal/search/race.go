@@ -1,0 +1,143 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/search/result"
+)
+
+// Neither engine can tell beforehand whether a model suits it, so auto runs both.
+//
+// Who answers must not depend on the machine. So the race is not run by the clock:
+// each engine counts its work, and the one that finishes with less has won. The
+// explicit engine has a head start, which is all that a small model needs, and a
+// discount, since it uses every core. An engine that gets ahead in work waits for the
+// other, and one that passes the work of a finished rival is stopped.
+const (
+	headStart = 500e6 // estimated nanoseconds
+	// A unit of symbolic work counts as so many halves of an explicit one.
+	symbolicHalves = 3
+	// Work comes in bursts, so an engine may lead by this much and a quarter.
+	lead = 100e6
+)
+
+// An engine searches once. It reports its work to spend, and stops if that returns an error.
+type engine[T any] func(ctx context.Context, opts result.Options, spend func(work int64) error) (T, error)
+
+// A contest is the same question put to both engines.
+type contest[T any] struct {
+	explicit, symbolic engine[T]
+	// search says how far an answer went.
+	search func(T) *result.Search
+	// decided is how much an answer that was cut off has settled.
+	decided func(T) int
+}
+
+// run answers with the engine that the options name, or else with the better one.
+func (c contest[T]) run(ctx context.Context, opts result.Options) (answer T, err error) {
+	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
+	defer cancel()
+	enumerates := opts.Literal || opts.MaxStates > 0
+	switch cmp.Or(opts.Engine, result.Auto) {
+	case result.Auto:
+		if !enumerates {
+			return c.race(ctx, opts)
+		}
+	case result.Symbolic:
+		if enumerates {
+			return answer, errors.New("the symbolic engine does not go state by state, so it takes neither --reduce none nor --max-states")
+		}
+		return c.symbolic(ctx, opts, nil)
+	case result.Explicit:
+	default:
+		return answer, fmt.Errorf("there is no engine %q", opts.Engine)
+	}
+	return c.explicit(ctx, opts, nil)
+}
+
+// An entry is one engine's part in a race.
+type entry[T any] struct {
+	*runner
+	answer T
+	err    error
+}
+
+func (c contest[T]) race(ctx context.Context, opts result.Options) (T, error) {
+	t := newTrack(opts.Progress)
+	if opts.Progress != nil {
+		opts.Progress = t.progress
+	}
+	first, second := &entry[T]{runner: &t.runners[0]}, &entry[T]{runner: &t.runners[1]}
+	var rival sync.WaitGroup
+	start := sync.OnceFunc(func() {
+		rival.Go(func() {
+			second.answer, second.err = c.symbolic(ctx, opts, func(work int64) error { return t.spend(ctx, second.runner, work*symbolicHalves/2) })
+			t.end(second.runner, c.stopped(second))
+		})
+	})
+	defer context.AfterFunc(ctx, t.wake)()
+
+	first.work = -headStart
+	first.answer, first.err = c.explicit(ctx, opts, func(work int64) error {
+		if first.work+work <= 0 {
+			return t.spend(ctx, first.runner, work)
+		}
+		start()
+		return cmp.Or(t.spend(ctx, first.runner, work), t.leaveRoom(ctx))
+	})
+	if t.end(first.runner, c.stopped(first)); !first.finished && ctx.Err() == nil {
+		start()
+	}
+	rival.Wait()
+
+	switch {
+	case first.finished && (!second.finished || first.work <= second.work):
+		return first.answer, first.err
+	case second.finished:
+		return second.answer, second.err
+	}
+	// An engine that had to share the memory gets all of it.
+	for _, again := range []struct {
+		*entry[T]
+		engine[T]
+	}{{second, c.symbolic}, {first, c.explicit}} {
+		if e := again.entry; e.crowded && ctx.Err() == nil && budget.IsMemory(c.stopped(e)) {
+			if e.answer, e.err = again.engine(ctx, opts, nil); c.stopped(e) == nil {
+				return e.answer, e.err
+			}
+		}
+	}
+	if !second.ended || !c.further(second, first) {
+		return first.answer, first.err
+	}
+	if first.err == nil { // the limit that the user can raise
+		s, other := c.search(second.answer), c.search(first.answer)
+		s.Stopped, s.Growth = cmp.Or(context.Cause(ctx), other.Stopped), cmp.Or(other.Growth, s.Growth)
+	}
+	return second.answer, nil
+}
+
+// stopped returns why an engine has no whole answer. A fault of coda is one, since it must not go unseen.
+func (c contest[T]) stopped(e *entry[T]) error {
+	if e.err == nil {
+		return c.search(e.answer).Stopped
+	}
+	if _, limit := errors.AsType[*budget.Exceeded](e.err); limit || errors.Is(e.err, errBeaten) || errors.Is(e.err, context.Canceled) || errors.Is(e.err, context.DeadlineExceeded) {
+		return e.err
+	}
+	return nil
+}
+
+// further reports whether one cut-off answer says more than another.
+func (c contest[T]) further(a, b *entry[T]) bool {
+	if a.err != nil || b.err != nil {
+		return a.err == nil
+	}
+	depth := func(e *entry[T]) int { return *cmp.Or(c.search(e.answer).Depth, new(-1)) }
+	return cmp.Or(cmp.Compare(c.decided(a.answer), c.decided(b.answer)), cmp.Compare(depth(a), depth(b))) > 0
+}
