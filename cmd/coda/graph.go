@@ -126,6 +126,11 @@ func (f *graphFlags) graph(ctx context.Context, cmd *cobra.Command, model *seman
 		fmt.Fprintf(cmd.ErrOrStderr(), "The %s view is too large to draw, so this is --view %s (%s). --view program and --view trace show less.\n",
 			f.request.Kind, v.Kind, story.Count(v.Len, "node"))
 	}
+	if f.format == string(diagram.Mermaid) {
+		if limit := diagram.MermaidExcess(v); limit != "" {
+			printNote(cmd, "warning: Mermaid will not draw this, since it has more than "+limit+". Try --view events, --view program or --max-nodes.")
+		}
+	}
 	if v.Search.Stopped == nil {
 		return nil
 	}

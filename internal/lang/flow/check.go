@@ -235,7 +235,7 @@ func (a *Analysis) checkIntegers(l datalog.Literal, terms []datalog.Term, needed
 		}
 		if i := slices.IndexFunc(places, func(n *node) bool { return a.reach(n).kinds == Others }); i >= 0 {
 			a.warn(l.Pos, "%s is never an integer, so this is always false; %s", t.Var, describe(a.reach(places[i])))
-		} else if !slices.ContainsFunc(places, func(n *node) bool { return a.reach(n).numeral == nil }) {
+		} else if len(places) > 0 && !slices.ContainsFunc(places, func(n *node) bool { return a.reach(n).numeral == nil }) {
 			a.warn(l.Pos, "%s can be %s, which is not an integer, and then this is false", t.Var, a.reach(places[0]).numeral)
 		}
 	}

@@ -188,7 +188,7 @@ type summary struct {
 	has     map[datalog.Const]bool
 	values  []datalog.Const
 	kinds   Kinds
-	numeral *datalog.Const // a symbol that starts like a number
+	numeral *datalog.Const // a symbol that starts like a number, or an empty cell
 }
 
 func summarize(values []datalog.Const) *summary {
@@ -198,7 +198,7 @@ func summarize(values []datalog.Const) *summary {
 			continue
 		}
 		s.has[c], s.values, s.kinds = true, append(s.values, c), s.kinds|kindOf(c)
-		if text, ok := c.Symbol(); ok && s.numeral == nil && startsLikeNumber(text) {
+		if text, ok := c.Symbol(); ok && s.numeral == nil && (text == "" || startsLikeNumber(text)) {
 			s.numeral = &c
 		}
 	}

@@ -121,7 +121,11 @@ func (t *tableParser) convert() {
 		}
 		t.Rows, taken = append(t.Rows, values), append(taken, r)
 	}
+	if len(taken) == 0 && len(t.Warnings) == 0 {
+		t.warnf(model[0].offset, "the table has no row below its header, so it gives no fact")
+	}
 	t.checkRepeats(taken)
+	t.checkSpellings(taken)
 	for _, s := range samples {
 		if s.number != nil && s.word != nil {
 			t.warnf(s.word.offset, "%q is not an integer, though its column has integers such as %s: if they are codes, %s",
@@ -159,6 +163,29 @@ func (t *tableParser) checkRepeats(rows []row) {
 		case t.Repeat.Message == "":
 			t.Repeat = t.src.Errorf(r[0].offset, "this row gives the same fact as line %d, so a total over %s takes the two as one: import a column that tells them apart",
 				t.line(earlier), t.decl.As.Name)
+		}
+	}
+}
+
+// checkSpellings warns of a column with one word written in two ways, since a goal would match only one.
+func (t *tableParser) checkSpellings(rows []row) {
+	for i, column := range t.columns {
+		if t.decl.Columns != nil && t.decl.Columns[i].Text {
+			continue
+		}
+		first := map[string]string{}
+		for _, r := range rows {
+			c := r[column]
+			if len(c.text) < 3 || isData(c.text) {
+				continue
+			}
+			key := strings.ToLower(strings.TrimSuffix(c.text, "."))
+			if earlier, seen := first[key]; !seen {
+				first[key] = c.text
+			} else if earlier != c.text {
+				t.warnf(c.offset, "%q and %q above it are different symbols: write them alike, or if they are meant to differ, %s", excerpt(c.text), excerpt(earlier), asText)
+				break
+			}
 		}
 	}
 }

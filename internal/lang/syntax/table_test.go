@@ -43,6 +43,8 @@ func TestTables(t *testing.T) {
 		{"two stray quotes", "", "n,x\n1,\"a\n2,b\"\n", `[[1 "a\n2,b"]]`, "so 2 rows are one"},
 		{"repeated row", "", "a,n\nx,1\nx,1\n", "[[x 1] [x 1]]", "3:1: this row repeats line 2"},
 		{"one value written in two ways", "", "a,n\nx,1.0\nx,1.00\n", "[[x 1] [x 1]]", "only in how a value is written"},
+		{"one word written in two ways", "", "a,n\nhall,1\nHall,2\n", `[[hall 1] ["Hall" 2]]`, "are different symbols"},
+		{"no rows", "(a)", "a,n\n", "[]", "no row below its header"},
 		{"two tables", "", "a,b\nx,1\ny,2\na,b,c\nz,3,u\nw,4,v\n", "", "too many for a title"},
 		{"quote that runs on", "", "n,x\n1,27\" wide\n2,\"Big\" desk\n3,chair\n", "", "3:1: a quoted cell"},
 		{"another sign", `("temp-")`, "temp+\n1\n", "", "no column is headed temp-"},

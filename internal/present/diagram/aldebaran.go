@@ -2,9 +2,12 @@ package diagram
 
 import (
 	"bufio"
+	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/present/view"
@@ -31,11 +34,53 @@ func writeAldebaran(w *bufio.Writer, v *view.View) error {
 	return nil
 }
 
-// action returns name(arguments) as a label. The format has no escapes, so a
-// double quote in a symbol becomes a single one.
+const longestLabel = 5000 // in CADP
+
+// action returns name(arguments) as a label. The format has no escapes, so a double quote in a symbol
+// becomes a single one. CADP takes only ASCII, and mCRL2 only parentheses that match: other
+// characters are spelt by number. A label that is too long ends in a digest, which keeps it apart.
 func action(name string, arguments ...string) string {
-	if arguments = slices.DeleteFunc(arguments, func(a string) bool { return a == "" }); len(arguments) > 0 {
-		name += "(" + strings.Join(arguments, ", ") + ")"
+	if arguments = slices.DeleteFunc(arguments, func(a string) bool { return a == "" }); len(arguments) == 0 {
+		return `"` + name + `"`
 	}
-	return `"` + strings.ReplaceAll(source.Sanitize(name), `"`, "'") + `"`
+	whole := inASCII(strings.ReplaceAll(source.Sanitize(strings.Join(arguments, ", ")), `"`, "'"))
+	text := matched(whole)
+	for keep := longestLabel - 100; len(name)+len(text)+len(`"()"`) > longestLabel; keep /= 2 {
+		text = fmt.Sprintf("%s...%.8x", matched(whole[:min(keep, len(whole))]), sha256.Sum256([]byte(whole)))
+	}
+	return `"` + name + "(" + text + `)"`
+}
+
+func inASCII(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if r < utf8.RuneSelf {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	return b.String()
+}
+
+// matched spells by number each parenthesis that has no partner.
+func matched(text string) string {
+	var alone, open []int
+	for i := range len(text) {
+		switch {
+		case text[i] == '(':
+			open = append(open, i)
+		case text[i] == ')' && len(open) > 0:
+			open = open[:len(open)-1]
+		case text[i] == ')':
+			alone = append(alone, i)
+		}
+	}
+	var b strings.Builder
+	done := 0
+	for _, i := range append(alone, open...) { // a lone ) cannot follow a lone (
+		fmt.Fprintf(&b, `%s\x%x`, text[done:i], text[i])
+		done = i + 1
+	}
+	return b.String() + text[done:]
 }

@@ -99,7 +99,10 @@ func TestEscapes(t *testing.T) {
 	for _, c := range []struct{ got, want string }{
 		{quote(text, "two"), "\"<b>&amp;lt; \\\"\\\\N\\\" `x` $$y$$ _z_ fa:fa-car a_b\\ntwo\""},
 		{markup(text), "&lt;b&gt;&amp;lt; &#34;\\\\N&#34; `x` $$y$$ _z_ fa:fa-car a_b"},
-		{mermaidText(text), `"#60;b#62;#38;lt#59; #34;#92;N#34; #96;x#96; #36;#8288;#36;y#36;#8288;#36; #95;z#95; fa#58;fa-car a_b"`},
+		{mermaidText(text), `"#60;b#62;#38;lt#59; #34;#92;N#34; #96;x#96; #36;#8288;#36;y#36;#8288;#36; #95;z#95; fa#58;#8288;fa-car a_b"`},
+		{mermaidText("direction TBD"), `"direction#32;TBD"`},
+		{action("Eman", `say(":)", "é")`, `"("`), `"Eman(say(':)', '\u00e9'\x29, '\x28')"`},
+		{fmt.Sprint(len(action("start", strings.Repeat("(é", 4000))) <= longestLabel), "true"},
 		{action("Eman", "", "p(\"a\nb\")"), `"Eman(p('a\nb'))"`},
 		{safe("a\x1b[2J\uffff", 40), `a\x1b[2J\uffff`},
 	} {

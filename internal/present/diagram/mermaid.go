@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/present/view"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -58,6 +60,34 @@ func writeMermaid(w *bufio.Writer, v *view.View) error {
 	return nil
 }
 
+// Mermaid draws no more than this, unless the page that embeds it raises maxTextSize and maxEdges.
+const (
+	mermaidCharacters = 50_000
+	mermaidEdges      = 500
+)
+
+// MermaidExcess returns the limit of Mermaid that a view is beyond, or "".
+func MermaidExcess(v *view.View) string {
+	edges := 0
+	for id := 0; id < v.Len && edges <= mermaidEdges; id++ {
+		for range drawn(v, id) {
+			edges++
+		}
+	}
+	if edges > mermaidEdges {
+		return story.Count(mermaidEdges, "edge")
+	}
+	var text strings.Builder
+	if v.Len < mermaidCharacters {
+		w := bufio.NewWriter(&text)
+		_, _ = writeMermaid(w, v), w.Flush() // a Builder cannot fail
+	}
+	if v.Len >= mermaidCharacters || len(utf16.Encode([]rune(text.String()))) > mermaidCharacters {
+		return story.Count(mermaidCharacters, "character")
+	}
+	return ""
+}
+
 // mermaidText quotes lines. Mermaid reads HTML, Markdown, icons and formulas inside
 // quotes, so all ASCII but a few harmless signs is written by its number.
 func mermaidText(lines ...string) string {
@@ -70,13 +100,19 @@ func mermaidText(lines ...string) string {
 		for j, r := range text {
 			inWord := j > 0 && j < len(text)-1 && isWordByte(text[j-1]) && isWordByte(text[j+1])
 			beforeSpace := strings.HasPrefix(text[j+1:], " ") && j > 0 && !unicode.IsDigit(rune(text[j-1]))
+			// Mermaid takes any line with "direction TB" in it for that statement.
+			if unicode.IsSpace(r) && strings.HasSuffix(text[:j], "direction") {
+				fmt.Fprintf(&b, "#%d;", r)
+				continue
+			}
 			if r >= utf8.RuneSelf || isWordByte(byte(r)) || strings.ContainsRune(" (),=/", r) ||
 				inWord && (r == '_' || r == '-') || beforeSpace && r == ':' {
 				b.WriteRune(r)
 			} else {
 				fmt.Fprintf(&b, "#%d;", r)
 			}
-			if strings.HasPrefix(text[j:], "$$") { // even by number these open a formula, unless something unseen parts them
+			// Even by number these open a formula and name an icon, unless something unseen parts them.
+			if strings.HasPrefix(text[j:], "$$") || strings.HasPrefix(text[j:], ":fa-") {
 				b.WriteString("#8288;")
 			}
 		}

@@ -146,11 +146,11 @@ func loopNotes(property string, t *result.Trace) []string {
 		assumptions = "`assume fair app` or `assume calm`"
 	}
 	// Neither change has been checked: another loop may take this one's place.
-	change := "Try a `limit` on " + series(events, "or", "`")
+	notes = append(notes, "Try a `limit` on "+series(events, "or", "`")+"; --suggest checks such changes.")
 	if interrupting := interruptions(property, t); len(interrupting) > 0 {
-		change += ", or `priority 0` on " + series(interrupting, "or", "`") + " so that it never interrupts"
+		notes = append(notes, "Or try `priority 0` on "+series(interrupting, "or", "`")+", so that it never interrupts.")
 	}
-	return append(notes, change+"; --suggest checks such changes.", "If the world is never this hostile, try "+assumptions+".")
+	return append(notes, "If the world is never this hostile, try "+assumptions+".")
 }
 
 // interruptions returns the events that a loop handles while the application can step, and for
