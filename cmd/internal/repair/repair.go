@@ -363,7 +363,10 @@ func (r *repairer) judge(change result.Repair, o *outcome) (success, bool) {
 	}
 	cases := o.report.Model.Cases()
 	for _, w := range o.report.Warnings {
-		if slices.ContainsFunc(r.before.Warnings, func(old core.Warning) bool { return old.Message == w.Message || w.Dropped() && old.Kind == w.Kind }) {
+		doubt, _, _ := strings.Cut(w.Message, "; ") // the hint after that may change with any edit
+		if slices.ContainsFunc(r.before.Warnings, func(old core.Warning) bool {
+			return strings.HasPrefix(old.Message, doubt) || w.Dropped() && old.Kind == w.Kind
+		}) {
 			continue
 		}
 		i := slices.IndexFunc(cases, func(c *core.Expr) bool { return c.Site.Pos == w.Pos && !o.report.Coverage.Chosen[c.Site] })
