@@ -12,6 +12,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/semantics"
@@ -57,6 +58,8 @@ type Suite struct {
 	Tests   []*Test
 	Targets []Target
 	Covered map[Target]bool
+	// Impossible has targets that no run covers, though the search may have stopped.
+	Impossible map[Target]bool
 	// Stopped is the limit that cut the search off. Without one, no run at all covers what is left.
 	Stopped error
 }
@@ -64,7 +67,7 @@ type Suite struct {
 // Find returns a suite for a model.
 func Find(ctx context.Context, model *semantics.Model, opts explore.Options) (*Suite, error) {
 	m := core.Open(*model)
-	f := &finder{Suite: &Suite{Model: m, Covered: map[Target]bool{}}}
+	f := &finder{Suite: &Suite{Model: m, Covered: map[Target]bool{}, Impossible: map[Target]bool{}}}
 	for _, c := range m.Cases() {
 		f.Targets = append(f.Targets, Target{Case: c.Site}, Target{Case: c.Site, Restart: true})
 	}
@@ -74,11 +77,29 @@ func Find(ctx context.Context, model *semantics.Model, opts explore.Options) (*S
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
 	opts.Literal = false
-	for _, size := range rounds(opts.MaxStates) {
-		opts.MaxStates = size
+	few, consulted, most := sample(m), false, opts.MaxStates
+	if few != nil {
+		narrowed := *m
+		narrowed.Rules, model = few, new(core.Seal[semantics.Model](&narrowed))
+	}
+	sizes := rounds(most)
+	for i := 0; i < len(sizes); i++ {
+		opts.MaxStates = sizes[i]
 		whole, err := f.round(ctx, model, opts)
 		if err != nil && result.StatusOf(nil, err, false) == result.Broken {
 			return nil, err
+		}
+		if whole && few != nil {
+			f.Stopped = &budget.Exceeded{Limit: story.Count(len(few.starts), "start")}
+		}
+		if !consulted && most == 0 && f.Stopped != nil && (whole || sizes[i] > smallRound) && slices.ContainsFunc(f.Targets, f.open) {
+			opts.MaxStates, consulted = 0, true
+			for _, witness := range f.consult(ctx, result.Options(opts)) {
+				if err = cmp.Or(err, f.extend(ctx, witness)); few != nil {
+					few.add(witness.Start)
+					whole, i = false, -1
+				}
+			}
 		}
 		if ctx.Err() != nil && f.Stopped != nil {
 			f.Stopped = context.Cause(ctx) // and not the size of this round
@@ -94,10 +115,13 @@ func Find(ctx context.Context, model *semantics.Model, opts explore.Options) (*S
 	return f.Suite, nil
 }
 
+// After a round of more states, a check may be cheaper than the next.
+const smallRound = 5000
+
 // open reports whether a larger search might yet cover a target. By the default
 // rules only the application's cases restart, so without an application none does.
 func (f *finder) open(t Target) bool {
-	return !f.Covered[t] && (!t.Restart || f.Model.Printed || !f.Model.Main.IsValue())
+	return !f.Covered[t] && !f.Impossible[t] && (!t.Restart || f.Model.Printed || !f.Model.Main.IsValue())
 }
 
 // rounds returns the most states of each round, given those of the last, which may be 0 for no limit.

@@ -94,7 +94,7 @@ func (s *Suite) uncovered() []document.Target {
 		switch {
 		case s.Covered[target]:
 			continue
-		case s.Stopped != nil:
+		case s.Stopped != nil && !s.Impossible[target]:
 			name.Why = "not found before the search stopped"
 		case target.Event != nil:
 			name.Why = "no run handles it"

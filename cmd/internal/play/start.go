@@ -172,3 +172,14 @@ func (s Start) String() string {
 	slices.Sort(items)
 	return strings.Join(items, ", ")
 }
+
+// MoreStarts reports whether the model's choices have more than n combinations.
+func MoreStarts(m *core.Model, n int) bool {
+	ways := 1
+	for _, c := range m.Choices {
+		if ways *= len(Start{}.options(c)); ways > n {
+			return true
+		}
+	}
+	return false
+}

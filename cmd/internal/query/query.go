@@ -34,6 +34,8 @@ type Reply struct {
 	Holds   Starts
 	Answers []*Answer // those with solutions first
 	Others  int       // starts whose solutions are in none of the Answers
+
+	fixed int // choices that were not gone through
 }
 
 // Starts is some of the initial contexts.
@@ -62,7 +64,8 @@ func Ask(ctx context.Context, m *core.Model, q Question) (*Reply, error) {
 	}
 	var starts intern.Table[datalog.Context]
 	var state core.State
-	for s := range q.Start.States(m) {
+	chosen, fixed := q.relevant(m)
+	for s := range q.Start.States(chosen) {
 		if id, _ := starts.Add(s.Context); id >= mostStarts {
 			return nil, fmt.Errorf("%w: choose among them with --start", &budget.Exceeded{Limit: "2²⁰ initial contexts"})
 		}
@@ -70,7 +73,7 @@ func Ask(ctx context.Context, m *core.Model, q Question) (*Reply, error) {
 			return nil, context.Cause(ctx)
 		}
 	}
-	r := &Reply{Question: q, Model: m, Starts: len(starts.All())}
+	r := &Reply{Question: q, Model: m, Starts: len(starts.All()), fixed: fixed}
 	answers := make([]*Answer, r.Starts) // nil for one of the Others
 	for i, c := range starts.All() {
 		start := state

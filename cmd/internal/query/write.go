@@ -99,6 +99,9 @@ func (r *Reply) writeAnswer(p story.Printer, a *Answer, most int) {
 
 // Notes returns what the user should know of the runs behind the answers.
 func (r *Reply) Notes() (notes []string) {
+	if r.fixed > 0 {
+		notes = append(notes, fmt.Sprintf("the starts are counted without %s that cannot change the answer", story.Count(r.fixed, "choice")))
+	}
 	seen := map[string]bool{}
 	for _, a := range r.Answers {
 		own := a.Run.Notes

@@ -177,12 +177,16 @@ func (s *Session) choices() {
 	if len(m.Choices) == 0 {
 		s.say("The model has only one start.")
 	}
-	for _, c := range m.Choices {
-		word := "oneof"
+	for rest := m.Choices; len(rest) > 0; {
+		c, word := rest[0], "oneof"
+		facts := slices.Clone(c.Facts)
+		for rest = rest[1:]; c.Maybe && len(rest) > 0 && rest[0].Pos == c.Pos; rest = rest[1:] { // those of a range
+			facts = append(facts, rest[0].Facts...)
+		}
 		if c.Maybe {
 			word = "maybe"
 		}
-		s.say("  " + word + " " + story.List(story.Texts(c.Facts)))
+		s.say("  " + word + " " + story.List(m.FactTexts(facts)))
 	}
 }
 

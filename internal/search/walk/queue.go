@@ -138,12 +138,14 @@ func (q *Queue[E]) Reset() {
 func Shortest(ctx context.Context, from *core.State, most int,
 	next func(context.Context, *core.State) ([]Transition, error), wanted func(Transition) (bool, error),
 ) ([]core.Step, error) {
-	var states intern.Table[*core.State]
+	// A handler that recurses inside a case has no end of states, unless its cases are left out of account.
+	var seen intern.Table[*core.State]
 	var q Queue[Transition]
-	states.Add(from)
+	states := []*core.State{from}
+	seen.Add(from.WithoutHandlerCases())
 	q.Start(0)
 	for at := range q.Visit(ctx) {
-		transitions, err := next(ctx, states.At(uint32(at)))
+		transitions, err := next(ctx, states[at])
 		if err != nil {
 			return nil, err
 		}
@@ -157,8 +159,10 @@ func Shortest(ctx context.Context, from *core.State, most int,
 				}
 				return append(steps, t...), nil
 			}
-			to, _ := states.Add(t.To())
-			q.Reach(int(to), t)
+			if to, fresh := seen.Add(t.To().WithoutHandlerCases()); fresh {
+				states = append(states, t.To())
+				q.Reach(int(to), t)
+			}
 		}
 		if q.Len() > most {
 			return nil, budget.States(most)
