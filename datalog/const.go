@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"unicode"
 )
 
@@ -31,20 +32,30 @@ type boxed struct {
 	text string
 }
 
-var boxes = struct {
-	sync.RWMutex
-	all []boxed
+// Only adding a box takes the lock. Workers compare symbols all the time.
+var boxes = newBoxTable()
+
+type boxTable struct {
+	sync.Mutex
+	all atomic.Pointer[[]boxed]
 	ids map[boxed]int64
-}{all: []boxed{{kind: boolean}, {kind: boolean, n: 1}}, ids: map[boxed]int64{}}
+}
+
+func newBoxTable() *boxTable {
+	t := &boxTable{ids: map[boxed]int64{}}
+	t.all.Store(&[]boxed{{kind: boolean}, {kind: boolean, n: 1}})
+	return t
+}
 
 func box(b boxed) Const {
 	boxes.Lock()
 	defer boxes.Unlock()
 	id, ok := boxes.ids[b]
 	if !ok {
-		id = int64(len(boxes.all))
 		b.text = strings.Clone(b.text) // do not keep the whole source file alive
-		boxes.all = append(boxes.all, b)
+		all := append(*boxes.all.Load(), b)
+		boxes.all.Store(&all)
+		id = int64(len(all) - 1)
 		boxes.ids[b] = id
 	}
 	return Const{window<<32 | id}
@@ -56,15 +67,13 @@ func (c Const) unbox() boxed {
 	if c.inline() {
 		return boxed{n: c.bits}
 	}
-	boxes.RLock()
-	defer boxes.RUnlock()
-	return boxes.all[uint32(c.bits)]
+	return (*boxes.all.Load())[uint32(c.bits)]
 }
 
 // Int returns the constant n.
 func Int(n int64) Const {
-	if c := (Const{n}); c.inline() {
-		return c
+	if n>>32 != window {
+		return Const{n}
 	}
 	return box(boxed{n: n})
 }
@@ -85,7 +94,7 @@ func (c Const) Int() (n int64, ok bool) {
 	if c.inline() {
 		return c.bits, true
 	}
-	b := c.unbox()
+	b := &(*boxes.all.Load())[uint32(c.bits)]
 	return b.n, b.kind == integer
 }
 

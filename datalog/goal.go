@@ -7,6 +7,7 @@ import (
 
 // A Goal is a conjunction of literals, ready to be asked of any context.
 type Goal struct {
+	sealedPlan
 	program *Program
 	vars    []string
 	plan    *plan
@@ -45,6 +46,7 @@ func (p *Program) Compile(body []Literal, inputs []string) (*Goal, error) {
 		}
 	}
 	g.plan = planned()
+	g.sealedPlan, g.exists.sealedPlan = p.seal(g.plan), p.seal(g.exists.plan)
 	return g, nil
 }
 

@@ -17,6 +17,7 @@ type Program struct {
 	predicates map[Predicate]*predicate
 	modes      modes
 	overflows  map[token.Position]bool
+	exporter   *exporter
 	facts      atomic.Int64 // how many are interned
 }
 

@@ -7,6 +7,12 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
+// Admitting successors on all cores, in an order that does not depend on how many there are.
+//
+// Each candidate has a place: its number among the successors of its block. Equal keys have
+// one owner, who takes the blocks in order, so the first of them is the one that survives.
+// The survivors are then logged by block and place, which is the order of a single worker.
+
 // A block holds the candidates from some consecutive states. An entry is a key,
 // and then a word with the parent and the entry's place in the block.
 type block struct {
@@ -21,7 +27,7 @@ func (s *search) prepare(n int) {
 	s.blocks = slices.Grow(s.blocks[:0], n)[:n]
 	for i, b := range s.blocks {
 		if b == nil {
-			b = &block{entries: make([][]uint64, len(s.crew), len(s.crew)+3)} // the spare room keeps blocks off each other's cache lines
+			b = &block{entries: make([][]uint64, len(s.workers), len(s.workers)+3)} // the spare room keeps blocks off each other's cache lines
 			s.blocks[i] = b
 		}
 		b.candidates = 0
@@ -35,27 +41,27 @@ const recentBits = 15
 
 // route hands a batch's successors to their owners.
 //
-// Neighbours in the log share many successors. So each member remembers its
+// Neighbours in the log share many successors. So each worker reworkers its
 // recent ones in a table that fits its cache, and passes on only the others.
-func (s *search) route(m *member, b *block, first int) {
+func (s *search) route(w *worker, b *block, first int) {
 	width := s.space.Width()
-	if m.recent == nil {
-		m.recent = make([]uint64, width<<recentBits)
+	if w.recent == nil {
+		w.recent = make([]uint64, width<<recentBits)
 	}
 	place := uint64(b.candidates)
 	if width == 1 {
-		m.picked = slices.Grow(m.picked[:0], 2*len(m.out.From))
-		picked := pickWords(m.picked[:2*len(m.out.From)], m.out.Keys, m.out.From, (*[1 << recentBits]uint64)(m.recent), first)
+		w.picked = slices.Grow(w.picked[:0], 2*len(w.out.From))
+		picked := pickWords(w.picked[:2*len(w.out.From)], w.out.Keys, w.out.From, (*[1 << recentBits]uint64)(w.recent), first)
 		for ; len(picked) > 1; picked = picked[2:] {
 			entries := &b.entries[s.owners[store.HashWord(picked[0])>>56]]
 			*entries = append(*entries, picked[0], picked[1]|place)
 			place++
 		}
 	} else {
-		for i, lane := range m.out.From {
-			key := m.out.Keys[i*width:][:width]
+		for i, lane := range w.out.From {
+			key := w.out.Keys[i*width:][:width]
 			h := store.Hash(key)
-			if recent := m.recent[int(h>>(64-recentBits))*width:][:width]; !slices.Equal(recent, key) {
+			if recent := w.recent[int(h>>(64-recentBits))*width:][:width]; !slices.Equal(recent, key) {
 				copy(recent, key)
 				entries := &b.entries[s.owners[h>>56]]
 				*entries = append(append(*entries, key...), uint64(first+int(lane))<<32|place)
@@ -82,15 +88,15 @@ func pickWords(picked, keys []uint64, lanes []uint8, recent *[1 << recentBits]ui
 
 // admit adds the new states among the blocks' candidates to the set and the log.
 func (s *search) admit() error {
-	members, candidates := len(s.crew), 0
+	workers, candidates := len(s.workers), 0
 	for _, b := range s.blocks {
 		candidates += b.candidates
 	}
-	if candidates < 1<<11 {
-		members = 1 // waking the others would take longer
+	if candidates < s.thresholds.ParallelCandidates {
+		workers = 1 // waking the others would take longer
 	}
-	err := s.together(members, func(m *member) (err error) {
-		for owner := m.index; owner < len(s.crew); owner += members {
+	err := s.together(workers, func(w *worker) (err error) {
+		for owner := w.index; owner < len(s.workers); owner += workers {
 			for _, b := range s.blocks {
 				if b.entries[owner], err = s.seen.Admit(s.ctx, b.entries[owner]); err != nil {
 					return err
@@ -110,9 +116,9 @@ func (s *search) admit() error {
 		}
 	}
 	s.log.Resize(n)
-	_ = s.together(min(members, len(s.blocks)), func(m *member) error { // it cannot fail, and must not stop half-way
-		for i := m.index; i < len(s.blocks); i += min(members, len(s.blocks)) {
-			s.record(m, s.blocks[i])
+	_ = s.together(min(workers, len(s.blocks)), func(w *worker) error { // it cannot fail, and must not stop half-way
+		for i := w.index; i < len(s.blocks); i += min(workers, len(s.blocks)) {
+			s.record(w, s.blocks[i])
 		}
 		return nil
 	})
@@ -120,26 +126,49 @@ func (s *search) admit() error {
 }
 
 // record writes a block's new states to the log, in the order of their places.
-func (s *search) record(m *member, b *block) {
+func (s *search) record(w *worker, b *block) {
 	width := s.space.Width()
 	// For each 32 places: which of them are new, and above that how many were before.
-	m.ranks = slices.Grow(m.ranks[:0], b.candidates/32+1)[:b.candidates/32+1]
-	clear(m.ranks)
+	w.ranks = slices.Grow(w.ranks[:0], b.candidates/32+1)[:b.candidates/32+1]
+	clear(w.ranks)
 	for _, entries := range b.entries {
 		for i := width; i < len(entries); i += width + 1 {
-			m.ranks[uint32(entries[i])/32] |= 1 << (entries[i] % 32)
+			w.ranks[uint32(entries[i])/32] |= 1 << (entries[i] % 32)
 		}
 	}
 	before := 0
-	for i, places := range m.ranks {
-		m.ranks[i] |= uint64(before) << 32
+	for i, places := range w.ranks {
+		w.ranks[i] |= uint64(before) << 32
 		before += bits.OnesCount64(places)
 	}
 	for _, entries := range b.entries {
 		for i := width; i < len(entries); i += width + 1 {
-			rank := m.ranks[uint32(entries[i])/32]
+			rank := w.ranks[uint32(entries[i])/32]
 			at := int(rank>>32) + bits.OnesCount64(rank&(1<<(entries[i]%32)-1))
 			s.log.Set(b.first+at, entries[i-width:i], uint32(entries[i]>>32))
 		}
 	}
+}
+
+// admitAlone is route and admit for the successors of one batch. In a deep, narrow graph that is all of a round.
+func (s *search) admitAlone(w *worker, first int) error {
+	width := s.space.Width()
+	for keys, lanes := w.out.Keys, w.out.From; len(lanes) > 0; {
+		entries, n := w.picked[:0], min(len(lanes), 1<<10)
+		for _, lane := range lanes[:n] {
+			for _, word := range keys[:width] {
+				entries = append(entries, word)
+			}
+			entries, keys = append(entries, uint64(first+int(lane))), keys[width:]
+		}
+		w.picked, lanes = entries, lanes[n:]
+		fresh, err := s.seen.Admit(s.ctx, entries)
+		if err != nil {
+			return err
+		}
+		for ; len(fresh) > 0; fresh = fresh[width+1:] {
+			s.log.Append(fresh[:width], uint32(fresh[width]))
+		}
+	}
+	return s.checkSize()
 }

@@ -6,37 +6,38 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/search/evidence"
-	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
 type checker struct {
 	*search
-	report   *result.Report
-	coverage *space.Coverage
+	report *result.Report
 	safety
 }
 
-func (c *checker) prepare(s *search, coverage *space.Coverage) {
-	c.search, c.coverage = s, coverage
-	c.safety = newSafety(c.report.Properties, len(s.crew))
-	s.inspect, s.enough = c.watch, c.answered
+func newChecker(ctx context.Context, r *result.Report, opts result.Options, work *meter) *checker {
+	c := &checker{search: newSearch(ctx, r.Model, opts, work), report: r, safety: newSafety(r.Properties, opts.Workers)}
+	c.inspect, c.enough, c.brief = c.watch, c.answered, true
+	return c
 }
 
 // A search that has all its answers still goes on this far, for exact figures and
 // further failing places. Beyond that the model may well be infinite.
-const patience = 1 << 20
+const statesOnceAnswered = 1 << 20
 
 func (c *checker) answered() bool {
+	if len(c.wanted) > 0 && !c.someDecided.Load() {
+		return false
+	}
 	all := true
 	for _, p := range c.report.Properties {
-		found := c.sighted(p)
+		found := c.witnessed(p)
 		if found && c.opts.FailFast && !p.Reachable() && !p.Expected {
 			return true
 		}
-		all = all && (found || p.Verdict == result.Skipped)
+		all = all && (found || p.Verdict != result.Unknown)
 	}
-	return all && c.log.Len() > patience
+	return all && c.log.Len() > statesOnceAnswered
 }
 
 // conclude turns what the search saw into verdicts, and runs the passes that follow edges.
@@ -52,6 +53,11 @@ func (c *checker) conclude() error {
 	c.resume(grace)
 	if err := c.stop(c.concludeSafety(searched)); err != nil {
 		return err
+	}
+	if r.Stopped != nil && c.stuckInLayer() {
+		if err := c.stop(c.sample(grace)); err != nil {
+			return err
+		}
 	}
 	if searched || c.expanded > 0 && r.Stopped != nil {
 		c.resume(ctx)
@@ -73,7 +79,7 @@ func (c *checker) stop(err error) error {
 	}
 	c.report.Complete = false
 	if c.report.Stopped == nil {
-		c.report.Stopped, c.report.Growth = cause(err), growth(nil, err)
+		c.report.Stopped, c.report.Growth, c.report.Depth = cause(err), growth(nil, err), c.depth()
 		if large, ok := errors.AsType[*largeAutomaton](err); ok {
 			c.report.Stopped, c.report.Growth = large.error, large.growth(c.model)
 		}
@@ -91,16 +97,27 @@ func Check(ctx context.Context, r *result.Report, opts result.Options, spend fun
 	defer cancel(nil)
 	work := &meter{spend: spend, cancel: cancel}
 	defer work.flush()
-	c, opts := &checker{report: r}, withDefaults(opts)
-	s, ended := explore(ctx, r.Model, opts, work, c.prepare)
-	r.Search = summary(r.Model, opts, s, ended)
-	if s == nil {
-		return nil
-	}
-	defer s.seen.Free()
+	c := newChecker(ctx, r, withDefaults(opts), work)
+	defer c.seen.Free()
+	c.seekingDeadlock = r.Model.IgnoresDeadlock()
+	r.Search = c.summary(c.run(r.Model.Rules.Initial()))
+	r.StopsDead = c.deadlocked.Load()
 	return c.conclude()
 }
 
 func (c *checker) found(p *result.Property, f *result.Finding) error {
 	return evidence.Record(c.ctx, c.model, p, f)
+}
+
+// sample looks for violations beyond a layer that the program's own steps have kept from ending, as when it
+// counts for ever. It searches again, and gives each layer only so many states before it tries the events.
+// What it finds is replayed like any counterexample, but a run with fewer events may lie in what it has left out.
+func (c *checker) sample(ctx context.Context) error {
+	opts := c.opts
+	opts.MaxStates, opts.Progress = min(opts.MaxStates, c.thresholds.FirstPrefix), nil
+	sampler := newChecker(ctx, c.report, opts, c.meter)
+	defer sampler.seen.Free()
+	sampler.quota = max(opts.MaxStates/32, 1)
+	_ = sampler.run(c.model.Rules.Initial()) // however it ends, it decides only what it has found
+	return sampler.concludeSafety(false)
 }

@@ -13,14 +13,12 @@ import (
 // The properties that speak of infinite runs, each as a query for a cycle among
 // the first n states.
 
-// A cycle among some of the states is a cycle among all, and most models that
-// have one have it early. So the passes try a prefix of the log first, and only
-// a property that holds pays for all the edges.
-const firstPrefix = 1 << 15
-
 // widening calls look on ever longer prefixes of the first n states, until it is content.
+//
+// A cycle among some of the states is a cycle among all, and most models that
+// have one have it early. So only a property that holds pays for all the edges.
 func (s *search) widening(n int, look func(n int) (content bool, err error)) error {
-	for prefix := firstPrefix; ; prefix *= 8 {
+	for prefix := s.thresholds.FirstPrefix; ; prefix *= 8 {
 		if prefix > n/2 {
 			prefix = n
 		}

@@ -1,6 +1,7 @@
 package explicit
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -13,6 +14,7 @@ import (
 
 // The search keeps no edges. A pass that needs them expands the states again.
 type graphs struct {
+	brief    bool // see space.Out
 	numbered bool
 	labels   intern.Table[*space.Label]
 	pages    []*page // by batch
@@ -46,18 +48,23 @@ func (s *search) out(v uint32) []cycle.Arc {
 	return p.arcs[p.start[v%space.Batch]:p.start[v%space.Batch+1]]
 }
 
+var errNoSet = errors.New("the search has had to give up its set of states")
+
 // number lets the set say which state of the log a key is.
 func (s *search) number() error {
 	if s.numbered {
 		return nil
 	}
+	if s.seen.Freed() {
+		return errNoSet
+	}
 	if err := s.seen.PrepareNumbers(s.ctx); err != nil {
 		return err
 	}
-	err := s.share((s.log.Len()+blockStates-1)/blockStates, func(m *member, block int) error {
-		first := block * blockStates
-		m.keys = s.log.Keys(m.keys[:0], first, min(s.log.Len(), first+blockStates))
-		s.seen.Number(m.keys, first)
+	err := s.share((s.log.Len()+s.thresholds.BlockStates-1)/s.thresholds.BlockStates, func(w *worker, block int) error {
+		first := block * s.thresholds.BlockStates
+		w.keys = s.log.Keys(w.keys[:0], first, min(s.log.Len(), first+s.thresholds.BlockStates))
+		s.seen.Number(w.keys, first)
 		return nil
 	})
 	s.numbered = err == nil
@@ -75,12 +82,12 @@ func (s *search) link(n int) error {
 	s.labels.Add(&space.Label{})
 	batches := (n + space.Batch - 1) / space.Batch
 	s.pages, s.stable, s.able = resized(s.pages, batches), resized(s.stable, batches), resized(s.able, batches)
-	err := s.labelled(s.linked/space.Batch*space.Batch, n, func(m *member, first int, status space.Status) {
-		able := m.Steps(status.All, &m.out)
-		m.Events(status.All, &m.out)
+	err := s.labelled(s.linked/space.Batch*space.Batch, n, func(w *worker, first int, status space.Status) {
+		able := w.Steps(status.All, &w.out)
+		w.Events(status.All, &w.out)
 		i := first / space.Batch
 		s.stable[i], s.able[i] = status.Stable, able
-		s.pages[i] = s.page(m, first, status.Stable&status.Quiet&^able)
+		s.pages[i] = s.page(w, first, status.Stable&status.Quiet&^able)
 	})
 	if err == nil {
 		s.linked = n
@@ -88,20 +95,20 @@ func (s *search) link(n int) error {
 	return err
 }
 
-func resized[S ~[]T, T any](items S, n int) S { return slices.Grow(items, n-len(items))[:n] }
+func resized[S ~[]T, T any](items S, n int) S { return slices.Grow(items, max(n-len(items), 0))[:n] }
 
 // labelled is sweep for a pass that needs to know what each transition is.
-func (s *search) labelled(from, to int, visit func(m *member, first int, status space.Status)) error {
-	return s.sweep(from, to, func(m *member, first int, status space.Status) {
-		m.out.Labelled = true
-		visit(m, first, status)
-		m.out.Labelled = false
+func (s *search) labelled(from, to int, visit func(w *worker, first int, status space.Status)) error {
+	return s.sweep(from, to, func(w *worker, first int, status space.Status) {
+		w.out.Labelled, w.out.Brief = true, s.brief
+		visit(w, first, status)
+		w.out.Labelled, w.out.Brief = false, false
 	})
 }
 
-// page sorts the member's transitions by the state that they leave.
-func (s *search) page(m *member, first int, silent space.Lanes) *page {
-	out, p := &m.out, &page{}
+// page sorts the worker's transitions by the state that they leave.
+func (s *search) page(w *worker, first int, silent space.Lanes) *page {
+	out, p := &w.out, &page{}
 	for _, lane := range out.From {
 		p.start[lane+1]++
 	}
@@ -120,9 +127,9 @@ func (s *search) page(m *member, first int, silent space.Lanes) *page {
 	for lane := range space.Each(silent) {
 		put(lane, uint32(first+lane), silence)
 	}
-	m.found = s.seen.Find(m.found[:0], out.Keys)
+	w.found = s.seen.Find(w.found[:0], out.Keys)
 	for i, lane := range out.From {
-		put(int(lane), m.found[i], s.label(out.Labels[i]))
+		put(int(lane), w.found[i], s.label(out.Labels[i]))
 	}
 	for _, offer := range out.Offers {
 		put(offer.From, offered, s.label(offer.Label))
@@ -155,7 +162,7 @@ func byLabel[T any](s *search, trait func(l *core.Label) T) []T {
 // satisfying returns the stable states among the first n in which a goal holds.
 func (s *search) satisfying(n int, g *datalog.Goal) (bitset, error) {
 	states := newBitset(n)
-	return states, s.sweep(0, n, func(m *member, first int, status space.Status) {
-		states[first/space.Batch] = m.Holds(status.Stable, g)
+	return states, s.sweep(0, n, func(w *worker, first int, status space.Status) {
+		states[first/space.Batch] = w.Holds(status.Stable, g)
 	})
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
-	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -41,14 +40,14 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	work := &meter{spend: spend, cancel: stop}
-	var coverage result.Coverage
-	s, ended := explore(ctx, m, opts, work, func(_ *search, c *space.Coverage) { coverage = c.Coverage })
-	if s == nil {
+	s := newSearch(ctx, m, opts, work)
+	ended := s.run(m.Rules.Initial())
+	defer s.seen.Free()
+	g := &Graph{s: s, Search: s.summary(ended)}
+	g.Coverage, g.Predecessors = s.coverage.Coverage, sync.OnceValue(g.predecessors)
+	if s.log.Len() == 0 {
 		return nil, ended
 	}
-	defer s.seen.Free()
-	g := &Graph{s: s, Search: summary(m, opts, s, ended)}
-	g.Coverage, g.Predecessors = coverage, sync.OnceValue(g.predecessors)
 	if ended == nil {
 		if err := g.mark(); err != nil {
 			g.Complete, g.Stopped, g.starving, g.unrecoverable = false, err, nil, nil

@@ -2,6 +2,7 @@ package explicit
 
 import (
 	"context"
+	"iter"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/intern"
@@ -18,22 +19,23 @@ type literal struct {
 	states   intern.Table[*core.State]
 }
 
-func (l *literal) Width() int                                { return 1 }
-func (l *literal) Decode(key []uint64) *core.State           { return l.states.At(uint32(key[0] - 1)) }
-func (l *literal) Same(s, decoded *core.State) bool          { return s.Equal(decoded) }
-func (l *literal) Review(context.Context, int) error         { return nil }
-func (l *literal) Next(context.Context) (space.Space, error) { return l, nil }
+func (l *literal) Width() int                        { return 1 }
+func (l *literal) Decode(key []uint64) *core.State   { return l.states.At(uint32(key[0] - 1)) }
+func (l *literal) Same(s, decoded *core.State) bool  { return s.Equal(decoded) }
+func (l *literal) Outgrown() bool                    { return false }
+func (l *literal) Due(int) bool                      { return false }
+func (l *literal) Tune(context.Context, func(int64)) {}
 
-func (l *literal) Encode(keys []uint64, s *core.State) ([]uint64, error) {
-	return append(keys, l.key(s)), nil
-}
+func (l *literal) Revise(iter.Seq[[]uint64], int) func(keys, old []uint64) []uint64 { return nil }
+
+func (l *literal) Encode(keys []uint64, s *core.State) []uint64 { return append(keys, l.key(s)) }
 
 func (l *literal) key(s *core.State) uint64 {
 	id, _ := l.states.Add(s)
 	return uint64(id) + 1
 }
 
-func (l *literal) NewWorker(ctx context.Context) space.Worker {
+func (l *literal) NewWorker(ctx context.Context, _ func()) space.Worker {
 	return &literalWorker{literal: l, rules: l.model.Rules, ctx: ctx}
 }
 
@@ -43,10 +45,16 @@ type literalWorker struct {
 	ctx   context.Context
 	err   error
 	batch []*core.State
+	work  int64
 }
 
 func (w *literalWorker) Within(ctx context.Context) { w.ctx = ctx }
 func (w *literalWorker) Err() error                 { return w.err }
+
+func (w *literalWorker) Work() (work int64) {
+	work, w.work = w.work, 0
+	return work
+}
 
 func (w *literalWorker) ok(err error) bool {
 	if w.err == nil {
@@ -89,7 +97,8 @@ func (w *literalWorker) Steps(lanes space.Lanes, out *space.Out) (able space.Lan
 	return able
 }
 
-func (w *literalWorker) Events(lanes space.Lanes, out *space.Out) {
+func (w *literalWorker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
+	first := len(out.From)
 	for lane := range space.Each(lanes) {
 		if s := w.batch[lane]; s.Stable() && len(s.Queue) > 0 {
 			w.add(lane, true, out)
@@ -102,6 +111,10 @@ func (w *literalWorker) Events(lanes space.Lanes, out *space.Out) {
 			}
 		}
 	}
+	for _, lane := range out.From[first:] {
+		going |= 1 << lane
+	}
+	return going
 }
 
 func offer(out *space.Out, lane int, label core.Label) {
@@ -116,7 +129,7 @@ func (w *literalWorker) add(lane int, eman bool, out *space.Out) {
 	if !w.ok(err) {
 		return
 	}
-	out.Work += stepCost * int64(1+len(steps))
+	w.work += stepCost * int64(1+len(steps))
 	for i := range steps {
 		step := &steps[i]
 		if (step.Rule == core.Eman) != eman {
@@ -141,4 +154,13 @@ func (w *literalWorker) Holds(lanes space.Lanes, g *datalog.Goal) (holds space.L
 		}
 	}
 	return holds
+}
+
+func (w *literalWorker) Deadlocked(lanes space.Lanes) (dead space.Lanes) {
+	for lane := range space.Each(lanes) {
+		if is, err := w.rules.Deadlocked(w.ctx, w.batch[lane]); w.ok(err) && is {
+			dead |= 1 << lane
+		}
+	}
+	return dead
 }

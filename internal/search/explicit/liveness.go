@@ -13,7 +13,7 @@ import (
 func (c *checker) concludeLiveness(complete bool) error {
 	n := c.expanded
 	if !complete {
-		n = min(n, firstPrefix)
+		n = min(n, c.thresholds.FirstPrefix)
 	}
 	for _, p := range c.report.Properties {
 		if c.opts.FailFast && c.report.Failed() {
@@ -39,7 +39,7 @@ func (c *checker) concludeLiveness(complete bool) error {
 		if err != nil {
 			return err
 		}
-		if complete && p.Verdict == result.Unknown && !c.sighted(p) {
+		if complete && p.Verdict == result.Unknown && !c.witnessed(p) {
 			p.Verdict = result.Holds
 		}
 	}

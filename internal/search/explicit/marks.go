@@ -2,7 +2,6 @@ package explicit
 
 import (
 	"context"
-	"errors"
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -20,9 +19,9 @@ func (g *Graph) linkAll(n int) error {
 		return err
 	}
 	g.failed = newBitset(n)
-	return s.sweep(0, n, func(m *member, first int, status space.Status) {
-		m.Steps(status.All, &m.out)
-		for _, fault := range m.out.Faults {
+	return s.sweep(0, n, func(w *worker, first int, status space.Status) {
+		w.Steps(status.All, &w.out)
+		for _, fault := range w.out.Faults {
 			g.failed[first/space.Batch] |= fault.Lanes
 		}
 	})
@@ -62,15 +61,12 @@ func (g *Graph) salvage() {
 	s := g.s
 	n := s.log.Len()
 	if n < s.opts.MaxStates {
-		n = min(s.expanded, firstPrefix)
+		n = min(s.expanded, s.thresholds.FirstPrefix)
 	}
 	grace, cancel := budget.Grace(s.ctx)
 	defer cancel()
 	s.resume(grace)
-	if err := g.linkAll(n); errors.Is(err, space.ErrOutgrown) { // by a successor that the search had not met
-		s.resume(grace)
-		_ = g.linkAll(s.expanded)
-	}
+	_ = g.linkAll(n)
 }
 
 // Marks returns the marks of a state.

@@ -17,11 +17,14 @@ type meter struct {
 
 // Costs of the parts of a search that do not depend on the model.
 const (
-	stateCost      = 25   // to log a state and load it again
-	transitionCost = 15   // to look a key up
-	startCost      = 400  // to enumerate and encode an initial state
-	arcCost        = 12   // to follow an arc in a pass over the edges
-	stepCost       = 2500 // to take a step on the reference
+	stateCost      = 25     // to log a state and load it again
+	transitionCost = 15     // to look a key up
+	recodeCost     = 50     // to translate a key and put it into the set again
+	roundCost      = 50     // to start a round
+	revisionCost   = 30_000 // to revise the layout
+	startCost      = 400    // to enumerate and encode an initial state
+	arcCost        = 12     // to follow an arc in a pass over the edges
+	stepCost       = 2500   // to take a step on the reference
 )
 
 // charge adds work, and reports it once there is about a millisecond. An error from that cancels the search.

@@ -64,12 +64,11 @@ func (s *search) firstLost(good bitset) uint32 {
 
 // hadAlternative reports whether the transition that first reached v could also
 // have ended well. Then the harm is in its last dispatch, where it forked.
-func (s *search) hadAlternative(v uint32, taken *core.Label, good bitset) bool {
-	for label, key := range s.successors(s.log.Parent(int(v))) {
-		if label.Axiom == taken.Axiom && label.Event.Equal(taken.Event) && slices.Equal(label.Values, taken.Values) &&
-			good.has(s.seen.Find(nil, key)[0]) {
-			return true
-		}
-	}
-	return false
+func (s *search) hadAlternative(v uint32, taken *core.Label, good bitset) (had bool) {
+	_ = s.successors(s.log.Parent(int(v)), func(label *core.Label, key []uint64) bool { // a failure only leaves the blame coarser
+		had = label.Axiom == taken.Axiom && label.Event.Equal(taken.Event) && slices.Equal(label.Values, taken.Values) &&
+			good.has(s.seen.Find(nil, key)[0])
+		return !had
+	})
+	return had
 }

@@ -47,15 +47,15 @@ func (s *search) spread(good bitset, events bool) error {
 	if err := s.number(); err != nil {
 		return err
 	}
-	const stretch = 64 * blockStates
+	stretch := s.thresholds.RecoveryStretch * s.thresholds.BlockStates
 	n := s.log.Len()
 	var open [][]edge
 	found := make([][]edge, stretch/space.Batch)
 	for from := (n - 1) / stretch * stretch; from >= 0; from -= stretch {
 		to := min(n, from+stretch)
-		err := s.sweep(from, to, func(m *member, first int, status space.Status) {
+		err := s.sweep(from, to, func(w *worker, first int, status space.Status) {
 			i := (first - from) / space.Batch
-			found[i] = s.edgesToSettle(m, found[i][:0], first, status.All&^good[first/space.Batch], good, events)
+			found[i] = s.edgesToSettle(w, found[i][:0], first, status.All&^good[first/space.Batch], good, events)
 		})
 		if err != nil {
 			return err
@@ -66,27 +66,27 @@ func (s *search) spread(good bitset, events bool) error {
 }
 
 // edgesToSettle returns one edge into good for each lane that has one, and all the edges of the others.
-func (s *search) edgesToSettle(m *member, edges []edge, first int, lanes space.Lanes, good bitset, events bool) []edge {
+func (s *search) edgesToSettle(w *worker, edges []edge, first int, lanes space.Lanes, good bitset, events bool) []edge {
 	if lanes == 0 {
 		return edges
 	}
-	m.Steps(lanes, &m.out)
+	w.Steps(lanes, &w.out)
 	if events {
-		m.Events(lanes, &m.out)
+		w.Events(lanes, &w.out)
 	}
-	if m.Err() != nil {
+	if w.Err() != nil || s.space.Outgrown() {
 		return edges
 	}
-	m.found = s.seen.Find(m.found[:0], m.out.Keys)
-	for i, lane := range m.out.From {
-		if lanes>>lane&1 != 0 && good.has(m.found[i]) {
+	w.found = s.seen.Find(w.found[:0], w.out.Keys)
+	for i, lane := range w.out.From {
+		if lanes>>lane&1 != 0 && good.has(w.found[i]) {
 			lanes &^= 1 << lane
-			edges = append(edges, edge{uint32(first + int(lane)), m.found[i]})
+			edges = append(edges, edge{uint32(first + int(lane)), w.found[i]})
 		}
 	}
-	for i, lane := range m.out.From {
+	for i, lane := range w.out.From {
 		if lanes>>lane&1 != 0 {
-			edges = append(edges, edge{uint32(first + int(lane)), m.found[i]})
+			edges = append(edges, edge{uint32(first + int(lane)), w.found[i]})
 		}
 	}
 	return edges

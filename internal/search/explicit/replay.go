@@ -1,9 +1,6 @@
 package explicit
 
 import (
-	"cmp"
-	"context"
-	"iter"
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
@@ -24,13 +21,13 @@ type leg struct {
 func (s *search) pathTo(v uint32) (start uint32, legs []leg, err error) {
 	for parent := s.log.Parent(int(v)); parent != store.None; v, parent = parent, s.log.Parent(int(parent)) {
 		found := len(legs)
-		for label, key := range s.successors(parent) {
+		err := s.successors(parent, func(label *core.Label, key []uint64) bool {
 			if slices.Equal(key, s.log.Key(int(v))) {
 				legs = append(legs, leg{label, v})
-				break
 			}
-		}
-		if err := cmp.Or(s.crew[0].Err(), context.Cause(s.ctx)); err != nil {
+			return len(legs) == found
+		})
+		if err != nil {
 			return 0, nil, err
 		}
 		if len(legs) == found {
@@ -41,24 +38,27 @@ func (s *search) pathTo(v uint32) (start uint32, legs []leg, err error) {
 	return v, legs, nil
 }
 
-// successors yields the transitions from one state, first those without an event.
-func (s *search) successors(v uint32) iter.Seq2[*core.Label, []uint64] {
-	return func(yield func(*core.Label, []uint64) bool) {
-		m, width := s.crew[0], s.space.Width()
-		lanes := m.Load(s.log.Key(int(v))).All
-		for _, expand := range []func(*space.Out){
-			func(out *space.Out) { m.Steps(lanes, out) },
-			func(out *space.Out) { m.Events(lanes, out) },
-		} {
-			out := space.Out{Labelled: true}
-			expand(&out)
-			for i, label := range out.Labels {
-				if !yield(&label.Label, out.Keys[i*width:][:width]) {
-					return
-				}
+// successors visits the transitions from one state, first those without an event, until visit returns false.
+func (s *search) successors(v uint32, visit func(*core.Label, []uint64) bool) error {
+	var out space.Out
+	for _, events := range []bool{false, true} {
+		err := s.sweep(int(v), int(v)+1, func(w *worker, _ int, status space.Status) {
+			if out = (space.Out{Labelled: true}); events {
+				w.Events(status.All, &out)
+			} else {
+				w.Steps(status.All, &out)
+			}
+		})
+		if err != nil {
+			return err
+		}
+		for i, label := range out.Labels {
+			if width := s.space.Width(); !visit(&label.Label, out.Keys[i*width:][:width]) {
+				return nil
 			}
 		}
 	}
+	return nil
 }
 
 // traceTo replays the first path found to a state.
@@ -74,7 +74,11 @@ func (s *search) traceTo(v uint32) (*result.Trace, error) {
 	return t, s.follow(t, legs)
 }
 
-func (s *search) state(v uint32) *core.State { return s.space.Decode(s.log.Key(int(v))) }
+func (s *search) state(v uint32) *core.State {
+	s.revising.RLock()
+	defer s.revising.RUnlock()
+	return s.space.Decode(s.log.Key(int(v)))
+}
 
 func (s *search) replayer() evidence.Replayer {
 	return evidence.Replayer{Model: s.model, Literal: s.opts.Literal, Queue: s.opts.Queue, Same: s.space.Same}

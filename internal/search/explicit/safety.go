@@ -17,23 +17,24 @@ import (
 
 // safety watches the search for the properties that one state can break.
 type safety struct {
-	wanted    map[string]*result.Property
-	goals     []*result.Property    // never, always and reachable
-	sightings []map[sighting]uint32 // by member: the first state with each
-	decided   map[*result.Property]*atomic.Bool
-	unstable  *atomic.Bool // some state has a running handler or an error
+	wanted      map[string]*result.Property
+	goals       []*result.Property   // never, always and reachable
+	witnesses   []map[finding]uint32 // by worker: the first state with each
+	decided     map[*result.Property]*atomic.Bool
+	someDecided *atomic.Bool
+	unstable    *atomic.Bool // some state has a running handler or an error
 }
 
-type sighting struct {
+type finding struct {
 	property *result.Property
 	pos      token.Position
 }
 
-func newSafety(properties []*result.Property, members int) safety {
-	s := safety{wanted: map[string]*result.Property{}, decided: map[*result.Property]*atomic.Bool{}, unstable: new(atomic.Bool)}
+func newSafety(properties []*result.Property, workers int) safety {
+	s := safety{wanted: map[string]*result.Property{}, decided: map[*result.Property]*atomic.Bool{}, someDecided: new(atomic.Bool), unstable: new(atomic.Bool)}
 	for _, p := range properties {
 		s.decided[p] = new(atomic.Bool)
-		if p.Verdict == result.Skipped {
+		if p.Verdict != result.Unknown {
 			continue
 		}
 		s.wanted[p.Name] = p
@@ -41,62 +42,63 @@ func newSafety(properties []*result.Property, members int) safety {
 			s.goals = append(s.goals, p)
 		}
 	}
-	for range members {
-		s.sightings = append(s.sightings, map[sighting]uint32{})
+	for range workers {
+		s.witnesses = append(s.witnesses, map[finding]uint32{})
 	}
 	return s
 }
 
-func (s *safety) sighted(p *result.Property) bool { return s.decided[p].Load() }
+func (s *safety) witnessed(p *result.Property) bool { return s.decided[p].Load() }
 
-func (s *safety) watch(m *member, first int, status space.Status, _ space.Lanes) {
-	sightings := s.sightings[m.index]
-	sight := func(what sighting, lanes space.Lanes) {
+func (s *safety) watch(w *worker, first int, status space.Status, _ space.Lanes) {
+	witnesses := s.witnesses[w.index]
+	note := func(what finding, lanes space.Lanes) {
 		state := uint32(first + bits.TrailingZeros64(lanes))
-		if earlier, ok := sightings[what]; lanes != 0 && (!ok || state < earlier) {
-			sightings[what] = state
+		if earlier, ok := witnesses[what]; lanes != 0 && (!ok || state < earlier) {
+			witnesses[what] = state
 			s.decided[what.property].Store(true)
+			s.someDecided.Store(true)
 		}
 	}
 	if status.Stable != status.All && !s.unstable.Load() {
 		s.unstable.Store(true)
 	}
-	for _, fault := range m.out.Faults {
+	for _, fault := range w.out.Faults {
 		if p := s.wanted[fault.Property]; p != nil {
-			sight(sighting{p, fault.Pos}, fault.Lanes)
+			note(finding{p, fault.Pos}, fault.Lanes)
 		}
 	}
 	lanes := status.Stable & status.Quiet
 	for _, p := range s.goals {
-		holds := m.Holds(lanes, p.Declared.Goal.Goal)
+		holds := w.Holds(lanes, p.Declared.Goal.Goal)
 		if p.Declared.Kind == core.Always {
 			holds = lanes &^ holds
 		}
-		if holds != 0 && m.Err() == nil {
-			sight(sighting{p, p.Declared.Pos}, holds)
+		if holds != 0 && w.Err() == nil {
+			note(finding{p, p.Declared.Pos}, holds)
 		}
 	}
 }
 
-// concludeSafety replays what was sighted. After a complete search, what was not has a verdict too.
+// concludeSafety replays what was witnessed. After a complete search, what was not has a verdict too.
 func (c *checker) concludeSafety(complete bool) error {
-	first := map[sighting]uint32{}
-	for _, sightings := range c.sightings {
-		for what, state := range sightings {
+	first := map[finding]uint32{}
+	for _, witnesses := range c.witnesses {
+		for what, state := range witnesses {
 			if earlier, ok := first[what]; !ok || state < earlier {
 				first[what] = state
 			}
 		}
 	}
 	for _, p := range slices.Concat(c.goals, []*result.Property{c.wanted[core.Adaptation], c.wanted[core.Errors]}) {
-		if complete && p != nil && !c.sighted(p) {
+		if complete && p != nil && !c.witnessed(p) {
 			p.Verdict = result.Holds
 			if p.Reachable() {
 				p.Verdict = result.Violated
 			}
 		}
 	}
-	order := func(a, b sighting) int {
+	order := func(a, b finding) int {
 		return cmp.Or(cmp.Compare(first[a], first[b]), cmp.Compare(a.property.Name, b.property.Name))
 	}
 	for _, what := range slices.SortedFunc(maps.Keys(first), order) {
@@ -124,20 +126,20 @@ func (c *checker) mend(f *result.Finding, failed uint32) {
 		f.Mend = result.Permanent // no event is handled while a handler is stuck
 		return
 	}
-	s := newSearch(c.ctx, c.model, c.space, result.Options{Literal: c.opts.Literal, Queue: c.opts.Queue, Workers: 1, MaxStates: mendStates})
-	defer s.seen.Free()
+	opts := result.Options{Literal: c.opts.Literal, Queue: c.opts.Queue, Workers: 1, MaxStates: mendStates}
 	if !c.report.Complete {
-		s.opts.MaxStates = firstPrefix
+		opts.MaxStates = c.thresholds.FirstPrefix
 	}
-	s.borrowed, s.meter = true, c.meter
+	s := newSearch(c.ctx, c.model, opts, c.meter)
+	defer s.seen.Free()
 	mended := store.None
-	s.inspect = func(_ *member, first int, status space.Status, able space.Lanes) {
+	s.inspect = func(_ *worker, first int, status space.Status, able space.Lanes) {
 		if able &= status.Quiet; able != 0 {
 			mended = min(mended, uint32(first+bits.TrailingZeros64(able)))
 		}
 	}
 	s.enough = func() bool { return mended != store.None }
-	switch err := s.run(func(yield func([]uint64, error) bool) { yield(c.log.Key(int(failed)), nil) }); {
+	switch err := s.run(slices.Values([]*core.State{c.state(failed)})); {
 	case err == nil:
 		f.Mend = result.Permanent
 	case errors.Is(err, errEnough):

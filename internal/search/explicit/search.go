@@ -5,9 +5,12 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"sync"
+	"sync/atomic"
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/packed"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
 	"github.com/codacheck/coda/internal/search/result"
@@ -23,37 +26,47 @@ import (
 // Nothing that follows from the log can therefore depend on the number of workers.
 
 type search struct {
-	ctx   context.Context
-	opts  result.Options
-	model *core.Model
-	space space.Space
-	// borrowed means that the space belongs to another search, and must stay as it is.
-	borrowed bool
-	meter    *meter
+	ctx        context.Context
+	opts       result.Options
+	thresholds *space.Thresholds
+	model      *core.Model
+	space      space.Space
+	coverage   *space.Coverage
+	meter      *meter
 
-	log    *store.Log
-	seen   *store.Set
-	owners [256]uint8
-	crew   []*member
-	blocks []*block
+	log      *store.Log
+	seen     *store.Set
+	revising sync.RWMutex // a Graph's states may be read while a path is sought
+	owners   [256]uint8
+	workers  []*worker
+	blocks   []*block
 
-	starts   int // the first states of the log are initial
-	stepped  int // so many have taken their steps
-	expanded int // and so many their events too
-	fanOut   int // an estimate of the transitions from each state
+	starts      int // the first states of the log are initial
+	stepped     int // so many have taken their steps
+	expanded    int // and so many their events too
+	layers      int // so many are closed under steps
+	entered     int // the states so far when the last events were taken
+	transitions int64
+	// quota, unless it is 0, is how many states the steps may add to a layer. The search is then no longer exhaustive.
+	quota int
 
-	// inspect sees every batch once, on the member's goroutine, with its steps in the member's out.
-	inspect func(m *member, first int, status space.Status, able space.Lanes)
+	pace
+
+	// inspect sees every batch, on the worker's goroutine, with its steps in the worker's out. It may see one twice.
+	inspect func(w *worker, first int, status space.Status, able space.Lanes)
 	// enough is asked between rounds.
 	enough func() bool
+
+	seekingDeadlock bool
+	deadlocked      atomic.Bool
 
 	graphs // for the passes that follow edges
 }
 
-// A member is a goroutine's share of the search.
-type member struct {
+// A worker is a goroutine's share of the search.
+type worker struct {
 	space.Worker
-	mailbox
+	inbox
 	index  int
 	out    space.Out
 	keys   []uint64
@@ -64,16 +77,23 @@ type member struct {
 	_      [64]byte
 }
 
-const blockStates = 8 * space.Batch
+// A visitor does something with a batch that a worker has loaded, whose states are numbered from first.
+type visitor func(w *worker, first int, status space.Status)
 
 var errEnough = errors.New("the search has its answers")
 
-func newSearch(ctx context.Context, m *core.Model, sp space.Space, opts result.Options) *search {
-	s := &search{ctx: ctx, opts: opts, model: m, space: sp, fanOut: 1 << 10,
-		log: store.NewLog(sp.Width()), seen: store.NewSet(sp.Width(), opts.Workers)}
+// newSearch returns a search that has no states yet. The caller frees its set.
+func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *meter) *search {
+	s := &search{ctx: ctx, opts: opts, thresholds: space.ThresholdsOf(ctx), model: m, coverage: space.NewCoverage(), meter: work}
+	if opts.Literal {
+		s.space = &literal{model: m, queue: opts.Queue, coverage: s.coverage}
+	} else {
+		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
+	}
+	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Width(), opts.Workers)
 	s.owners = s.seen.Owners(opts.Workers)
 	for i := range opts.Workers {
-		s.crew = append(s.crew, &member{Worker: sp.NewWorker(ctx), index: i})
+		s.workers = append(s.workers, &worker{Worker: s.space.NewWorker(ctx, s.report), index: i})
 	}
 	return s
 }
@@ -81,106 +101,125 @@ func newSearch(ctx context.Context, m *core.Model, sp space.Space, opts result.O
 // resume moves the search to a new context. A worker that has failed is replaced.
 func (s *search) resume(ctx context.Context) {
 	s.ctx = ctx
-	for _, m := range s.crew {
-		if m.Err() != nil {
-			m.Worker = s.space.NewWorker(ctx)
+	for _, w := range s.workers {
+		if w.Err() != nil {
+			w.Worker = s.space.NewWorker(ctx, s.report)
 		}
-		m.Within(ctx)
+		w.Within(ctx)
 	}
-}
-
-func (s *search) transitions() (n int64) {
-	for _, m := range s.crew {
-		n += m.out.Count
-	}
-	return n
-}
-
-// initial yields the keys of the model's initial states, a few at a time.
-func (s *search) initial(yield func([]uint64, error) bool) {
-	var keys []uint64
-	for state := range s.model.Rules.Initial() {
-		var err error
-		if keys, err = s.space.Encode(keys, state); err != nil || len(keys) >= 1<<12 {
-			if !yield(keys, err) {
-				return
-			}
-			keys = keys[:0]
-		}
-	}
-	yield(keys, nil)
 }
 
 // run explores all that can be reached from the sources.
-func (s *search) run(sources iter.Seq2[[]uint64, error]) error {
-	for keys, err := range sources {
-		if err == nil {
-			err = s.seed(keys)
-		}
-		if s.starts = s.log.Len(); err != nil {
-			return err
-		}
+func (s *search) run(sources iter.Seq[*core.State]) error {
+	if err := s.seed(sources); err != nil {
+		return err
 	}
+	takeSteps, takeEvents := s.takeSteps, s.takeEvents
 	for s.expanded < s.log.Len() {
+		s.entered = s.log.Len()
 		for s.stepped < s.log.Len() {
-			if err := s.round(&s.stepped, s.log.Len(), s.takeSteps); err != nil {
+			if err := s.round(&s.stepped, s.log.Len(), takeSteps); err != nil {
 				return err
 			}
 		}
+		s.layers++
+		s.entered = 0
 		for s.expanded < s.stepped {
-			if err := s.round(&s.expanded, s.stepped, s.takeEvents); err != nil {
+			if err := s.round(&s.expanded, s.stepped, takeEvents); err != nil {
 				return err
 			}
+			s.seekingDeadlock = s.seekingDeadlock && !s.deadlocked.Load()
 		}
 	}
 	return nil
 }
 
-func (s *search) takeSteps(m *member, first int, status space.Status) {
-	able := m.Steps(status.All, &m.out)
-	if s.inspect != nil && m.Err() == nil {
-		s.inspect(m, first, status, able)
+// stuckInLayer reports whether the search has ended in a layer to which the steps have added most of all the states.
+func (s *search) stuckInLayer() bool { return s.entered > 0 && s.log.Len() > 2*s.entered }
+
+func (s *search) takeSteps(w *worker, first int, status space.Status) {
+	able := w.Steps(status.All, &w.out)
+	if s.inspect != nil && w.Err() == nil {
+		s.inspect(w, first, status, able)
+	}
+	if s.quota > 0 && s.log.Len() >= s.entered+s.quota {
+		w.out.Reset()
 	}
 }
 
-func (s *search) takeEvents(m *member, _ int, status space.Status) { m.Events(status.All, &m.out) }
-
-// The first states are expanded one at a time. A batch gives its successors
-// event by event, which is faster, but makes small stories read backwards.
-const tidyStates = 256
+func (s *search) takeEvents(w *worker, _ int, status space.Status) {
+	still := status.Stable & status.Quiet &^ w.Events(status.All, &w.out)
+	if s.seekingDeadlock && still != 0 && w.Deadlocked(still) != 0 && w.Err() == nil {
+		s.deadlocked.Store(true)
+	}
+}
 
 // round expands some states from the cursor on, and moves the cursor past them.
-func (s *search) round(cursor *int, end int, expand func(m *member, first int, status space.Status)) error {
+func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 	from := *cursor
-	// A round's candidates should stay in the cache, and yet be worth waking the workers for.
-	blocks := min(max(1<<18/(s.fanOut*s.space.Width()*blockStates), 4), 128)
-	to := min(end, from+blocks*blockStates)
-	if from < tidyStates {
-		to = from + 1
+	to := from + 1 // a batch gives its successors event by event, which makes small stories read backwards
+	if from >= s.thresholds.TidyStates && end > to {
+		to = min(end, from+s.stretch())
 	}
-	s.prepare((to - from + blockStates - 1) / blockStates)
-	err := s.sweep(from, to, func(m *member, first int, status space.Status) {
-		expand(m, first, status)
-		s.route(m, s.blocks[(first-from)/blockStates], first)
-	})
+	var transitions int64
+	if to-from <= space.Batch {
+		if transitions, err = s.visit(from, to, expand); err == nil {
+			s.transitions += transitions
+			err = s.admitAlone(s.workers[0], from)
+		}
+	} else {
+		blockStates := s.thresholds.BlockStates
+		s.prepare((to - from + blockStates - 1) / blockStates)
+		transitions, err = s.visit(from, to, func(w *worker, first int, status space.Status) {
+			expand(w, first, status)
+			s.route(w, s.blocks[(first-from)/blockStates], first)
+		})
+		if err == nil {
+			s.transitions += transitions
+			err = s.admit()
+		}
+	}
 	if err != nil {
-		return err
-	}
-	s.fanOut = max(1, s.fanOut/2, int(s.transitions()/int64(s.stepped+1)))
-	if err := s.admit(); err != nil {
 		return err
 	}
 	*cursor = to
 	if s.enough != nil && s.enough() {
 		return errEnough
 	}
-	if s.borrowed {
-		return nil
+	if s.space.Due(s.log.Len()) {
+		return s.revise()
 	}
-	return s.space.Review(s.ctx, s.log.Len())
+	return nil
 }
 
-func (s *search) seed(keys []uint64) error {
+// seed logs the sources, a few at a time.
+func (s *search) seed(sources iter.Seq[*core.State]) error {
+	var some []*core.State
+	for state := range sources {
+		if some = append(some, state); len(some) == 1<<10 {
+			if err := s.admitSources(some); err != nil {
+				return err
+			}
+			some = some[:0]
+		}
+	}
+	return s.admitSources(some)
+}
+
+func (s *search) admitSources(states []*core.State) error {
+	var keys []uint64
+	for {
+		keys = keys[:0]
+		for _, state := range states {
+			keys = s.space.Encode(keys, state)
+		}
+		if s.meter.charge(startCost * int64(len(states))); !s.space.Outgrown() {
+			break
+		}
+		if err := s.revise(); err != nil {
+			return err
+		}
+	}
 	s.prepare(1)
 	b, width := s.blocks[0], s.space.Width()
 	for ; len(keys) > 0; keys = keys[width:] {
@@ -188,41 +227,14 @@ func (s *search) seed(keys []uint64) error {
 		b.entries[owner] = append(append(b.entries[owner], keys[:width]...), uint64(store.None)<<32|uint64(b.candidates))
 		b.candidates++
 	}
-	s.meter.charge(startCost * int64(b.candidates))
-	if err := s.admit(); err != nil {
+	err := s.admit()
+	if s.starts = s.log.Len(); err != nil {
 		return err
 	}
-	return context.Cause(s.ctx)
-}
-
-// sweep loads the states in [from, to) batch by batch, and visits each batch.
-// The batches of one block go to one member, in order.
-func (s *search) sweep(from, to int, visit func(m *member, first int, status space.Status)) error {
-	const stretch = 128 * blockStates // between two reports of the work
-	for ; from < to; from += stretch {
-		end, before := min(to, from+stretch), s.transitions()
-		if err := s.visitBlocks(from, end, visit); err != nil {
-			return err
-		}
-		work := stateCost*int64(end-from) + transitionCost*(s.transitions()-before)
-		for _, m := range s.crew {
-			work, m.out.Work = work+m.out.Work, 0
-		}
-		s.meter.charge(work)
+	if s.space.Due(s.starts) {
+		return s.revise()
 	}
-	return nil
-}
-
-func (s *search) visitBlocks(from, to int, visit func(m *member, first int, status space.Status)) error {
-	return s.share((to-from+blockStates-1)/blockStates, func(m *member, block int) error {
-		first := from + block*blockStates
-		for end := min(to, first+blockStates); first < end && m.Err() == nil; first += space.Batch {
-			m.keys = s.log.Keys(m.keys[:0], first, min(end, first+space.Batch))
-			m.out.Reset()
-			visit(m, first, m.Load(m.keys))
-		}
-		return m.Err()
-	})
+	return context.Cause(s.ctx)
 }
 
 func (s *search) checkSize() error {

@@ -41,7 +41,7 @@ func (c *checker) Stranded(assuming bool) (*result.Trace, error) {
 	}
 	// What is queued may doom a state that is sound in itself.
 	stranded := newBitset(n)
-	err := c.sweep(0, n, func(_ *member, first int, status space.Status) {
+	err := c.sweep(0, n, func(_ *worker, first int, status space.Status) {
 		stranded[first/space.Batch] = status.Stable & status.Quiet
 	})
 	if err != nil {

@@ -54,9 +54,19 @@ func (r *Reducer) compute(ctx context.Context, start, c core.Control) (core.Cont
 	if steps >= longComputation {
 		r.mu.Lock()
 		defer r.mu.Unlock()
+		if _, done := r.computed[from.Hash()]; !done {
+			r.steps += int64(steps)
+		}
 		r.computed[from.Hash()] = computation{from, c}
 	}
 	return c, nil
+}
+
+// Steps returns how many steps the long computations so far have taken, each counted once.
+func (r *Reducer) Steps() int64 {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.steps
 }
 
 // A Runaway is a search that was stopped in the middle of a pure computation.

@@ -29,6 +29,7 @@ type Reducer struct {
 
 	mu       sync.Mutex
 	computed map[uint64]computation // by the hash of from
+	steps    int64                  // that those took
 }
 
 // New returns the reducer for a search of at most so many states.
@@ -51,6 +52,9 @@ func (r *Reducer) Start() (c core.Control) {
 	}
 	return c
 }
+
+// Canonical returns the control that stands for one of the reference.
+func (r *Reducer) Canonical(c core.Control) core.Control { return r.canonical(c, false) }
 
 // A Question is a goal that the reference asks of the context.
 type Question struct {

@@ -3,18 +3,20 @@ package packed
 import (
 	"math/bits"
 
+	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
 // A batch is up to 64 states, both by rows (keys) and by columns (one word for each bit of a key).
 type batch struct {
-	width   int
-	keys    []uint64
-	all     space.Lanes
-	columns []uint64
-	ready   []bool // by word: its columns are there
-	serial  int    // tells answers about this batch from older ones
-	groups  []group
+	width    int
+	keys     []uint64
+	all      space.Lanes
+	columns  []uint64
+	ready    []bool // by word: its columns are there
+	serial   int    // tells answers about this batch from older ones
+	groups   []group
+	programs [space.Batch]*program // by lane
 
 	// In a batch of running handlers, where each lane came from.
 	origins []origin
@@ -32,23 +34,22 @@ func newBatch(width int) *batch {
 
 func (b *batch) key(lane int) []uint64 { return b.keys[lane*b.width:][:b.width] }
 
-func (w *worker) load(b *batch, keys []uint64) {
+func (w *worker) load(b *batch, keys []uint64, n int) {
 	w.serial++
-	b.keys, b.serial, b.all = keys, w.serial, 1<<(len(keys)/b.width)-1
-	clear(b.ready)
-	b.groups = b.groups[:0]
-	if w.control.mask == 0 {
-		b.groups = append(b.groups, group{w.program(0), b.all})
-		return
+	b.keys, b.serial, b.all, b.groups = keys, w.serial, 1<<n-1, b.groups[:0]
+	for i := range b.ready {
+		b.ready[i] = false
 	}
-	for lane := range len(keys) / b.width {
-		p := w.program(w.control.get(b.key(lane)))
-		if p.serial != b.serial {
-			p.serial, p.group = b.serial, len(b.groups)
-			b.groups = append(b.groups, group{program: p})
-		}
-		b.groups[p.group].lanes |= 1 << lane
+}
+
+// place says where a lane is in the program.
+func (b *batch) place(lane int, p *program) {
+	if p.serial != b.serial {
+		p.serial, p.group = b.serial, len(b.groups)
+		b.groups = append(b.groups, group{program: p})
 	}
+	b.programs[lane] = p
+	b.groups[p.group].lanes |= 1 << lane
 }
 
 // need makes the columns of a word ready.
@@ -92,18 +93,13 @@ func swapBlocks(m *[64]uint64, size int, low uint64) {
 	}
 }
 
-// alike returns those of the lanes that agree with the lowest one under the mask.
-func (b *batch) alike(lanes space.Lanes, mask []uint64) space.Lanes {
-	key := b.key(bits.TrailingZeros64(lanes))
-	for word, rest := range mask {
-		if rest == 0 || lanes&(lanes-1) == 0 {
-			continue
-		}
-		b.need(word)
-		for ; rest != 0; rest &= rest - 1 {
-			bit := bits.TrailingZeros64(rest)
-			lanes &^= b.columns[64*word+bit] ^ -(key[word] >> bit & 1)
-		}
+// matching returns the lanes that have certain bits.
+func (b *batch) matching(s layout.Span) space.Lanes {
+	b.need(s.Word)
+	lanes, columns := b.all, (*[64]uint64)(b.columns[64*s.Word:])
+	for rest := s.Mask; rest != 0; rest &= rest - 1 {
+		bit := bits.TrailingZeros64(rest) & 63
+		lanes &^= columns[bit] ^ -(s.Start >> bit & 1)
 	}
 	return lanes
 }

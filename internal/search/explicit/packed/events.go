@@ -4,53 +4,151 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
+	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
-// A firing is an event with a solution of its guard.
-type firing struct {
-	label  *space.Label
-	change *change
-	plain  bool // it has no handler, and its effects do not fail
+// An event is what a worker has compiled and learnt of one.
+type event struct {
+	*core.Event
+	guard    *question
+	effects  *join.Effects
+	handlers []*join.Handler // on first need
+	usage    handlerUsage
+	enabled  bool // coverage knows
+
+	// In the current batch: the lanes under its limit, and those of them in which its priority lets it go.
+	allowed, going space.Lanes
+
+	args      []datalog.Const
+	instances memo[instance]
+	firings   memo[firing]
 }
 
-func (w *worker) Events(lanes space.Lanes, out *space.Out) {
+// An instance stands for the solutions of a guard that agree on the event's arguments.
+type instance struct{ label space.Label }
+
+// A firing is an event with a solution of its guard.
+type firing struct {
+	label space.Label
+	change
+	plain bool // it has no handler
+}
+
+// A memo has something for each of some rows.
+type memo[T any] struct {
+	rows  *rows.Set
+	items []*T
+}
+
+func (m *memo[T]) get(row []datalog.Const) (item *T, fresh bool) {
+	if m.rows == nil {
+		m.rows = rows.New(len(row))
+	}
+	i, fresh := m.rows.Add(row)
+	if fresh {
+		m.items = append(m.items, new(T))
+	}
+	return m.items[i], fresh
+}
+
+func (w *worker) event(e *core.Event) *event {
+	if w.events[e.Index] == nil {
+		w.events[e.Index] = &event{Event: e, guard: w.question(e.Guard.Goal, nil), handlers: make([]*join.Handler, len(e.Handlers)),
+			args: private[datalog.Const](len(e.Params))}
+	}
+	return w.events[e.Index]
+}
+
+func (e *event) arguments(theta []datalog.Const) []datalog.Const {
+	for i, v := range e.Params {
+		e.args[i] = theta[v]
+	}
+	return e.args
+}
+
+func (w *worker) instance(e *event, theta []datalog.Const) *instance {
+	a, fresh := e.instances.get(e.arguments(theta))
+	if fresh {
+		a.label.Label = core.Label{Rule: core.Eman, Pos: e.Pos, Event: e.Instance(theta)}
+		w.remembered++
+	}
+	return a
+}
+
+func (w *worker) firing(e *event, theta []datalog.Const) *firing {
+	f, fresh := e.firings.get(theta)
+	if fresh {
+		m := w.model.Rules.Handle(w.program(0).Control, e.Event, slices.Clone(theta))
+		f.label.Label, f.effects, f.fails = m.Label, m.Effects, m.To.Fault != nil
+		f.plain = e.HandlerOf(m.Event.Args) == nil
+		w.remembered++
+	}
+	return f
+}
+
+// Events takes a circuit's solutions one after another, each for all its lanes. It takes the
+// joined guards lane by lane, so that they share what the rules derive there.
+func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 	b := w.current
 	lanes &= w.stable
 	able, knowAble := space.Lanes(0), false
-	w.interrupted = w.interrupted[:0]
-	for _, e := range w.model.Events {
-		allowed := w.underLimit(e, lanes)
-		if allowed == 0 || w.err != nil {
+	w.interrupted, w.joined = w.interrupted[:0], w.joined[:0]
+	for _, source := range w.model.Events {
+		e := w.event(source)
+		if e.allowed = w.underLimit(e, lanes); e.allowed == 0 || w.err != nil {
 			continue
 		}
-		if w.guards[e.Index] == nil {
-			w.guards[e.Index] = w.question(e.Guard.Goal, nil, false)
+		if e.going = e.allowed; e.Priority == 0 {
+			if !knowAble {
+				able, knowAble = w.able(lanes), true
+			}
+			e.going &^= able
 		}
-		for _, h := range w.ask(b, w.guards[e.Index], allowed) {
-			if h.lanes &= allowed; h.lanes != 0 && !w.enabled[e.Index] {
-				w.enabled[e.Index] = true
-				w.coverage.Enable(e)
-			}
-			if e.Priority == 0 {
-				if !knowAble {
-					able, knowAble = w.able(lanes), true
+		switch {
+		case e.guard.prefersCircuit(b, e.allowed):
+			for _, h := range w.run(b, e.guard) {
+				if h.lanes&e.allowed != 0 {
+					w.enable(e)
+					going |= h.lanes & e.going
+					w.fireAll(e, h.solution, h.lanes&e.going, out)
 				}
-				h.lanes &^= able
 			}
-			if h.lanes != 0 {
-				w.fire(e, h, out)
+		case b.all == 1:
+			going |= w.fireJoined(e, 0, out)
+		default:
+			w.joined = append(w.joined, e)
+		}
+	}
+	if len(w.joined) > 0 {
+		for lane := range space.Each(lanes) {
+			for _, e := range w.joined {
+				if e.allowed>>lane&1 != 0 {
+					going |= w.fireJoined(e, lane, out)
+				}
 			}
 		}
 	}
 	w.finishHandlers(out)
+	return going
 }
 
-func (w *worker) underLimit(e *core.Event, lanes space.Lanes) space.Lanes {
+func (w *worker) enable(e *event) {
+	if !e.enabled && w.Err() == nil {
+		e.enabled = true
+		w.coverage.Enable(e.Event)
+	}
+}
+
+func (w *worker) underLimit(e *event, lanes space.Lanes) space.Lanes {
 	if e.Limit != core.NoLimit {
+		count := w.layout.Counts[e.Index]
 		for lane := range space.Each(lanes) {
-			if int64(w.counts[e.Index].wide(w.current.key(lane))) >= e.Limit {
+			if int64(count.Get(w.current.key(lane))) >= e.Limit {
 				lanes &^= 1 << lane
 			}
 		}
@@ -69,69 +167,107 @@ func (w *worker) able(lanes space.Lanes) (able space.Lanes) {
 	return able
 }
 
-func (w *worker) fire(e *core.Event, h hit, out *space.Out) {
-	b := w.current
-	if h.firing == nil {
-		m := w.model.Rules.Handle(w.program(0).Control, e, h.theta)
-		h.firing = &firing{&space.Label{Label: m.Label}, w.compileMove(m.To, &m.Label),
-			e.HandlerOf(m.Event.Args) == nil && m.To.Fault == nil && !core.Conditional(m.Effects)}
+// fireJoined returns the lane if the event goes there.
+func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
+	found := w.solve(w.current, e.guard, lane)
+	if found.N == 0 {
+		return 0
 	}
-	f, count := h.firing, w.counts[e.Index]
-	if f.plain && len(w.interrupted) == 0 {
-		w.interrupt(f)
+	if !e.enabled {
+		w.enable(e)
 	}
-	if f.plain && len(f.change.sets) == 0 && count.mask == 0 && !out.Labelled {
-		w.fireMasks(f.change, h.lanes, out)
+	going := e.going & (1 << lane)
+	for i, n := 0, found.N; i < n && going != 0 && w.machine.Spend(moveCost); i++ {
+		var label *space.Label
+		switch theta := found.Row(i); {
+		case out.Brief:
+			label = &w.instance(e, theta).label
+		case out.Labelled:
+			label = &w.firing(e, theta).label
+		}
+		w.fire(e, found.Row(i), label, lane, out)
+	}
+	return going
+}
+
+func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Out) {
+	if lanes == 0 {
 		return
 	}
-	for _, g := range b.groups {
-		if g.lanes&h.lanes == 0 {
-			continue
+	if s.firing == nil {
+		s.firing = w.firing(e, s.theta)
+	}
+	b, f := w.current, s.firing
+	if m := w.masks(&f.change); m != nil && f.plain && e.Limit == core.NoLimit && !out.Labelled {
+		fitting := lanes
+		for _, expected := range m.Expect {
+			fitting &= b.matching(expected)
 		}
-		to := w.handle(g.program, f)
-		for lane := range space.Each(g.lanes & h.lanes) {
-			to, next := w.take(f.change, g.program.Control, to, b.key(lane))
-			next[count.word] += count.mask & 1 << count.shift
-			w.arrive(to, next, origin{f.label, lane, fullTank}, out)
+		w.fireMasks(m, fitting, out)
+		lanes &^= fitting
+	}
+	for lane := range space.Each(lanes) {
+		if w.machine.Work += moveCost; w.masked(&f.change, b.key(lane)) {
+			w.handle(e, s.theta, &f.label, lane, out)
+		} else {
+			w.fire(e, s.theta, &f.label, lane, out)
 		}
 	}
 }
 
-// handle returns the program after Eman and the pure steps that follow it.
-func (w *worker) handle(p *program, f *firing) *program {
-	known := p.interrupted
-	if !f.plain {
-		known = p.handling[f]
+// fire takes Eman in one lane.
+func (w *worker) fire(e *event, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
+	b := w.current
+	if e.effects == nil {
+		e.effects = w.machine.Effects(e.Effects, e.Guard.Vars())
 	}
-	if known != nil {
-		return known
+	switch w.apply(e.effects, theta, b, lane) {
+	case join.Done:
+		w.handle(e, theta, label, lane, out)
+	case join.Missed:
+		w.outgrown.Store(true)
+	case join.Unusual:
+		from := b.programs[lane]
+		var to *program
+		if m := w.model.Rules.Handle(from.Control, e.Event, theta); m.To.Fault == nil {
+			to = w.failed(from, m.Label, b.key(lane))
+		} else {
+			to = w.intern(m.To)
+			copy(w.next, b.key(lane))
+		}
+		w.count(e)
+		w.arrive(to, w.next, origin{label: label, lane: lane}, out)
 	}
-	m, err := w.Handle(w.ctx, p.Control, f.label.Event.Event, f.label.Values)
-	w.fail(err)
-	to := w.intern(m.To)
-	if f.plain {
-		p.interrupted = to
-		return to
+}
+
+func (w *worker) count(e *event) {
+	if e.Limit != core.NoLimit {
+		count := w.layout.Counts[e.Index]
+		w.next[count.Word] += 1 << count.Shift
 	}
-	if p.handling == nil {
-		p.handling = map[*firing]*program{}
+}
+
+// resumed returns the program after an event whose handler, if any, has done nothing but change the context.
+func (w *worker) resumed(p *program) *program {
+	if p.interrupted == nil {
+		m, err := w.Handle(w.machine.Ctx, p.Control, &core.Event{Guard: w.model.RecoverTo}, nil)
+		w.fail(err)
+		p.interrupted = w.intern(m.To)
 	}
-	p.handling[f] = to
-	w.remembered++
-	return to
+	return p.interrupted
 }
 
 // interrupt prepares the keys with the program that any plain event leaves.
-func (w *worker) interrupt(f *firing) {
-	b := w.current
+func (w *worker) interrupt() {
+	b, control := w.current, w.layout.Control
 	w.interrupted = append(w.interrupted, b.keys...)
 	for _, g := range b.groups {
 		if !g.program.stable {
 			continue
 		}
-		if to := w.handle(g.program, f); to != g.program {
+		if to := w.resumed(g.program); to != g.program {
 			for lane := range space.Each(g.lanes) {
-				w.control.put(w.interrupted[lane*b.width:], to.id)
+				control.Put(w.interrupted[lane*b.width:], uint64(to.id)&control.Mask)
 			}
 		}
 	}
@@ -140,20 +276,23 @@ func (w *worker) interrupt(f *firing) {
 // fireMasks is fire for the common case, and the innermost loop of most searches.
 // It writes every successor and then keeps it or not: a branch on whether the
 // event changed anything would be mispredicted too often.
-func (w *worker) fireMasks(c *change, lanes space.Lanes, out *space.Out) {
-	width, keys := w.width, w.current.keys
+func (w *worker) fireMasks(m *layout.Masks, lanes space.Lanes, out *space.Out) {
+	if len(w.interrupted) == 0 {
+		w.interrupt()
+	}
+	width, keys := w.current.width, w.current.keys
 	n, most := len(out.From), bits.OnesCount64(lanes)
 	out.Count += int64(most)
 	to := slices.Grow(out.Keys, most*width)[:(n+most)*width]
 	from := slices.Grow(out.From, most)[:n+most]
-	keep, add, interrupted := c.keep[0], c.add[0], w.interrupted
+	keep, add, interrupted := m.Keep[0], m.Add[0], w.interrupted
 	for ; lanes != 0; lanes &= lanes - 1 {
 		lane := bits.TrailingZeros64(lanes)
 		word := interrupted[lane*width]&keep | add
 		to[n*width], from[n] = word, uint8(lane)
 		changed := word ^ keys[lane*width]
 		for i := 1; i < width; i++ {
-			word = interrupted[lane*width+i]&c.keep[i] | c.add[i]
+			word = interrupted[lane*width+i]&m.Keep[i] | m.Add[i]
 			to[n*width+i] = word
 			changed |= word ^ keys[lane*width+i]
 		}

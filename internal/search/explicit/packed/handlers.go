@@ -2,23 +2,28 @@ package packed
 
 import (
 	"context"
+	"slices"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
-// Nothing can interrupt a handler, so from Eman to Ehdr2 is one transition. The
-// states on the way wait in a queue, and are run in batches like any others.
-// One becomes a state of the search only where the handler is stuck, forks, or
-// has used up its fuel and so may never end.
+// Nothing can interrupt a handler, so from Eman to Ehdr2 is one transition. Mostly
+// compiled code takes it. Otherwise the states on the way wait in a queue, and are run in
+// batches like any others. One becomes a state of the search only where the handler is
+// stuck, forks, or has taken so many steps that it may never end.
 
-const fullTank = 4096
+// It exceeds any HandlerFuel, so compiled code never passes a place where the steps would stop.
+const mostSteps = 4096
 
 // An origin is the transition that a handler's state belongs to.
 type origin struct {
-	label *space.Label
-	lane  int // of the current batch
-	fuel  int
+	label   *space.Label
+	lane    int // of the current batch
+	steps   int // that it may still take
+	program *program
 }
 
 type pending struct {
@@ -26,60 +31,131 @@ type pending struct {
 	origins []origin
 }
 
-func fuel(forked space.Lanes, lane, left int) int {
+func stepsLeft(forked space.Lanes, lane, left int) int {
 	if forked>>lane&1 != 0 {
 		return 0
 	}
 	return left
 }
 
-// arrive completes a key with its program, and ends the transition or queues the rest of it.
-func (w *worker) arrive(to *program, key []uint64, from origin, out *space.Out) {
-	w.control.put(key, to.id)
-	if to.stable || from.fuel == 0 {
-		out.Add(from.lane, from.label, key)
+// handle counts an event whose effects have led to w.next, and runs its handler.
+func (w *worker) handle(e *event, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
+	w.count(e)
+	from := w.current.programs[lane]
+	var h *core.Handler
+	if e.Handlers != nil {
+		h = e.HandlerOf(e.arguments(theta))
+	}
+	if h == nil {
+		w.end(w.resumed(from), w.next, label, lane, out)
 		return
 	}
-	w.pending.keys = append(w.pending.keys, key...)
-	w.pending.origins = append(w.pending.origins, from)
+	if !w.model.Printed && !w.handlers[e.Index].stepwise {
+		switch w.runCompiled(e, h) {
+		case join.Done:
+			w.end(w.resumed(from), w.handled, label, lane, out)
+			return
+		case join.Missed:
+			w.outgrown.Store(true)
+			return
+		}
+	}
+	w.arrive(w.entered(from, e, theta), w.next, origin{label: label, lane: lane, steps: mostSteps}, out)
+}
+
+// runCompiled runs a handler from w.next to w.handled.
+func (w *worker) runCompiled(e *event, h *core.Handler) join.Outcome {
+	m, i := w.machine, slices.Index(e.Handlers, h)
+	if e.handlers[i] == nil {
+		e.handlers[i] = m.Handler(h)
+	}
+	for i, word := range w.next {
+		w.handled[i] = word
+	}
+	questions, derived := m.Questions, m.Derived
+	outcome := e.handlers[i].Run(w.handled, e.args, w.thresholds.HandlerFuel)
+	e.usage.runs++
+	e.usage.questions += m.Questions - questions
+	e.usage.derived += m.Derived - derived
+	if outcome == join.Unusual {
+		e.usage.unusual++
+	}
+	return outcome
+}
+
+// entered returns the program after Eman and the pure steps that follow it.
+func (w *worker) entered(p *program, e *event, theta []datalog.Const) *program {
+	a := w.instance(e, theta)
+	if p.handling[a] == nil {
+		m, err := w.Handle(w.machine.Ctx, p.Control, e.Event, theta)
+		w.fail(err)
+		if p.handling == nil {
+			p.handling = map[*instance]*program{}
+		}
+		p.handling[a] = w.intern(m.To)
+		w.remembered++
+	}
+	return p.handling[a]
+}
+
+// end completes a key with its program, and records the transition.
+func (w *worker) end(to *program, key []uint64, label *space.Label, lane int, out *space.Out) {
+	control := w.layout.Control
+	control.Put(key, uint64(to.id)&control.Mask) // if it does not fit, the round is taken again
+	out.Add(lane, label, key)
+}
+
+// arrive ends a transition or queues the rest of it. A nil program drops it.
+func (w *worker) arrive(to *program, key []uint64, from origin, out *space.Out) {
+	switch {
+	case to == nil:
+	case to.stable || from.steps == 0:
+		w.end(to, key, from.label, from.lane, out)
+	default:
+		from.program = to
+		w.pending.keys = append(w.pending.keys, key...)
+		w.pending.origins = append(w.pending.origins, from)
+	}
 }
 
 func (w *worker) finishHandlers(out *space.Out) {
-	b, hits := w.handlers, len(w.hits)
-	var running pending
+	if len(w.pending.origins) == 0 {
+		return
+	}
+	b, hits, running := w.running, len(w.hits), w.spare
 	for len(w.pending.origins) > 0 {
 		running, w.pending = w.pending, pending{running.keys[:0], running.origins[:0]}
-		if w.ctx.Err() != nil {
-			w.fail(context.Cause(w.ctx))
+		if ctx := w.machine.Ctx; ctx.Err() != nil {
+			w.fail(context.Cause(ctx))
 		}
-		for first := 0; first < len(running.origins) && w.err == nil; first += space.Batch {
+		for first := 0; first < len(running.origins) && w.machine.Spend(0) && w.err == nil; first += space.Batch {
 			end := min(first+space.Batch, len(running.origins))
-			w.load(b, running.keys[first*b.width:end*b.width])
+			w.load(b, running.keys[first*b.width:end*b.width], end-first)
 			b.origins = running.origins[first:end]
+			for lane := range b.origins {
+				b.place(lane, b.origins[lane].program)
+			}
 			for _, g := range b.groups {
 				w.decide(b, g.program, g.lanes, func(n *node, lanes, forked space.Lanes) { w.advance(n, lanes, forked, out) })
 			}
 			w.hits = w.hits[:hits]
 		}
 	}
-	if cap(running.keys) > cap(w.pending.keys) {
-		w.pending = pending{running.keys[:0], running.origins[:0]}
-	}
+	w.spare = running
 }
 
 func (w *worker) advance(n *node, lanes, forked space.Lanes, out *space.Out) {
-	b := w.handlers
+	b := w.running
 	for lane := range space.Each(lanes) {
 		from := b.origins[lane]
-		out.Work += 60
+		w.machine.Work += moveCost
 		if n.stuck != core.NotStuck {
-			out.Add(from.lane, from.label, b.key(lane))
+			copy(w.next, b.key(lane))
+			w.end(from.program, w.next, from.label, from.lane, out)
 		}
-		from.fuel = fuel(forked, lane, from.fuel-1)
+		from.steps = stepsLeft(forked, lane, from.steps-1)
 		for i := range n.moves {
-			m := &n.moves[i]
-			to, next := w.take(m.change, m.change.from, m.to, b.key(lane))
-			w.arrive(to, next, from, out)
+			w.arrive(w.take(&n.moves[i], b, lane), w.next, from, out)
 		}
 	}
 }

@@ -1,107 +1,101 @@
 // Package packed is the fast engine: no queue, merged steps, and states of a few words.
 //
-// It defines no semantics of its own. What a program does next it learns from
-// the reference, once for each sequence of answers that the context gives
-// (program.go). What the context answers it learns from Datalog, by grounding each
-// goal into a circuit that runs on 64 states at once (question.go).
+// Package layout says what a key means. What a program does next is learnt from the
+// reference, once for each sequence of answers that the context gives (program.go).
 //
-// A key has a bit for each fact that is expected to change (predict.go). The
-// other changing facts of a predicate, such as the values of a counter, form an
-// interned set whose number is a field of the key (layout.go). The prediction
-// decides only speed: if it proves wrong, the search starts again with a better one.
+// A goal is answered in one of two ways (question.go). At first it is joined, state by
+// state, by package join. That needs no preparation, and is as fast for a wide number as
+// for a narrow one. Once a goal has taken enough time to pay for the attempt, it is grounded
+// into a circuit that runs on 64 states at once, and the cheaper of the two stays (tuning.go).
+// Likewise a handler is run as compiled code, unless the learnt steps prove better (handlers.go).
+// Every such choice gives the same successors, and rests on counted work, never on time.
 package packed
 
 import (
 	"context"
+	"iter"
 	"sync"
+	"sync/atomic"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
+	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/reduce"
 )
 
 type engine struct {
-	*layout
-	subject
-	controls intern.Table[core.Control]
-
-	mu     sync.Mutex
-	lesson lessons
-}
-
-// A subject is what stays the same from one layout to the next.
-type subject struct {
-	model    *core.Model
-	coverage *space.Coverage
 	*reduce.Reducer
+	model      *core.Model
+	layout     *layout.Layout
+	thresholds *space.Thresholds
+	coverage   *space.Coverage
+	static     join.Static
+	controls   intern.Table[core.Control]
+	outgrown   atomic.Bool
+	encoder    layout.Writer
+	workers    []*worker
+
+	mu      sync.Mutex // guards tunings
+	tunings map[questionKey]*tuning
+	tuner
 }
 
 // New returns the reduced state space of a model.
-func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates int) (space.Space, error) {
-	return newEngine(ctx, subject{m, coverage, reduce.New(m, maxStates)},
-		lessons{work: firstWork, open: map[datalog.Predicate]bool{}, promotions: map[datalog.Predicate]int{}})
-}
-
-func newEngine(ctx context.Context, sub subject, known lessons) (space.Space, error) {
-	m := sub.model
-	p, err := predict(ctx, m, known)
-	if err != nil {
-		return nil, err
-	}
-	e := &engine{layout: newLayout(m, p, known.wide), subject: sub, lesson: known}
+func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates int) space.Space {
+	thresholds := space.ThresholdsOf(ctx)
+	e := &engine{Reducer: reduce.New(m, maxStates), model: m, layout: layout.New(m, thresholds), thresholds: thresholds,
+		coverage: coverage, tunings: map[questionKey]*tuning{}, tuner: tuner{handlers: make([]handlerTuning, len(m.Events))}}
 	e.controls.Add(e.Start())
-	return e, nil
+	return e
 }
 
-func (e *engine) Next(ctx context.Context) (space.Space, error) {
-	return newEngine(ctx, e.subject, e.lesson)
-}
+func (e *engine) Width() int          { return e.layout.Width }
+func (e *engine) Outgrown() bool      { return e.outgrown.Load() }
+func (e *engine) Due(states int) bool { return e.layout.Due(states) }
 
-func (e *engine) Width() int { return e.width }
-
-func (e *engine) Encode(keys []uint64, s *core.State) ([]uint64, error) {
-	keys = append(keys, e.start...)
-	key := keys[len(keys)-e.width:]
-	for _, f := range s.Context.Diff(datalog.Context{}) {
-		if bit, ok := e.bits[f]; ok {
-			key[bit/64] ^= 1 << (bit % 64)
-			continue
-		}
-		set := e.setOf[f.Predicate()]
-		id, err := e.number(set, set.contexts.At(set.get(key)).Flip(f))
-		if err != nil {
-			return nil, err
-		}
-		set.put(key, id)
+func (e *engine) Encode(keys []uint64, s *core.State) []uint64 {
+	l := e.layout
+	keys = l.Start(keys)
+	key := keys[len(keys)-l.Width:]
+	if !e.encoder.Flip(l, key, s.Context.Diff(datalog.Context{})) {
+		e.outgrown.Store(true)
 	}
-	return keys, nil
+	l.Control.Put(key, uint64(e.number(e.Canonical(s.Control)))&l.Control.Mask)
+	for i, n := range s.Counts {
+		l.Counts[i].Put(key, uint64(n))
+	}
+	return keys
+}
+
+// number interns a control. The field is outgrown by how many there are, whichever of them get into keys.
+func (e *engine) number(c core.Control) uint32 {
+	id, _ := e.controls.Add(c)
+	if uint64(id) > e.layout.Control.Mask {
+		e.outgrown.Store(true)
+	}
+	return id
 }
 
 func (e *engine) Decode(key []uint64) *core.State {
-	s := &core.State{Model: e.model, Control: e.controls.At(e.control.get(key)), Context: e.context(key, e.everything)}
-	s.Counts = make([]int64, len(e.counts))
-	for i, count := range e.counts {
-		s.Counts[i] = int64(count.wide(key))
+	l := e.layout
+	s := &core.State{Model: e.model, Control: e.controls.At(uint32(l.Control.Get(key))), Context: l.Context(key)}
+	s.Counts = make([]int64, len(l.Counts))
+	for i, count := range l.Counts {
+		s.Counts[i] = int64(count.Get(key))
 	}
 	return s
 }
 
-// number interns the changed facts of a predicate that have no bits.
-func (e *engine) number(s *set, c datalog.Context) (uint32, error) {
-	id, fresh := s.contexts.Add(c)
-	if uint64(id) > s.mask {
-		return 0, e.outgrow(func(l *lessons) { l.wide = true })
+func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint64) []uint64 {
+	writers := []*layout.Writer{&e.encoder}
+	for _, w := range e.workers {
+		writers = append(writers, &w.machine.Writer)
 	}
-	if fresh {
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		if len(s.seen) <= manyFacts {
-			for _, f := range c.Diff(datalog.Context{}) {
-				s.seen[f] = true
-			}
-		}
-	}
-	return id, nil
+	recode := e.layout.Revise(writers, len(e.controls.All()), states, n)
+	e.outgrown.Store(false)
+	e.dropStaleCircuits()
+	return recode
 }

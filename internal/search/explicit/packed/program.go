@@ -5,6 +5,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/reduce"
 )
@@ -16,7 +17,7 @@ type program struct {
 	stable, finished bool
 	root             *node
 	interrupted      *program // after an event without a handler
-	handling         map[*firing]*program
+	handling         map[*instance]*program
 
 	serial, group int // its place in the latest batch that has it
 }
@@ -37,10 +38,10 @@ type node struct {
 }
 
 type move struct {
-	label  *space.Label
-	change *change
-	to     *program
-	merges bool // it is pure, and joins the move after it
+	label *space.Label
+	change
+	from, to *program
+	merges   bool // it is pure, and joins the move after it
 }
 
 func (w *worker) program(id uint32) *program {
@@ -55,14 +56,7 @@ func (w *worker) program(id uint32) *program {
 	return w.programs[id]
 }
 
-func (w *worker) intern(c core.Control) *program {
-	id, _ := w.controls.Add(c)
-	if uint64(id) > w.control.mask {
-		w.fail(w.outgrow(func(l *lessons) { l.wide = true }))
-		id = 0
-	}
-	return w.program(id)
-}
+func (w *worker) intern(c core.Control) *program { return w.program(w.number(c)) }
 
 func (w *worker) root(p *program) *node {
 	if p.root == nil {
@@ -71,31 +65,31 @@ func (w *worker) root(p *program) *node {
 	return p.root
 }
 
-// child follows the answer to a node's question: a solution, or nil for none.
-func (w *worker) child(p *program, n *node, s *solution) *node {
+// child follows the answer to a node's question: a solution, if there is one.
+func (w *worker) child(p *program, n *node, solved bool, theta []datalog.Const) *node {
 	grow := func(answer ...[]datalog.Const) *node { return w.learn(p, &node{parent: n, answer: answer}) }
 	switch {
-	case s == nil:
+	case !solved:
 		if n.none == nil {
 			n.none = grow()
 		}
 		return n.none
-	case len(s.theta) == 0:
+	case len(theta) == 0:
 		if n.some == nil {
 			n.some = grow(nil)
 		}
 		return n.some
 	}
-	hash := hashConsts(s.theta)
+	hash := rows.Hash(theta)
 	for _, child := range n.each[hash] {
-		if slices.Equal(child.answer[0], s.theta) {
+		if slices.Equal(child.answer[0], theta) {
 			return child
 		}
 	}
 	if n.each == nil {
 		n.each = map[uint64][]*node{}
 	}
-	child := grow(s.theta)
+	child := grow(slices.Clone(theta))
 	n.each[hash] = append(n.each[hash], child)
 	return child
 }
@@ -107,7 +101,7 @@ func (w *worker) learn(p *program, n *node) *node {
 		answers = append(answers, at.answer)
 	}
 	slices.Reverse(answers)
-	learnt, err := w.Node(w.ctx, p.Control, answers)
+	learnt, err := w.Node(w.machine.Ctx, p.Control, answers)
 	w.fail(err)
 	w.remembered += max(1, len(learnt.Questions))
 	last := n
@@ -116,12 +110,67 @@ func (w *worker) learn(p *program, n *node) *node {
 			last.some = &node{parent: last, answer: reduce.Yes}
 			last = last.some
 		}
-		last.question = w.question(q.Goal, q.Inputs, false)
+		last.question = w.question(q.Goal, q.Inputs)
 	}
 	n.stuck = learnt.Stuck
 	for _, m := range learnt.Moves {
 		w.coverage.Step(&m.Label)
-		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, w.compileMove(p.Control, &m.Label), w.intern(m.To), m.Merges})
+		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, change{effects: m.Effects}, p, w.intern(m.To), m.Merges})
 	}
 	return n
+}
+
+// A leafVisitor gets the lanes that reach a leaf. In the forked ones, other solutions reach other leaves.
+type leafVisitor func(leaf *node, lanes, forked space.Lanes)
+
+// decide sends lanes down the decision tree of a program.
+func (w *worker) decide(b *batch, p *program, lanes space.Lanes, visit leafVisitor) {
+	if lanes != 0 && w.err == nil {
+		w.descend(b, p, w.root(p), lanes, 0, visit)
+	}
+}
+
+func (w *worker) descend(b *batch, p *program, n *node, lanes, forked space.Lanes, visit leafVisitor) {
+	if w.Err() != nil {
+		return
+	}
+	q := n.question
+	if q == nil {
+		visit(n, lanes, forked)
+		return
+	}
+	var solved space.Lanes
+	switch {
+	case len(q.goal.Vars()) == 0:
+		if solved = w.holds(b, q, lanes); solved != 0 {
+			w.descend(b, p, w.child(p, n, true, nil), solved, forked, visit)
+		}
+	case q.prefersCircuit(b, lanes):
+		hits := w.run(b, q)
+		for _, h := range hits {
+			forked |= solved & h.lanes
+			solved |= h.lanes
+		}
+		for _, h := range hits {
+			if h.lanes&lanes != 0 {
+				w.descend(b, p, w.child(p, n, true, h.theta), h.lanes&lanes, forked, visit)
+			}
+		}
+	default:
+		for lane := range space.Each(lanes) {
+			found, top := w.solve(b, q, lane), len(w.solutions)
+			if found.N > 1 {
+				forked |= 1 << lane
+			}
+			w.solutions = append(w.solutions, found.Cells...) // the goal may be asked again further down
+			for rest := w.solutions[top:]; len(rest) > 0 && w.Err() == nil; rest = rest[found.Arity:] {
+				solved |= 1 << lane
+				w.descend(b, p, w.child(p, n, true, rest[:found.Arity]), 1<<lane, forked, visit)
+			}
+			w.solutions = w.solutions[:top]
+		}
+	}
+	if rest := lanes &^ solved; rest != 0 && w.Err() == nil {
+		w.descend(b, p, w.child(p, n, false, nil), rest, forked, visit)
+	}
 }

@@ -1,50 +1,30 @@
 package packed
 
 import (
-	"errors"
+	"encoding/binary"
 	"math/bits"
-	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
+	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
-	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
-// The largest circuit, in wires. Running one this size costs about a
-// millisecond for a batch, so beyond it solving state by state is as good.
-const circuitBudget = 1 << 20
-
-// A question is a goal with its inputs.
+// A question is a goal with its inputs, as one worker asks it.
 type question struct {
-	*scope
-	inputs   []datalog.Const
-	finished bool
+	*tuning
+	join  *join.Goal
+	usage usage // since the last Tune
 
-	circuit  *grounding              // if the scope gives nothing
-	circuits map[uint64][]*grounding // else by the hash of what it gives
-
-	serial int // of the batch that hits are about
-	hits   []hit
+	ran       *circuit   // the one that solutions belong to
+	solutions []solution // by output
+	serial    int        // of the batch that hits are about
+	hits      []hit
+	found     *rows.Set // the hits of one lane
 }
 
-// A scope is the part of a key that a goal depends on. The open facts are
-// inputs of its circuit. The rest is given: there is a circuit for each value of it.
-type scope struct {
-	goal  *datalog.Goal
-	open  []*datalog.Fact
-	bits  []int // of the open facts
-	words []int // that hold them
-	given []uint64
-}
-
-type grounding struct {
-	*datalog.Circuit
-	given     []uint64
-	solutions []solution
-}
-
-// A solution is a θ, with what it makes an event do if the goal is a guard.
+// A solution is a θ of a circuit, with what it makes an event do if the goal is a guard.
 type solution struct {
 	theta  []datalog.Const
 	firing *firing
@@ -57,176 +37,107 @@ type hit struct {
 }
 
 type questionKey struct {
-	goal     *datalog.Goal
-	inputs   uint64
-	finished bool
+	goal   *datalog.Goal
+	inputs string
 }
 
-func hashConsts(values []datalog.Const) (h uint64) {
-	for _, c := range values {
-		h = core.Mix(h, c.Hash())
+func (w *worker) question(g *datalog.Goal, inputs []datalog.Const) *question {
+	var packed []byte
+	for _, c := range inputs {
+		packed = binary.LittleEndian.AppendUint64(packed, c.Hash()) // which tells all constants apart
 	}
-	return h
-}
-
-func (w *worker) question(g *datalog.Goal, inputs []datalog.Const, finished bool) *question {
-	key := questionKey{g, hashConsts(inputs), finished}
-	for _, q := range w.questions[key] {
-		if slices.Equal(q.inputs, inputs) {
-			return q
-		}
+	key := questionKey{g, string(packed)}
+	q := w.questions[key]
+	if q == nil {
+		q = &question{tuning: w.tuning(key, inputs), join: w.machine.Goal(g)}
+		w.questions[key] = q
 	}
-	q := &question{scope: w.scope(g), inputs: inputs, finished: finished}
-	w.questions[key] = append(w.questions[key], q)
 	return q
 }
 
-func (w *worker) scope(g *datalog.Goal) *scope {
-	if s := w.scopes[g]; s != nil {
-		return s
+// prefersCircuit reports whether there is a circuit that is cheaper than joining in some lanes.
+// One run serves the whole batch, and other places in the program tend to ask the same.
+func (q *question) prefersCircuit(b *batch, lanes space.Lanes) bool {
+	return q.circuit != nil && max(bits.OnesCount64(lanes), bits.OnesCount64(b.all)/2) >= q.circuit.fewestLanes
+}
+
+// solve joins in one lane. A batch of one state has the order of the reference, so that small stories are tidy.
+func (w *worker) solve(b *batch, q *question, lane int) (found *rows.Set) {
+	before := w.machine.Work
+	if b.all == 1 {
+		found = q.join.Sorted(b.key(lane), q.inputs)
+	} else {
+		found = q.join.Solve(b.key(lane), q.inputs)
 	}
-	s := &scope{goal: g}
-	for _, id := range g.Reads() {
-		s.open = append(s.open, w.dense[id]...)
-		if set := w.setOf[id]; set != nil {
-			set.cover(s.give(w.width))
+	if q.usage.calls == 0 {
+		w.asked = append(w.asked, q)
+	}
+	w.machine.Work += solutionCost * int64(found.N)
+	q.usage.calls++
+	q.usage.work += w.machine.Work - before
+	return found
+}
+
+// holds returns the lanes in which a question has a solution.
+func (w *worker) holds(b *batch, q *question, lanes space.Lanes) (holds space.Lanes) {
+	if lanes != 0 && q.prefersCircuit(b, lanes) {
+		for _, h := range w.run(b, q) {
+			holds |= h.lanes
+		}
+		return holds & lanes
+	}
+	for lane := range space.Each(lanes) {
+		if w.solve(b, q, lane).N > 0 {
+			holds |= 1 << lane
 		}
 	}
-	for _, f := range s.open {
-		s.bits = append(s.bits, w.bits[f])
-		if word := w.bits[f] / 64; !slices.Contains(s.words, word) {
-			s.words = append(s.words, word)
-		}
-	}
-	w.scopes[g] = s
-	return s
+	return holds
 }
 
-func (s *scope) give(width int) []uint64 {
-	if s.given == nil {
-		s.given = make([]uint64, width)
-	}
-	return s.given
-}
-
-// closed returns the scope with every fact given, for a goal that cannot be grounded.
-func (s *scope) closed(width int) *scope {
-	c := &scope{goal: s.goal, given: slices.Clone(s.given)}
-	for _, bit := range s.bits {
-		c.give(width)[bit/64] |= 1 << (bit % 64)
-	}
-	return c
-}
-
-// ask returns the solutions that hold in some of the lanes, in order. A hit may
-// include other lanes too.
-func (w *worker) ask(b *batch, q *question, lanes space.Lanes) []hit {
+// run returns the solutions that hold in some lane of a batch, in order, by the question's circuit.
+func (w *worker) run(b *batch, q *question) []hit {
 	if q.serial == b.serial {
 		return q.hits
 	}
-	first := len(w.hits)
-	if q.given == nil {
-		lanes = b.all
-	}
-	groups := 0
-	for rest := lanes; rest != 0 && w.err == nil; groups++ {
-		some := rest
-		if q.given != nil {
-			some = b.alike(rest, q.given)
-		}
-		g, err := w.ground(q, b.key(bits.TrailingZeros64(some)))
-		if errors.Is(err, datalog.ErrNotGroundable) {
-			q.scope, q.circuits = q.closed(w.width), nil
-			w.scopes[q.goal], w.hits = q.scope, w.hits[:first]
-			return w.ask(b, q, lanes)
-		}
-		if w.fail(err) {
-			return nil
-		}
-		w.run(b, q.scope, g, some)
-		rest &^= some
-	}
-	if groups > 1 {
-		w.hits = w.hits[:first+len(merge(w.hits[first:]))]
-	}
-	if q.given == nil {
-		q.serial, q.hits = b.serial, w.hits[first:]
-	}
-	return w.hits[first:]
-}
-
-// merge sorts hits and joins equal ones, so that their order does not depend on the layout.
-func merge(hits []hit) []hit {
-	slices.SortFunc(hits, func(a, b hit) int { return slices.CompareFunc(a.theta, b.theta, datalog.Const.Compare) })
-	merged := hits[:0]
-	for _, h := range hits {
-		if n := len(merged); n > 0 && slices.Equal(merged[n-1].theta, h.theta) {
-			merged[n-1].lanes |= h.lanes
-		} else {
-			merged = append(merged, h)
+	c := q.circuit
+	if q.ran != c {
+		q.ran, q.solutions = c, make([]solution, len(c.Solutions()))
+		for i, theta := range c.Solutions() {
+			q.solutions[i].theta = theta
 		}
 	}
-	return merged
-}
-
-func (w *worker) run(b *batch, s *scope, g *grounding, lanes space.Lanes) {
-	if len(g.solutions) == 0 {
-		return
-	}
-	for _, word := range s.words {
-		b.need(word)
-	}
+	w.machine.Work += c.cost
 	w.inputs = w.inputs[:0]
-	for _, bit := range s.bits {
-		w.inputs = append(w.inputs, b.columns[bit])
+	for _, input := range c.inputs {
+		w.inputs = append(w.inputs, b.matching(input))
 	}
-	for i, holds := range g.Run(w.inputs, &w.nodes) {
-		if holds &= lanes; holds != 0 {
-			w.hits = append(w.hits, hit{&g.solutions[i], holds})
+	first := len(w.hits)
+	for i, lanes := range c.Run(w.inputs, &w.nodes) {
+		if lanes &= b.all; lanes != 0 {
+			w.hits = append(w.hits, hit{&q.solutions[i], lanes})
 		}
 	}
+	q.serial, q.hits = b.serial, w.hits[first:]
+	return q.hits
 }
 
-// ground returns the circuit for the states that agree with key on what is given.
-func (w *worker) ground(q *question, key []uint64) (*grounding, error) {
-	if q.circuit != nil {
-		return q.circuit, nil
+// solveLoop answers the goal of a `for` in the lane that is being changed. One with inputs is always joined.
+func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
+	if len(inputs) > 0 {
+		return nil
 	}
-	given := w.masked[:0]
-	for i, mask := range q.given {
-		given = append(given, key[i]&mask)
+	b, q := w.applying, w.question(g.Goal, nil)
+	if !q.prefersCircuit(b, 1) {
+		return w.solve(b, q, w.lane)
 	}
-	hash := store.Hash(given)
-	for _, g := range q.circuits[hash] {
-		if slices.Equal(g.given, given) {
-			return g, nil
+	if q.found == nil {
+		q.found = rows.New(len(g.Vars()))
+	}
+	q.found.Reset()
+	for _, h := range w.run(b, q) {
+		if h.lanes>>w.lane&1 != 0 {
+			q.found.Append(h.theta)
 		}
 	}
-	var c datalog.Context
-	if q.given != nil {
-		c = w.context(key, q.given)
-	}
-	if q.finished {
-		c = c.Flip(w.model.Datalog.Fact(core.Finished))
-	}
-	circuit, err := q.goal.Ground(w.ctx, c, q.open, q.inputs, circuitBudget)
-	if err != nil {
-		return nil, err
-	}
-	g := &grounding{Circuit: circuit, given: slices.Clone(given), solutions: make([]solution, len(circuit.Solutions()))}
-	for i, theta := range circuit.Solutions() {
-		g.solutions[i].theta = theta
-	}
-	if q.given == nil {
-		q.circuit = g
-	} else {
-		if q.circuits == nil {
-			q.circuits = map[uint64][]*grounding{}
-		}
-		q.circuits[hash] = append(q.circuits[hash], g)
-	}
-	if q.given != nil || len(q.inputs) > 0 {
-		w.remembered += 1 + len(g.solutions) + circuit.Size()/32
-	}
-	return g, nil
+	return q.found
 }

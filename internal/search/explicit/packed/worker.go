@@ -6,71 +6,99 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
 // A worker keeps what it learns to itself, so that the hot path takes no lock.
 type worker struct {
 	*engine
-	ctx context.Context
-	err error
+	machine  *join.Machine
+	err      error
+	reported int64 // of the machine's work
 
 	programs   []*program // by number
-	scopes     map[*datalog.Goal]*scope
-	questions  map[questionKey][]*question
-	guards     []*question // by event
-	enabled    []bool      // by event: coverage knows
-	setResults [1 << 12]setResult
-	remembered int // a measure of what could be forgotten
-	capacity   int // for remembered
-	age        int // batches since it last forgot
+	events     []*event   // by index, on first need
+	questions  map[questionKey]*question
+	properties map[*datalog.Goal]*property
+	asked      []*question // those with a usage
+	remembered int         // a measure of what could be forgotten
+	capacity   int         // for remembered
+	age        int         // batches since it last forgot
 
-	current, handlers *batch
-	stable            space.Lanes
-	pending           pending
-	serial            int
+	current, running, marked *batch
+	stable                   space.Lanes // of current
+	pending, spare           pending
+	serial                   int
+
+	// The lane whose effects are being applied.
+	applying *batch
+	lane     int
+	solver   join.Solver
 
 	// Scratch space.
-	hits                                     []hit
-	inputs, nodes, next, masked, interrupted []uint64
+	hits                                      []hit
+	joined                                    []*event
+	solutions                                 []datalog.Const
+	inputs, nodes, next, handled, interrupted []uint64
 }
 
-// What is remembered of states that never recur, such as a counter's, would
-// otherwise take far more memory than the states do.
-const firstCapacity = 1 << 15
+// A property is a goal in which `finished` and `deadlock` may occur.
+type property struct {
+	*question
+	finished, deadlock bool
+}
 
-func (e *engine) NewWorker(ctx context.Context) space.Worker {
-	return &worker{engine: e, ctx: ctx, capacity: firstCapacity,
-		scopes: map[*datalog.Goal]*scope{}, questions: map[questionKey][]*question{},
-		guards: make([]*question, len(e.model.Events)), enabled: make([]bool, len(e.model.Events)),
-		current: newBatch(e.width), handlers: newBatch(e.width), next: private[uint64](e.width), masked: private[uint64](e.width),
+func (e *engine) NewWorker(ctx context.Context, report func()) space.Worker {
+	w := &worker{engine: e, machine: join.New(ctx, e.layout, &e.static), capacity: e.thresholds.Remembered,
+		events: make([]*event, len(e.model.Events)), questions: map[questionKey]*question{}, properties: map[*datalog.Goal]*property{},
 		inputs: private[uint64](0), nodes: private[uint64](0)}
+	w.machine.Report, w.solver = report, w.solveLoop
+	w.machine.Chosen = func(site *core.Site) { e.coverage.Step(&core.Label{Axiom: core.VaApp3, Case: site}) }
+	e.workers = append(e.workers, w)
+	return w
 }
 
 // private returns scratch space that shares no cache line with another worker's.
 // Sharing one cost a twentieth of the search.
 func private[T any](n int) []T { return make([]T, n, n+128) }
 
-func (w *worker) Within(ctx context.Context) { w.ctx = ctx }
-func (w *worker) Err() error                 { return w.err }
+func (w *worker) Within(ctx context.Context) { w.machine.Ctx = ctx }
 
-func (w *worker) fail(err error) bool {
+func (w *worker) Err() error {
+	if w.machine.Err != nil {
+		return w.machine.Err
+	}
+	return w.err
+}
+
+func (w *worker) fail(err error) {
 	if w.err == nil {
 		w.err = err
 	}
-	return w.err != nil
 }
 
+func (w *worker) Work() (work int64) {
+	work, w.reported = w.machine.Work-w.reported, w.machine.Work
+	return work
+}
+
+// forget drops what was learnt from the reference. For values that never recur,
+// such as a loop index, that would take far more memory than the states do.
 func (w *worker) forget() {
 	if w.age < 16 {
 		w.capacity *= 2 // or each batch would learn everything again
 	}
 	w.programs, w.remembered, w.age = nil, 0, 0
-	for key, questions := range w.questions {
-		if len(questions[0].inputs) > 0 {
+	for key := range w.questions {
+		if key.inputs != "" {
 			delete(w.questions, key)
 		}
-		questions[0].circuits = nil
+	}
+	for _, e := range w.events {
+		if e != nil {
+			e.instances, e.firings = memo[instance]{}, memo[firing]{}
+		}
 	}
 }
 
@@ -78,47 +106,91 @@ func (w *worker) Load(keys []uint64) space.Status {
 	if w.age++; w.remembered > w.capacity {
 		w.forget()
 	}
+	width, control := w.layout.Width, w.layout.Control
+	if len(w.next) != width {
+		w.current, w.running, w.marked = newBatch(width), newBatch(width), newBatch(width)
+		w.next, w.handled = private[uint64](width), private[uint64](width)
+	}
+	b, n := w.current, len(keys)
+	if width > 1 {
+		n /= width
+	}
+	w.machine.NextBatch()
 	w.hits, w.stable = w.hits[:0], 0
-	w.load(w.current, keys)
-	for _, g := range w.current.groups {
+	w.load(b, keys, n)
+	if control.Mask == 0 {
+		p := w.program(0)
+		b.groups = append(b.groups, group{p, b.all})
+		for lane := 0; lane < space.Batch && b.programs[lane] != p; lane++ {
+			b.programs[lane] = p
+		}
+	} else {
+		for lane := range n {
+			b.place(lane, w.program(uint32(control.Get(b.key(lane)))))
+		}
+	}
+	for _, g := range b.groups {
 		if g.program.stable {
 			w.stable |= g.lanes
 		}
 	}
-	return space.Status{All: w.current.all, Stable: w.stable, Quiet: w.current.all}
+	return space.Status{All: b.all, Stable: w.stable, Quiet: b.all}
 }
 
-func (w *worker) Holds(lanes space.Lanes, g *datalog.Goal) (holds space.Lanes) {
-	if w.model.AsksDeadlock && slices.Contains(g.Reads(), datalog.Predicate{Name: core.Deadlock}) {
+func (w *worker) Holds(lanes space.Lanes, g *datalog.Goal) space.Lanes {
+	p, b := w.properties[g], w.current
+	if p == nil {
+		reads := func(name string) bool { return slices.Contains(g.Reads(), datalog.Predicate{Name: name}) }
+		p = &property{w.question(g.Exists(), nil), reads(core.Finished), w.model.AsksDeadlock && reads(core.Deadlock)}
+		w.properties[g] = p
+	}
+	var finished, dead space.Lanes
+	for _, g := range b.groups {
+		if p.finished && g.program.finished {
+			finished |= g.lanes & lanes
+		}
+	}
+	if p.deadlock {
+		dead = w.Deadlocked(lanes)
+	}
+	if finished|dead != 0 {
+		b = w.marked
+		w.load(b, append(b.keys[:0], w.current.keys...), len(w.current.keys)/b.width)
+		w.mark(core.Finished, finished)
+		w.mark(core.Deadlock, dead)
+	}
+	return w.holds(b, p.question, lanes)
+}
+
+// mark tells a reserved atom in some lanes of the marked batch.
+func (w *worker) mark(name string, lanes space.Lanes) {
+	if lanes != 0 {
+		slot := w.layout.Table(datalog.Predicate{Name: name}).Moving[0]
 		for lane := range space.Each(lanes) {
-			found, err := w.model.Rules.Solve(w.ctx, w.Decode(w.current.key(lane)), g.Exists())
-			if !w.fail(err) && len(found) > 0 {
-				holds |= 1 << lane
-			}
-		}
-		return holds
-	}
-	var finished space.Lanes
-	if slices.Contains(g.Reads(), datalog.Predicate{Name: core.Finished}) {
-		for _, group := range w.current.groups {
-			if group.program.finished {
-				finished |= group.lanes
-			}
+			slot.Store(w.marked.key(lane), 1)
 		}
 	}
-	for i, some := range [...]space.Lanes{lanes &^ finished, lanes & finished} {
-		if some != 0 {
-			for _, h := range w.ask(w.current, w.question(g.Exists(), nil, i == 1), some) {
-				holds |= h.lanes & some
-			}
+}
+
+func (w *worker) Deadlocked(lanes space.Lanes) space.Lanes {
+	for _, g := range w.current.groups {
+		if !w.model.MayDeadlock(g.program.Control) {
+			lanes &^= g.lanes
 		}
 	}
-	return holds
+	lanes &^= w.able(lanes)
+	for i := 0; i < len(w.events) && lanes != 0; i++ {
+		lanes &^= w.holds(w.current, w.question(w.model.Events[i].Guard.Exists(), nil), lanes)
+	}
+	return lanes
 }
 
 func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
 	b := w.current
 	for _, g := range b.groups {
+		if g.program.stable && g.program.finished {
+			continue
+		}
 		w.decide(b, g.program, g.lanes&lanes, func(n *node, lanes, forked space.Lanes) {
 			if n.stuck != core.NotStuck {
 				out.Stuck(lanes, &g.program.Control, n.stuck)
@@ -139,8 +211,7 @@ func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
 	b := w.current
 	take := func(m *move, lanes, forked space.Lanes) {
 		for lane := range space.Each(lanes) {
-			to, next := w.take(m.change, m.change.from, m.to, b.key(lane))
-			w.arrive(to, next, origin{m.label, lane, fuel(forked, lane, fullTank)}, out)
+			w.arrive(w.take(m, b, lane), w.next, origin{label: m.label, lane: lane, steps: stepsLeft(forked, lane, mostSteps)}, out)
 		}
 	}
 	if !m.merges {
@@ -155,38 +226,4 @@ func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
 			take(&n.moves[i], lanes, forked)
 		}
 	})
-}
-
-// A leafVisitor gets the lanes that reach a leaf. In the forked ones, other solutions reach other leaves.
-type leafVisitor func(leaf *node, lanes, forked space.Lanes)
-
-// decide sends lanes down the decision tree of a program.
-func (w *worker) decide(b *batch, p *program, lanes space.Lanes, visit leafVisitor) {
-	if lanes != 0 && w.err == nil {
-		w.descend(b, p, w.root(p), lanes, 0, visit)
-	}
-}
-
-func (w *worker) descend(b *batch, p *program, n *node, lanes, forked space.Lanes, visit leafVisitor) {
-	if w.err != nil {
-		return
-	}
-	if n.question == nil {
-		visit(n, lanes, forked)
-		return
-	}
-	hits := w.ask(b, n.question, lanes)
-	var solved space.Lanes
-	for _, h := range hits {
-		forked |= solved & h.lanes
-		solved |= h.lanes
-	}
-	for _, h := range hits {
-		if h.lanes&lanes != 0 {
-			w.descend(b, p, w.child(p, n, h.solution), h.lanes&lanes, forked, visit)
-		}
-	}
-	if rest := lanes &^ solved; rest != 0 && w.err == nil {
-		w.descend(b, p, w.child(p, n, nil), rest, 0, visit)
-	}
 }

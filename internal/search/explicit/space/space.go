@@ -6,8 +6,8 @@ package space
 
 import (
 	"context"
-	"errors"
 	"go/token"
+	"iter"
 	"math/bits"
 	"slices"
 	"sync"
@@ -33,36 +33,47 @@ func Each(lanes Lanes) func(yield func(int) bool) {
 	}
 }
 
-// ErrOutgrown means that the keys are too narrow for a state that has turned
-// up. The search must start again, in the space that Next returns.
-var ErrOutgrown = errors.New("the states have outgrown their layout")
-
 // A Space is a model's states as keys. The first word of a key is never zero.
+//
+// How states are written may change between two rounds, and so may the way in which goals
+// are answered. Both follow from the batches so far, whichever workers took them.
 type Space interface {
 	Width() int
-	// Encode appends the key of an initial state.
-	Encode(keys []uint64, s *core.State) ([]uint64, error)
+	// Encode appends the key of a state without a queue.
+	Encode(keys []uint64, s *core.State) []uint64
 	Decode(key []uint64) *core.State
 	// Same reports whether a state of the reference is one that a decoded state stands for.
 	Same(s, decoded *core.State) bool
-	NewWorker(ctx context.Context) Worker
-	// Review is called now and then with the number of states, and may return ErrOutgrown.
-	Review(ctx context.Context, states int) error
-	Next(ctx context.Context) (Space, error)
+	// NewWorker returns a worker that calls report now and then while one state takes long.
+	NewWorker(ctx context.Context, report func()) Worker
+
+	// Outgrown reports whether some state has found no key since the last Revise.
+	// All the keys made since then must be dropped, and made again after the next.
+	Outgrown() bool
+	// Due reports whether so many states call for a Revise in any case.
+	Due(states int) bool
+	// Revise is given the n keys so far. Unless those are still valid, it returns what appends each in its new form.
+	Revise(states iter.Seq[[]uint64], n int) (recode func(keys, old []uint64) []uint64)
+	// Tune lets the space speed up what its workers have spent their time on. It tells charge of its own work.
+	Tune(ctx context.Context, charge func(work int64))
 }
 
-// A Worker expands states for one goroutine. The order of the successors depends
-// only on the states loaded: not on their keys, nor on what it was asked before.
+// A Worker expands states for one goroutine. The order of the successors does not
+// depend on what it was asked before.
 type Worker interface {
 	// Load makes the keys the current batch.
 	Load(keys []uint64) Status
 	// Steps adds the successors that handle no event, and returns the stable
 	// lanes in which the application can step.
 	Steps(lanes Lanes, out *Out) (able Lanes)
-	// Events adds the successors that handle one event.
-	Events(lanes Lanes, out *Out)
-	// Holds returns the lanes that satisfy a goal, in which `finished` may occur.
+	// Events adds the successors that handle one event, and returns the lanes that have some.
+	Events(lanes Lanes, out *Out) (going Lanes)
+	// Holds returns the lanes that satisfy a goal, in which `finished` and `deadlock` may occur.
 	Holds(lanes Lanes, g *datalog.Goal) Lanes
+	// Deadlocked returns the lanes that are deadlocks, whether or not the model asks.
+	Deadlocked(lanes Lanes) Lanes
+	// Work returns the estimated nanoseconds since it was last called. They depend only on the batches.
+	Work() int64
 	// Within gives the worker a new context.
 	Within(ctx context.Context)
 	// Err returns the failure, if any, after which results mean nothing.
@@ -80,13 +91,13 @@ type Status struct {
 type Out struct {
 	// Labelled asks for Labels, Offers, and the transitions that change nothing.
 	Labelled bool
+	// Brief allows the label of an event to have no more than its instance. Wide values would make each one new.
+	Brief bool
 
 	Keys   []uint64
 	From   []uint8
 	Labels []*Label
 	Count  int64 // of all transitions; Reset keeps it
-	// Work is what the engine has done for these batches, in estimated nanoseconds. It depends only on their states.
-	Work int64
 
 	// Offers say what can go although no transition shows it, because of the queue.
 	Offers []Offer
@@ -101,7 +112,11 @@ func (o *Out) Reset() {
 // Add records a transition.
 func (o *Out) Add(from int, label *Label, key []uint64) {
 	o.Count++
-	o.Keys = append(o.Keys, key...)
+	if len(key) == 1 {
+		o.Keys = append(o.Keys, key[0])
+	} else {
+		o.Keys = append(o.Keys, key...)
+	}
 	o.From = append(o.From, uint8(from))
 	if o.Labelled {
 		o.Labels = append(o.Labels, label)

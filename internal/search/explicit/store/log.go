@@ -47,6 +47,38 @@ func (l *Log) Set(i int, key []uint64, parent uint32) {
 	l.parents[i>>chunkBits][i%chunk] = parent
 }
 
+// Append adds a state.
+func (l *Log) Append(key []uint64, parent uint32) {
+	l.Resize(l.n + 1)
+	l.Set(l.n-1, key, parent)
+}
+
+// All yields the keys in order.
+func (l *Log) All(yield func([]uint64) bool) {
+	for i := 0; i < l.n && yield(l.Key(i)); i++ {
+	}
+}
+
+// Recode replaces each key by one of the given width, which recode appends.
+// It goes chunk by chunk, so that two whole logs are never there at once.
+func (l *Log) Recode(width int, recode func(keys, old []uint64) []uint64) {
+	var buffer, room []uint64
+	for c, old := range l.keys {
+		buffer = buffer[:0]
+		for i := range min(max(l.n-c*chunk, 0), chunk) {
+			buffer = recode(buffer, old[i*l.width:][:l.width])
+		}
+		if width != l.width {
+			if len(room) == 0 {
+				room = Large[uint64](min(len(l.keys)-c, 128) * chunk * width)
+			}
+			l.keys[c], room = room[:chunk*width], room[chunk*width:]
+		}
+		copy(l.keys[c], buffer)
+	}
+	l.width = width
+}
+
 // Key returns the key of state i.
 func (l *Log) Key(i int) []uint64 { return l.keys[i>>chunkBits][i%chunk*l.width:][:l.width] }
 

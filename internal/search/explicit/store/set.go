@@ -33,18 +33,38 @@ const group = 64
 // NewSet returns an empty set with enough shards for the given number of owners.
 func NewSet(width, owners int) *Set {
 	// With 8 or more, growing one shard adds little to the peak of memory.
-	s := &Set{width: width, shardBits: bits.Len(uint(max(8, owners*4) - 1))}
-	if width == 1 {
-		s.bucket = len(line{}) - 1
-	}
-	s.shards = make([]shard, 1<<s.shardBits)
-	for i := range s.shards {
-		s.shards[i] = shard{slots: make([]uint64, 16*width), bits: 4}
-	}
+	s := &Set{shardBits: bits.Len(uint(max(8, owners*4) - 1))}
+	_ = s.Reset(context.Background(), width, 0) // so little cannot fail
 	return s
 }
 
-// Free releases the memory of the set, which must not be used again.
+// Reset empties the set, and makes room for about n keys of the given width. After an error it is freed.
+func (s *Set) Reset(ctx context.Context, width, n int) error {
+	s.Free()
+	if s.width, s.bucket = width, 0; width == 1 {
+		s.bucket = len(line{}) - 1
+	}
+	size := max(4, bits.Len(uint(n/3*4>>s.shardBits)))
+	if err := budget.Reserve(ctx, 8*width<<size<<s.shardBits); err != nil {
+		return err
+	}
+	for range 1 << s.shardBits {
+		slots, err := allocate(width << size)
+		if err != nil {
+			s.Free()
+			return errSystemMemory
+		}
+		s.shards = append(s.shards, shard{slots: slots, bits: size})
+	}
+	return nil
+}
+
+var errSystemMemory = &budget.Exceeded{Limit: "the memory that the system gives"}
+
+// Freed reports whether the set has been freed since the last Reset.
+func (s *Set) Freed() bool { return s.shards == nil }
+
+// Free releases the memory of the set, which must not be used before a Reset.
 func (s *Set) Free() {
 	for i := range s.shards {
 		release(s.shards[i].slots)
@@ -166,7 +186,7 @@ func (s *Set) grow(ctx context.Context, sh *shard) error {
 	}
 	slots, err := allocate(2 * len(old))
 	if err != nil {
-		return &budget.Exceeded{Limit: "the memory that the system gives"}
+		return errSystemMemory
 	}
 	sh.slots, sh.bits = slots, sh.bits+1
 	for i := 0; i < len(old); i += s.width {

@@ -9,14 +9,16 @@ import (
 	"time"
 )
 
-// share does n jobs on the crew. Each member takes them in rising order, and
-// at first in long runs: neighbours share successors, which one member can filter.
-func (s *search) share(n int, job func(m *member, i int) error) error {
+// The worker pool. A worker has a goroutine only while there is work, and worker 0 is the caller's.
+
+// share does n jobs on the workers. Each worker takes them in rising order, and
+// at first in long runs: neighbours share successors, which one worker can filter.
+func (s *search) share(n int, job func(w *worker, i int) error) error {
 	var next atomic.Int64
-	members := min(max(n, 1), len(s.crew))
-	return s.together(members, func(m *member) error {
+	workers := min(max(n, 1), len(s.workers))
+	return s.together(workers, func(w *worker) error {
 		for {
-			run := max(1, (n-int(next.Load()))*2/(3*members))
+			run := max(1, (n-int(next.Load()))*2/(3*workers))
 			end := int(next.Add(int64(run)))
 			if end-run >= n {
 				return nil
@@ -24,7 +26,7 @@ func (s *search) share(n int, job func(m *member, i int) error) error {
 			for i := end - run; i < min(end, n); i++ {
 				err := context.Cause(s.ctx)
 				if err == nil {
-					err = job(m, i)
+					err = job(w, i)
 				}
 				if err != nil {
 					next.Store(int64(n))
@@ -35,17 +37,17 @@ func (s *search) share(n int, job func(m *member, i int) error) error {
 	})
 }
 
-// together runs work on the first n members, and returns the most telling of their errors.
-func (s *search) together(n int, work func(m *member) error) error {
+// together runs work on the first n workers, and returns the most telling of their errors.
+func (s *search) together(n int, work func(w *worker) error) error {
 	if n <= 1 {
-		return work(s.crew[0])
+		return work(s.workers[0])
 	}
 	errs := make([]error, n)
-	t := &task{work: func(i int) { errs[i] = work(s.crew[i]) }}
+	t := &task{work: func(i int) { errs[i] = work(s.workers[i]) }}
 	t.left.Store(int32(n - 1))
 	t.done.Add(n - 1)
 	for i := 1; i < n; i++ {
-		s.crew[i].give(t)
+		s.workers[i].give(t)
 	}
 	t.work(0)
 	spin(func() bool { return t.left.Load() == 0 })
@@ -64,31 +66,31 @@ func (s *search) together(n int, work func(m *member) error) error {
 // a task a goroutine lingers for the next, and ends only if none comes soon.
 
 type task struct {
-	work func(member int)
+	work func(worker int)
 	left atomic.Int32
 	done sync.WaitGroup
 }
 
-// A mailbox holds nil if its member has no goroutine, idle if that is waiting, and otherwise its task.
-type mailbox struct {
+// An inbox holds nil if its worker has no goroutine, idle if that is waiting, and otherwise its task.
+type inbox struct {
 	next atomic.Pointer[task]
 	idle task
 }
 
-func (m *member) give(t *task) {
-	if m.next.Swap(t) == nil {
-		go m.serve()
+func (w *worker) give(t *task) {
+	if w.next.Swap(t) == nil {
+		go w.serve()
 	}
 }
 
-func (m *member) serve() {
+func (w *worker) serve() {
 	for {
-		t := m.next.Swap(&m.idle)
-		t.work(m.index)
+		t := w.next.Swap(&w.idle)
+		t.work(w.index)
 		t.left.Add(-1)
 		t.done.Done()
-		spin(func() bool { return m.next.Load() != &m.idle })
-		if m.next.CompareAndSwap(&m.idle, nil) {
+		spin(func() bool { return w.next.Load() != &w.idle })
+		if w.next.CompareAndSwap(&w.idle, nil) {
 			return
 		}
 	}

@@ -1,0 +1,345 @@
+package join
+
+import (
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
+)
+
+// By the default rules nothing interrupts a handler and none of its cases restarts, so
+// one that neither forks nor fails is an ordinary first-order program on the key. It is
+// compiled to closures (Feeley and Lapalme, "Using Closures for Code Generation", 1987),
+// and its values never become program points.
+//
+// It gives up at anything else: a dispatch with no solution or several, a wait that blocks,
+// an error, a parameter, a function or fact as a value, or a long run. The engine then takes
+// the event again step by step, as the reference has it. Where this code does finish, the
+// steps would have made no state on the way, so the graph is the same either way.
+
+// An expression returns its value, or else false with the reason in program.outcome.
+type expression func() (value, bool)
+
+// unit stands for (). No symbol of a model is invalid UTF-8.
+var unit = datalog.Symbol("\xff()")
+
+// program is the part of a machine that runs handlers.
+type program struct {
+	// Chosen is called when a case is first entered.
+	Chosen func(*core.Site)
+	// Questions counts the goals that handlers have asked.
+	Questions int64
+
+	functions map[*core.Expr]*function
+	stack     []value // a frame has a variable for each level
+	base, top int
+	fuel      int
+	outcome   Outcome
+	state     []uint64
+}
+
+// A function is the body of a handler, or what a top-level name gives once it has all its arguments.
+type function struct {
+	parameters []int // their levels
+	functions map[int]bool // the levels at which its Fns bind themselves
+	levels     int
+	body       expression
+}
+
+// A Handler is a compiled handler.
+type Handler struct {
+	m *Machine
+	*function
+}
+
+const nodeCost = 12
+
+// Handler compiles a handler.
+func (m *Machine) Handler(h *core.Handler) *Handler {
+	f := &function{levels: len(h.Pattern)}
+	f.body = m.expression(f, h.Body)
+	return &Handler{m, f}
+}
+
+// Run changes a key in place, in at most so many calls and steps on the context.
+func (h *Handler) Run(key []uint64, args []value, fuel int) Outcome {
+	m := h.m
+	m.state, m.fuel, m.outcome, m.base, m.top = key, fuel, Unusual, 0, 0
+	m.push(h.levels)
+	copy(m.stack, args)
+	result, ok := h.body()
+	m.Work += nodeCost * int64(1+fuel-m.fuel)
+	if !ok || result != unit {
+		return m.outcome
+	}
+	return Done
+}
+
+// push makes room for a frame, and returns where it starts.
+func (p *program) push(levels int) (base int) {
+	base, p.top = p.top, p.top+levels
+	if p.top > len(p.stack) {
+		p.stack = append(p.stack, make([]value, p.top+64)...)
+	}
+	return base
+}
+
+func (p *program) step() bool {
+	p.fuel--
+	return p.fuel >= 0
+}
+
+func giveUp() (value, bool) { return unit, false }
+
+func (m *Machine) expression(f *function, e *core.Expr) expression {
+	switch e.Kind {
+	case core.Const:
+		c := e.Value
+		return func() (value, bool) { return c, true }
+	case core.Unit:
+		return func() (value, bool) { return unit, true }
+	case core.Var:
+		level := e.Site.Level
+		if f.functions[level] {
+			return giveUp
+		}
+		return func() (value, bool) { return m.stack[m.base+level], true }
+	case core.Let:
+		return m.let(f, e)
+	case core.If:
+		return m.branch(m.expression(f, e.Kids[0]), m.expression(f, e.Kids[1]), m.expression(f, e.Kids[2]))
+	case core.Assert:
+		return m.branch(m.expression(f, e.Kids[0]), m.expression(f, core.UnitValue()), giveUp)
+	case core.Op:
+		return m.operation(f, e)
+	case core.App:
+		return m.call(f, e)
+	case core.VaApp:
+		return m.dispatch(f, e)
+	case core.Tell, core.Retract:
+		if fact := e.Kids[0]; fact.Kind == core.Fact {
+			return m.change(f, fact, []core.Effect{{Retract: e.Kind == core.Retract, Atom: fact.Site.Atom}})
+		}
+	case core.Atomic:
+		return m.change(f, e, e.Site.Effects)
+	case core.Holds:
+		return m.holds(f, e.Kids[0])
+	case core.Wait:
+		return m.branch(m.holds(f, e.Kids[0]), m.expression(f, core.UnitValue()), giveUp)
+	}
+	return giveUp
+}
+
+func (m *Machine) let(f *function, e *core.Expr) expression {
+	level := e.Site.Level
+	f.levels = max(f.levels, level+1)
+	bound, body := m.expression(f, e.Kids[0]), m.expression(f, e.Kids[1])
+	return func() (value, bool) {
+		v, ok := bound()
+		if !ok {
+			return v, false
+		}
+		m.stack[m.base+level] = v
+		return body()
+	}
+}
+
+func (m *Machine) branch(condition, yes, no expression) expression {
+	return func() (value, bool) {
+		switch v, ok := condition(); {
+		case ok && v == datalog.Bool(true):
+			return yes()
+		case ok && v == datalog.Bool(false):
+			return no()
+		}
+		return unit, false
+	}
+}
+
+// operation treats () as the symbol that stands for it: it equals itself, and is no other operand.
+func (m *Machine) operation(f *function, e *core.Expr) expression {
+	op, left, right := e.Site.Op, m.expression(f, e.Kids[0]), m.expression(f, core.UnitValue())
+	if len(e.Kids) > 1 {
+		right = m.expression(f, e.Kids[1])
+	}
+	return func() (value, bool) {
+		a, ok := left()
+		if !ok {
+			return a, false
+		}
+		b, ok := right()
+		if !ok {
+			return b, false
+		}
+		result, err := op.Apply(a, b)
+		return result, err == nil
+	}
+}
+
+// call compiles a top-level function applied to just as many arguments as it has parameters.
+func (m *Machine) call(f *function, e *core.Expr) expression {
+	var args []expression
+	for ; e.Kind == core.App; e = e.Kids[0] {
+		args = append(args, m.expression(f, e.Kids[1]))
+	}
+	slices.Reverse(args)
+	if e.Kind != core.Global || e.Resolved().Kind != core.Fn {
+		return giveUp
+	}
+	return m.enter(m.function(e.Resolved()), args)
+}
+
+func (m *Machine) enter(callee *function, args []expression) expression {
+	if len(args) != len(callee.parameters) {
+		return giveUp
+	}
+	return func() (value, bool) {
+		caller, base := m.base, m.push(callee.levels)
+		for i, arg := range args {
+			v, ok := arg()
+			if !ok {
+				return v, false
+			}
+			m.stack[base+callee.parameters[i]] = v
+		}
+		if !m.step() {
+			return unit, false
+		}
+		m.base = base
+		v, ok := callee.body()
+		m.base, m.top = caller, base
+		return v, ok
+	}
+}
+
+// function compiles a top-level Fn or Variation, once.
+func (m *Machine) function(e *core.Expr) *function {
+	if f := m.functions[e]; f != nil {
+		return f
+	}
+	if m.functions == nil {
+		m.functions = map[*core.Expr]*function{}
+	}
+	f := &function{functions: map[int]bool{}}
+	if m.functions[e] = f; e.Kind == core.Variation {
+		f.parameters, f.levels = []int{0}, 1
+		f.body = m.cases(f, e.Kids, func() (value, bool) { return m.stack[m.base], true })
+		return f
+	}
+	for ; e.Kind == core.Fn; e = e.Kids[0] {
+		f.functions[e.Site.Level] = true
+		f.parameters, f.levels = append(f.parameters, e.Site.Level+1), e.Site.Level+2
+	}
+	f.body = m.expression(f, e)
+	return f
+}
+
+func (m *Machine) dispatch(f *function, e *core.Expr) expression {
+	variation, arg := e.Kids[0], m.expression(f, e.Kids[1])
+	switch {
+	case variation.Kind == core.Variation:
+		return m.cases(f, variation.Kids, arg)
+	case variation.Resolved().Kind == core.Variation:
+		return m.enter(m.function(variation.Resolved()), []expression{arg})
+	}
+	return giveUp
+}
+
+type option struct {
+	site    *core.Site
+	goal    *Goal
+	inputs  *operands
+	body    expression
+	entered bool
+}
+
+func (m *Machine) cases(f *function, cases []*core.Expr, arg expression) expression {
+	options := make([]option, len(cases))
+	for i, c := range cases {
+		goal := c.Kids[0].Site.Goal
+		f.levels = max(f.levels, c.Site.Level+1+len(goal.Vars()))
+		options[i] = option{site: c.Site, goal: m.Goal(goal.Goal), inputs: m.operands(f, c.Kids[0]), body: m.expression(f, c.Kids[1])}
+	}
+	return func() (value, bool) {
+		v, ok := arg()
+		for i := 0; ok && i < len(options) && m.step() && m.step(); i++ {
+			o := &options[i]
+			frame := m.stack[m.base+o.site.Level:]
+			if frame[0] = v; !o.inputs.load() {
+				break
+			}
+			m.Questions++
+			found := o.goal.Solve(m.state, o.inputs.values)
+			if found.N == 0 {
+				continue
+			}
+			if found.N > 1 || m.Err != nil {
+				break
+			}
+			for k, c := range found.Cells {
+				frame[1+k] = c
+			}
+			if !o.entered {
+				o.entered = true
+				m.Chosen(o.site)
+			}
+			return o.body()
+		}
+		return unit, false
+	}
+}
+
+// operands are the program's variables in a goal or a fact.
+type operands struct {
+	kids   []expression
+	values []value
+}
+
+func (m *Machine) operands(f *function, e *core.Expr) *operands {
+	o := &operands{values: m.fresh(len(e.Kids))}
+	for _, kid := range e.Kids {
+		compiled := giveUp
+		if kid.Kind == core.Var || kid.Kind == core.Const {
+			compiled = m.expression(f, kid)
+		}
+		o.kids = append(o.kids, compiled)
+	}
+	return o
+}
+
+func (o *operands) load() bool {
+	for i, kid := range o.kids {
+		v, ok := kid()
+		if !ok || v == unit {
+			return false
+		}
+		o.values[i] = v
+	}
+	return true
+}
+
+func (m *Machine) holds(f *function, ask *core.Expr) expression {
+	goal, inputs := m.Goal(ask.Site.Goal.Exists()), m.operands(f, ask)
+	return func() (value, bool) {
+		if !m.step() || !inputs.load() {
+			return unit, false
+		}
+		m.Questions++
+		found := goal.Solve(m.state, inputs.values)
+		return datalog.Bool(found.N > 0), m.Err == nil
+	}
+}
+
+func (m *Machine) change(f *function, e *core.Expr, effects []core.Effect) expression {
+	block, inputs := m.Effects(effects, e.Site.Inputs), m.operands(f, e)
+	return func() (value, bool) {
+		if !m.step() || !inputs.load() {
+			return unit, false
+		}
+		if outcome := block.Apply(m.state, inputs.values, nil); outcome != Done {
+			m.outcome = outcome
+			return unit, false
+		}
+		return unit, true
+	}
+}

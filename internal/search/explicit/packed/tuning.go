@@ -1,0 +1,230 @@
+package packed
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/gates"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+)
+
+// Whether to ground a goal is the question of renting or buying. A circuit may cost far
+// more to build than the whole search, or be larger than 64 joins. So each attempt gets a
+// budget in proportion to what the joins have cost so far, and the next waits for four times
+// as much. Start-up then follows the states reached, and failed attempts cost a constant factor.
+//
+// Grounding supposes every combination of the facts that can come and go, even one that no run
+// has. That cannot mislead: it ends with its budget, and warns of nothing.
+
+// Costs, in nanoseconds.
+const (
+	solutionCost  = 10
+	moveCost      = 20
+	referenceCost = 10_000 // to learn a program point
+	pureCost      = 700    // to take a pure step on the reference
+	wireCost      = 200    // to ground
+	pollCost      = 50_000 // between two of Datalog's looks at its context
+)
+
+// Running a circuit of this many wires costs about a millisecond for a batch.
+const largestCircuit = 1 << 20
+
+// A usage is what a question has cost while it was joined.
+type usage struct{ work, calls int64 }
+
+// A tuning is what all workers share of a question. It changes only between rounds.
+type tuning struct {
+	goal    *datalog.Goal
+	inputs  []datalog.Const
+	circuit *circuit
+
+	total   usage
+	next    int64 // the total work at which to try grounding
+	version int   // of its tables at the last try, or 0
+}
+
+type circuit struct {
+	*datalog.Circuit
+	inputs      []layout.Span // for each open fact, the bits that say it is stored
+	cost        int64
+	fewestLanes int // for which it is cheaper than joining
+}
+
+// A handlerUsage is what the compiled handlers of an event have done.
+type handlerUsage struct{ runs, unusual, questions, derived int64 }
+
+type handlerTuning struct {
+	handlerUsage
+	stepwise bool // the compiled code is not used
+}
+
+type tuner struct {
+	handlers []handlerTuning // by event
+	tried    []*tuning       // those with a version
+	charged  int64           // for what the reference has done
+}
+
+func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.tunings[key] == nil {
+		e.tunings[key] = &tuning{goal: key.goal, inputs: inputs, next: e.thresholds.GroundingWork}
+	}
+	return e.tunings[key]
+}
+
+func (e *engine) Tune(ctx context.Context, charge func(work int64)) {
+	var asked []*tuning
+	for _, w := range e.workers {
+		for _, q := range w.asked {
+			q.total, q.usage = usage{q.total.work + q.usage.work, q.total.calls + q.usage.calls}, usage{}
+			if q.total.work >= q.next {
+				asked = append(asked, q.tuning)
+			}
+		}
+		w.asked = w.asked[:0]
+		for _, ev := range w.events {
+			if ev != nil {
+				h, u := &e.handlers[ev.Index], ev.usage
+				h.handlerUsage = handlerUsage{h.runs + u.runs, h.unusual + u.unusual, h.questions + u.questions, h.derived + u.derived}
+				ev.usage = handlerUsage{}
+			}
+		}
+	}
+	for _, t := range asked {
+		if t.circuit == nil && t.total.work >= t.next && ctx.Err() == nil {
+			e.ground(ctx, t, charge)
+		}
+	}
+	for i := range e.handlers {
+		e.tuneHandlers(e.model.Events[i], &e.handlers[i])
+	}
+	reference := referenceCost*int64(len(e.controls.All())) + pureCost*e.Steps()
+	charge(reference - e.charged)
+	e.charged = reference
+}
+
+// tuneHandlers gives up compiled handlers that mostly give up themselves. So it does those
+// that put a few questions to costly rules, which circuits answer for a whole batch of steps.
+func (e *engine) tuneHandlers(event *core.Event, h *handlerTuning) {
+	if h.stepwise || h.runs < 256 {
+		return
+	}
+	h.stepwise = 2*h.unusual > h.runs || h.derived > 1000*h.runs && h.questions <= 4*h.runs && e.groundable(event)
+	h.handlerUsage = handlerUsage{}
+}
+
+// groundable reports whether the goals in an event's handlers, and in all functions, read few enough facts for circuits.
+func (e *engine) groundable(event *core.Event) bool {
+	bodies := slices.DeleteFunc(slices.Clone(e.model.Bodies), func(body *core.Expr) bool { return !body.IsValue() })
+	for _, h := range event.Handlers {
+		bodies = append(bodies, h.Body)
+	}
+	for _, body := range bodies {
+		for x := range body.Walk {
+			if x.Kind == core.Ask && slices.ContainsFunc(e.tables(x.Site.Goal.Goal), func(t *layout.Table) bool {
+				return t.Tree != nil || t.Possible(largestCircuit) > 8*len(t.Moving)
+			}) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (e *engine) tables(g *datalog.Goal) (tables []*layout.Table) {
+	for _, id := range g.Reads() {
+		if t := e.layout.Table(id); t != nil {
+			tables = append(tables, t)
+		}
+	}
+	return tables
+}
+
+func (e *engine) version(g *datalog.Goal) int {
+	sum := 1
+	for _, t := range e.tables(g) {
+		sum += t.Version
+	}
+	return sum
+}
+
+func (e *engine) dropStaleCircuits() {
+	e.tried = slices.DeleteFunc(e.tried, func(t *tuning) bool {
+		if t.version == e.version(t.goal) {
+			return false
+		}
+		if t.circuit != nil {
+			t.next = max(e.thresholds.GroundingWork, t.total.work/2)
+		} else if t.next == math.MaxInt64 {
+			t.next = 2 * t.total.work
+		}
+		t.circuit, t.total, t.version = nil, usage{}, 0
+		return true
+	})
+}
+
+func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64)) {
+	if t.version == 0 {
+		t.version, e.tried = e.version(t.goal), append(e.tried, t)
+	}
+	bias := e.thresholds.CircuitBias
+	perCall := max(bias*t.total.work/t.total.calls, 1)
+	useful := min(2*space.Batch*perCall, largestCircuit)
+	budget := int(min(bias*t.total.work/wireCost, useful))
+	if t.next = 4 * t.total.work; int64(budget) == useful {
+		t.next = math.MaxInt64
+	}
+	c := &circuit{}
+	var open []*datalog.Fact
+	for _, table := range e.tables(t.goal) {
+		if table.Tree != nil || len(open)+table.Possible(budget+1) > budget {
+			return
+		}
+		table.EachPossible(func(row []datalog.Const, s *layout.Slot, code uint64) {
+			open = append(open, e.model.Datalog.Fact(table.Name, row...))
+			c.inputs = append(c.inputs, layout.Span{Word: s.Word, Mask: s.Mask << s.Shift, Start: (code ^ s.Start) << s.Shift})
+		})
+	}
+	charge(wireCost * int64(len(open)))
+	limited, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	var err error
+	if c.Circuit, err = t.goal.Ground(&allowance{limited, cancel, 8 + budget/16, charge}, datalog.Context{}, open, t.inputs, budget); err != nil {
+		return
+	}
+	sweeps := int64(1)
+	if slices.ContainsFunc(gates.Open(c.Circuit).Layers, func(l gates.Layer) bool { return l.Recursive }) {
+		sweeps = 3
+	}
+	c.cost = 20 + sweeps*int64(c.Size()) + 3*int64(len(open))
+	if c.fewestLanes = int((c.cost + perCall - 1) / perCall); c.fewestLanes <= space.Batch {
+		t.circuit = c
+	} else {
+		t.next = math.MaxInt64
+	}
+}
+
+// An allowance is a context that ends once it has been asked so often whether it has. The budget of
+// a grounding does not reach rules over unchanging facts, which may be endless where no run asks them.
+type allowance struct {
+	context.Context
+	cancel context.CancelCauseFunc
+	polls  int
+	charge func(work int64)
+}
+
+var errAllowance = errors.New("grounding takes too long")
+
+func (a *allowance) Err() error {
+	if a.polls--; a.polls < 0 {
+		a.cancel(errAllowance)
+	}
+	a.charge(pollCost)
+	return a.Context.Err()
+}

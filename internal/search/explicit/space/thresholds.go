@@ -1,0 +1,51 @@
+package space
+
+import "context"
+
+// Thresholds are the sizes at which the search changes its method. None of them changes a
+// verdict or a count of states. Tests lower them, so that small models take every path.
+type Thresholds struct {
+	// Of the search.
+	TidyStates         int // so many first states are expanded one at a time
+	BlockStates        int // a worker takes so many at once; a multiple of Batch
+	ParallelCandidates int // for fewer successors, waking the other workers takes longer than admitting them
+	FirstPrefix        int // cycles are first sought among so many states
+	RecoveryStretch    int // recovery settles so many blocks at a time
+
+	// Of the layout.
+	ControlBits int    // the control's field grows by so many
+	ExactRange  uint64 // a range of up to so many integers has no spare values
+	FewBits     int    // a table may take so many bits without showing that they pay
+	SetsPerSlot int    // and beyond that, if it has so many distinct contents for each slot
+	MostSlots   int    // with more, it is a tree
+	FirstReview int    // at so many states, and at each fourfold, a tree may become a table again
+
+	// Of the evaluation.
+	GroundingWork int64 // a goal is grounded once its joins have taken so many nanoseconds
+	CircuitBias   int64 // a circuit is used unless it costs so many times as much as the joins
+	HandlerFuel   int   // a compiled handler gives up after so many steps
+	Remembered    int   // a worker forgets the program points that it has learnt beyond about so many
+}
+
+var usual = Thresholds{
+	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
+	ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
+	GroundingWork: 200_000, CircuitBias: 1, HandlerFuel: 2048, Remembered: 1 << 15,
+}
+
+type thresholdsKey struct{}
+
+// WithThresholds returns a context in which searches take the usual thresholds as change leaves them.
+func WithThresholds(ctx context.Context, change func(*Thresholds)) context.Context {
+	t := usual
+	change(&t)
+	return context.WithValue(ctx, thresholdsKey{}, &t)
+}
+
+// ThresholdsOf returns the thresholds for a search in ctx, which must not be changed.
+func ThresholdsOf(ctx context.Context) *Thresholds {
+	if t, ok := ctx.Value(thresholdsKey{}).(*Thresholds); ok {
+		return t
+	}
+	return &usual
+}

@@ -1,0 +1,174 @@
+package explicit
+
+import (
+	"context"
+
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
+)
+
+// Every pass goes over the log in stretches. After each, on the calling goroutine, the work
+// is charged and the space may tune itself. If a successor has found no key, the space is
+// revised and the stretch is visited again, so a visitor must bear being called twice.
+// Stretches and batches are cut by counted work, and are the same for any number of workers.
+
+// pace is what the latest stretches have cost.
+type pace struct {
+	fanOut    int64 // about the transitions from a state
+	stateWork int64 // and the work for one
+	untuned   int64 // work since the space was last tuned
+	alone     bool  // only the calling goroutine is at work
+}
+
+// stretch returns how many states to take next. Their candidates should stay
+// in the cache, their work be reported soon, and yet be worth waking the workers for.
+func (s *search) stretch() int {
+	const candidateWords, work = 1 << 18, 8e6
+	states := min(candidateWords/(max(s.fanOut, 1)*int64(s.space.Width())), work/max(s.stateWork, 1))
+	return min(max(int(states)/s.thresholds.BlockStates, 4), 128) * s.thresholds.BlockStates
+}
+
+// sweep loads the states in [from, to) batch by batch, and visits each batch.
+// The batches of one block go to one worker, in order.
+func (s *search) sweep(from, to int, visit visitor) error {
+	for from < to {
+		end := min(to, from+s.stretch())
+		if _, err := s.visit(from, end, visit); err != nil {
+			return err
+		}
+		from = end
+	}
+	return nil
+}
+
+// visit takes one stretch, and returns its transitions.
+func (s *search) visit(from, to int, visit visitor) (transitions int64, err error) {
+	for {
+		workers := s.workers
+		if s.alone = to-from <= s.thresholds.BlockStates; !s.alone {
+			err = s.visitBlocks(from, to, visit)
+		} else if workers = workers[:1]; s.ctx.Err() == nil {
+			err = s.visitBlock(workers[0], from, to, visit)
+		} else {
+			err = context.Cause(s.ctx)
+		}
+		states := int64(to - from)
+		work := roundCost + stateCost*states
+		transitions = 0
+		for _, w := range workers {
+			transitions, work, w.out.Count = transitions+w.out.Count, work+w.Work(), 0
+		}
+		if err != nil {
+			return 0, err
+		}
+		work += transitionCost * transitions
+		if states > 1 {
+			s.fanOut, s.stateWork = max(s.fanOut*3/4, transitions/states), max(s.stateWork*3/4, work/states)
+		}
+		s.meter.charge(work)
+		if s.untuned += work; s.space.Outgrown() {
+			if err := s.revise(); err != nil {
+				return 0, err
+			}
+			s.prepare(len(s.blocks))
+			continue
+		}
+		if s.untuned > s.thresholds.GroundingWork/4 {
+			s.untuned = 0
+			s.space.Tune(s.ctx, s.meter.charge)
+		}
+		return transitions, nil
+	}
+}
+
+// report charges the work of a state that takes long. With other workers about, its end would depend on them.
+func (s *search) report() {
+	if s.alone {
+		work := s.workers[0].Work()
+		s.untuned += work
+		s.meter.charge(work)
+	}
+}
+
+func (s *search) visitBlocks(from, to int, visit visitor) error {
+	size := s.thresholds.BlockStates
+	return s.share((to-from+size-1)/size, func(w *worker, block int) error {
+		return s.visitBlock(w, from+block*size, min(to, from+(block+1)*size), visit)
+	})
+}
+
+func (s *search) visitBlock(w *worker, first, end int, visit visitor) (err error) {
+	for ; first < end && err == nil; first += space.Batch {
+		w.keys = s.log.Keys(w.keys[:0], first, min(end, first+space.Batch))
+		w.out.Reset()
+		visit(w, first, w.Load(w.keys))
+		err = w.Err()
+	}
+	return err
+}
+
+// revise gives the space a layout with more room, and moves the states to it.
+// Until the log is translated nothing may stop it, or the findings so far would be lost.
+func (s *search) revise() error {
+	s.revising.Lock()
+	defer s.revising.Unlock()
+	for _, w := range s.workers {
+		clear(w.recent) // some of those were never admitted
+	}
+	s.meter.charge(revisionCost)
+	width, recode := s.space.Width(), s.space.Revise(s.log.All, s.log.Len())
+	if recode == nil {
+		return context.Cause(s.ctx)
+	}
+	for _, w := range s.workers {
+		if width != s.space.Width() {
+			w.recent = nil
+		}
+	}
+	needed, numbered := !s.seen.Freed(), s.numbered
+	s.seen.Free()
+	s.numbered = false
+	if s.log.Recode(s.space.Width(), recode); !needed {
+		return nil
+	}
+	if err := s.refill(); err != nil {
+		s.seen.Free()
+		return err
+	}
+	if numbered {
+		return s.number()
+	}
+	return nil
+}
+
+// refill makes the set anew from the log.
+func (s *search) refill() error {
+	n, width := s.log.Len(), s.space.Width()
+	if err := s.seen.Reset(s.ctx, width, n); err != nil {
+		return err
+	}
+	const stretch = 1 << 16
+	for from := 0; from < n; from += stretch {
+		to, workers := min(n, from+stretch), len(s.workers)
+		if to-from < s.thresholds.ParallelCandidates {
+			workers = 1
+		}
+		err := s.together(workers, func(w *worker) error {
+			w.picked = w.picked[:0]
+			for i := from; i < to; i++ {
+				if key := s.log.Key(i); workers == 1 || int(s.owners[store.Hash(key)>>56]) == w.index {
+					w.picked = append(append(w.picked, key...), 0)
+				}
+			}
+			_, err := s.seen.Admit(s.ctx, w.picked)
+			return err
+		})
+		if s.meter.charge(recodeCost * int64(to-from)); err != nil {
+			return err
+		}
+		if s.ctx.Err() != nil {
+			return context.Cause(s.ctx)
+		}
+	}
+	return nil
+}
