@@ -1,6 +1,7 @@
 package semantics
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 
@@ -11,26 +12,49 @@ import (
 // The initial states: one for each combination of the choices.
 
 func (r rules) Initial() iter.Seq[*core.State] {
-	m := r.model
-	start := r.start()
-	var choose func(c datalog.Context, choices []core.Choice, yield func(*core.State) bool) bool
-	choose = func(c datalog.Context, choices []core.Choice, yield func(*core.State) bool) bool {
-		if len(choices) == 0 {
+	choices := r.model.Choices
+	return func(yield func(*core.State) bool) {
+		// An odometer, whose last wheel turns fastest. A `maybe` first leaves its fact out.
+		picks, contexts := make([]int, len(choices)), make([]datalog.Context, len(choices)+1)
+		start := r.start()
+		for turned := 0; turned >= 0; {
+			for i := turned; i < len(choices); i++ {
+				if contexts[i+1] = contexts[i]; !choices[i].Maybe || picks[i] > 0 {
+					contexts[i+1] = tell(contexts[i], choices[i].Facts[picks[i]-skips(choices[i])])
+				}
+			}
 			s := start
-			s.Context = c
-			return yield(&s)
-		}
-		if choices[0].Maybe && !choose(c, choices[1:], yield) {
-			return false
-		}
-		for _, f := range choices[0].Facts {
-			if !choose(tell(c, f), choices[1:], yield) {
-				return false
+			if s.Context = contexts[len(choices)]; !yield(&s) {
+				return
+			}
+			for turned = len(choices) - 1; turned >= 0; turned-- {
+				if picks[turned]++; picks[turned] < skips(choices[turned])+len(choices[turned].Facts) {
+					break
+				}
+				picks[turned] = 0
 			}
 		}
-		return true
 	}
-	return func(yield func(*core.State) bool) { choose(datalog.Context{}, m.Choices, yield) }
+}
+
+// skips returns in how many ways a choice can tell nothing.
+func skips(c core.Choice) int {
+	if c.Maybe {
+		return 1
+	}
+	return 0
+}
+
+const mostStarts = 1 << 32
+
+func (r rules) Enumerable() error {
+	starts := uint64(1)
+	for _, c := range r.model.Choices {
+		if starts *= uint64(skips(c) + len(c.Facts)); starts > mostStarts {
+			return fmt.Errorf("%s: %w", c.Pos, core.ErrTooManyStarts)
+		}
+	}
+	return nil
 }
 
 func (r rules) start() core.State {

@@ -46,6 +46,9 @@ func (r scripted) Initial() iter.Seq[*core.State] {
 	}
 }
 
+// Enumerable is not asked of the model, whose starts the script has narrowed.
+func (r scripted) Enumerable() error { return nil }
+
 func (r scripted) Start(c datalog.Context) *core.State {
 	for s := range r.Initial() {
 		if s.Context.Equal(c) {

@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"errors"
 	"go/token"
 	"iter"
 
@@ -116,10 +117,15 @@ const (
 // search can remember a move by the questions that it asked.
 type Oracle func(g *datalog.Goal, inputs []datalog.Const) [][]datalog.Const
 
+// ErrTooManyStarts is the limit on initial states, where they must be enumerated.
+var ErrTooManyStarts = errors.New("`maybe` and `oneof` give more than 2^32 initial states by here, which is the limit for going through them one by one")
+
 // Rules is the reference semantics of one model.
 type Rules interface {
 	// Initial yields a state for each combination of the model's choices.
 	Initial() iter.Seq[*State]
+	// Enumerable returns ErrTooManyStarts, with the place of the choice at fault, if nobody could go through them all.
+	Enumerable() error
 	// Start returns the initial state with the given context, or nil if no choices give that.
 	Start(c datalog.Context) *State
 	// Next returns every step from s, with room for queue events of each priority.

@@ -92,7 +92,12 @@ func (c *checker) stop(err error) error {
 // Unless it is nil, spend is told of the work as it is done, on the calling goroutine, in estimated
 // nanoseconds on one core. The total depends on neither the machine nor the number of workers.
 // An error from spend ends the search as if it were the cause of ctx.
+//
+// A model with too many initial states is refused at once, with core.ErrTooManyStarts.
 func Check(ctx context.Context, r *result.Report, opts result.Options, spend func(work int64) error) error {
+	if err := r.Model.Rules.Enumerable(); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	work := &meter{spend: spend, cancel: cancel}

@@ -34,6 +34,9 @@ func (g *Graph) arcs(id int64) []cycle.Arc {
 // Explore builds the state graph. If a limit or ctx cuts it off, it is a part of the graph.
 // It tells spend of its work as [Check] does.
 func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func(work int64) error) (*Graph, error) {
+	if err := m.Rules.Enumerable(); err != nil {
+		return nil, err
+	}
 	opts = withDefaults(opts)
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
