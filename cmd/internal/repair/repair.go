@@ -363,10 +363,7 @@ func (r *repairer) judge(change result.Repair, o *outcome) (success, bool) {
 	}
 	cases := o.report.Model.Cases()
 	for _, w := range o.report.Warnings {
-		doubt, _, _ := strings.Cut(w.Message, "; ") // the hint after that may change with any edit
-		if slices.ContainsFunc(r.before.Warnings, func(old core.Warning) bool {
-			return strings.HasPrefix(old.Message, doubt) || w.Dropped() && old.Kind == w.Kind
-		}) {
+		if slices.ContainsFunc(r.before.Warnings, func(old core.Warning) bool { return gist(old) == gist(w) }) {
 			continue
 		}
 		i := slices.IndexFunc(cases, func(c *core.Expr) bool { return c.Site.Pos == w.Pos && !o.report.Coverage.Chosen[c.Site] })
@@ -376,6 +373,18 @@ func (r *repairer) judge(change result.Repair, o *outcome) (success, bool) {
 		s.idle = append(s.idle, cases[i].Kids[0].String())
 	}
 	return s, true
+}
+
+// gist returns a warning without what any edit may change: its place, its hint and its example.
+func gist(w core.Warning) core.Warning {
+	w.Pos = token.Position{}
+	if w.Message, _, _ = strings.Cut(w.Message, "; "); w.Kind != "" {
+		w.Message = ""
+	}
+	if w.Dropped() {
+		w.Subject = ""
+	}
+	return w
 }
 
 // candidates lists the changes to try for a finding, the likeliest first.
