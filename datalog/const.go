@@ -135,8 +135,12 @@ func word(s string) string {
 	if isBareWord(s) {
 		return s
 	}
-	return strconv.Quote(s)
+	return curlyQuotes.Replace(strconv.Quote(s))
 }
+
+// A reader that takes curly quotes for straight ones would end a symbol at them.
+var curlyQuotes = strings.NewReplacer("‘", `\u2018`, "’", `\u2019`, "‚", `\u201a`, "‛", `\u201b`,
+	"“", `\u201c`, "”", `\u201d`, "„", `\u201e`, "‟", `\u201f`)
 
 func isBareWord(s string) bool {
 	switch s {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 )
 
 // A Fact is a ground atom of one program. Equal facts are the same pointer.
@@ -37,7 +38,16 @@ func (f *Fact) Predicate() Predicate { return f.predicate.Predicate }
 func (f *Fact) Args() []Const { return f.args }
 
 // String returns the fact as source text.
-func (f *Fact) String() string { return applied(f.predicate.Name, f.args) }
+func (f *Fact) String() string {
+	if len(f.args) == 0 {
+		return word(f.predicate.Name)
+	}
+	words := make([]string, len(f.args))
+	for i, c := range f.args {
+		words[i] = f.predicate.program.Word(c)
+	}
+	return word(f.predicate.Name) + "(" + strings.Join(words, ", ") + ")"
+}
 
 // Compare orders facts by name, arity and arguments.
 func (f *Fact) Compare(g *Fact) int {

@@ -18,11 +18,13 @@ type Program struct {
 	modes      modes
 	overflows  map[token.Position]bool
 	exporter   *exporter
-	facts      atomic.Int64 // how many are interned
+	facts      atomic.Int64    // how many are interned
+	reserved   map[string]bool // never changes once anything is printed
 }
 
 type predicate struct {
 	Predicate
+	program  *Program
 	stored   *relation // at the start
 	rules    []*clause
 	stratum  *stratum // nil without rules
@@ -79,7 +81,7 @@ func NewProgram(rules []Rule, facts iter.Seq2[string, []Const]) (*Program, error
 func (p *Program) predicate(id Predicate) *predicate {
 	pr := p.predicates[id]
 	if pr == nil {
-		pr = &predicate{Predicate: id, stored: newRelation(id.Arity), known: newRelation(id.Arity), size: fewRows}
+		pr = &predicate{Predicate: id, program: p, stored: newRelation(id.Arity), known: newRelation(id.Arity), size: fewRows}
 		p.predicates[id] = pr
 	}
 	return pr

@@ -40,11 +40,11 @@ func (s *Suite) Document() document.Tests {
 		doc.Stopped = s.Stopped.Error()
 	}
 	watched, names := s.watched(), s.names()
-	doc.Watched = s.Model.FactTexts(watched)
+	doc.Watched = story.Texts(watched)
 	for i, t := range s.Tests {
 		test := document.Test{
 			Name: fmt.Sprint("test ", i+1), Events: t.Events(), Schedule: play.Schedule(t.Trace), End: play.EndOf(t.End(), t.Stuck),
-			Facts: s.Model.FactTexts(slices.DeleteFunc(slices.Clone(watched), func(f *datalog.Fact) bool { return !t.End().Context.Has(f) })),
+			Facts: story.Texts(slices.DeleteFunc(slices.Clone(watched), func(f *datalog.Fact) bool { return !t.End().Context.Has(f) })),
 		}
 		test.Start, test.Without = story.Choices(t.Start)
 		for _, target := range t.Covers {

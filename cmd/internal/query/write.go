@@ -30,7 +30,7 @@ func (r *Reply) Document() document.Query {
 		for _, values := range a.Solutions {
 			bindings := map[string]string{}
 			for i, name := range r.Goal.Vars() {
-				bindings[name] = values[i].String()
+				bindings[name] = r.Goal.Program.Word(values[i])
 			}
 			answer.Solutions = append(answer.Solutions, bindings)
 		}
@@ -74,7 +74,7 @@ func (r *Reply) writeAnswer(p story.Printer, a *Answer, most int) {
 		fmt.Fprintln(p.W, p.Indent+p.Style.Green("yes"))
 	default:
 		for _, values := range a.Solutions[:min(most, len(a.Solutions))] {
-			fmt.Fprintln(p.W, p.Indent+source.Sanitize(story.Bindings(r.Goal.Vars(), values)))
+			fmt.Fprintln(p.W, p.Indent+source.Sanitize(story.Bindings(r.Goal, values)))
 		}
 		if extra := len(a.Solutions) - most; extra > 0 {
 			fmt.Fprintf(p.W, "%sand %s\n", p.Indent, story.Count(extra, "more solution"))

@@ -222,7 +222,7 @@ func (r *repairer) undos(p *result.Property, f *result.Finding) (found []*candid
 				continue
 			}
 			// What is written in the case is in scope in its undo. What a function does is known only by its values.
-			fact, verb := step.Effects[0].Atom.String(), "retract"
+			fact, verb := step.From.Model.Datalog.Text(datalog.Literal{Atom: step.Effects[0].Atom}), "retract"
 			if home, u, ok := enclosing[*syntax.Update](r, step.Pos); ok && home == file && u.Atom != nil && c.Start <= u.Start && u.End <= c.End {
 				fact = file.Slice(u.Atom)
 			}

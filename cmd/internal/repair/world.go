@@ -202,23 +202,23 @@ func (r *repairer) require(fact *datalog.Fact, f *result.Finding) *candidate {
 	if p := fact.Predicate(); r.awaited.flips[flip{p, true}] && !r.awaited.flips[flip{p, false}] {
 		return nil
 	}
-	summary := "require " + r.model.FactText(fact) + " at the start"
+	summary := "require " + fact.String() + " at the start"
 	i := slices.IndexFunc(r.model.Choices, func(c core.Choice) bool { return slices.Contains(c.Facts, fact) })
 	if i < 0 {
 		// A fact that the model leaves to its events or its program is not the world's to supply, unless a case needs it.
 		if _, why, err := r.model.Rules.Run(r.ctx, f.End()); err != nil || why != core.Failed || r.choosable(fact.Predicate()) {
 			return nil
 		}
-		return assumption(summary, r.declare("context { "+r.model.FactText(fact)+". }"))
+		return assumption(summary, r.declare("context { "+fact.String()+". }"))
 	}
 	file, clause, ok := enclosing[*syntax.Clause](r, r.model.Choices[i].Pos)
 	switch {
 	case !ok || clause.Kind == syntax.OneOf && clause.For != nil:
 		return nil
 	case clause.Kind == syntax.OneOf:
-		return assumption(summary, replace(file, clause.Span, r.model.FactText(fact)+"."))
+		return assumption(summary, replace(file, clause.Span, fact.String()+"."))
 	case standsForMany(clause):
-		return assumption(summary, before(file, clause.Start, r.model.FactText(fact)+"."))
+		return assumption(summary, before(file, clause.Start, fact.String()+"."))
 	}
 	return assumption(summary, replace(file, syntax.Span{Start: clause.Start, End: clause.Atoms[0].Start}, ""))
 }
@@ -241,7 +241,7 @@ func (r *repairer) forbid(c core.Choice, fact *datalog.Fact) *candidate {
 	} else if !c.Maybe {
 		span = syntax.Span{Start: atoms[0].Start, End: atoms[1].Start}
 	}
-	summary := "rule out " + r.model.FactText(fact) + " at the start"
+	summary := "rule out " + fact.String() + " at the start"
 	found := []*candidate{assumption(summary, replace(file, span, ""))}
 	if c.Maybe { // a predicate that nothing declares any more would draw a warning
 		found = append(found, assumption(summary, replace(file, span, file.Slice(atoms[0])+" <- false.")))

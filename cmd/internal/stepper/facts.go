@@ -7,6 +7,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/story"
 )
 
 // facts lists those that can change first, and packs the others, which may be a whole table.
@@ -16,7 +17,7 @@ func (s *Session) facts(_ context.Context, name string) error {
 	if name != "" {
 		stored = slices.DeleteFunc(stored, func(f *datalog.Fact) bool { return f.Predicate().Name != name })
 		for _, f := range stored {
-			s.say("  " + m.FactText(f))
+			s.say("  " + f.String())
 		}
 		if len(stored) == 0 {
 			s.say("No fact named " + name + " is stored.")
@@ -36,7 +37,7 @@ func (s *Session) facts(_ context.Context, name string) error {
 		}
 	}
 	for _, f := range changing {
-		s.say("  " + m.FactText(f))
+		s.say("  " + f.String())
 	}
 	if len(stored) == 0 {
 		s.say("No fact is stored.")
@@ -59,7 +60,7 @@ func (s *Session) pack(heading string, facts []*datalog.Fact) {
 		for n < len(facts) && facts[n].Predicate() == p {
 			n++
 		}
-		texts := s.out.Model.FactTexts(facts[:min(n, most)])
+		texts := story.Texts(facts[:min(n, most)])
 		if n > most {
 			texts = append(texts, fmt.Sprintf("and %d more (facts %s)", n-most, p.Name))
 		}

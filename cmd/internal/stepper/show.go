@@ -186,7 +186,7 @@ func (s *Session) choices() {
 		if c.Maybe {
 			word = "maybe"
 		}
-		s.say("  " + word + " " + story.List(m.FactTexts(facts)))
+		s.say("  " + word + " " + story.List(story.Texts(facts)))
 	}
 }
 
@@ -205,7 +205,7 @@ func (s *Session) ask(ctx context.Context, text string) error {
 		s.say("  yes")
 	default:
 		for _, theta := range solutions {
-			s.say("  " + story.Bindings(goal.Vars(), theta))
+			s.say("  " + story.Bindings(goal, theta))
 		}
 	}
 	return nil

@@ -21,8 +21,7 @@ type Event struct {
 	Guard    *Goal    // without inputs; `true` where absent
 	Effects  []Effect // over Guard.Vars()
 	Fairness Fairness
-	Handlers []*Handler               // those with constants first; no two of these fit one instance
-	Consts   map[string]datalog.Const // the model's, which decide how an instance is written
+	Handlers []*Handler // those with constants first; no two of these fit one instance
 }
 
 // A Handler is an `on` declaration.

@@ -68,7 +68,8 @@ type Site struct {
 	Atom    datalog.Atom
 	Inputs  []string
 	Effects []Effect
-	Def     *Expr // set once every declaration is resolved
+	Program *datalog.Program // prints the Atom and Effects
+	Def     *Expr            // set once every declaration is resolved
 }
 
 // An Expr is an immutable expression.

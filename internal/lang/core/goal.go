@@ -18,6 +18,8 @@ type Goal struct {
 	Inputs []string
 	// Chosen is Gθ: the same goal with Inputs and then Vars as its inputs.
 	Chosen *Goal
+	// Program is the one that it was compiled for, and knows how to print symbols.
+	Program *datalog.Program
 }
 
 // NewGoal compiles a goal. An error is a *datalog.Error.
@@ -26,7 +28,7 @@ func NewGoal(p *datalog.Program, pos token.Position, literals []datalog.Literal,
 	if err != nil {
 		return nil, err
 	}
-	g := &Goal{Goal: compiled, Pos: pos, Literals: literals, Inputs: inputs}
+	g := &Goal{Goal: compiled, Pos: pos, Literals: literals, Inputs: inputs, Program: p}
 	g.Chosen = g
 	if len(g.Vars()) > 0 {
 		g.Chosen, err = NewGoal(p, pos, literals, slices.Concat(inputs, g.Vars()))
@@ -38,7 +40,7 @@ func NewGoal(p *datalog.Program, pos token.Position, literals []datalog.Literal,
 func (g *Goal) Text(inputs []datalog.Const) string {
 	texts := make([]string, len(g.Literals))
 	for i, l := range g.Literals {
-		texts[i] = l.With(Binding(g.Inputs, inputs)).String()
+		texts[i] = g.Program.Text(l.With(Binding(g.Inputs, inputs)))
 	}
 	if len(texts) == 0 {
 		return "true"

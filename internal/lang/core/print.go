@@ -204,21 +204,21 @@ func (p *printer) bare(e *Expr) {
 func (e *Expr) AtomText() string {
 	values, _ := e.Consts()
 	atom, _ := e.Site.Atom.Bind(Binding(e.Site.Inputs, values))
-	return atom.String()
+	return e.Site.Program.Text(datalog.Literal{Atom: atom})
 }
 
 func (e *Expr) atomicText() string {
 	values, _ := e.Consts()
 	effects := e.Site.Effects
-	text := EffectsText(effects, Binding(e.Site.Inputs, values))
+	text := effectsText(e.Site.Program, effects, Binding(e.Site.Inputs, values))
 	if len(effects) == 2 && effects[0].Set && effects[0].For == nil {
 		return text
 	}
 	return "atomic { " + text + " }"
 }
 
-// EffectsText returns effects as source text, with the values that are known put in.
-func EffectsText(effects []Effect, value func(string) (datalog.Const, bool)) string {
+// effectsText returns effects as source text, with the values that are known put in.
+func effectsText(p *datalog.Program, effects []Effect, value func(string) (datalog.Const, bool)) string {
 	var texts []string
 	for len(effects) > 0 {
 		goal := effects[0].For
@@ -226,14 +226,14 @@ func EffectsText(effects []Effect, value func(string) (datalog.Const, bool)) str
 		for ; len(effects) > 0 && effects[0].For == goal; effects = effects[1:] {
 			if e := effects[0]; !e.Set || !e.Retract {
 				atom, _ := e.Atom.Bind(value)
-				block = append(block, e.Verb()+"("+atom.String()+")")
+				block = append(block, e.Verb()+"("+p.Text(datalog.Literal{Atom: atom})+")")
 			}
 		}
 		text := strings.Join(block, "; ")
 		if goal != nil {
 			literals := make([]string, len(goal.Literals))
 			for i, l := range goal.Literals {
-				literals[i] = l.With(value).String()
+				literals[i] = p.Text(l.With(value))
 			}
 			text = "for " + strings.Join(literals, ", ") + " { " + text + " }"
 		}

@@ -114,7 +114,11 @@ func (a Instance) String() string {
 	if a.Event == nil {
 		return ""
 	}
-	return applied(a.Event.Name, a.Args, a.Event.Consts)
+	atom := datalog.Atom{Name: a.Event.Name}
+	for _, c := range a.Args {
+		atom.Args = append(atom.Args, datalog.Term{Const: c})
+	}
+	return a.Event.Guard.Program.Text(datalog.Literal{Atom: atom})
 }
 
 // Compare orders instances by declaration, and then by arguments.

@@ -9,10 +9,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
-const (
-	maxRange  = 10_000_000 // facts in one atom
-	maxStarts = 1 << 32
-)
+const maxRange = 10_000_000 // facts in one atom
 
 // context builds the Datalog program and the choices of an initial context.
 func (r *resolver) context() {
@@ -38,6 +35,13 @@ func (r *resolver) context() {
 	if r.solveStarts() && len(r.errors) == 0 {
 		r.buildProgram()
 	}
+	var taken []string // a bare name is a const if there is one, so a symbol of that name needs quotes
+	for name, value := range m.Consts {
+		if text, _ := value.Symbol(); text != name {
+			taken = append(taken, name)
+		}
+	}
+	m.Datalog.Reserve(taken)
 	r.choices()
 }
 
@@ -144,28 +148,17 @@ func advance(args []datalog.Const, ranges []interval) {
 }
 
 func (r *resolver) choices() {
-	starts := uint64(1)
 	add := func(c *syntax.Clause, facts ...*datalog.Fact) {
-		choice := core.Choice{Pos: r.pos(c), Facts: facts, Maybe: c.Kind == syntax.Maybe}
-		r.model.Choices = append(r.model.Choices, choice)
-		if starts *= uint64(len(facts)); choice.Maybe {
-			starts *= 2
-		}
-		if starts > maxStarts {
-			r.errorf(c, "`maybe` and `oneof` give more than 2^32 initial states by here, which is the limit")
-		}
+		r.model.Choices = append(r.model.Choices, core.Choice{Pos: r.pos(c), Facts: facts, Maybe: c.Kind == syntax.Maybe})
 	}
 	optional := map[*datalog.Fact]bool{}
 	r.eachInstance(func(c *syntax.Clause) {
-		switch {
-		case starts > maxStarts:
-		case c.Kind == syntax.Maybe:
+		switch c.Kind {
+		case syntax.Maybe:
 			for f := range r.newFacts(c, optional) {
-				if add(c, f); starts > maxStarts {
-					break
-				}
+				add(c, f)
 			}
-		case c.Kind == syntax.OneOf:
+		case syntax.OneOf:
 			faults := len(r.errors)
 			if facts := slices.Collect(r.newFacts(c, map[*datalog.Fact]bool{})); facts != nil {
 				add(c, facts...)

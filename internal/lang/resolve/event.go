@@ -11,7 +11,6 @@ import (
 
 func (r *resolver) event(d *syntax.Event) {
 	e := &core.Event{
-		Consts:   r.model.Consts,
 		Index:    len(r.model.Events),
 		Pos:      r.pos(d),
 		Name:     d.Name.Name,

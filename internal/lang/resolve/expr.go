@@ -13,7 +13,7 @@ import (
 
 // site returns a site at the start of n and at the current level.
 func (r *resolver) site(n syntax.Node, name string) *core.Site {
-	return &core.Site{Pos: r.pos(n), Name: name, Level: r.scope.level()}
+	return &core.Site{Pos: r.pos(n), Name: name, Level: r.scope.level(), Program: r.model.Datalog}
 }
 
 // expr translates e to the few forms of the core language. An absent e is ().

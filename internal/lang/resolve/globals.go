@@ -250,6 +250,6 @@ func (r *resolver) complete(d syntax.Decl, name *syntax.Ident, body *core.Expr) 
 	case g.value.Kind == core.Global:
 		g.value.Site.Def = body
 	case g.value.Kind == core.Fact:
-		g.value.Site.Atom = body.Site.Atom
+		g.value.Site.Atom, g.value.Site.Program = body.Site.Atom, body.Site.Program
 	}
 }

@@ -52,7 +52,7 @@ func StepOf(s *core.Step) Step {
 		doc.Goal, doc.Bindings = s.GoalText(), map[string]string{}
 		names := slices.Concat(s.Goal.Inputs, s.Goal.Vars())
 		for i, value := range s.Values {
-			doc.Bindings[names[i]] = value.String()
+			doc.Bindings[names[i]] = s.Goal.Program.Word(value)
 		}
 	}
 	doc.Told, doc.Retracted = story.Changes(s.From, s.To)

@@ -12,10 +12,10 @@ import (
 func Changes(from, to *core.State) (told, retracted []string) {
 	gained, lost := core.Changes(from, to)
 	if len(gained) > 0 {
-		told = to.Model.FactTexts(gained)
+		told = Texts(gained)
 	}
 	if len(lost) > 0 {
-		retracted = to.Model.FactTexts(lost)
+		retracted = Texts(lost)
 	}
 	return told, retracted
 }
@@ -37,10 +37,10 @@ func changeText(s *core.Step) string {
 		})
 	}
 	if len(retracted) > 0 {
-		parts = append(parts, "retracts "+List(s.To.Model.FactTexts(retracted)))
+		parts = append(parts, "retracts "+List(Texts(retracted)))
 	}
 	if len(told) > 0 {
-		parts = append(parts, "tells "+List(s.To.Model.FactTexts(told)))
+		parts = append(parts, "tells "+List(Texts(told)))
 	}
 	return strings.Join(parts, "; ")
 }

@@ -129,10 +129,11 @@ func Texts[T fmt.Stringer](items []T) []string {
 }
 
 // Bindings returns a solution of a goal, as in "X = 1, Y = a".
-func Bindings(names []string, values []datalog.Const) string {
+func Bindings(g *core.Goal, values []datalog.Const) string {
+	names := g.Vars()
 	texts := make([]string, len(names))
 	for i, name := range names {
-		texts[i] = name + " = " + values[i].String()
+		texts[i] = name + " = " + g.Program.Word(values[i])
 	}
 	return strings.Join(texts, ", ")
 }
