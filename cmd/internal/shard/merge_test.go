@@ -74,7 +74,7 @@ func alone(t *testing.T, flags plan.Flags, defines map[string]string) *explore.R
 	t.Helper()
 	m, err := semantics.Load(t.Context(), "model.coda", semantics.Options{Printed: flags.Printed, Defines: defines})
 	must(t, err)
-	opts := explore.Options{Literal: flags.Queue > 0, Queue: flags.Queue, Workers: 1, MaxStates: 3000}
+	opts := explore.Options{Engine: result.Explicit, Literal: flags.Queue > 0, Queue: flags.Queue, Workers: 1, MaxStates: 3000}
 	report, err := explore.Check(t.Context(), m, opts)
 	must(t, err)
 	if !core.Open(*report).Complete {
@@ -134,7 +134,7 @@ func meaning(r *result.Report) (lines []string) {
 	for _, c := range r.Model.Cases() {
 		lines = append(lines, fmt.Sprintln(c.Site.Pos, r.Coverage.Chosen[c.Site], r.Coverage.Restarted[c.Site]))
 	}
-	return append(lines, fmt.Sprint(r.Complete, r.Contexts))
+	return append(lines, fmt.Sprint(r.Complete, r.Contexts, r.StopsDead))
 }
 
 func written(t *testing.T, format reports.Format, r reports.Result) string {
@@ -146,8 +146,11 @@ func written(t *testing.T, format reports.Format, r reports.Result) string {
 
 func randomFlags(seed uint64) plan.Flags {
 	flags := plan.Flags{Engine: result.Explicit, Printed: seed%3 == 0}
-	if seed%5 == 0 {
+	switch seed % 5 {
+	case 0:
 		flags.Queue = 1
+	case 1, 2:
+		flags.Engine = result.Symbolic
 	}
 	return flags
 }

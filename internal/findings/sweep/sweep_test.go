@@ -195,7 +195,7 @@ func TestFailuresAreDistinctByPlaceAndEvents(t *testing.T) {
 		violated(1, "up(1)", "up(2)", "drop(east)"),
 		violated(1, "drop(east)", "up(7)"),
 		violated(2, "drop(east)", "up(7)"),
-		violated(1, "drop(west)", "up(1)", "up(1)"),
+		violated(1, "up(1)", "up(1)", "up(1)"),
 		{Err: errors.New("broken")},
 		violated(3, "drop(1)"),
 		violated(3, "drop(north)"),

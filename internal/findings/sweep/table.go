@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"go/token"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -191,19 +190,13 @@ type Failure struct {
 
 // Failures groups the combinations by each of their distinct failures, in the order
 // of the properties and then with the fewest events first. Two counterexamples are
-// the same failure if they break one property at one place by the same events, whatever
-// their order, how often they come, and the numbers and swept values among their arguments.
+// the same failure if they break one property at one place by events of the same names.
+// Order, number and arguments mostly depend on which of many shortest runs a search picks.
 func (t *Table) Failures() []*Group[Failure] {
 	type kind struct {
 		property int
 		pos      token.Position
 		events   string
-	}
-	swept := map[string]bool{}
-	for _, axis := range t.Grid {
-		for _, value := range axis.Values {
-			swept[strings.Trim(value, `"'`)] = true
-		}
 	}
 	all := groups(t, func(row *Row, yield func(kind, Failure)) {
 		if row.Outline == nil {
@@ -218,7 +211,7 @@ func (t *Table) Failures() []*Group[Failure] {
 				continue
 			}
 			for j, f := range row.Findings[i] {
-				yield(kind{i, f.Pos, shapes(f.Events, swept)}, Failure{i, j, len(f.Events)})
+				yield(kind{i, f.Pos, names(f.Events)}, Failure{i, j, len(f.Events)})
 			}
 		}
 	}, func(a, b Failure) bool { return a.Events < b.Events })
@@ -228,19 +221,11 @@ func (t *Table) Failures() []*Group[Failure] {
 	return all
 }
 
-var argument = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s,()]+`)
-
-// shapes returns the set of the events, without their numbers and swept values.
-func shapes(events []string, swept map[string]bool) string {
-	var all []string
-	for _, event := range events {
-		name, arguments, _ := strings.Cut(event, "(")
-		all = append(all, name+argument.ReplaceAllStringFunc(arguments, func(value string) string {
-			if swept[strings.Trim(value, `"`)] || integers([]string{value}) != nil {
-				return "_"
-			}
-			return value
-		}))
+// names returns the set of the events, without their arguments.
+func names(events []string) string {
+	all := make([]string, len(events))
+	for i, event := range events {
+		all[i], _, _ = strings.Cut(event, "(")
 	}
 	slices.Sort(all)
 	return fmt.Sprint(slices.Compact(all))
