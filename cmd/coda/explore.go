@@ -8,6 +8,7 @@ import (
 	"github.com/codacheck/coda/cmd/internal/survey"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -23,12 +24,19 @@ func exploreCommand() *cobra.Command {
 		Short: "Count the states, transitions, contexts and outcomes of a model",
 		Long: `Build the state graph of a model, rule by rule and with real queues, and describe it:
 its states, its transitions by rule, its contexts, and each value that main can
-return, with the fewest events that lead to it.`,
+return, with the fewest events that lead to it.
+
+With --reduce all it describes the reduced graph, and can work on sets of states.`,
 		Example: `  coda explore museum.coda
   coda explore museum.coda --interleavings 5
   coda explore museum.coda --queue 1 --format json`,
 		Args: arguments("MODEL"),
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], f.explore) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if f.search.engine == result.Symbolic && !cmd.Flags().Changed("reduce") {
+				f.search.reduce = reduceAll
+			}
+			return f.run(cmd, args[0], f.explore)
+		},
 	}
 	f.model.register(cmd)
 	f.search.register(cmd, reduceNone)

@@ -9,6 +9,7 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/analysis"
 	"github.com/codacheck/coda/internal/search/projection"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/symbolic"
 )
 
 // States are the reachable states of a model, or a part of them if the search was Stopped.
@@ -26,24 +27,59 @@ type Analyses interface {
 
 // Explore finds the states of a model, with the engine that suits it.
 func Explore(ctx context.Context, m *core.Model, opts result.Options) (*States, error) {
-	return exploreEach(ctx, m, opts, nil)
+	return contest[*States]{
+		explicit: func(ctx context.Context, opts result.Options, spend func(int64) error) (*States, error) {
+			return statesOf(explicit.Explore(ctx, m, opts, spend))
+		},
+		symbolic: func(ctx context.Context, opts result.Options, spend func(int64) error) (*States, error) {
+			sets, err := symbolic.Explore(ctx, m, opts, spend)
+			if err != nil {
+				return nil, err
+			}
+			return &States{sets.Search, sets}, nil
+		},
+		search: func(s *States) *result.Search { return &s.Search },
+		decided: func(s *States) int { // a part of a graph still answers, and a part of the sets does not
+			if s.Engine == result.Explicit {
+				return 1
+			}
+			return 0
+		},
+	}.run(ctx, opts)
 }
 
-// Sample finds the nearest states one by one, until it has so many or has done about as much work as they
-// usually take. The result is the same on every run.
+// Sample is a quick look at a model of any size, and the same on every run. It finds all
+// the states if a little work does that, and otherwise about so many of the nearest.
 func Sample(ctx context.Context, m *core.Model, states int) (*States, error) {
 	const workPerState = 20_000
-	left := workPerState * int64(states)
-	return exploreEach(ctx, m, result.Options{MaxStates: states}, func(work int64) error {
-		if left -= work; left < 0 {
+	allowed := workPerState * int64(states)
+	found, left := 0, allowed
+	spend := func(work int64) error {
+		if left -= work; left < 0 || found > states {
 			return budget.States(states)
 		}
 		return nil
-	})
+	}
+	// A graph that MaxStates cuts off gets the edges of all its states, which may be many times the work of finding them.
+	nearest, err := explicit.Explore(ctx, m, result.Options{MaxStates: 1<<20 + min(states, 1<<30), Progress: func(n int) { found = n }}, spend)
+	if err == nil && left >= 0 && nearest.Len() > 0 && nearest.Marks(0)&result.Cut != 0 { // the program alone has no end, so no layer was finished
+		found = 0
+		nearest, err = explicit.Explore(ctx, m, result.Options{MaxStates: states}, spend)
+	}
+	if err == nil && nearest.Complete || ctx.Err() != nil {
+		return statesOf(nearest, err)
+	}
+	// Where each state is costly the nearest say little, so the sets get longer.
+	if found, left = 0, allowed; err != nil || nearest.Len() < states {
+		left *= 25
+	}
+	if sets, err := symbolic.Explore(ctx, m, result.Options{}, spend); err == nil && sets.Complete {
+		return &States{sets.Search, sets}, nil
+	}
+	return statesOf(nearest, err)
 }
 
-func exploreEach(ctx context.Context, m *core.Model, opts result.Options, spend func(work int64) error) (*States, error) {
-	g, err := explicit.Explore(ctx, m, opts, spend)
+func statesOf(g *explicit.Graph, err error) (*States, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -141,7 +141,7 @@ func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.
 
 // Suggest returns a few Facts views that fit a picture, if a quick look finds any.
 func Suggest(ctx context.Context, b *view.Builder) []*view.View {
-	ctx, cancel := context.WithTimeout(ctx, 5*glanceTime)
+	ctx, cancel := context.WithTimeout(ctx, 15*glanceTime)
 	defer cancel()
 	views, _ := b.Suggestions(ctx, 3, fewNodes) // advice is no reason to fail
 	return slices.DeleteFunc(views, func(v *view.View) bool { return excess(v) != nil })

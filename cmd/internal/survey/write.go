@@ -73,6 +73,8 @@ func (s *Survey) Write(w io.Writer, style terminal.Style) {
 	how := "reduced"
 	if s.Literal {
 		how = "every rule, queues of " + fmt.Sprint(s.Queue)
+	} else if s.Engine == result.Symbolic {
+		how += ", on sets of states"
 	}
 	if s.Model.Printed {
 		how += ", rules as printed"

@@ -18,9 +18,11 @@ import (
 // A quick look at a model goes through this many states.
 const sampledStates = 20_000
 
-// sample returns the states nearest to the start, which in a small model are all of them.
+// sample returns all the states if they are quickly found, and otherwise the nearest.
 func (b *Builder) sample(ctx context.Context) (_ *search.States, err error) {
-	if b.sampled == nil {
+	if b.sampled == nil && b.opts.Engine == result.Symbolic {
+		b.sampled, err = search.Explore(ctx, b.model, b.opts)
+	} else if b.sampled == nil {
 		b.sampled, err = search.Sample(ctx, b.model, cmp.Or(b.opts.MaxStates, sampledStates))
 	}
 	return b.sampled, err
@@ -33,7 +35,7 @@ func (b *Builder) glanceAtFacts(ctx context.Context, r Request, run *result.Find
 		return nil, err
 	}
 	v, err := project(ctx, states, r, run)
-	if err == nil {
+	if err == nil && b.opts.Engine != result.Symbolic {
 		v.Search.Stopped = nil // the user set no such limit
 	}
 	return v, err
@@ -49,7 +51,8 @@ func (b *Builder) facts(ctx context.Context, r Request) (*View, error) {
 		}
 		run = p.Findings[0]
 	}
-	if r.Cut.asked() && b.opts.Engine != result.Symbolic {
+	whole := b.sampled != nil && b.sampled.Complete && b.opts.MaxStates == 0 && b.opts.Engine != result.Explicit
+	if r.Cut.asked() || whole && !r.literal() {
 		return b.glanceAtFacts(ctx, r, run)
 	}
 	opts := b.opts
@@ -111,6 +114,9 @@ func causedEdge(m *core.Model, owners map[token.Position]string, from int, e pro
 	switch {
 	case e.Event.Event != nil:
 		edge.Role, edge.Rule, edge.Subject = Event, core.Eman, e.Event.String()
+		if len(e.Event.Args) < len(e.Event.Event.Params) {
+			edge.Subject += "(…)"
+		}
 		edge.Label = edge.Subject
 	case e.Axiom == core.Brk4:
 		edge.Role, edge.Label = Restart, "restart, "+story.Place(m, e.Pos)

@@ -21,15 +21,16 @@ func (b *Builder) Suggestions(ctx context.Context, wanted, most int) (views []*V
 	if err != nil {
 		return nil, err
 	}
-	add := func(shown *projection.Shown) error {
-		v, err := b.glanceAtFacts(ctx, Request{Kind: Facts, Show: shown, Cut: Cut{MaxNodes: most + 1}}, nil)
-		if err == nil && v.Len > 1 && v.Len <= most && len(views) < wanted {
-			views = append(views, v)
+	add := func(variable projection.Variable) error {
+		if n := len(variable.Nodes); n < 2 || n > most || len(views) == wanted {
+			return nil
 		}
-		return err
+		v, t := factsView(states.Search, variable)
+		views = append(views, v)
+		return v.fillWithTable(ctx, t, t.initial, Cut{})
 	}
-	for i := 0; i < len(variables) && len(views) < wanted; i++ {
-		if err := add(variables[i].Shown); err != nil {
+	for _, variable := range variables {
+		if err := add(variable); err != nil {
 			return nil, err
 		}
 	}
@@ -38,10 +39,18 @@ func (b *Builder) Suggestions(ctx context.Context, wanted, most int) (views []*V
 			break
 		}
 		for _, atom := range narrower(ctx, m, states, p) {
-			if shown, err := projection.Show(m, atom); err == nil && len(views) == 0 {
-				if err := add(shown); err != nil {
-					return nil, err
-				}
+			shown, _ := projection.Show(m, atom) // narrower has compiled a wider one
+			if values, err := states.Values(ctx, shown, most+1); err != nil {
+				return nil, err
+			} else if len(values) > most || len(views) > 0 {
+				continue
+			}
+			d, err := states.Project(ctx, shown, most+1)
+			if err == nil {
+				err = add(projection.Variable{Shown: shown, Diagram: d})
+			}
+			if err != nil {
+				return nil, err
 			}
 		}
 	}

@@ -40,6 +40,7 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func
 	opts = withDefaults(opts)
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
+	outer := ctx
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	work := &meter{spend: spend, cancel: stop}
@@ -56,7 +57,9 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func
 			g.Complete, g.Stopped, g.starving, g.unrecoverable = false, err, nil, nil
 		}
 	}
-	if s.meter = nil; !g.Complete {
+	// If spend has stopped it for a reason that is no limit, nobody wants the part.
+	_, limit := errors.AsType[*budget.Exceeded](g.Stopped)
+	if s.meter = nil; !g.Complete && (limit || outer.Err() != nil || ctx.Err() == nil) {
 		g.salvage()
 	}
 	return g, nil

@@ -63,7 +63,7 @@ type Edge struct {
 
 // A Cause is an event with its handler, a restart with its undos, or a step of the application.
 type Cause struct {
-	Event core.Instance // none, unless it is an event
+	Event core.Instance // none, unless it is an event; without its Args, it stands for further instances
 	Axiom core.Rule     // empty for an event; Retract2 for an assignment
 	Pos   token.Position
 }

@@ -54,7 +54,7 @@ func lines(d *projection.Diagram, places bool) (all []string) {
 	return slices.Compact(all)
 }
 
-var engines = []string{result.Explicit}
+var engines = []string{result.Explicit, result.Symbolic}
 
 func TestDiagrams(t *testing.T) {
 	for _, c := range []struct{ name, model, show, want string }{

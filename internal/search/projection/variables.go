@@ -14,6 +14,8 @@ import (
 type Source interface {
 	// Project returns a diagram with no more than most nodes, unless that is 0.
 	Project(ctx context.Context, shown *Shown, most int) (*Diagram, error)
+	// Values returns those of the stable states, or any most of them. It costs far less than a diagram.
+	Values(ctx context.Context, shown *Shown, most int) ([]Value, error)
 	// Facts returns those shown that hold in some stable state, in order.
 	Facts(ctx context.Context, shown *Shown) (Value, error)
 }
@@ -31,6 +33,9 @@ func Variables(ctx context.Context, m *core.Model, states Source, wanted, most i
 		shown, err := Show(m, atom)
 		if err != nil || len(variables) == wanted { // a rule leaves an argument to the caller
 			return nil, false, nil
+		}
+		if values, err := states.Values(ctx, shown, 2*most); err != nil || !mostlySingle(values) {
+			return shown, false, err
 		}
 		d, err := states.Project(ctx, shown, most)
 		found := err == nil && d.isVariable()
@@ -100,6 +105,15 @@ func keysOf(facts Value) (keys []datalog.Atom) {
 		}
 	}
 	return keys
+}
+
+// mostlySingle reports whether several values are one fact each, and no more are several facts.
+func mostlySingle(values []Value) bool {
+	var sizes [3]int
+	for _, v := range values {
+		sizes[min(len(v), 2)]++
+	}
+	return sizes[1] > 1 && sizes[2] <= sizes[1]
 }
 
 // isVariable reports whether a diagram has several single values, and leaves one. It may also have

@@ -16,10 +16,7 @@ const handlerSteps = 4096
 // Recovery is reachability backwards from the states that satisfy `recover to`.
 func (c *checker) checkRecovery(p *result.Property) {
 	home := c.satisfying(c.reached, c.model.RecoverTo)
-	if maps.Equal(home, c.reached.Map(c.ifStable)) && !c.MayEnd() {
-		return // every handler comes to rest, and so home
-	}
-	lost := c.graph.Diff(c.reached, c.graph.Close(home, c.reached, graph.Backward))
+	lost := c.unrecoverable(home)
 	if len(lost) == 0 {
 		return
 	}
@@ -38,4 +35,12 @@ func (c *checker) checkRecovery(p *result.Property) {
 	}
 	f.Trace = *t
 	c.found(p, f)
+}
+
+// unrecoverable returns the reachable states that cannot get home.
+func (c *checker) unrecoverable(home graph.Sets) graph.Sets {
+	if maps.Equal(home, c.reached.Map(c.ifStable)) && !c.MayEnd() {
+		return graph.Sets{} // every handler comes to rest, and so home
+	}
+	return c.graph.Diff(c.reached, c.graph.Close(home, c.reached, graph.Backward))
 }

@@ -65,15 +65,20 @@ func (c *checker) targets(states graph.Sets) (found []target) {
 		if p.Declared == nil || p.Declared.Kind == core.Temporal || !open(claim{p, p.Declared.Pos}) {
 			continue
 		}
-		shown := c.satisfying(states, p.Declared.Goal)
-		if p.Declared.Kind == core.Always {
-			shown = c.graph.Diff(states.Map(c.ifStable), shown)
-		}
-		if len(shown) > 0 {
+		if shown := c.showing(states, p.Declared); len(shown) > 0 {
 			found = append(found, target{claim{p, p.Declared.Pos}, shown})
 		}
 	}
 	return found
+}
+
+// showing returns those of some states that violate a `never` or an `always`, or are witnesses for a `reachable`.
+func (s *space) showing(states graph.Sets, p *core.Property) graph.Sets {
+	shown := s.satisfying(states, p.Goal)
+	if p.Kind == core.Always {
+		return s.graph.Diff(states.Map(s.ifStable), shown)
+	}
+	return shown
 }
 
 func (c *checker) layer(events int, exact bool) {

@@ -131,18 +131,31 @@ func (s *search) measure() {
 	scope := s.m.Scope()
 	defer scope.Keep()
 	s.states, s.dead = s.count(s.reached), s.model.IgnoresDeadlock() && s.stopsDead()
+	transitions := new(big.Int)
+	s.eachTransition(func(_ *core.Label, n *big.Int) { transitions.Add(transitions, n) })
+	contexts := s.m.NewCounter(s.code.Bits).Count(s.m.Exists(s.contextsOf(s.reached), s.code.Counters()))
+	s.transitions, s.contexts = result.BigCount(transitions), result.BigCount(contexts.Rsh(contexts, uint(s.code.CounterBits())))
+}
+
+// contextsOf returns the union of some states at all the stable vertices.
+func (s *space) contextsOf(states graph.Sets) bdd.Node {
 	var stable []bdd.Node
-	counter, transitions := s.m.NewCounter(s.code.Bits), new(big.Int)
+	for v, set := range states.All() {
+		stable = append(stable, s.ifStable(v, set))
+	}
+	return s.m.Union(stable)
+}
+
+// eachTransition counts the transitions from the reachable states, some with one label at a time.
+func (s *space) eachTransition(count func(l *core.Label, n *big.Int)) {
+	counter := s.m.NewCounter(s.code.Bits)
 	for v, states := range s.reached.All() {
-		stable = append(stable, s.ifStable(v, states))
 		for _, a := range s.graph.Arcs(v, graph.Forward) {
 			for _, move := range a.Moves {
 				for _, part := range s.parts[move] {
-					transitions.Add(transitions, counter.CountBoth(states, part.domain))
+					count(a.Label, counter.CountBoth(states, part.domain))
 				}
 			}
 		}
 	}
-	contexts := counter.Count(s.m.Exists(s.m.Union(stable), s.code.Counters()))
-	s.transitions, s.contexts = result.BigCount(transitions), result.BigCount(contexts.Rsh(contexts, uint(s.code.CounterBits())))
 }

@@ -3,7 +3,9 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -37,23 +39,27 @@ func (s *States) Project(ctx context.Context, shown *projection.Shown, most int)
 	return d, err
 }
 
-// Facts implements [projection.Source].
-func (s *States) Facts(ctx context.Context, shown *projection.Shown) (facts projection.Value, _ error) {
-	seen := map[*datalog.Fact]bool{}
-	for id := range int64(s.graph.Len()) {
-		state := s.graph.State(id)
-		value, err := shown.In(ctx, state.Context)
-		if err != nil {
-			return nil, err
-		}
-		for _, f := range value {
-			if state.Stable() && !seen[f] {
-				seen[f], facts = true, append(facts, f)
+// Values implements [projection.Source].
+func (s *States) Values(ctx context.Context, shown *projection.Shown, most int) ([]projection.Value, error) {
+	var values intern.Table[projection.Value]
+	for id := int64(0); id < int64(s.graph.Len()) && len(values.All()) < most; id++ {
+		if state := s.graph.State(id); state.Stable() {
+			value, err := shown.In(ctx, state.Context)
+			if err = cmp.Or(err, context.Cause(ctx)); err != nil {
+				return nil, err
 			}
+			values.Add(value)
 		}
 	}
+	return values.All(), nil
+}
+
+// Facts implements [projection.Source].
+func (s *States) Facts(ctx context.Context, shown *projection.Shown) (projection.Value, error) {
+	values, err := s.Values(ctx, shown, math.MaxInt)
+	facts := slices.Concat(values...)
 	slices.SortFunc(facts, (*datalog.Fact).Compare)
-	return facts, context.Cause(ctx)
+	return slices.Compact(facts), err
 }
 
 // Census counts the graph. With an error it returns what it has counted so far.
