@@ -51,7 +51,7 @@ func TestACutOffNamesTheFormulaThatCausedIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if r := core.Open(*report); r.Property("p").Verdict != result.Unknown || !strings.Contains(r.Growth, "the formula of p at") {
-		t.Errorf("%s, and what grows is %q", r.Property("p").Verdict, r.Growth)
+	if r := core.Open(*report); r.Property("p").Verdict != result.Unknown || !strings.Contains(report.Growth(), "the formula of p at") {
+		t.Errorf("%s, and what grows is %q", r.Property("p").Verdict, report.Growth())
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
@@ -55,7 +56,7 @@ func TestAStoppedSearchNamesWhatGrows(t *testing.T) {
 	} {
 		for engine, opts := range engines {
 			opts.MaxStates = 1000
-			if got := checkText(t, model, opts).Growth; !strings.Contains(got, want) || want == "" && got != "" {
+			if got := story.Growth(checkText(t, model, opts).Growth); !strings.Contains(got, want) || want == "" && got != "" {
 				t.Errorf("%s engine on %s: %q, want %q", engine, model, got, want)
 			}
 		}
@@ -69,7 +70,7 @@ func TestTheMemoryLimitReachesRulesAndComputations(t *testing.T) {
 	} {
 		debug.FreeOSMemory()
 		r := checkText(t, model, explore.Options{MaxMemory: budget.Used() + 48<<20})
-		if r.Stopped == nil || !strings.Contains(r.Growth, want) || r.Property(core.Errors).Verdict != result.Unknown {
+		if r.Stopped == nil || !strings.Contains(story.Growth(r.Growth), want) || r.Property(core.Errors).Verdict != result.Unknown {
 			t.Errorf("%s: %+v", model, r.Search)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"math/big"
 
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/present/document"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
@@ -66,7 +65,7 @@ func (r *Report) Depth() (events int, ok bool) {
 }
 
 // Growth says what kept growing in a search that was cut off, if anything did.
-func (r *Report) Growth() string { return document.SearchOf(core.Open(*r).Search).Growth }
+func (r *Report) Growth() string { return story.Growth(core.Open(*r).Growth) }
 
 // Warnings returns the doubts about the model, such as an event that is never enabled, in source order.
 func (r *Report) Warnings() (warnings []Remark) {

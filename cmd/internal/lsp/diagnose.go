@@ -222,7 +222,7 @@ func (d *diagnoser) check(w *workspace, model *semantics.Model, units []*unit) [
 		if report.Stopped != nil {
 			message += ": " + report.Stopped.Error()
 		}
-		notes = append(notes, w.note(root, token.Position{}, protocol.DiagnosticSeverityWarning, strings.TrimSpace(message+"\n"+report.Growth)))
+		notes = append(notes, w.note(root, token.Position{}, protocol.DiagnosticSeverityWarning, strings.TrimSpace(message+"\n"+story.Growth(report.Growth))))
 	}
 	return notes
 }

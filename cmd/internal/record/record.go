@@ -40,12 +40,12 @@ type Figures struct {
 type Record struct {
 	Error *Error `json:"error,omitempty"`
 
-	Engine   string `json:"engine,omitempty"`
-	Literal  bool   `json:"literal,omitempty"`
-	Complete bool   `json:"complete,omitempty"`
-	Stopped  *Error `json:"stopped,omitempty"`
-	Growth   string `json:"growth,omitempty"`
-	Depth    *int   `json:"depth,omitempty"`
+	Engine   string        `json:"engine,omitempty"`
+	Literal  bool          `json:"literal,omitempty"`
+	Complete bool          `json:"complete,omitempty"`
+	Stopped  *Error        `json:"stopped,omitempty"`
+	Growth   result.Growth `json:"growth,omitzero"`
+	Depth    *int          `json:"depth,omitempty"`
 
 	StopsDead bool `json:"stopsDead,omitempty"`
 

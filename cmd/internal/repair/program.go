@@ -70,7 +70,7 @@ func (r *repairer) complement(s *core.State, cases []*core.Expr, arg *core.Expr)
 	var parts []string
 	for _, c := range cases {
 		file, written, ok := enclosing[*syntax.Case](r, c.Site.Pos)
-		ask := c.Kids[0].Subst(c.Site.Level, arg)
+		ask := c.Ask().Subst(c.Site.Level, arg)
 		goal := ask.Site.Goal
 		if !ok || len(written.Goal.Literals) != len(goal.Literals) {
 			return ""
@@ -124,9 +124,9 @@ func opposite(file *syntax.File, l *syntax.Literal, inputs []string) string {
 // results returns a constant that one of the cases ends with, for a caller that cannot use ().
 func results(cases []*core.Expr) []string {
 	for _, c := range slices.Backward(cases) {
-		e := c.Kids[1]
+		e := c.Body()
 		for e.Kind == core.Let || e.Kind == core.If {
-			e = e.Kids[1]
+			e = e.Body()
 		}
 		if e.Kind == core.Const {
 			return []string{e.String()}
@@ -183,7 +183,7 @@ func isStatement(file *syntax.File, span syntax.Span) (is bool) {
 
 // defaultValue puts a dlet that always applies around the outermost one.
 func (r *repairer) defaultValue(outermost *core.Expr) *candidate {
-	file, dlet, ok := enclosing[*syntax.Dlet](r, outermost.Kids[0].Site.Goal.Pos)
+	file, dlet, ok := enclosing[*syntax.Dlet](r, outermost.Goal().Pos)
 	if !ok {
 		return nil
 	}

@@ -370,7 +370,7 @@ func (r *repairer) judge(change result.Repair, o *outcome) (success, bool) {
 		if i < 0 {
 			return s, false
 		}
-		s.idle = append(s.idle, cases[i].Kids[0].String())
+		s.idle = append(s.idle, cases[i].Ask().String())
 	}
 	return s, true
 }

@@ -201,7 +201,7 @@ func (x *explainer) stuck(n int) (reasons []result.Reason) {
 	}
 	focus := state.Turn().Focus
 	if focus.Kind == core.Wait {
-		return x.ask(n, focus.Kids[0], "wait(%s) cannot go on", focus.Site.Pos)
+		return x.ask(n, focus.Ask(), "wait(%s) cannot go on", focus.Site.Pos)
 	}
 	cases, arg := core.Dispatch(focus, state.Env)
 	for _, c := range cases[:min(len(cases), mostCases)] {
@@ -209,7 +209,7 @@ func (x *explainer) stuck(n int) (reasons []result.Reason) {
 		if focus.Kind == core.Param {
 			what = "the dlet for %s does not apply"
 		}
-		reasons = append(reasons, x.ask(n, c.Kids[0].Subst(c.Site.Level, arg), what, c.Site.Pos)...)
+		reasons = append(reasons, x.ask(n, c.Ask().Subst(c.Site.Level, arg), what, c.Site.Pos)...)
 	}
 	if extra := len(cases) - mostCases; extra > 0 {
 		reasons = append(reasons, say(cases[mostCases].Site.Pos, "nor do the other %d cases", extra))
@@ -246,8 +246,8 @@ func (x *explainer) assertion(n int) []result.Reason {
 		case !inside(thread):
 			return nil
 		case step.Axiom == core.HoldsRule:
-			values, _ := thread.Focus.Kids[0].Consts()
-			s := x.scene(i, thread.Focus.Kids[0].Site.Goal, values)
+			values, _ := thread.Focus.Ask().Consts()
+			s := x.scene(i, thread.Focus.Goal(), values)
 			if held, ok := s.now.First(s.body...); ok {
 				return []result.Reason{because(say(step.Pos, "holds(%s) is true", text(s.body)), s.why(held)...)}
 			}

@@ -22,7 +22,7 @@ func testsOf(i int, s *core.Step) (tests []*test) {
 	}
 	switch s.Axiom {
 	case core.HoldsRule, core.WaitRule:
-		ask := thread.Focus.Kids[0]
+		ask := thread.Focus.Ask()
 		values, _ := ask.Consts()
 		if s.Axiom == core.WaitRule {
 			add(ask.Site.Goal, values, s.Pos, true, nil)
@@ -42,7 +42,7 @@ func testsOf(i int, s *core.Step) (tests []*test) {
 			if c.Site == s.Case {
 				break
 			}
-			ask := c.Kids[0].Subst(c.Site.Level, arg)
+			ask := c.Ask().Subst(c.Site.Level, arg)
 			values, _ := ask.Consts()
 			add(ask.Site.Goal, values, c.Site.Pos, false, running)
 		}

@@ -1,5 +1,7 @@
 package core
 
+import "go/token"
+
 // A Thread is a running expression, split into the part that steps next and the
 // evaluation context around it. A step then costs the same at any depth.
 type Thread struct {
@@ -39,6 +41,16 @@ func (t Thread) Ascend() Thread {
 
 // Done reports whether the thread has reached its value.
 func (t Thread) Done() bool { return t.Stack == nil && t.Focus.IsValue() }
+
+// Pos returns the place of the next step or, if that is a constant, of the expression around it.
+func (t Thread) Pos() (pos token.Position) {
+	if t.Focus.Site != nil {
+		return t.Focus.Site.Pos
+	} else if t.Stack != nil {
+		return t.Stack.Expr.Site.Pos
+	}
+	return pos
+}
 
 // Depth returns how many running cases surround the focus.
 func (t Thread) Depth() int {

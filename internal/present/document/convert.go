@@ -12,7 +12,7 @@ import (
 func SearchOf(s result.Search) Search {
 	doc := Search{
 		Version: Version, Model: s.Model.Path, Rules: "default", Reduce: "all", Consts: map[string]string{},
-		Complete: s.Complete, States: s.States, Transitions: s.Transitions, Growth: s.Growth, Engine: s.Engine, Depth: s.Depth,
+		Complete: s.Complete, States: s.States, Transitions: s.Transitions, Growth: story.Growth(s.Growth), Engine: s.Engine, Depth: s.Depth,
 	}
 	if s.Model.Printed {
 		doc.Rules = "printed"

@@ -273,10 +273,10 @@ func Stopped(s result.Search) []string {
 }
 
 func growth(s result.Search) []string {
-	if s.Growth == "" {
+	if s.Growth.Kind == "" {
 		return nil
 	}
-	return []string{"What grows: " + s.Growth + "."}
+	return []string{"What grows: " + Growth(s.Growth) + "."}
 }
 
 // Bounded returns what a cut-off search has shown of an unknown property, or "" if nothing.

@@ -25,7 +25,7 @@ func WarnOfIdleParts(r *result.Report) {
 	}
 	for _, option := range r.Model.Cases() {
 		if !r.Coverage.Chosen[option.Site] {
-			warn(r, option.Site.Pos, core.IdleCase, option.Kids[0].String())
+			warn(r, option.Site.Pos, core.IdleCase, option.Ask().String())
 		}
 	}
 }

@@ -2,31 +2,28 @@ package explicit
 
 import (
 	"errors"
-	"fmt"
-	"go/token"
 	"slices"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/reduce"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
-// growth guesses what keeps a stopped search from ending. It is empty if nothing
+// growth guesses what keeps a stopped search from ending. It is zero if nothing
 // stands out, as in a model that is finite but large.
-func growth(s *search, stopped error) string {
+func growth(s *search, stopped error) result.Growth {
 	if rule, ok := errors.AsType[*datalog.GrowthError](stopped); ok && rule.Facts > 1<<16 {
-		return fmt.Sprintf("the rules for %s keep deriving new facts (%s so far)", rule.Predicate, humanize.Comma(int64(rule.Facts)))
+		return result.Growth{Kind: result.DerivedFacts, Name: rule.Predicate.String(), Count: rule.Facts}
 	}
 	if runaway, ok := errors.AsType[*reduce.Runaway](stopped); ok {
-		if text := deepening(runaway.At, core.Control{}); text != "" {
-			return text
+		if found := deepening(runaway.At, core.Control{}); found.Kind != "" {
+			return found
 		}
-		return "a computation near " + place(runaway.At.Turn()) + " goes on and on"
+		return result.Growth{Kind: result.Computation, Pos: runaway.At.Turn().Pos()}
 	}
 	if s == nil || s.log.Len() < 8 {
-		return ""
+		return result.Growth{}
 	}
 	// Compare the newest states with a sample of the older half.
 	n := s.log.Len()
@@ -37,23 +34,13 @@ func growth(s *search, stopped error) string {
 	for i := n - min(n/4, 64); i < n; i++ {
 		late = append(late, s.state(uint32(i)))
 	}
-	if text := deepening(deepest(late), deepest(early)); text != "" {
-		return text
+	if found := deepening(deepest(late), deepest(early)); found.Kind != "" {
+		return found
 	}
-	if text := newFacts(early, late); text != "" {
-		return text
+	if found := newFacts(early, late); found.Kind != "" {
+		return found
 	}
 	return newValues(early, late)
-}
-
-func place(t core.Thread) string {
-	var pos token.Position
-	if t.Focus.Site != nil {
-		pos = t.Focus.Site.Pos
-	} else if t.Stack != nil {
-		pos = t.Stack.Expr.Site.Pos
-	}
-	return fmt.Sprintf("%s:%d", pos.Filename, pos.Line)
 }
 
 func bindings(c core.Control) (n int) {
@@ -75,23 +62,21 @@ func deepest(states []*core.State) core.Control {
 	return slices.MaxFunc(states, func(a, b *core.State) int { return size(a) - size(b) }).Control
 }
 
-func deepening(now, before core.Control) string {
+func deepening(now, before core.Control) result.Growth {
 	grown := func(now, before int) bool { return now > max(before, 8) }
 	switch t := now.Turn(); {
 	case grown(t.Depth(), before.Turn().Depth()):
-		pos := t.Stack.Case.Expr.Site.Pos
-		return fmt.Sprintf("recursion inside the case at %s:%d keeps it running (%d deep); a loop belongs around adapt, not in it",
-			pos.Filename, pos.Line, t.Depth())
+		return result.Growth{Kind: result.RunningCases, Pos: t.Stack.Case.Expr.Site.Pos, Count: t.Depth()}
 	case grown(bindings(now), bindings(before)):
-		return fmt.Sprintf("the parameter ~%s keeps gaining bindings (%d so far)", now.Env.Site.Name, bindings(now))
+		return result.Growth{Kind: result.Bindings, Name: now.Env.Site.Name, Count: bindings(now)}
 	case grown(frames(now), before.Turn().Depth()+frames(before)) && frames(now) > 32:
-		return fmt.Sprintf("recursion near %s keeps deepening (%s calls)", place(t), humanize.Comma(int64(frames(now))))
+		return result.Growth{Kind: result.Calls, Pos: t.Pos(), Count: frames(now)}
 	}
-	return ""
+	return result.Growth{}
 }
 
 // newFacts finds a predicate with a number among its arguments that is beyond all earlier ones.
-func newFacts(early, late []*core.State) string {
+func newFacts(early, late []*core.State) result.Growth {
 	type column struct {
 		predicate datalog.Predicate
 		index     int
@@ -122,21 +107,21 @@ func newFacts(early, late []*core.State) string {
 		s.least, s.most, s.values[n] = min(s.least, n), max(s.most, n), true
 		spans[c] = s
 	})
-	text := ""
+	var found result.Growth
 	numbers(late, func(f *datalog.Fact, c column, n int64) {
 		if s := spans[c]; len(s.values) >= min(24, len(early)/4+2) && (n < s.least || n > s.most) {
-			text = fmt.Sprintf("the predicate %s keeps taking new values, such as %s", c.predicate, f)
+			found = result.Growth{Kind: result.StoredFacts, Name: c.predicate.String(), Example: f.String()}
 		}
 	})
-	return text
+	return found
 }
 
 // newValues notices a program that never comes back to where it was.
-func newValues(early, late []*core.State) string {
+func newValues(early, late []*core.State) result.Growth {
 	for _, s := range late {
 		if s.Finished() || slices.ContainsFunc(early, func(t *core.State) bool { return t.Turn().Equal(s.Turn()) }) {
-			return ""
+			return result.Growth{}
 		}
 	}
-	return "the program keeps computing new values near " + place(late[len(late)-1].Turn())
+	return result.Growth{Kind: result.Values, Pos: late[len(late)-1].Turn().Pos()}
 }

@@ -2,15 +2,13 @@ package explicit
 
 import (
 	"context"
-	"fmt"
 	"slices"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 	"github.com/codacheck/coda/internal/search/ltl"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A product pairs each state with the nodes that the automaton for a formula's
@@ -43,15 +41,14 @@ type largeAutomaton struct {
 func (e *largeAutomaton) Unwrap() error { return e.error }
 
 // growth names the formula.
-func (e *largeAutomaton) growth(m *core.Model) string {
-	name := "a formula"
+func (e *largeAutomaton) growth(m *core.Model) result.Growth {
+	g := result.Growth{Kind: result.Automaton, Count: e.nodes}
 	for _, p := range m.Properties {
 		if slices.Contains(p.Formulas(), e.formula) {
-			name = fmt.Sprintf("the formula of %s at %s:%d", p.Name, p.Pos.Filename, p.Pos.Line)
+			g.Name, g.Pos = p.Name, p.Pos
 		}
 	}
-	return fmt.Sprintf("the automaton for %s (%s nodes so far); try to split it, or to state premises with `assume`",
-		name, humanize.Comma(int64(e.nodes)))
+	return g
 }
 
 // violations returns the query for a fair run, among the first n states, that

@@ -33,7 +33,7 @@ type Search struct {
 	// Stopped is why a limit or the context ended the work: a *budget.Exceeded, or
 	// the context's cause. It is nil too if the search ended early because it had its answers.
 	Stopped error
-	Growth  string // what keeps growing, if Stopped and anything does
+	Growth  Growth // what keeps growing, if Stopped and anything does
 
 	// Depth, if Stopped, says that every run with at most so many events was seen. It is nil if not even those with none were.
 	Depth *int

@@ -1,10 +1,10 @@
 package symbolic
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/codacheck/coda/internal/search/reduce"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 	"github.com/codacheck/coda/internal/search/symbolic/encode"
 	"github.com/codacheck/coda/internal/search/symbolic/graph"
@@ -64,11 +64,11 @@ func (s *search) widen() {
 	var runaway *reduce.Runaway
 	var tooMany bool
 	grown := map[string]bool{}
-	grows := func(what, sentence string) {
+	grows := func(what string, growth result.Growth) {
 		if !grown[what] {
 			grown[what] = true
 			if s.growing[what]++; s.growing[what] >= growsAfter {
-				s.growth = sentence
+				s.growth = growth
 			}
 		}
 	}
@@ -79,7 +79,7 @@ func (s *search) widen() {
 			}
 			if lessons = append(lessons, s.code.Learn(x, states)); x.Fact != nil {
 				id := x.Fact.Predicate()
-				grows(id.String(), fmt.Sprintf("the predicate %s keeps taking new values, such as %s", id, x.Fact))
+				grows(id.String(), result.Growth{Kind: result.StoredFacts, Name: id.String(), Example: x.Fact.String()})
 			}
 		}
 	}
@@ -94,9 +94,8 @@ func (s *search) widen() {
 				runaway = x.runaway
 			default:
 				tooMany = true
-				pos := place(p.Control)
 				s.growing[""] = growsAfter
-				grows("", fmt.Sprintf("the program keeps computing new values near %s:%d", pos.Filename, pos.Line))
+				grows("", result.Growth{Kind: result.Values, Pos: p.Control.Turn().Pos()})
 			}
 		}
 	}
@@ -107,8 +106,7 @@ func (s *search) widen() {
 		s.tuning.points *= 4
 	}
 	if runaway != nil {
-		pos := place(runaway.At)
-		s.growth = fmt.Sprintf("a computation near %s:%d goes on and on", pos.Filename, pos.Line)
+		s.growth = result.Growth{Kind: result.Computation, Pos: runaway.At.Turn().Pos()}
 		if !s.plan.Trees.Lengthen() && lessons == nil && !tooMany {
 			bdd.Stop(runaway.Unwrap())
 		}

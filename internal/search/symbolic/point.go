@@ -126,7 +126,7 @@ func (s *space) unfold(v int, n *encode.Tree, where bdd.Node) {
 }
 
 func (s *space) ask(v int, n *encode.Tree, where bdd.Node) {
-	answers := s.code.Ask(n.Question.Goal, n.Question.Inputs, encode.Status{}, place(n.Control))
+	answers := s.code.Ask(n.Question.Goal, n.Question.Inputs, encode.Status{}, n.Control.Turn().Pos())
 	branch := func(when bdd.Node, child func() *encode.Tree) {
 		when = s.m.And(where, when)
 		s.later(v, when, func(int, bdd.Node) { s.unfold(v, child(), when) })
@@ -136,16 +136,6 @@ func (s *space) ask(v int, n *encode.Tree, where bdd.Node) {
 	}
 	branch(answers.Any.Not(), n.None)
 	s.mayOverflow(&s.points[v].triggers, where, answers.Overflows)
-}
-
-// place returns where the next step is, or else the expression around it.
-func place(c core.Control) (pos token.Position) {
-	if t := c.Turn(); t.Focus.Site != nil {
-		return t.Focus.Site.Pos
-	} else if t.Stack != nil {
-		return t.Stack.Expr.Site.Pos
-	}
-	return pos
 }
 
 // mayOverflow has the reference go through a state in which arithmetic overflows, so that it warns as it always does.

@@ -57,7 +57,7 @@ type search struct {
 	states   *big.Int
 	reported int64 // the work when states were last counted
 	growing  map[string]int
-	growth   string
+	growth   result.Growth
 }
 
 type observer interface {
