@@ -113,6 +113,21 @@ never twice: paid(1), paid(2)`, []string{"1 undo retract(paid(1))"}, nil},
 			nil, []string{"up limit 2 when"}},
 		{"not one that a reachable needs", "p", `context { n(0). } event up limit 5 when n(N) { retract(n(N)); tell(n(N + 1)) }
 never p: n(3) reachable r: n(4)`, nil, []string{"!limit"}},
+		{"a case for too few", "adaptation", `context { maybe v(1..2). } main = adapt { <- count(v(_)) >= 2. 1 }`, []string{"<- count(v(_)) < 2. ()"}, nil},
+		{"a case for no minimum", "adaptation", `context { maybe v(1). } main = adapt { <- M = min(X : v(X)). M }`, []string{"<- not (M = min(X : v(X))). ()"}, nil},
+		{"a case for not all", "adaptation", `context { k(1..2). for k(X): maybe v(X). } main = adapt { <- not (k(X), not v(X)). 1 }`,
+			[]string{"<- k(X), not v(X). ()"}, nil},
+		{"one of the starts of a for", "adaptation", `context { k(1..2). for k(X): maybe v(X). } main = adapt { <- v(2). 1 }`,
+			nil, []string{"v(2). for k(X): maybe v(X)."}},
+		{"a set", "gap", `context { mode(a). } event peek limit 1 { for not mode(_) { tell(seen) } } main = retract(mode(_)); tell(mode(b)) never gap: seen`,
+			[]string{"main = set(mode(b)) never"}, nil},
+		{"a block", "half", `main = tell(a); tell(b); 1 never half: a, not b`, []string{"main = atomic { tell(a); tell(b) }; 1"}, nil},
+		{"the undo of a set", "p", `context { a. mode(idle). } event e when a { retract(a) }
+main = adapt { <- a. set(mode(busy)); 1  <- true. tell(gave_up); 2 }
+never p: gave_up, mode(busy)`, []string{"1 undo set(mode(idle))"}, nil},
+		{"a limit beside the built-in events", "p", `import "std/time"
+event motion { tell(light); set(timer(lamp, 2)) } on timeout(lamp) => retract(light) property p: {light} leadsto {not light}`,
+			nil, []string{"event motion limit 1"}},
 		{"a fact ruled out", "handlers", `context { maybe jam. } event e limit 1 fun spin () = if holds(jam) then spin () on e => spin ()`,
 			nil, []string{"jam <- false."}},
 	} {

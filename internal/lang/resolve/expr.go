@@ -52,6 +52,9 @@ func (r *resolver) expr(e syntax.Expr) *core.Expr {
 	case *syntax.Binary:
 		return r.binary(e)
 	case *syntax.Call:
+		if id, ok := e.Fun.(*syntax.Ident); ok && formHint(id.Name) != "" && !r.isValue(id.Name) && r.globals[id.Name] == nil {
+			return r.name(id) // the arguments were not meant as expressions, and would only add errors
+		}
 		r.checkCallable(e)
 		return r.apply(e, r.expr(e.Fun), spread(e.Args...))
 	case *syntax.Dispatch:
@@ -98,7 +101,8 @@ func (r *resolver) name(id *syntax.Ident) *core.Expr {
 	return core.UnitValue()
 }
 
-func (r *resolver) undefinedHint(name string) string {
+// formHint is for a word of a form that was taken for a function.
+func formHint(name string) string {
 	switch name {
 	case "set":
 		return " as a function: the built-in `set` takes one fact, as in `set(level(3))`, and a `;` before and after it"
@@ -106,6 +110,13 @@ func (r *resolver) undefinedHint(name string) string {
 		return "; a total stands in a goal, as in `adapt { <- N = count(vote(_)). N }` or `holds(sum(W : load(W)) > 9)`"
 	case "forall", "exists":
 		return "; " + syntax.QuantifierHint(name) + ", inside `holds(…)`"
+	}
+	return ""
+}
+
+func (r *resolver) undefinedHint(name string) string {
+	if hint := formHint(name); hint != "" {
+		return hint
 	}
 	if hint := source.DidYouMean(name, r.visibleNames()); hint != "" {
 		return hint

@@ -2,6 +2,7 @@ package resolve
 
 import (
 	"go/token"
+	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -53,20 +54,36 @@ func (r *resolver) solve(g *syntax.Goal, as role, unsettled func(datalog.Predica
 	return found, err == nil
 }
 
-// checkRanges refuses a range that would take all the memory to list.
+// checkRanges refuses a range, or a goal of nothing but ranges, that would take all the memory to list.
 func (r *resolver) checkRanges(g *syntax.Goal, goal *core.Goal) bool {
-	for i, l := range goal.Literals {
-		if l = l.With(core.Binding(nil, nil)); l.Op != datalog.In || l.Args[1].Op != 0 || l.Args[2].Op != 0 {
-			continue
-		}
-		first, okFirst := l.Args[1].Const.Int()
-		last, okLast := l.Args[2].Const.Int()
-		if okFirst && okLast && l.Args[1].Var == "" && l.Args[2].Var == "" && (interval{first: first, last: last}).size() > maxRange {
-			r.errorf(g.Literals[i], "this range has more than %d values, which is the limit", maxRange)
+	product, ranges := uint64(1), 0
+	for _, l := range goal.Literals {
+		size, constant := rangeSize(l.With(core.Binding(nil, nil)))
+		if size > maxRange {
+			r.errorAt(l.Pos, "this range has more than %d values, which is the limit", maxRange)
 			return false
 		}
+		if constant {
+			product, ranges = min(product*size, maxRange+1), ranges+1
+		}
+	}
+	if product > maxRange && ranges == len(goal.Literals) && ranges == len(goal.Vars()) {
+		r.errorf(g, "these ranges have more than %d combinations, which is the limit", maxRange)
+		return false
 	}
 	return true
+}
+
+func rangeSize(l datalog.Literal) (size uint64, constant bool) {
+	if l.Op != datalog.In || slices.ContainsFunc(l.Args[1:], func(t datalog.Term) bool { return t.Op != 0 || t.Var != "" }) {
+		return 0, false
+	}
+	first, okFirst := l.Args[1].Const.Int()
+	last, okLast := l.Args[2].Const.Int()
+	if !okFirst || !okLast {
+		return 0, true
+	}
+	return interval{first: first, last: last}.size(), true
 }
 
 // solveStarts solves the `for` of each clause, and reports whether any gives plain facts.
