@@ -181,7 +181,10 @@ func (r *replayer) compare(saved document.Head) {
 
 // start keeps those saved choices that the model still offers. Any new choice is left open.
 func (r *replayer) start(with, without []string) play.Start {
-	start, choosable := play.Start{}, play.Choosable(r.model)
+	start, choosable := play.Start{}, map[string]*datalog.Fact{}
+	for text, f := range play.Choosable(r.model) {
+		choosable[unquoted(text)] = f
+	}
 	for i, text := range slices.Concat(with, without) {
 		switch f, stored := choosable[unquoted(text)], i < len(with); {
 		case f != nil:
