@@ -146,7 +146,13 @@ func (a *Analysis) checkGoal(literals []datalog.Literal, s, byAtoms scope) {
 		switch {
 		case l.Body != nil || l.Name == "" && len(l.Args) == 0:
 		case l.Op == 0:
-			a.checkAtom(l.Pos, l.Atom, a.relation(l.Predicate()).all, "this never matches")
+			r := a.relation(l.Predicate())
+			a.checkAtom(l.Pos, l.Atom, r.all, "this never matches")
+			for i, rules := range r.ordered {
+				if rules > 0 && rules == r.rules && !r.kept {
+					a.checkIntegers(l, l.Args[i:i+1], true, s, literals)
+				}
+			}
 		case l.Op == datalog.Not:
 			a.checkAtom(l.Pos, l.Atom, a.relation(l.Predicate()).all, "this `not` always holds")
 		case l.Op == datalog.Eq || l.Op == datalog.Ne:
@@ -231,7 +237,7 @@ func (a *Analysis) checkIntegers(l datalog.Literal, terms []datalog.Term, needed
 		}
 		places := []*node{s[t.Var]}
 		if s[t.Var].isColumns {
-			places = s[t.Var].sources
+			places = slices.DeleteFunc(slices.Clone(s[t.Var].sources), func(n *node) bool { return a.reach(n).every&Others != 0 })
 		}
 		if i := slices.IndexFunc(places, func(n *node) bool { return a.reach(n).kinds == Others }); i >= 0 {
 			a.warn(l.Pos, "%s is never an integer, so this is always false; %s", t.Var, describe(a.reach(places[i])))
@@ -239,6 +245,14 @@ func (a *Analysis) checkIntegers(l datalog.Literal, terms []datalog.Term, needed
 			a.warn(l.Pos, "%s can be %s, which is not an integer, and then this is false", t.Var, a.reach(places[0]).numeral)
 		}
 	}
+}
+
+// orders reports whether a goal has an ordering of a variable.
+func orders(goal []datalog.Literal, variable string) bool {
+	return slices.ContainsFunc(goal, func(l datalog.Literal) bool {
+		return slices.Contains([]datalog.Op{datalog.Lt, datalog.Le, datalog.Gt, datalog.Ge}, l.Op) &&
+			slices.ContainsFunc(l.Args, func(t datalog.Term) bool { return t.Var == variable })
+	})
 }
 
 // isGuarded reports whether the goal sets a term apart from a symbol, as in `most != none, L > most`.
@@ -253,11 +267,11 @@ func isGuarded(t datalog.Term, goal []datalog.Literal) bool {
 func (a *Analysis) checkRetract(pos token.Position, atom datalog.Atom) {
 	const outcome = "this retract removes nothing"
 	r := a.relation(atom.Predicate())
-	if r.derived && !r.kept {
+	if r.rules > 0 && !r.kept {
 		a.warn(pos, "%s is only ever derived, so %s: store its facts, or let its rules test a fact that is stored", atom.Predicate(), outcome)
 		return
 	}
-	if a.checkAtom(pos, atom, r.all, outcome) || !r.derived {
+	if a.checkAtom(pos, atom, r.all, outcome) || r.rules == 0 {
 		return
 	}
 	for i, arg := range atom.Args {

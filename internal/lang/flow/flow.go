@@ -10,7 +10,7 @@
 // A const could be given another value by -D. So a node that one reaches is open, and
 // a constant that it lacks draws a warning only if it is a letter away from one that it has.
 //
-// Only functions and cases are pushed along the edges. Constants stay where they are
+// Only functions, cases and facts are pushed along the edges. Constants stay where they are
 // written, and a question walks back to them, so a large table is never copied.
 package flow
 
@@ -47,7 +47,7 @@ type node struct {
 
 	isColumns bool // it is a variable of a goal, and each source an argument that binds it
 
-	code  map[*core.Expr]bool // the Fns and Cases that reach it
+	code  map[*core.Expr]bool // the Fns, Cases and Facts that reach it
 	order []*core.Expr        // the same, as they came
 	users []func(*core.Expr)  // are told of each
 
@@ -58,8 +58,9 @@ type node struct {
 // A relation has a node for each argument of a predicate.
 type relation struct {
 	all, stored []*node
-	derived     bool
-	kept        bool // something stores or tells it
+	rules       int
+	ordered     []int // by argument: the rules that leave it to their caller, and order it
+	kept        bool  // something stores or tells it
 }
 
 // An Analysis is told the facts and goals that a [core.Model] no longer shows as they were written.
@@ -126,9 +127,12 @@ func (a *Analysis) Warnings() []core.Warning {
 	for _, rule := range a.model.Clauses {
 		s := a.goal(rule.Body, scope{})
 		r := a.relation(rule.Head.Predicate())
-		r.derived = true
+		r.rules++
 		for i, arg := range rule.Head.Args {
 			r.all[i].sources = append(r.all[i].sources, a.term(arg, s))
+			if arg.Var != "" && s[arg.Var] == nil && orders(rule.Body, arg.Var) {
+				r.ordered[i]++
+			}
 		}
 	}
 	a.follow()
@@ -155,7 +159,7 @@ func (a *Analysis) spend(work int) bool {
 func (a *Analysis) relation(p datalog.Predicate) *relation {
 	r := a.relations[p]
 	if r == nil {
-		r = &relation{}
+		r = &relation{ordered: make([]int, p.Arity)}
 		for range p.Arity {
 			stored := &node{}
 			r.stored, r.all = append(r.stored, stored), append(r.all, &node{sources: []*node{stored}})

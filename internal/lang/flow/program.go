@@ -9,6 +9,7 @@ import (
 type program struct {
 	bodies     map[*core.Expr]*node  // the value of each top-level expression
 	callees    map[*core.Expr]callee // by Fn or Case
+	facts      map[*core.Expr]scope  // by Fact
 	parameters map[string]*node      // by the name of a ~parameter
 	levels     []*node               // the variables in scope
 	pending    []func()              // the news that a user of a node has yet to get
@@ -17,7 +18,7 @@ type program struct {
 type callee struct{ argument, result *node }
 
 func newProgram() program {
-	return program{bodies: map[*core.Expr]*node{}, callees: map[*core.Expr]callee{}, parameters: map[string]*node{}}
+	return program{bodies: map[*core.Expr]*node{}, callees: map[*core.Expr]callee{}, facts: map[*core.Expr]scope{}, parameters: map[string]*node{}}
 }
 
 func nodeOf[K comparable](nodes map[K]*node, key K) *node {
@@ -55,7 +56,7 @@ func (a *Analysis) follow() {
 	}
 }
 
-// use tells a function of each Fn or Case that reaches n, now or later.
+// use tells a function of each Fn, Case or Fact that reaches n, now or later.
 func (a *Analysis) use(n *node, user func(*core.Expr)) {
 	n.users = append(n.users, user)
 	for _, code := range n.order {
@@ -141,20 +142,29 @@ func (a *Analysis) expr(e *core.Expr) *node {
 // statement is expr for the forms that use the context.
 func (a *Analysis) statement(e *core.Expr) *node {
 	switch e.Kind {
-	case core.Fact: // as a value it may be told anywhere
-		a.tell(e.Site.Atom, a.inputs(e))
+	case core.Fact:
+		n := &node{}
+		a.facts[e] = a.inputs(e)
+		a.put(n, e)
+		return n
 	case core.Atomic:
 		a.effects(e.Site.Effects, a.inputs(e))
 	case core.Holds, core.Wait:
 		if a.goal(e.Kids[0].Site.Goal.Literals, a.inputs(e.Kids[0])); e.Kind == core.Holds {
 			return booleans()
 		}
-	case core.Retract, core.Tell, core.Assert:
-		if fact := e.Kids[0]; e.Kind == core.Retract && fact.Kind == core.Fact {
-			a.checks = append(a.checks, func() { a.checkRetract(e.Site.Pos, fact.Site.Atom) })
-		} else {
-			a.expr(fact)
-		}
+	case core.Retract, core.Tell:
+		a.use(a.expr(e.Kids[0]), func(fact *core.Expr) {
+			switch {
+			case fact.Kind != core.Fact:
+			case e.Kind == core.Tell:
+				a.tell(fact.Site.Atom, a.facts[fact])
+			default:
+				a.checks = append(a.checks, func() { a.checkRetract(e.Site.Pos, fact.Site.Atom) })
+			}
+		})
+	case core.Assert:
+		a.expr(e.Kids[0])
 	}
 	return &node{}
 }
@@ -208,8 +218,10 @@ func (a *Analysis) option(e *core.Expr) callee {
 func (a *Analysis) application(operator, argument *node) *node {
 	result := &node{}
 	a.use(operator, func(code *core.Expr) {
-		a.edge(argument, a.callees[code].argument)
-		a.edge(a.callees[code].result, result)
+		if callee, ok := a.callees[code]; ok {
+			a.edge(argument, callee.argument)
+			a.edge(callee.result, result)
+		}
 	})
 	return result
 }

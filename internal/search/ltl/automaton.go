@@ -29,6 +29,8 @@ import (
 type Automaton struct {
 	Atoms       []*core.Goal
 	Sets, Pairs int
+	// Spend is told of the work of building it, in estimated nanoseconds.
+	Spend func(work int64)
 
 	*formulas
 	ctx     context.Context
@@ -72,7 +74,7 @@ func putOff(f id) duty { return duty(2*f + 1) }
 
 // Violations returns an automaton for the runs that do not satisfy f. It works for as long as ctx lasts.
 func Violations(ctx context.Context, f *core.Formula) *Automaton {
-	a := &Automaton{formulas: newFormulas(), ctx: ctx,
+	a := &Automaton{formulas: newFormulas(), ctx: ctx, Spend: func(int64) {},
 		spelt: map[string]Letter{}, named: map[string]Node{}, moves: map[string]map[Letter][]Node{}}
 	goal := a.takePairs(a.normal(f, true))
 	used := make([]bool, len(a.all))

@@ -63,6 +63,8 @@ func (x *expansion) both(left, right []choice) []choice {
 	return x.least(all)
 }
 
+const choiceCost, comparisonCost = 200, 10
+
 // least drops each choice that includes another.
 func (x *expansion) least(all []choice) []choice {
 	x.widest = max(x.widest, len(all))
@@ -72,7 +74,7 @@ func (x *expansion) least(all []choice) []choice {
 		if i%64 == 63 && x.ctx.Err() != nil {
 			return nil
 		}
-		if !slices.ContainsFunc(kept, c.includes) {
+		if x.Spend(choiceCost + comparisonCost*int64(len(kept))); !slices.ContainsFunc(kept, c.includes) {
 			kept = append(kept, c)
 		}
 	}
