@@ -104,7 +104,7 @@ func writeSARIF(_ context.Context, w io.Writer, results []Result, opts Options) 
 	driver.Name, driver.Rules, run.Invocations[0].Successful = "coda", []sarifRule{}, true
 	for _, r := range results {
 		if t := r.table(); t != nil {
-			run.Properties.Sweeps = append(run.Properties.Sweeps, portablePath(r.Path)+" "+t.Grid.String())
+			run.Properties.Sweeps = append(run.Properties.Sweeps, portablePath(r.Path)+" "+t.Each())
 		}
 		for _, a := range alerts(r, opts) {
 			rule := slices.IndexFunc(driver.Rules, func(rule sarifRule) bool { return rule.ID == a.rule })

@@ -160,7 +160,7 @@ func verdicts(t *sweep.Table, p *result.Property) string {
 
 // sweepLines has a heading, the settings, and where each property is not as it should be.
 func (r Result) sweepLines(opts Options) []string {
-	t, lines := r.table(), []string{r.Path + ": " + r.sweepGist(opts), "with " + r.table().Grid.String()}
+	t, lines := r.table(), []string{r.Path + ": " + r.sweepGist(opts), "with " + r.table().Each()}
 	for _, p := range t.Properties() {
 		if worst := t.Worst(p.Name); worst.Failed() || worst.Verdict == result.Unknown {
 			lines = append(lines, p.Name+": "+verdicts(t, p))

@@ -104,8 +104,8 @@ func expand(item string, room int) ([]string, error) {
 	return values, nil
 }
 
-// String returns the flags that make the grid, as words for a shell.
-func (g Grid) String() string {
+// Each returns the flags that make the grid, as words for a shell.
+func (g Grid) Each() string {
 	var flags []string
 	for _, axis := range g {
 		flags = append(flags, "--each "+Quote(axis.Name+"="+axis.List))
