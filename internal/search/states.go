@@ -51,7 +51,8 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options) (*States, 
 // Sample is a quick look at a model of any size, and the same on every run. It finds all
 // the states if a little work does that, and otherwise about so many of the nearest.
 func Sample(ctx context.Context, m *core.Model, states int) (*States, error) {
-	const workPerState = 20_000
+	const workPerState = 20_000 // estimated nanoseconds
+	const setsShare = 20        // of a large model the nearest states say little, so the sets get this many times the work
 	allowed := workPerState * int64(states)
 	found, left := 0, allowed
 	spend := func(work int64) error {
@@ -62,17 +63,14 @@ func Sample(ctx context.Context, m *core.Model, states int) (*States, error) {
 	}
 	// A graph that MaxStates cuts off gets the edges of all its states, which may be many times the work of finding them.
 	nearest, err := explicit.Explore(ctx, m, result.Options{MaxStates: 1<<20 + min(states, 1<<30), Progress: func(n int) { found = n }}, spend)
-	if err == nil && left >= 0 && nearest.Len() > 0 && nearest.Marks(0)&result.Cut != 0 { // the program alone has no end, so no layer was finished
+	if err == nil && left >= 0 && !nearest.Complete && nearest.Depth == nil { // the program alone has no end, so no layer was finished
 		found = 0
 		nearest, err = explicit.Explore(ctx, m, result.Options{MaxStates: states}, spend)
 	}
-	if err == nil && nearest.Complete || ctx.Err() != nil {
+	if err == nil && (nearest.Complete || nearest.Growth.Kind != "") || ctx.Err() != nil {
 		return statesOf(nearest, err)
 	}
-	// Where each state is costly the nearest say little, so the sets get longer.
-	if found, left = 0, allowed; err != nil || nearest.Len() < states {
-		left *= 25
-	}
+	found, left = 0, setsShare*allowed
 	if sets, err := symbolic.Explore(ctx, m, result.Options{}, spend); err == nil && sets.Complete {
 		return &States{sets.Search, sets}, nil
 	}

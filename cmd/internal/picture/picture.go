@@ -26,6 +26,8 @@ const (
 	fewNodes   = 60   // what a screen can show
 	// glanceTime is for each other view that might be drawn instead, or that a refusal might name.
 	glanceTime = 2 * time.Second
+	// adviceTime is a last resort: the look for state variables is bounded by its work.
+	adviceTime = time.Minute
 	// layoutTime is for the few that the estimate lets through, unless ctx has a deadline of its own.
 	layoutTime = 20 * time.Second
 )
@@ -141,7 +143,7 @@ func refuse(ctx context.Context, b *view.Builder, r view.Request, refused *view.
 
 // Suggest returns a few Facts views that fit a picture, if a quick look finds any.
 func Suggest(ctx context.Context, b *view.Builder) []*view.View {
-	ctx, cancel := context.WithTimeout(ctx, 15*glanceTime)
+	ctx, cancel := context.WithTimeout(ctx, adviceTime)
 	defer cancel()
 	views, _ := b.Suggestions(ctx, 3, fewNodes) // advice is no reason to fail
 	return slices.DeleteFunc(views, func(v *view.View) bool { return excess(v) != nil })

@@ -23,7 +23,7 @@ func (e *Expr) Ask() *Expr {
 // Goal returns the goal of the expression's Ask.
 func (e *Expr) Goal() *Goal { return e.Ask().Site.Goal }
 
-// Body returns that of a Case, a Running case, a Let or a Dlet.
+// Body returns that of a Case, a Running case, a Let or a Dlet, or the first branch of an If.
 func (e *Expr) Body() *Expr {
 	if e.Kind == Running {
 		return e.Kids[0]

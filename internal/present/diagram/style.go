@@ -123,7 +123,7 @@ func labelLines(v *view.View, n *view.Node) (lines []line) {
 	for _, text := range wrap(notes, " · ") {
 		lines = append(lines, line{text, aside})
 	}
-	for _, name := range wrap(n.Violates, ", ") {
+	for _, name := range wrap(v.Particular(n), ", ") {
 		lines = append(lines, line{"violates " + name, tags})
 	}
 	if marks := n.Marks &^ result.Violating; marks != 0 {
@@ -192,6 +192,9 @@ func remarks(v *view.View) (lines []string) {
 		lines = append(lines, "The search stopped early: "+safe(err.Error(), 120)+".")
 	} else if v.Cut && v.Kind != view.Trace {
 		lines = append(lines, "Cut to the "+story.Count(v.Len, "node")+" nearest to the start.")
+	}
+	if len(v.Everywhere) > 0 {
+		lines = append(lines, "Violated in some state of every node: "+safe(strings.Join(v.Everywhere, ", "), 120)+".")
 	}
 	if !v.Judged && v.Kind == view.Facts {
 		lines = append(lines, "Not all states were searched, so edges and marks may be missing.")

@@ -92,6 +92,11 @@ func factsView(s result.Search, variable projection.Variable) (*View, *table) {
 	for _, p := range variable.Patterns {
 		v.Show = append(v.Show, p.Atom.String())
 	}
+	if len(variable.Nodes) > 1 {
+		v.Everywhere = slices.DeleteFunc(slices.Clone(variable.Nodes[0].Violates), func(name string) bool {
+			return slices.ContainsFunc(variable.Nodes, func(n projection.Node) bool { return !slices.Contains(n.Violates, name) })
+		})
+	}
 	t, owners := &table{out: make([][]Edge, len(variable.Nodes))}, functionsOf(s.Model)
 	for id, n := range variable.Nodes {
 		t.nodes = append(t.nodes, Node{Marks: shownMarks(s.Model, n.Marks), Facts: story.Texts(n.Value), Violates: n.Violates})
@@ -186,4 +191,9 @@ func (v *View) NoFacts() string {
 		return "not " + v.Show[0]
 	}
 	return "none of them"
+}
+
+// Particular returns the invariants that a node violates, but for those that are violated Everywhere.
+func (v *View) Particular(n *Node) []string {
+	return slices.DeleteFunc(slices.Clone(n.Violates), func(name string) bool { return slices.Contains(v.Everywhere, name) })
 }

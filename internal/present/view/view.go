@@ -44,6 +44,8 @@ type View struct {
 	Property string   // whose finding is drawn, if one is
 	Show     []string // the patterns of Facts
 	Len      int
+	// Everywhere has the invariants that are violated in each of the several nodes of Facts. They tell no node from another.
+	Everywhere []string
 
 	// Cut means that nodes were left out, at the caller's wish or by a limit.
 	Cut bool

@@ -108,6 +108,9 @@ func draw(v *view.View, mostEdges int) picture {
 		p.Name, p.About = "Program", "A node for each place in the program."
 	case view.Facts:
 		p.Name, p.About, p.Variable = short(v.Show[0]), plain("A node for each value of "+v.Show[0]+"."), true
+		if len(v.Everywhere) > 0 {
+			p.About += plain(" Violated in some state of every node: " + strings.Join(v.Everywhere, ", ") + ".")
+		}
 		if !v.Judged {
 			p.About += " Not all states were searched, so more may happen."
 		}
@@ -170,8 +173,9 @@ func label(v *view.View, n view.Node) node {
 		out.Lines = []string{"no changing fact"}
 	}
 	notes := slices.Clone(n.Notes[:min(len(n.Notes), factLines)])
-	for _, name := range plainAll(n.Violates, factLines) {
-		notes = append(notes, "violates "+name)
+	if names := v.Particular(&n); len(names) > 0 {
+		notes = append(notes, "violates "+names[0])
+		notes = append(notes, plainAll(names[1:], factLines-1)...)
 	}
 	for _, note := range notes {
 		out.Lines, whole = append(out.Lines, short(note)), append(whole, plain(note))
