@@ -87,7 +87,7 @@ func agree(t *testing.T, generate func(seed uint64) string, names ...string) {
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		text, printed := generate(seed), seed%3 == 0
 		m := load(t, text, printed)
-		want := check(t, m, result.Options{Workers: 1, MaxStates: 3000})
+		want := check(t, m, result.Options{Workers: 1, MaxStates: 1500})
 		if !want.Complete {
 			continue
 		}

@@ -8,7 +8,7 @@ import (
 
 // Registers returns a model of events over a few numbers, which is the same for the same seed.
 // Its predicates are nearly functions, its guards join and compare their values in many ways,
-// and its arithmetic may fail. Some of the models are infinite, so bound the search.
+// and its arithmetic may fail. Some of the models are large, so bound the search.
 func Registers(seed uint64) string {
 	g := &registers{generator: generator{Rand: rand.New(rand.NewPCG(seed, 0x4e6))}}
 	g.line("context {\n  id(1..2). step(1). step(-1). next(0, 2). next(2, 1). next(1, 0).")
@@ -61,7 +61,7 @@ func (g *registers) number() string { return g.pick(g.numbers...) }
 
 func (g *registers) term() string {
 	a, b := g.number(), g.number()
-	return g.pick(a, "("+a+" + 1) mod 3", "("+a+" + "+b+") mod 4", "("+a+" - 1) mod 3", "2 / "+a, "0", "2 - "+a, a+" + 1")
+	return g.pick(a, "("+a+" + 1) mod 3", "("+a+" + "+b+") mod 4", "("+a+" - 1) mod 3", "2 / "+a, "0", "2 - "+a, "("+a+" + 2) mod 7")
 }
 
 func (g *registers) event(i int) {
@@ -85,9 +85,6 @@ func (g *registers) event(i int) {
 			g.read(g.number() + g.pick(" < ", " != ", " >= ") + g.pick(g.number(), "1", "2"))
 		}
 		updated := strings.ReplaceAll(strings.Replace(old, value, g.term(), 1), "_", "b")
-		if strings.Contains(updated, "+ 1") {
-			g.literals = append(g.literals, value+" < 4")
-		}
 		effects = append(effects, g.pick("retract("+old+"); tell("+updated+")", "tell("+updated+"); retract("+old+")", "retract("+old+"); tell("+updated+")",
 			"set("+updated+")", g.pick("tell("+updated+")", "retract("+old+")", "retract(y(_, "+value+"))", "retract(z(_, a))", "tell(on)", "retract(on)",
 				"for y(J, W), W != "+value+" { set(y(J, 1 / W)) }", "for on { set(x(1)) }")))
