@@ -64,7 +64,7 @@ func (c *checker) checkCycles(p *result.Property, queries ...query) {
 
 // An endless handler is a cycle of its steps.
 func (c *checker) handlerCycles() (query, graph.Sets) {
-	q := newQuery(c.graph, func(a *graph.Arc) bool { return a.Label.Rule == core.Ehdr1 && !c.graph.Stable(a.To) })
+	q := newQuery(c.short, func(a *graph.Arc) bool { return a.Label.Rule == core.Ehdr1 && !c.graph.Stable(a.To) })
 	if c.endless == nil {
 		c.endless = c.graph.Pin(q.Hull(c.reached, q.Fairness))
 	}
@@ -80,7 +80,7 @@ func (c *checker) checkHandlers(p *result.Property) {
 // Starvation is a cycle with no step of the application, through a stable state in which it can step.
 func (c *checker) checkStarvation(p *result.Property) {
 	able := graph.Need{States: func(v int) bdd.Node { return c.offered(application, v) }}
-	c.checkCycles(p, c.assuming(c.graph, func(a *graph.Arc) bool { return a.Label.Rule != core.Eexpr }, able))
+	c.checkCycles(p, c.assuming(c.short, func(a *graph.Arc) bool { return a.Label.Rule != core.Eexpr }, able))
 }
 
 // A livelock is a cycle that restarts a case at some depth, and completes none at that depth or less.
@@ -96,7 +96,7 @@ func (c *checker) checkLivelock(p *result.Property) {
 	var queries []query
 	for _, d := range slices.Sorted(maps.Keys(depths)) {
 		restart := graph.Need{Moves: func(a *graph.Arc, _ *graph.Move) bool { return a.Label.Axiom == core.Brk4 && a.Label.Depth == d }}
-		queries = append(queries, c.assuming(c.graph, func(a *graph.Arc) bool { return !evidence.Completes(a.Label, d) }, restart))
+		queries = append(queries, c.assuming(c.short, func(a *graph.Arc) bool { return !evidence.Completes(a.Label, d) }, restart))
 	}
 	c.checkCycles(p, queries...)
 }

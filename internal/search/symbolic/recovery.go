@@ -6,6 +6,7 @@ import (
 
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 	"github.com/codacheck/coda/internal/search/symbolic/graph"
 	"github.com/codacheck/coda/internal/search/walk"
 )
@@ -21,6 +22,9 @@ func (c *checker) checkRecovery(p *result.Property) {
 		return
 	}
 	path := c.pathTo(lost)
+	if last := len(path.Hops) - 1; last >= 0 && path.Hops[last].Move.Begins != nil {
+		path.Hops = append(path.Hops[:last], c.harm(path.Hops[last], lost)...)
+	}
 	safe := max(0, len(path.Hops)-1)
 	t := c.trace(&graph.Path{Start: path.Start, Hops: path.Hops[:safe]})
 	before := len(t.Steps)
@@ -39,8 +43,25 @@ func (c *checker) checkRecovery(p *result.Property) {
 
 // unrecoverable returns the reachable states that cannot get home.
 func (c *checker) unrecoverable(home graph.Sets) graph.Sets {
-	if maps.Equal(home, c.reached.Map(c.ifStable)) && !c.MayEnd() {
-		return graph.Sets{} // every handler comes to rest, and so home
+	good, stable := home, c.reached.Map(c.ifStable)
+	if !maps.Equal(good, stable) {
+		good = c.short.Close(home, c.reached, graph.Backward).Map(c.ifStable)
 	}
-	return c.graph.Diff(c.reached, c.graph.Close(home, c.reached, graph.Backward))
+	if maps.Equal(good, stable) && !c.MayEnd() {
+		return graph.Sets{} // every handler comes to rest
+	}
+	handlers := c.graph.Filter(func(a *graph.Arc) bool { return !c.graph.Stable(a.From) })
+	return c.graph.Diff(c.reached, handlers.Close(good, c.reached, graph.Backward))
+}
+
+// harm returns the steps of a shortcut up to the first after which there is no way back: it may be a dispatch that had a choice.
+func (c *checker) harm(short graph.Hop, lost graph.Sets) []graph.Hop {
+	event := c.graph.Filter(func(a *graph.Arc) bool {
+		return !c.graph.Stable(a.From) || a.From == short.From.Vertex && slices.Contains(a.Moves, short.Move.Begins)
+	})
+	path := event.Path(short.From, lost, c.reached)
+	if path == nil {
+		bdd.Stop(graph.ErrLost)
+	}
+	return path.Hops
 }

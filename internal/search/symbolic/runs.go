@@ -16,7 +16,7 @@ func anyArc(*graph.Arc) bool { return true }
 // withSilence returns the graph in which a state may repeat if the application cannot step.
 func (c *checker) withSilence() *graph.Graph {
 	if c.runs == nil {
-		c.runs = c.graph.Filter(anyArc)
+		c.runs = c.short.Filter(anyArc)
 		silence := map[bdd.Node]*graph.Bundle{}
 		for v, p := range c.points {
 			if c.ifStable(v, p.stuck) == bdd.False {
@@ -54,7 +54,7 @@ func (c *checker) Refutes(f *core.Formula) (bool, error) { return c.refute(f) !=
 func (c *checker) Any(assuming bool) (bool, error) { return len(c.hull(assuming)) > 0, nil }
 
 func (c *checker) Stranded(assuming bool) (*result.Trace, error) {
-	live := func(assuming bool) graph.Sets { return c.graph.Close(c.hull(assuming), c.reached, graph.Backward) }
+	live := func(assuming bool) graph.Sets { return c.short.Close(c.hull(assuming), c.reached, graph.Backward) }
 	stranded := c.graph.Diff(c.reached.Map(c.ifStable), live(assuming))
 	if assuming && len(stranded) > 0 {
 		stranded = c.graph.And(stranded, live(false))

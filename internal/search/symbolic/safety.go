@@ -175,7 +175,7 @@ func (c *checker) mend(f *result.Finding, whole bool) {
 				bdd.Stop(errMendUnknown)
 			}
 		}}
-		waiting := c.graph.Filter(func(a *graph.Arc) bool { return a.Label.Rule != core.Eexpr })
+		waiting := c.short.Filter(func(a *graph.Arc) bool { return a.Label.Rule != core.Eexpr })
 		switch err := bdd.Catch(func() { closure.Run(waiting, c.graph.Single(at[0])) }); {
 		case err == nil && len(able(closure.Reached)) == 0:
 			f.Mend = result.Permanent
@@ -185,7 +185,11 @@ func (c *checker) mend(f *result.Finding, whole bool) {
 		}
 		most = c.m.Steps() + mendSteps
 	}
-	layers := c.graph.NewLayers(c.graph.Single(at[0]), nil, graph.Forward)
+	g := c.graph
+	if whole {
+		g = c.short
+	}
+	layers := g.NewLayers(c.graph.Single(at[0]), nil, graph.Forward)
 	defer layers.Release()
 	for events := 0; (whole || events <= mendLayers) && c.m.Steps() < most && layers.Grow(); events++ {
 		if path := layers.PathIn(events, able(layers.List[events])); path != nil {

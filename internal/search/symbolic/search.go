@@ -80,6 +80,16 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, t tuning
 
 // reach returns once s.reached is all the reachable states.
 func (s *search) reach() {
+	s.prepare()
+	for !s.attempt() {
+		s.widen()
+	}
+	s.verify()
+	s.shorten()
+}
+
+// prepare makes the first guess at an encoding.
+func (s *search) prepare() {
 	s.samples = sample(s.model, s.meter)
 	s.plan = encode.NewPlan(s.model, s.meter)
 	var contexts []datalog.Context
@@ -89,10 +99,6 @@ func (s *search) reach() {
 		}
 	}
 	s.plan.Observe(contexts)
-	for !s.attempt() {
-		s.widen()
-	}
-	s.verify()
 }
 
 // attempt reports whether a new encoding holds all the reachable states.

@@ -31,6 +31,10 @@ type space struct {
 	escapedAt  int // the work when an escape was first reached, or -1
 	reached    graph.Sets
 
+	// Once all is reached, short is the graph with shortcuts, and nearest has its layers.
+	short   *graph.Graph
+	nearest *graph.Layers
+
 	layers      *graph.Layers
 	layerSteps  int
 	wholeLayers int // how many of the first have no state missing
@@ -43,7 +47,7 @@ func newSpace(s *search) *space {
 	m := bdd.New(bdd.Limits{Spend: s.meter.add, Reserve: s.meter.reserve, Collect: s.tuning.collect})
 	sp := &space{model: s.model, meter: s.meter, coverage: s.coverage, m: m, code: s.plan.Encode(m),
 		vertices: map[*encode.Tree]int{}, parts: map[*graph.Move][]part{}, mostPoints: s.tuning.points, escapedAt: -1}
-	sp.graph = graph.New(m, sp.code.Bits, sp.code.Floor)
+	sp.graph = graph.New(m, sp.code.Bits, sp.code)
 	sp.graph.Expand = sp.expand
 	sp.encodeEvents()
 	starts, lost := sp.code.Starts()

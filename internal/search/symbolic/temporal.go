@@ -85,7 +85,7 @@ type product struct {
 
 func (t *tableau) product(g *graph.Graph) *product {
 	n := g.Len()
-	p := &product{Graph: graph.New(t.m, t.code.Bits+len(t.promises), t.code.Floor), tableau: t, states: graph.Sets{}}
+	p := &product{Graph: graph.New(t.m, t.code.Bits+len(t.promises), t.code), tableau: t, states: graph.Sets{}}
 	for v := range 2 * n {
 		p.AddVertex(v < n && g.Stable(v))
 	}

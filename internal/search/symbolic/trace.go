@@ -18,7 +18,7 @@ func (s *space) replayer() evidence.Replayer {
 
 // pathTo returns a path with the fewest events to some of the reachable states, once all are known.
 func (s *space) pathTo(target graph.Sets) *graph.Path {
-	path := s.layers.PathTo(target, s.reached)
+	path := s.nearest.PathTo(target, s.reached)
 	if path == nil {
 		bdd.Stop(graph.ErrLost)
 	}
@@ -58,6 +58,10 @@ func (s *space) legs(hops []graph.Hop) (legs []evidence.Leg) {
 
 // event finds out which instance a hop handles.
 func (s *space) event(h graph.Hop) *core.Label {
+	if first := h.Move.Begins; first != nil { // it has a handler, so all its firings are of one instance
+		f := s.parts[first][0].firing
+		return &core.Label{Rule: core.Eman, Event: f.Event.Instance(f.Theta)}
+	}
 	scope := s.m.Scope()
 	defer scope.Keep()
 	from := s.m.Single(h.From.Bits)
@@ -73,4 +77,10 @@ func (s *space) event(h graph.Hop) *core.Label {
 	}
 	bdd.Stop(evidence.ErrReplay)
 	return nil
+}
+
+// shorten prepares the graph for the passes that follow a complete search.
+func (s *space) shorten() {
+	s.short = s.graph.Shortened(func(v int) bool { return s.points[v].stuck != bdd.False })
+	s.nearest = s.short.NewLayers(s.starts, nil, graph.Forward)
 }

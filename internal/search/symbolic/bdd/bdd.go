@@ -67,7 +67,8 @@ type Manager struct {
 	collectAt int
 	stack     []Node
 	pinned    map[Node]int
-	systems   uint32 // numbers handed to saturation, for the cache
+	systems   map[string]*System
+	anchors   map[Relation]uint32
 }
 
 const (
@@ -78,7 +79,8 @@ const (
 
 // New returns a Manager that has only the constants.
 func New(limits Limits) *Manager {
-	m := &Manager{limits: limits, collectAt: limits.Collect, fuel: stepsAtOnce, used: 1, pinned: map[Node]int{}}
+	m := &Manager{limits: limits, collectAt: limits.Collect, fuel: stepsAtOnce, used: 1, pinned: map[Node]int{},
+		systems: map[string]*System{}, anchors: map[Relation]uint32{}}
 	m.vertices = []vertex{{level: terminal}}
 	m.resize(firstSize)
 	return m

@@ -2,6 +2,7 @@ package bdd
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 )
 
@@ -12,40 +13,119 @@ import (
 // one further up is tried. Closed sub-diagrams are few and regular, where the layers
 // of a breadth-first search are neither. Any fair order of applying the relations
 // gives the same least fixpoint, so the result does not depend on this one.
+//
+// A mode at the top that every guard reads would leave no relation local. But on the way
+// down its value is known, so the relations go on as their cofactors (Molnár and Majzik,
+// 2019). That is done only for a few hubs, since each may double the number of systems.
 
-// A System is a list of relations, ready for saturation in one direction.
+// A Layout says what the bits of a state are.
+type Layout interface {
+	// Floor returns the first of the bits that belong together with a bit.
+	Floor(bit int) int
+	Hub(bit int) bool
+}
+
+// A System is a list of relations, ready for saturation in one direction. Equal lists
+// and their equal tails are one System, and so share what the cache remembers.
 type System struct {
-	op     uint32
-	groups []group // from the top
-	number uint32  // that of the first group, in the cache
-}
-
-type group struct {
-	level     uint32
+	op        uint32
+	layout    Layout
+	number    uint32 // in the cache
+	level     uint32 // at which its own relations apply
 	relations []Relation
+	rest      *System // further down, or nil
+
+	top       uint32 // the first level that any relation reads, which may be a hub's
+	cofactors *[2]*System
 }
 
-// NewSystem groups relations by the bit that floor gives for their Top, which must
-// not be below it. It does not keep their diagrams from being collected.
-func (m *Manager) NewSystem(relations []Relation, backward bool, floor func(bit int) int) *System {
-	s := &System{op: opImage, number: m.systems}
+type anchored struct {
+	Relation
+	level uint32
+}
+
+// NewSystem returns nil if no relation changes anything. Their diagrams must stay pinned,
+// and all the systems of a manager must have the same layout.
+func (m *Manager) NewSystem(relations []Relation, backward bool, layout Layout) *System {
 	if backward {
-		s.op = opPreimage
+		return m.system(opPreimage, layout, relations)
 	}
-	relations = slices.DeleteFunc(slices.Clone(relations), func(r Relation) bool { return r.Writes == True || r.Pairs == False })
-	slices.SortStableFunc(relations, func(a, b Relation) int { return cmp.Compare(floor(m.Top(a)), floor(m.Top(b))) })
+	return m.system(opImage, layout, relations)
+}
+
+func (m *Manager) system(op uint32, layout Layout, relations []Relation) (s *System) {
+	var all []anchored
+	seen := map[Relation]bool{}
 	for _, r := range relations {
-		if level := uint32(2 * floor(m.Top(r))); len(s.groups) == 0 || s.groups[len(s.groups)-1].level != level {
-			s.groups = append(s.groups, group{level: level})
+		if m.Charge(4); r.Writes != True && r.Pairs != False && !seen[r] {
+			seen[r], all = true, append(all, anchored{r, m.anchor(r, layout)})
 		}
-		g := &s.groups[len(s.groups)-1]
-		g.relations = append(g.relations, r)
 	}
-	m.systems += uint32(len(s.groups))
-	if m.systems > operand {
-		Stop(ErrFull)
+	slices.SortStableFunc(all, func(a, b anchored) int { return cmp.Compare(a.level, b.level) })
+	for len(all) > 0 {
+		first := len(all) - 1
+		for first > 0 && all[first-1].level == all[first].level {
+			first--
+		}
+		s, all = m.intern(&System{op: op, layout: layout, level: all[first].level, top: terminal, rest: s}, all[first:]), all[:first]
 	}
 	return s
+}
+
+func (m *Manager) intern(s *System, own []anchored) *System {
+	key := binary.LittleEndian.AppendUint32(nil, s.op)
+	if s.rest != nil {
+		key, s.top = binary.LittleEndian.AppendUint32(key, s.rest.number), s.rest.top
+	}
+	for _, r := range own {
+		key = binary.LittleEndian.AppendUint64(key, uint64(r.Pairs)<<32|uint64(r.Writes))
+		s.relations, s.top = append(s.relations, r.Relation), min(s.top, m.level(r.Pairs))
+	}
+	if m.systems[string(key)] == nil {
+		s.number, m.systems[string(key)] = uint32(len(m.systems)), s
+	}
+	return m.systems[string(key)]
+}
+
+// anchor returns the level above which a relation only reads hubs.
+func (m *Manager) anchor(r Relation, layout Layout) uint32 {
+	if level, known := m.anchors[r]; known {
+		return level
+	}
+	first, seen := m.level(r.Writes), map[Node]bool{}
+	var descend func(n Node)
+	descend = func(n Node) {
+		switch v := m.vertices[n>>1]; {
+		case v.level >= first || seen[n>>1]:
+		case !layout.Hub(int(v.level / 2)):
+			first = v.level
+		default:
+			seen[n>>1] = true
+			descend(v.low)
+			descend(v.high)
+		}
+	}
+	descend(r.Pairs)
+	m.anchors[r] = uint32(2 * layout.Floor(int(first/2)))
+	return m.anchors[r]
+}
+
+// given returns the systems for the two values of a bit above all their relations' writes.
+func (m *Manager) given(s *System, level uint32) [2]*System {
+	if level < s.top {
+		return [2]*System{s, s}
+	}
+	if s.cofactors == nil {
+		var low, high []Relation
+		for at := s; at != nil; at = at.rest {
+			for _, r := range at.relations {
+				r0, r1 := m.cofactors(r.Pairs, level)
+				low, high = append(low, Relation{r0, r.Writes}), append(high, Relation{r1, r.Writes})
+			}
+		}
+		s.cofactors = &[2]*System{m.system(s.op, s.layout, low), m.system(s.op, s.layout, high)}
+	}
+	return *s.cofactors
 }
 
 // Saturate returns the states that paths inside within lead to from set, which
@@ -53,47 +133,45 @@ func (m *Manager) NewSystem(relations []Relation, backward bool, floor func(bit 
 // may use the Manager, but not hold on to a result without pinning it.
 func (m *Manager) Saturate(s *System, set, within Node, pause func()) Node {
 	scope := m.Scope()
-	result := saturation{m, s, pause}.close(set, within, 0)
+	result := m.close(s, set, within, pause)
 	scope.Keep(result)
 	return result
 }
 
-type saturation struct {
-	*Manager
-	*System
-	pause func()
-}
-
-// close applies the groups from the given one down. Its operands are held by its caller.
-func (s saturation) close(set, within Node, from int) Node {
-	if set == False || set == within || from == len(s.groups) {
+// close is Saturate for operands that its caller holds.
+func (m *Manager) close(s *System, set, within Node, pause func()) Node {
+	if set == False || set == within || s == nil {
 		return set
 	}
-	key := opSaturate | (s.number + uint32(from))
-	if e := s.entry(uint32(set), uint32(within), key); e.a == uint32(set) && e.b == uint32(within) && e.c == key {
+	key := opSaturate | s.number
+	if e := m.entry(uint32(set), uint32(within), key); e.a == uint32(set) && e.b == uint32(within) && e.c == key {
 		return e.result
 	}
-	s.step()
-	base, result := len(s.stack), set
-	if g, top := s.groups[from], min(s.level(set), s.level(within)); top < g.level {
-		s0, s1 := s.cofactors(set, top)
-		w0, w1 := s.cofactors(within, top)
-		low := s.hold(s.close(s0, w0, from))
-		result = s.make(top, low, s.close(s1, w1, from))
+	m.step()
+	base := len(m.stack)
+	var result Node
+	if top := min(m.level(set), m.level(within), s.top); top < s.level {
+		s0, s1 := m.cofactors(set, top)
+		w0, w1 := m.cofactors(within, top)
+		below := m.given(s, top)
+		low := m.hold(m.close(below[0], s0, w0, pause))
+		result = m.make(top, low, m.close(below[1], s1, w1, pause))
 	} else {
-		for before := False; result != before; {
-			result = s.close(result, within, from+1)
-			before = result
-			for _, r := range g.relations {
-				result = s.or(result, s.and(within, s.product(s.op, result, r.Pairs, r.Writes)))
-				s.stack = append(s.stack[:base], before, result)
-				s.collectIfDue()
+		// A union of closed sets is closed, so only what a relation adds needs closing.
+		result = m.hold(m.close(s.rest, set, within, pause))
+		for i, idle := 0, 0; idle < len(s.relations); i = (i + 1) % len(s.relations) {
+			r := s.relations[i]
+			image := m.hold(m.and(within, m.product(s.op, result, r.Pairs, r.Writes)))
+			if idle++; m.Meet(image, result.Not()) {
+				result, idle = m.or(result, m.close(s.rest, image, within, pause)), 0
 			}
-			s.pause()
+			m.stack = append(m.stack[:base], result)
+			m.collectIfDue()
+			pause()
 		}
 	}
-	s.stack = s.stack[:base]
-	*s.entry(uint32(set), uint32(within), key) = entry{uint32(set), uint32(within), key, result}
-	*s.entry(uint32(result), uint32(within), key) = entry{uint32(result), uint32(within), key, result}
+	m.stack = m.stack[:base]
+	*m.entry(uint32(set), uint32(within), key) = entry{uint32(set), uint32(within), key, result}
+	*m.entry(uint32(result), uint32(within), key) = entry{uint32(result), uint32(within), key, result}
 	return result
 }

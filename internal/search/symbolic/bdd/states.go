@@ -1,7 +1,6 @@
 package bdd
 
 import (
-	"iter"
 	"math/big"
 )
 
@@ -44,25 +43,6 @@ func (m *Manager) Has(set Node, state []bool) bool {
 		}
 	}
 	return set == True
-}
-
-// Support yields the bits on which a set depends, in no fixed order.
-func (m *Manager) Support(set Node) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		seen, levels := map[Node]bool{0: true}, map[uint32]bool{}
-		for stack := []Node{set}; len(stack) > 0; {
-			n := stack[len(stack)-1] >> 1
-			stack = stack[:len(stack)-1]
-			if seen[n] {
-				continue
-			}
-			v := m.vertices[n]
-			if !levels[v.level/2] && !yield(int(v.level/2)) {
-				return
-			}
-			seen[n], levels[v.level/2], stack = true, true, append(stack, v.low, v.high)
-		}
-	}
 }
 
 // A Counter counts states exactly. It shares work between sets, and so must not

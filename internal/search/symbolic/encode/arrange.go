@@ -42,7 +42,7 @@ type arranger struct {
 	supports map[*circuit][]support // by node
 }
 
-func (e *Encoding) arrange(fields int) []int {
+func (e *Encoding) arrange(fields int) (arranged, hubs []int) {
 	a := &arranger{e, order.New(fields, e.work.Charge), map[string]bool{}, map[*circuit][]support{}}
 	trails := map[*use]support{} // of the last step on the way that used any field
 	for _, u := range e.uses {
@@ -59,7 +59,8 @@ func (e *Encoding) arrange(fields int) []int {
 			a.nodes(e.ground(p.Goal.Exists(), nil))
 		}
 	}
-	return a.graph.Arrange()
+	arranged = a.graph.Arrange()
+	return arranged, a.graph.Hubs
 }
 
 // join counts each group once: a field with many values is in many steps that are all alike.

@@ -14,6 +14,7 @@ import (
 type field struct {
 	index        int // in the natural order
 	first, width int
+	hub          bool
 	facts        []*datalog.Fact
 	event        *core.Event
 }
@@ -30,7 +31,7 @@ type Encoding struct {
 	*Plan
 	m        *bdd.Manager
 	fields   []*field // from the top
-	floors   []int    // by bit
+	owners   []*field // by bit
 	byKey    map[datalog.Predicate]*index[*field]
 	places   map[*datalog.Fact]place
 	counters map[*core.Event]*field
@@ -70,10 +71,14 @@ func (p *Plan) Encode(m *bdd.Manager) *Encoding {
 	for i, f := range fields {
 		f.index = i
 	}
-	for _, i := range e.arrange(len(fields)) {
+	arranged, hubs := e.arrange(len(fields))
+	for _, i := range hubs {
+		fields[i].hub = true
+	}
+	for _, i := range arranged {
 		f := fields[i]
 		f.first, e.Bits, e.fields = e.Bits, e.Bits+f.width, append(e.fields, f)
-		e.floors = append(e.floors, slices.Repeat([]int{f.first}, f.width)...)
+		e.owners = append(e.owners, slices.Repeat([]*field{f}, f.width)...)
 	}
 	return e
 }
@@ -83,8 +88,11 @@ func (e *Encoding) Floor(bit int) int {
 	if bit >= e.Bits {
 		return e.Bits
 	}
-	return e.floors[bit]
+	return e.owners[bit].first
 }
+
+// Hub reports whether a bit belongs to a field that much of the model uses.
+func (e *Encoding) Hub(bit int) bool { return bit < e.Bits && e.owners[bit].hub }
 
 func (e *Encoding) is(f *field, code uint64) bdd.Node { return e.m.Number(f.first, f.width, code) }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // A counter would make prediction go on for ever, one value in each round. So each
@@ -91,12 +92,57 @@ type growth struct {
 	grew  bool
 	// runaway means that a computation was too long. It may well be one that no run has, so no other is tried.
 	runaway bool
-	left    map[column][]int // the rounds in which its span was left
+	left    map[column]leeway
 	lines   map[column]*index[*line]
 }
 
 func (c column) rest(f *datalog.Fact) tuple {
 	return slices.Delete(slices.Clone(f.Args()), c.index, c.index+1)
+}
+
+// mayReach reports whether prediction may give an argument a number.
+func (g *growth) mayReach(c column, n int64) bool {
+	s := c.spans[c.index]
+	if s.has(n) || g.written[n] || !s.some || 0 <= n && n < s.low { // counting down mostly ends at zero
+		return true
+	}
+	if g.left[c].round != g.round+1 {
+		if g.left[c].times == freeRounds || g.left[c].times > 0 && c.key.has(c.index) || !s.tame() {
+			return false
+		}
+		width := s.high - s.low + 1
+		g.left[c] = leeway{span{s.low - width, s.high + width, true}, g.round + 1, g.left[c].times + 1}
+	}
+	return g.left[c].has(n)
+}
+
+// A leeway is how far a span may grow in one round.
+type leeway struct {
+	span
+	round, times int
+}
+
+// written returns the numbers that stand in the model's facts and effects. There are only so many.
+func written(m *core.Model) map[int64]bool {
+	found := map[int64]bool{}
+	note := func(c datalog.Const) {
+		if n, ok := c.Int(); ok {
+			found[n] = true
+		}
+	}
+	for _, f := range m.Datalog.Facts(datalog.Context{}) {
+		for _, arg := range f.Args() {
+			note(arg)
+		}
+	}
+	for e := range effects(m) {
+		for _, arg := range e.Atom.Args {
+			if arg.Op == 0 && arg.Var == "" {
+				note(arg.Const)
+			}
+		}
+	}
+	return found
 }
 
 // admit adds a predicted fact, unless its numbers have run too far.
@@ -113,14 +159,8 @@ func (g *growth) admit(f *datalog.Fact) {
 		}
 		c := column{q, i}
 		numeric = append(numeric, c)
-		if q.spans[i].has(n) || slices.Contains(g.left[c], g.round) {
-			continue
-		}
-		// Counting down mostly ends at zero.
-		if down := 0 <= n && n < q.spans[i].low; !down && len(g.left[c]) == freeRounds {
+		if !g.mayReach(c, n) {
 			return
-		} else if !down {
-			g.left[c] = append(g.left[c], g.round)
 		}
 	}
 	g.grew = g.add(f)
@@ -161,7 +201,9 @@ func (g *growth) fill(c column, f *datalog.Fact) {
 		seen.low = min(limits.low, 0)
 	}
 	if n == seen.high {
-		seen.high = limits.high
+		for seen.high = limits.high; g.written[seen.high+stride]; {
+			seen.high += stride
+		}
 	}
 	args, reach := slices.Clone(f.Args()), max(leastFill, 2*count)
 	for i := -min(reach, (n-seen.low)/stride); i <= min(reach, (seen.high-n)/stride); i++ {

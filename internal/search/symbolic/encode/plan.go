@@ -44,6 +44,7 @@ type Plan struct {
 	known      map[*datalog.Fact]bool
 	ruled      map[datalog.Predicate]bool
 	replaced   map[datalog.Predicate]bool
+	written    map[int64]bool
 	circuits   map[*datalog.Goal]*index[*circuit]
 	guards     []*guard // by event, for the present keys
 	uses       []*use   // of the last round of prediction
@@ -52,7 +53,8 @@ type Plan struct {
 // NewPlan returns a plan that knows only the model's choices.
 func NewPlan(m *core.Model, work Work) *Plan {
 	p := &Plan{Trees: newTrees(m, work), model: m, work: work, predicates: map[datalog.Predicate]*predicate{},
-		known: map[*datalog.Fact]bool{}, ruled: map[datalog.Predicate]bool{}, replaced: replaced(m), circuits: map[*datalog.Goal]*index[*circuit]{}}
+		known: map[*datalog.Fact]bool{}, ruled: map[datalog.Predicate]bool{}, replaced: replaced(m), written: written(m),
+		circuits: map[*datalog.Goal]*index[*circuit]{}}
 	for _, rule := range m.Clauses {
 		p.ruled[rule.Head.Predicate()] = true
 	}

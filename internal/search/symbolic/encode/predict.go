@@ -26,7 +26,7 @@ type use struct {
 }
 
 func (p *Plan) predict() {
-	g := &growth{Plan: p, grew: true, left: map[column][]int{}, lines: map[column]*index[*line]{}}
+	g := &growth{Plan: p, grew: true, left: map[column]leeway{}, lines: map[column]*index[*line]{}}
 	for _, e := range p.model.Events {
 		for _, effect := range e.Effects {
 			p.predicate(effect.Atom.Predicate())

@@ -1,6 +1,7 @@
 package encode
 
 import (
+	"iter"
 	"math/bits"
 	"slices"
 
@@ -42,21 +43,11 @@ func (c columns) of(args []datalog.Const) (key tuple) {
 	return key
 }
 
-// replaced returns the predicates of which one fact may take the place of another. Others only pile up.
-func replaced(m *core.Model) map[datalog.Predicate]bool {
-	found := map[datalog.Predicate]bool{}
-	note := func(effects []core.Effect) {
-		for _, e := range effects {
-			found[e.Atom.Predicate()] = found[e.Atom.Predicate()] || e.Retract
-		}
-	}
-	for _, choice := range m.Choices {
-		for _, f := range choice.Facts {
-			found[f.Predicate()] = found[f.Predicate()] || !choice.Maybe
-		}
-	}
+// effects yields those of a model as they are written. A fact that is a value may be told or retracted.
+func effects(m *core.Model) iter.Seq[core.Effect] {
+	var all []core.Effect
 	for _, e := range m.Events {
-		note(e.Effects)
+		all = append(all, e.Effects...)
 	}
 	for _, body := range m.Bodies {
 		told := map[*core.Expr]bool{}
@@ -65,11 +56,25 @@ func replaced(m *core.Model) map[datalog.Predicate]bool {
 			case core.Tell:
 				told[e.Kids[0]] = true
 			case core.Fact:
-				note([]core.Effect{{Atom: e.Site.Atom, Retract: !told[e]}})
+				all = append(all, core.Effect{Atom: e.Site.Atom, Retract: !told[e]})
 			case core.Atomic:
-				note(e.Site.Effects)
+				all = append(all, e.Site.Effects...)
 			}
 		}
+	}
+	return slices.Values(all)
+}
+
+// replaced returns the predicates of which one fact may take the place of another. Others only pile up.
+func replaced(m *core.Model) map[datalog.Predicate]bool {
+	found := map[datalog.Predicate]bool{}
+	for _, choice := range m.Choices {
+		for _, f := range choice.Facts {
+			found[f.Predicate()] = found[f.Predicate()] || !choice.Maybe
+		}
+	}
+	for e := range effects(m) {
+		found[e.Atom.Predicate()] = found[e.Atom.Predicate()] || e.Retract
 	}
 	return found
 }

@@ -23,17 +23,13 @@ type Closure struct {
 	// Reached grows during the search. If that is stopped, it is safe until the next use of an older scope.
 	Reached Sets
 
-	g        *Graph
-	scope    *bdd.Scope
-	stable   *worklist
-	unstable *worklist
-	pending  Sets                 // at unstable vertices
-	sent     map[sending]bdd.Node // the states from which a move was last taken
-}
-
-type sending struct {
-	*Arc
-	*Move
+	g         *Graph
+	scope     *bdd.Scope
+	stable    *worklist
+	unstable  *worklist
+	pending   Sets              // at unstable vertices
+	sent      map[*Arc]bdd.Node // the states from which it was last taken
+	shortcuts *shortcuts
 }
 
 // Close returns the states that paths inside within lead to. A nil within is all states.
@@ -45,7 +41,7 @@ func (g *Graph) Close(from, within Sets, d Direction) Sets {
 
 // Run searches from the given states.
 func (c *Closure) Run(g *Graph, from Sets) {
-	c.g, c.scope, c.Reached, c.pending, c.sent = g, g.M.Scope(), Sets{}, Sets{}, map[sending]bdd.Node{}
+	c.g, c.scope, c.Reached, c.pending, c.sent = g, g.M.Scope(), Sets{}, Sets{}, map[*Arc]bdd.Node{}
 	c.stable, c.unstable = g.newWorklist(c.Direction), g.newWorklist(c.Direction)
 	for v, states := range from.All() {
 		c.add(v, states)
@@ -114,13 +110,19 @@ func (c *Closure) drain() {
 	}
 }
 
+// A vertex whose excursions still add states after so many rounds tries shortcuts.
+const plainRounds = 2
+
 func (c *Closure) visit(v int) {
 	g, d := c.g, c.Direction
-	for before := bdd.False; c.Reached[v] != before; {
-		before = c.Reached[v]
-		g.M.Pin(before)
+	var short []*Arc
+	for round, before := 0, bdd.False; c.Reached[v] != before; round++ {
+		before = g.M.Pin(c.Reached[v])
 		g.expand(v, before, d)
-		if loops := g.systems.of(g, v, d); loops != nil {
+		if g.Expand != nil && d == Forward && round >= plainRounds && (short == nil || c.shortcuts.arcs != g.arcs) {
+			short = c.shorten(v)
+		}
+		if loops := g.loops(slices.Concat(g.Arcs(v, d), short), d); loops != nil {
 			c.Reached[v] = g.M.Saturate(loops, before, c.bound(v), c.pause)
 			g.expand(v, c.Reached[v], d)
 		}
@@ -139,47 +141,21 @@ func (c *Closure) visit(v int) {
 	c.tidy()
 }
 
+// shorten returns shortcuts in a graph that is still growing. They may miss transitions, which the excursions do not.
+func (c *Closure) shorten(v int) []*Arc {
+	if c.shortcuts == nil || c.shortcuts.arcs != c.g.arcs {
+		c.shortcuts = c.g.newShortcuts(func(int) bool { return false })
+	}
+	short, _ := c.shortcuts.of(v)
+	return append([]*Arc{}, short...)
+}
+
 func (c *Closure) send(v int, a *Arc) {
 	to := a.end(c.Direction)
-	for _, move := range a.Moves {
-		if states := c.Reached[v]; c.sent[sending{a, move}] != states && c.bound(to) != bdd.False {
-			c.sent[sending{a, move}] = states
-			c.add(to, c.g.apply(move, states, c.Direction))
-			c.drain()
-			c.tidy()
-		}
+	if states := c.Reached[v]; c.sent[a] != states && c.bound(to) != bdd.False {
+		c.sent[a] = states
+		c.add(to, c.g.Along(a, states, c.Direction))
+		c.drain()
+		c.tidy()
 	}
-}
-
-// systems is a trie of lists of bundles. Vertices with the same loops share a
-// system, and so what the diagrams remember of saturating it.
-type systems struct {
-	longer map[*Bundle]*systems
-	made   [2]*bdd.System
-}
-
-func (s *systems) of(g *Graph, v int, d Direction) *bdd.System {
-	var loops []*Bundle
-	for _, a := range g.Arcs(v, d) {
-		if a.From != a.To {
-			continue
-		}
-		if s.longer == nil {
-			s.longer = map[*Bundle]*systems{}
-		}
-		if s.longer[a.Bundle] == nil {
-			s.longer[a.Bundle] = &systems{}
-		}
-		s, loops = s.longer[a.Bundle], append(loops, a.Bundle)
-	}
-	if s.made[d] == nil && loops != nil {
-		var relations []bdd.Relation
-		for _, b := range loops {
-			for _, move := range b.Moves {
-				relations = append(relations, move.Relation)
-			}
-		}
-		s.made[d] = g.M.NewSystem(relations, d == Backward, g.Floor)
-	}
-	return s.made[d]
 }

@@ -20,10 +20,9 @@ import (
 
 // A Graph may grow while it is searched forwards.
 type Graph struct {
-	M    *bdd.Manager
-	Bits int
-	// Floor gives the first of the bits that belong together with a bit.
-	Floor func(bit int) int
+	M      *bdd.Manager
+	Bits   int
+	Layout bdd.Layout
 	// Expand, if set, must add the arcs that leave a vertex in any of the states.
 	Expand func(v int, states bdd.Node)
 
@@ -31,7 +30,7 @@ type Graph struct {
 	arcs     int
 	ranked   int // how many arcs there were when the vertices were last ranked
 	ranks    int
-	systems  *systems
+	shared   *shared
 }
 
 type vertex struct {
@@ -57,28 +56,9 @@ type Arc struct {
 	Label *core.Label // for the caller
 }
 
-// A Bundle is a list of moves that many arcs may share. Its diagrams must be pinned.
-type Bundle struct{ Moves []*Move }
-
-// A Move is a relation that one actor takes.
-type Move struct {
-	bdd.Relation
-	Actor int
-}
-
-// NoActor is the Actor of a move to which no fairness applies.
-const NoActor = -1
-
-// Only returns the bundle of one relation, and pins that.
-func Only(m *bdd.Manager, r bdd.Relation, actor int) *Bundle {
-	m.Pin(r.Pairs)
-	m.Pin(r.Writes)
-	return &Bundle{[]*Move{{r, actor}}}
-}
-
 // New returns a graph without vertices.
-func New(m *bdd.Manager, bits int, floor func(int) int) *Graph {
-	return &Graph{M: m, Bits: bits, Floor: floor, systems: &systems{}}
+func New(m *bdd.Manager, bits int, layout bdd.Layout) *Graph {
+	return &Graph{M: m, Bits: bits, Layout: layout, shared: &shared{}}
 }
 
 // AddVertex returns a new vertex. A search closes the states of a stable one under
@@ -107,7 +87,7 @@ func (g *Graph) Arcs(v int, d Direction) []*Arc { return g.vertices[v].arcs[d] }
 
 // Filter returns a graph with the same vertices and some of the arcs. It does not grow.
 func (g *Graph) Filter(keep func(*Arc) bool) *Graph {
-	h := &Graph{M: g.M, Bits: g.Bits, Floor: g.Floor, systems: g.systems}
+	h := &Graph{M: g.M, Bits: g.Bits, Layout: g.Layout, shared: g.shared}
 	for v := range g.vertices {
 		h.AddVertex(g.Stable(v))
 	}
@@ -135,21 +115,21 @@ func (a *Arc) end(d Direction) int {
 	return a.To
 }
 
-func (g *Graph) apply(move *Move, states bdd.Node, d Direction) bdd.Node {
+func (g *Graph) apply(r bdd.Relation, states bdd.Node, d Direction) bdd.Node {
 	if d == Backward {
-		return g.M.Preimage(states, move.Relation)
+		return g.M.Preimage(states, r)
 	}
-	return g.M.Image(states, move.Relation)
+	return g.M.Image(states, r)
 }
 
 // Along returns the states that an arc leads to from the given ones.
 func (g *Graph) Along(a *Arc, states bdd.Node, d Direction) bdd.Node {
 	if len(a.Moves) == 1 {
-		return g.apply(a.Moves[0], states, d)
+		return g.apply(a.Moves[0].Relation, states, d)
 	}
 	scope, union := g.M.Scope(), bdd.False
-	for _, move := range a.Moves {
-		union = g.M.Or(union, g.apply(move, states, d))
+	for _, r := range a.joined(g.M) {
+		union = g.M.Or(union, g.apply(r, states, d))
 		scope.Keep(union)
 	}
 	return union

@@ -37,7 +37,7 @@ func (g *Graph) meeting(z Sets, need Need) Sets {
 		for _, a := range g.Arcs(v, Forward) {
 			for _, move := range a.Moves {
 				if need.Moves != nil && need.Moves(a, move) {
-					found = g.M.Or(found, g.apply(move, z[a.To], Backward))
+					found = g.M.Or(found, g.apply(move.Relation, z[a.To], Backward))
 				}
 			}
 		}
@@ -57,11 +57,9 @@ func (g *Graph) trim(z Sets, d Direction) Sets {
 		v := work.pop()
 		inner, dead := m.Scope(), z[v]
 		for _, a := range g.Arcs(v, d) {
-			for _, move := range a.Moves {
-				if dead != bdd.False {
-					dead = m.Diff(dead, g.apply(move, z[a.end(d)], back))
-					inner.Keep(dead)
-				}
+			if dead != bdd.False {
+				dead = m.Diff(dead, g.Along(a, z[a.end(d)], back))
+				inner.Keep(dead)
 			}
 		}
 		if dead != bdd.False {

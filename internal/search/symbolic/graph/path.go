@@ -125,7 +125,7 @@ func (g *Graph) hop(s State, into Sets, d Direction, fits func(*Arc, *Move) bool
 			if wanted == bdd.False || !fits(a, move) {
 				continue
 			}
-			if ends := g.M.And(g.apply(move, single, d), wanted); ends != bdd.False {
+			if ends := g.M.And(g.apply(move.Relation, single, d), wanted); ends != bdd.False {
 				end := State{a.end(d), g.M.Pick(ends, g.Bits)}
 				if d == Backward {
 					s, end = end, s
@@ -203,7 +203,7 @@ func (l *Layers) entry(layer int, states Sets) (s State, event Hop, found bool) 
 				if !a.Event || before == bdd.False {
 					break
 				}
-				if sources := g.M.And(g.apply(move, set, back), before); sources != bdd.False {
+				if sources := g.M.And(g.apply(move.Relation, set, back), before); sources != bdd.False {
 					event, found = g.hop(State{a.end(back), g.M.Pick(sources, g.Bits)}, Sets{v: set}, l.d, isEvent)
 					return event.end(l.d), event, found
 				}

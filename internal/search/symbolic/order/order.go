@@ -25,6 +25,8 @@ type Graph struct {
 	weights []map[int]int64
 	edges   [][]edge // the same, sorted
 	charge  func(steps int)
+	// Hubs are those that Arrange has found.
+	Hubs []int
 }
 
 type edge struct {
@@ -85,6 +87,7 @@ func (g *Graph) arrange(done, variables []int) []int {
 		for _, v := range part {
 			g.edges[v] = slices.DeleteFunc(g.edges[v], func(e edge) bool { return isHub(e.to) })
 		}
+		g.Hubs = append(g.Hubs, hubs...)
 		done = g.arrange(append(done, hubs...), part)
 	}
 	return done
