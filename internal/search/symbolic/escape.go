@@ -13,32 +13,34 @@ import (
 // An escape is the states of a point from which a transition is missing. Leaving
 // transitions out adds no run, so what is found all the same is real.
 type escape struct {
-	when, reached bdd.Node
-	event         bool
+	where   bdd.Node // and also in
+	when    bdd.Cover
+	reached bdd.Node // sets that meet both
+	event   bool
 	// The cause is one of these, or else that the point is one too many.
 	effects []encode.Escape
 	runaway *reduce.Runaway
 }
 
-func (s *space) mayEscape(v int, where bdd.Node, effects []encode.Escape, event bool) {
-	if len(effects) > 0 {
-		s.points[v].escapes = append(s.points[v].escapes, &escape{when: s.m.Pin(s.m.And(where, s.anyOf(effects))), event: event, effects: effects})
-	}
-}
+var everywhere = bdd.Cover{bdd.True}
 
-func (s *space) anyOf(effects []encode.Escape) bdd.Node {
+func (s *space) anyOf(effects []encode.Escape) bdd.Cover {
 	all := make([]bdd.Node, len(effects))
 	for i, x := range effects {
 		all[i] = x.When
 	}
-	return s.m.Union(all)
+	return s.m.Cover(all)
+}
+
+func (s *space) meets(x *escape, states bdd.Node) bool {
+	return s.m.MeetAny(s.m.And(states, x.where), x.when)
 }
 
 func (s *space) note(x *escape, states bdd.Node) {
-	if !s.m.Meet(states, x.when) {
+	if !s.meets(x, states) {
 		return
 	}
-	more := s.m.Pin(s.m.Or(x.reached, s.m.And(states, x.when)))
+	more := s.m.Pin(s.m.Or(x.reached, s.m.And(states, x.where)))
 	s.m.Unpin(x.reached)
 	if x.reached = more; s.escapedAt < 0 {
 		s.escapedAt = s.m.Steps()
@@ -48,7 +50,7 @@ func (s *space) note(x *escape, states bdd.Node) {
 // escapes reports whether an event, or else a step, is missing from any of the states.
 func (s *space) escapes(states graph.Sets, event bool) bool {
 	for v, set := range states.All() {
-		if slices.ContainsFunc(s.points[v].escapes, func(x *escape) bool { return x.event == event && s.m.Meet(set, x.when) }) {
+		if slices.ContainsFunc(s.points[v].escapes, func(x *escape) bool { return x.event == event && s.meets(x, set) }) {
 			return true
 		}
 	}

@@ -29,7 +29,7 @@ const application = 0
 type class struct {
 	groups    []*group
 	escapes   []encode.Escape
-	escaping  bdd.Node
+	escaping  bdd.Cover
 	overflows []bdd.Node
 }
 
@@ -98,12 +98,14 @@ func (s *space) encodeEvents() {
 			}
 			enabled, c.escapes, c.overflows = append(enabled, f.Enabled), append(c.escapes, f.Escapes...), append(c.overflows, f.Overflows...)
 		}
-		s.guards = append(s.guards, encoded.Guard)
-		s.anywhere = append(s.anywhere, trigger{m.Pin(m.Union(enabled)), func(int, bdd.Node) { s.coverage.Enabled[e] = true }})
+		s.guards = append(s.guards, encoded.Guard...)
+		for _, when := range m.Cover(enabled) {
+			s.anywhere = append(s.anywhere, trigger{when, func(int, bdd.Node) { s.coverage.Enabled[e] = true }})
+		}
 		s.mayOverflow(&s.anywhere, bdd.True, encoded.Overflows)
 	}
 	for _, c := range []*class{&s.interrupting, &s.idle} {
-		c.escaping = m.Pin(s.anyOf(c.escapes))
+		c.escaping = s.anyOf(c.escapes)
 		for _, g := range c.groups {
 			s.join(g)
 		}
@@ -138,7 +140,7 @@ func (s *space) offer(v int, c *class, where bdd.Node) {
 			if g.fault != nil {
 				to = s.model.Rules.Fail(to, *eman, g.fault).To
 			} else if after, runaway := s.code.Trees.Interrupt(to, g.first.Event, g.first.Theta); runaway != nil {
-				p.escapes = append(p.escapes, &escape{when: when, event: true, runaway: runaway})
+				p.escapes = append(p.escapes, &escape{where: when, when: everywhere, event: true, runaway: runaway})
 				return
 			} else {
 				to = after
@@ -146,8 +148,8 @@ func (s *space) offer(v int, c *class, where bdd.Node) {
 			s.graph.AddArc(&graph.Arc{From: v, To: s.vertex(to, 0), Bundle: s.bundle(g, where), Event: true, Label: eman})
 		})
 	}
-	if c.escaping != bdd.False {
-		p.escapes = append(p.escapes, &escape{when: s.m.Pin(s.m.And(where, c.escaping)), event: true, effects: c.escapes})
+	if len(c.escaping) > 0 {
+		p.escapes = append(p.escapes, &escape{where: where, when: c.escaping, event: true, effects: c.escapes})
 	}
 	s.mayOverflow(&p.triggers, where, c.overflows)
 }

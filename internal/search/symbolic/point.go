@@ -96,7 +96,7 @@ func (s *space) begin(v int, _ bdd.Node) {
 		s.offer(v, &s.interrupting, bdd.True)
 	}
 	if s.graph.Stable(v) && s.stepping > s.mostPoints || p.distance > s.mostPoints {
-		p.escapes = append(p.escapes, &escape{when: bdd.True})
+		p.escapes = append(p.escapes, &escape{where: bdd.True, when: everywhere})
 		return
 	}
 	s.unfold(v, p.Tree, bdd.True)
@@ -108,7 +108,7 @@ func (s *space) unfold(v int, n *encode.Tree, where bdd.Node) {
 	s.code.Trees.Learn(n)
 	switch {
 	case n.Runaway != nil:
-		p.escapes = append(p.escapes, &escape{when: where, runaway: n.Runaway})
+		p.escapes = append(p.escapes, &escape{where: where, when: everywhere, runaway: n.Runaway})
 	case n.Question != nil:
 		s.ask(v, n, where)
 	case n.Stuck != core.NotStuck:
@@ -134,7 +134,7 @@ func (s *space) ask(v int, n *encode.Tree, where bdd.Node) {
 	for i, solution := range answers.Solutions {
 		branch(answers.Holds[i], func() *encode.Tree { return n.Some(solution) })
 	}
-	branch(answers.Any.Not(), n.None)
+	branch(answers.Any().Not(), n.None)
 	s.mayOverflow(&s.points[v].triggers, where, answers.Overflows)
 }
 
@@ -170,7 +170,9 @@ func (s *space) step(v int, move *reduce.Move, where bdd.Node) {
 		failed := s.model.Rules.Fail(p.Control, move.Label, f.Fault)
 		add(&failed, part{Relation: f.Relation, domain: f.Domain})
 	}
-	s.mayEscape(v, bdd.True, change.Escapes, false)
+	if len(change.Escapes) > 0 {
+		p.escapes = append(p.escapes, &escape{where: bdd.True, when: s.anyOf(change.Escapes), effects: change.Escapes})
+	}
 	s.mayOverflow(&p.triggers, bdd.True, change.Overflows)
 }
 

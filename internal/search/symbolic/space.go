@@ -97,13 +97,13 @@ func (s *space) ifStable(v int, states bdd.Node) bdd.Node {
 func (s *space) holds(g *core.Goal, v int) bdd.Node {
 	p := s.points[v]
 	status := encode.Status{Finished: p.Control.Finished()}
-	holds := s.code.Ask(g.Exists(), nil, status, g.Pos).Any
+	holds := s.code.Ask(g.Exists(), nil, status, g.Pos).Any()
 	if !s.model.AsksDeadlock || !s.model.MayDeadlock(p.Control) {
 		return holds
 	}
 	status.Deadlock = true
 	dead := s.unguarded(p.stuck)
-	return s.m.Or(s.m.Diff(holds, dead), s.m.And(dead, s.code.Ask(g.Exists(), nil, status, g.Pos).Any))
+	return s.m.Or(s.m.Diff(holds, dead), s.m.And(dead, s.code.Ask(g.Exists(), nil, status, g.Pos).Any()))
 }
 
 // satisfying returns the stable ones of some states that satisfy a goal.

@@ -60,6 +60,7 @@ type Manager struct {
 	cache    []entry
 	free     uint32
 	used     int // vertices, live or not
+	giveUpAt int // in a Try, or else 0
 	steps    int // that Spend was told of
 	fuel     int // steps until the next call of Spend
 
@@ -119,6 +120,22 @@ func (m *Manager) refuel() {
 	if err := m.limits.Spend(steps); err != nil {
 		Stop(err)
 	}
+	if m.giveUpAt > 0 && m.steps > m.giveUpAt {
+		Stop(errTooLong)
+	}
+}
+
+var errTooLong = errors.New("the work was not worth so many steps")
+
+// Try does work that is worth only about so many steps, and reports whether they were enough.
+func (m *Manager) Try(steps int, work func()) bool {
+	outer := m.giveUpAt
+	m.giveUpAt = m.Steps() + steps
+	err := Catch(work)
+	if m.giveUpAt = outer; err != nil && !errors.Is(err, errTooLong) {
+		Stop(err)
+	}
+	return err == nil
 }
 
 // Charge counts the caller's own work, as so many steps. Like any operation, it may Stop.

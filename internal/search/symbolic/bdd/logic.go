@@ -1,5 +1,7 @@
 package bdd
 
+import "slices"
+
 // Bit returns the states in which a bit is set.
 func (m *Manager) Bit(i int) Node { return m.hold(m.make(uint32(2*i), False, True)) }
 
@@ -114,3 +116,34 @@ func (m *Manager) Meet(a, b Node) bool {
 
 // Exists returns n with the bits of a cube left open. A cube is a conjunction of Bits.
 func (m *Manager) Exists(n, cube Node) Node { return m.Image(n, Relation{True, cube}) }
+
+// Gather joins neighbours in a list for as long as that is cheap. The union of all
+// the guards of a model, say, may be far larger than they are between them.
+func Gather[T any](m *Manager, all []T, steps int, join func(a, b T) T) []T {
+	if len(all) < 2 {
+		return all
+	}
+	upper, lower := Gather(m, all[:len(all)/2], steps, join), Gather(m, all[len(all)/2:], steps, join)
+	var both T
+	if len(upper) == 1 && len(lower) == 1 && m.Try(steps, func() { both = join(upper[0], lower[0]) }) {
+		return []T{both}
+	}
+	return slices.Concat(upper, lower)
+}
+
+// A Cover is a set as the union of a few pinned diagrams.
+type Cover []Node
+
+// Cover returns the union of some sets.
+func (m *Manager) Cover(all []Node) Cover {
+	cover := slices.DeleteFunc(Gather(m, slices.Clone(all), 1<<12, m.Or), func(n Node) bool { return n == False })
+	for _, n := range cover {
+		m.Pin(n)
+	}
+	return cover
+}
+
+// MeetAny reports whether a set has a state in a cover.
+func (m *Manager) MeetAny(set Node, c Cover) bool {
+	return slices.ContainsFunc(c, func(n Node) bool { return m.Meet(set, n) })
+}

@@ -157,21 +157,44 @@ func (m *Manager) close(s *System, set, within Node, pause func()) Node {
 		low := m.hold(m.close(below[0], s0, w0, pause))
 		result = m.make(top, low, m.close(below[1], s1, w1, pause))
 	} else {
-		// A union of closed sets is closed, so only what a relation adds needs closing.
-		result = m.hold(m.close(s.rest, set, within, pause))
-		for i, idle := 0, 0; idle < len(s.relations); i = (i + 1) % len(s.relations) {
-			r := s.relations[i]
-			image := m.hold(m.and(within, m.product(s.op, result, r.Pairs, r.Writes)))
-			if idle++; m.Meet(image, result.Not()) {
-				result, idle = m.or(result, m.close(s.rest, image, within, pause)), 0
-			}
-			m.stack = append(m.stack[:base], result)
-			m.collectIfDue()
-			pause()
-		}
+		result = m.fire(s, set, within, pause)
 	}
 	m.stack = m.stack[:base]
 	*m.entry(uint32(set), uint32(within), key) = entry{uint32(set), uint32(within), key, result}
 	*m.entry(uint32(result), uint32(within), key) = entry{uint32(result), uint32(within), key, result}
 	return result
 }
+
+// fire closes a set at the level of a system's own relations. A union of closed sets is closed,
+// so only what a relation adds is closed further down, and only that is offered to the relations again.
+func (m *Manager) fire(s *System, set, within Node, pause func()) Node {
+	n, base := len(s.relations), len(m.stack)
+	set = m.close(s.rest, set, within, pause)
+	for range n + 1 { // what each relation has yet to be applied to, and the result
+		m.stack = append(m.stack, set)
+	}
+	for i, idle := 0, 0; idle < n; i = (i + 1) % n {
+		r := s.relations[i]
+		image := m.hold(m.and(within, m.product(s.op, m.stack[base+i], r.Pairs, r.Writes)))
+		m.stack[base+i] = False
+		if idle++; m.Meet(image, m.stack[base+n].Not()) {
+			image = m.close(s.rest, image, within, pause)
+			result := m.or(m.stack[base+n], image)
+			for k := range n {
+				if n > fewRelations {
+					m.stack[base+k] = result
+				} else {
+					m.stack[base+k] = m.or(m.stack[base+k], image)
+				}
+			}
+			m.stack[base+n], idle = result, 0
+		}
+		m.stack = m.stack[:base+n+1]
+		m.collectIfDue()
+		pause()
+	}
+	return m.stack[base+n]
+}
+
+// With more relations at one level, keeping a set for each costs more than it saves.
+const fewRelations = 4

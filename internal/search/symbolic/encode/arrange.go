@@ -42,8 +42,15 @@ type arranger struct {
 	supports map[*circuit][]support // by node
 }
 
-func (e *Encoding) arrange(fields int) (arranged, hubs []int) {
-	a := &arranger{e, order.New(fields, e.work.Charge), map[string]bool{}, map[*circuit][]support{}}
+func (e *Encoding) arrange(fields []*field) (arranged, hubs []int) {
+	ages := make([]int, len(fields))
+	for i, f := range fields {
+		ages[i] = len(e.known)
+		for _, fact := range f.facts {
+			ages[i] = min(ages[i], e.known[fact])
+		}
+	}
+	a := &arranger{e, order.New(ages, e.work.Charge), map[string]bool{}, map[*circuit][]support{}}
 	trails := map[*use]support{} // of the last step on the way that used any field
 	for _, u := range e.uses {
 		own := a.step(u)

@@ -112,7 +112,7 @@ func (e *Encoding) change(guard bdd.Node, b *block) *Change {
 			continue
 		}
 		for _, f := range e.changes(w) {
-			if !e.known[f] {
+			if e.known[f] == 0 {
 				escape(Escape{When: when, Fact: f})
 			}
 		}

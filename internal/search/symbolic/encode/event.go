@@ -28,7 +28,7 @@ func (f *Firing) Fits(theta []datalog.Const) bool {
 // An Event is the encoding of one. Its diagrams are pinned.
 type Event struct {
 	Firings   []*Firing
-	Guard     bdd.Node // where it has a solution, whatever the limit
+	Guard     bdd.Cover // where it has a solution, whatever the limit
 	Overflows []bdd.Node
 }
 
@@ -55,7 +55,7 @@ func (e *Encoding) Event(event *core.Event) *Event {
 			for _, where := range answers.Overflows {
 				encoded.Overflows = append(encoded.Overflows, m.Pin(m.And(holds, where)))
 			}
-			holds = m.And(holds, answers.Any)
+			holds = m.And(holds, answers.Any())
 		}
 		guards = append(guards, holds)
 		enabled := m.And(holds, below)
@@ -72,7 +72,7 @@ func (e *Encoding) Event(event *core.Event) *Event {
 		}
 		encoded.Firings = append(encoded.Firings, &Firing{event, f.theta(), m.Pin(enabled), c, fixed})
 	}
-	encoded.Guard = m.Pin(m.Union(guards))
+	encoded.Guard = m.Cover(guards)
 	return encoded
 }
 

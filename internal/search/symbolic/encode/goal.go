@@ -14,9 +14,19 @@ import (
 type Answers struct {
 	Solutions [][]datalog.Const
 	Holds     []bdd.Node // by solution
-	Any       bdd.Node
 	// Overflows has, for each literal that can, the states in which its arithmetic overflows.
 	Overflows []bdd.Node
+
+	m   *bdd.Manager
+	any *bdd.Node
+}
+
+// Any returns where there is a solution.
+func (a *Answers) Any() bdd.Node {
+	if a.any == nil {
+		a.any = new(a.m.Pin(a.m.Union(a.Holds)))
+	}
+	return *a.any
 }
 
 // Status gives values to the atoms that only properties may use.
@@ -80,14 +90,14 @@ func (e *Encoding) answer(q question) *Answers {
 			}
 		}
 	}
-	a := &Answers{Solutions: q.solutions, Holds: make([]bdd.Node, len(q.solutions))}
+	a := &Answers{m: m, Solutions: q.solutions, Holds: make([]bdd.Node, len(q.solutions))}
 	for i, w := range q.Outputs {
 		a.Holds[i] = m.Pin(wire(w))
 	}
 	for _, o := range q.Overflows {
 		a.Overflows = append(a.Overflows, m.Pin(wire(o.Where)))
 	}
-	a.Any, e.answers[q] = m.Pin(m.Union(a.Holds)), a
+	e.answers[q] = a
 	scope.Keep()
 	return a
 }

@@ -33,7 +33,7 @@ func (p *Plan) ground(g *datalog.Goal, inputs []datalog.Const) *circuit {
 	if p.model.AsksDeadlock {
 		lists[0] = append(lists[0], p.model.Datalog.Fact(core.Deadlock))
 	}
-	lists[0] = slices.DeleteFunc(lists[0], func(f *datalog.Fact) bool { return p.known[f] && slices.Contains(g.Reads(), f.Predicate()) })
+	lists[0] = slices.DeleteFunc(lists[0], func(f *datalog.Fact) bool { return p.known[f] > 0 && slices.Contains(g.Reads(), f.Predicate()) })
 	size := len(lists[0])
 	for _, id := range g.Reads() {
 		if q := p.predicates[id]; q != nil {

@@ -71,7 +71,7 @@ func (p *Plan) Encode(m *bdd.Manager) *Encoding {
 	for i, f := range fields {
 		f.index = i
 	}
-	arranged, hubs := e.arrange(len(fields))
+	arranged, hubs := e.arrange(fields)
 	for _, i := range hubs {
 		fields[i].hub = true
 	}

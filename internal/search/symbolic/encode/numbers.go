@@ -51,6 +51,13 @@ func (p *Plan) widen(f *datalog.Fact) {
 		}
 	}
 	p.add(f)
+	// Other counters are likely to follow, and each would cost a new start.
+	for _, c := range p.curbed {
+		if s := &c.spans[c.index]; !c.key.has(c.index) && s.tame() {
+			s.include(p.boundNear(s.high, false))
+		}
+	}
+	p.curbed = nil
 }
 
 // boundNear returns the largest const that is not far above n, since it is likely to be the bound.
@@ -147,7 +154,7 @@ func written(m *core.Model) map[int64]bool {
 
 // admit adds a predicted fact, unless its numbers have run too far.
 func (g *growth) admit(f *datalog.Fact) {
-	if g.known[f] {
+	if g.known[f] > 0 {
 		return
 	}
 	q := g.predicate(f.Predicate())
@@ -160,6 +167,9 @@ func (g *growth) admit(f *datalog.Fact) {
 		c := column{q, i}
 		numeric = append(numeric, c)
 		if !g.mayReach(c, n) {
+			if n > c.spans[i].high && !slices.Contains(g.curbed, c) {
+				g.curbed = append(g.curbed, c)
+			}
 			return
 		}
 	}

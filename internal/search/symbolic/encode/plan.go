@@ -41,19 +41,20 @@ type Plan struct {
 	model      *core.Model
 	work       Work
 	predicates map[datalog.Predicate]*predicate
-	known      map[*datalog.Fact]bool
+	known      map[*datalog.Fact]int // in which order they were found, from 1
 	ruled      map[datalog.Predicate]bool
 	replaced   map[datalog.Predicate]bool
 	written    map[int64]bool
 	circuits   map[*datalog.Goal]*index[*circuit]
 	guards     []*guard // by event, for the present keys
+	curbed     []column // in which prediction would have gone higher
 	uses       []*use   // of the last round of prediction
 }
 
 // NewPlan returns a plan that knows only the model's choices.
 func NewPlan(m *core.Model, work Work) *Plan {
 	p := &Plan{Trees: newTrees(m, work), model: m, work: work, predicates: map[datalog.Predicate]*predicate{},
-		known: map[*datalog.Fact]bool{}, ruled: map[datalog.Predicate]bool{}, replaced: replaced(m), written: written(m),
+		known: map[*datalog.Fact]int{}, ruled: map[datalog.Predicate]bool{}, replaced: replaced(m), written: written(m),
 		circuits: map[*datalog.Goal]*index[*circuit]{}}
 	for _, rule := range m.Clauses {
 		p.ruled[rule.Head.Predicate()] = true

@@ -154,14 +154,14 @@ func (p *Plan) rekey(q *predicate) {
 
 // add notes that a fact may change, and reports whether that is news.
 func (p *Plan) add(f *datalog.Fact) bool {
-	if p.known[f] {
+	if p.known[f] > 0 {
 		return false
 	}
 	q := p.predicate(f.Predicate())
 	if len(p.known) >= mostFacts {
 		bdd.Stop(&Error{What: "the predicate " + p.largest().String() + ": it has too many facts that change"})
 	}
-	p.known[f], q.facts = true, append(q.facts, f)
+	p.known[f], q.facts = len(p.known)+1, append(q.facts, f)
 	for i, arg := range f.Args() {
 		if n, ok := arg.Int(); ok {
 			q.spans[i].include(n)

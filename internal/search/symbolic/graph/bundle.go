@@ -44,22 +44,9 @@ func (b *Bundle) joined(m *bdd.Manager) []bdd.Relation {
 	slices.SortStableFunc(all, func(a, b bdd.Relation) int {
 		return cmp.Compare(m.Top(bdd.Guard(a.Writes)), m.Top(bdd.Guard(b.Writes)))
 	})
-	var join func(all []bdd.Relation) []bdd.Relation
-	join = func(all []bdd.Relation) []bdd.Relation {
-		if len(all) < 2 {
-			return all
-		}
-		upper, lower := join(all[:len(all)/2]), join(all[len(all)/2:])
-		if len(upper) == 1 && len(lower) == 1 && !m.Exceeds(upper[0].Pairs, largestJoin) && !m.Exceeds(lower[0].Pairs, largestJoin) {
-			if both := m.Either(upper[0], lower[0]); !m.Exceeds(both.Pairs, largestJoin) {
-				return []bdd.Relation{both}
-			}
-		}
-		return slices.Concat(upper, lower)
-	}
 	scope := m.Scope()
 	defer scope.Keep()
-	all = join(all)
+	all = bdd.Gather(m, all, joinSteps, m.Either)
 	for _, r := range all {
 		pin(m, r)
 	}

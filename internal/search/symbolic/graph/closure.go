@@ -27,6 +27,8 @@ type Closure struct {
 	scope     *bdd.Scope
 	stable    *worklist
 	unstable  *worklist
+	from      Sets
+	passed    Sets              // the vertices whose states were not kept
 	pending   Sets              // at unstable vertices
 	sent      map[*Arc]bdd.Node // the states from which it was last taken
 	shortcuts *shortcuts
@@ -42,6 +44,7 @@ func (g *Graph) Close(from, within Sets, d Direction) Sets {
 // Run searches from the given states.
 func (c *Closure) Run(g *Graph, from Sets) {
 	c.g, c.scope, c.Reached, c.pending, c.sent = g, g.M.Scope(), Sets{}, Sets{}, map[*Arc]bdd.Node{}
+	c.from, c.passed = from, Sets{}
 	c.stable, c.unstable = g.newWorklist(c.Direction), g.newWorklist(c.Direction)
 	for v, states := range from.All() {
 		c.add(v, states)
@@ -50,6 +53,7 @@ func (c *Closure) Run(g *Graph, from Sets) {
 	for !c.stable.empty() {
 		c.visit(c.stable.pop())
 	}
+	c.fillIn()
 	c.scope.Keep(slices.Collect(Roots(c.Reached))...)
 }
 
@@ -94,16 +98,45 @@ func (c *Closure) drain() {
 	g := c.g
 	for !c.unstable.empty() {
 		v := c.unstable.pop()
-		fresh := g.M.Diff(c.pending[v], c.Reached[v])
+		fresh := c.pending[v]
 		delete(c.pending, v)
-		if fresh == bdd.False {
+		// What has been seen matters only where paths meet, as they do on every cycle.
+		if len(g.Arcs(v, 1-c.Direction)) == 1 && c.from[v] == bdd.False {
+			c.passed[v] = bdd.True
+		} else if fresh = g.M.Diff(fresh, c.Reached[v]); fresh == bdd.False {
 			continue
+		} else {
+			c.Reached[v] = g.M.Or(c.Reached[v], fresh)
 		}
-		c.Reached[v] = g.M.Or(c.Reached[v], fresh)
 		g.expand(v, fresh, c.Direction)
 		for _, a := range g.Arcs(v, c.Direction) {
 			if c.bound(a.end(c.Direction)) != bdd.False {
 				c.add(a.end(c.Direction), g.Along(a, fresh, c.Direction))
+			}
+		}
+		c.tidy()
+	}
+}
+
+// fillIn finds the states that were not kept, from those before them.
+func (c *Closure) fillIn() {
+	g, d := c.g, c.Direction
+	for v := range c.passed.All() {
+		c.unstable.push(v)
+	}
+	for !c.unstable.empty() {
+		v := c.unstable.pop()
+		states := c.Reached[v]
+		for _, a := range g.Arcs(v, 1-d) {
+			states = g.M.Or(states, g.M.And(c.bound(v), g.Along(a, c.Reached[a.end(1-d)], d)))
+		}
+		if states == c.Reached[v] {
+			continue
+		}
+		c.Reached[v] = states
+		for _, a := range g.Arcs(v, d) {
+			if c.passed[a.end(d)] != bdd.False {
+				c.unstable.push(a.end(d))
 			}
 		}
 		c.tidy()

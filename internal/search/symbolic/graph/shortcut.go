@@ -13,7 +13,7 @@ import (
 
 const (
 	largestShortcut = 1 << 12 // in vertices of its diagram
-	largestJoin     = 1 << 15
+	joinSteps       = 1 << 16 // for one union or composition
 )
 
 // An exit is the ways from an unstable vertex to a stable one.
@@ -62,7 +62,7 @@ func (s *shortcuts) from(v int) (exits []exit, ok bool) {
 				i := slices.IndexFunc(exits, func(e exit) bool { return e.to == way.to })
 				if i < 0 {
 					exits = append(exits, way)
-				} else if exits[i].Relation = m.Either(exits[i].Relation, way.Relation); m.Exceeds(exits[i].Pairs, largestShortcut) {
+				} else if !s.combine(&exits[i], m.Either, way.Relation) {
 					return nil, false
 				}
 			}
@@ -83,12 +83,17 @@ func (s *shortcuts) after(move *Move, v int) (exits []exit, ok bool) {
 		return nil, false
 	}
 	for _, e := range rest {
-		if e.Relation = m.Then(move.Relation, e.Relation); m.Exceeds(e.Pairs, largestShortcut) {
+		if !s.combine(&e, m.Then, move.Relation) {
 			return nil, false
 		}
 		exits = append(exits, e)
 	}
 	return exits, true
+}
+
+// combine puts a relation before that of an exit, and reports whether the result is small.
+func (s *shortcuts) combine(e *exit, op func(a, b bdd.Relation) bdd.Relation, r bdd.Relation) bool {
+	return s.g.M.Try(joinSteps, func() { e.Relation = op(r, e.Relation) }) && !s.g.M.Exceeds(e.Pairs, largestShortcut)
 }
 
 // of returns the arcs that stand for the events of a stable vertex that have shortcuts, and the arcs that are left.
