@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -127,7 +129,9 @@ func (c contest[T]) stopped(e *entry[T]) error {
 	if e.err == nil {
 		return c.search(e.answer).Stopped
 	}
-	if _, limit := errors.AsType[*budget.Exceeded](e.err); limit || errors.Is(e.err, errBeaten) || errors.Is(e.err, context.Canceled) || errors.Is(e.err, context.DeadlineExceeded) {
+	_, limit := errors.AsType[*budget.Exceeded](e.err)
+	is := func(cause error) bool { return errors.Is(e.err, cause) }
+	if limit || slices.ContainsFunc([]error{errBeaten, core.ErrTooManyStarts, context.Canceled, context.DeadlineExceeded}, is) {
 		return e.err
 	}
 	return nil

@@ -42,7 +42,7 @@ var onSets = result.Options{Engine: result.Symbolic}
 
 // meaning is what the engines must agree on.
 func meaning(r *result.Report) []string {
-	lines := []string{fmt.Sprint("complete ", r.Complete, ", restarted ", len(r.Coverage.Restarted))}
+	lines := []string{fmt.Sprint("complete ", r.Complete, ", stops dead ", r.StopsDead, ", restarted ", len(r.Coverage.Restarted))}
 	if !r.Model.HasMain && !slices.ContainsFunc(r.Model.Events, func(e *core.Event) bool { return len(e.Handlers) > 0 }) {
 		lines = append(lines, fmt.Sprint(r.States, " states, ", r.Transitions, " transitions"))
 	}

@@ -418,7 +418,7 @@ func (p *projector) addEdges(n, to *value, d departure) {
 		solutions := must(e.Guard.Solve(p.meter.Context(), p.pick(d.From, rest).Context, nil))
 		theta := solutions[slices.IndexFunc(solutions, f.Fits)]
 		add(&core.Label{Rule: core.Eman, Event: e.Instance(theta)})
-		if rest = p.m.Diff(rest, p.code.Ask(guard.Exists(), pluck(theta, known), encode.Status{}, e.Pos).Any); rest == bdd.False {
+		if rest = p.m.Diff(rest, p.code.Ask(guard.Exists(), pluck(theta, known), encode.Status{}, e.Pos).Any()); rest == bdd.False {
 			return
 		}
 	}

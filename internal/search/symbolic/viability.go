@@ -138,7 +138,7 @@ func (s *space) blame(found *result.Viability) {
 	}
 	scope := s.m.Scope()
 	for _, l := range labels {
-		holds := s.code.Ask(l.Rechecked().Exists(), l.Values, encode.Status{}, l.Goal.Pos).Any
+		holds := s.code.Ask(l.Rechecked().Exists(), l.Values, encode.Status{}, l.Goal.Pos).Any()
 		broken := s.reached.Map(func(v int, states bdd.Node) bdd.Node { return s.m.Diff(states, s.ifStable(v, holds)) })
 		for v, states := range s.graph.Close(restarts[keyOf(l)], broken, graph.Backward).All() {
 			for _, a := range s.graph.Arcs(v, graph.Backward) {
