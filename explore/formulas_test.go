@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/symbolic"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
@@ -43,15 +45,38 @@ func TestFormulasWithManyPremises(t *testing.T) {
 	}
 }
 
+// The model has 21 states, and the automaton 2²⁰ nodes.
+var exponential = premises(20, "eventually {req(#)} -> eventually {req(#), dev(1)}", "always eventually {dev(1)} and eventually {not dev(2)}")
+
 func TestACutOffNamesTheFormulaThatCausedIt(t *testing.T) {
-	model := premises(30, "eventually {req(#)} -> eventually {req(#), dev(1)}", "eventually {dev(0)}")
-	ctx, cancel := context.WithTimeout(t.Context(), time.Second) // the model has 31 states, and the automaton 2³⁰ nodes
-	defer cancel()
-	report, err := explore.Check(ctx, modeltest.Load(t, model, semantics.Options{}), explore.Options{})
-	if err != nil {
-		t.Fatal(err)
+	m := core.Open(*modeltest.Load(t, exponential, semantics.Options{}))
+	for name, check := range map[string]func(context.Context, *result.Report, result.Options, func(int64) error) error{
+		result.Explicit: explicit.Check, result.Symbolic: symbolic.Check,
+	} {
+		// With too little work the model's own states are not done, and with too much the formula is.
+		for limit, named := int64(10e6), false; !named; limit += limit / 2 {
+			r := &result.Report{Search: result.Search{Model: m}}
+			for _, name := range core.BuiltIn() {
+				r.Properties = append(r.Properties, &result.Property{Name: name, Verdict: result.Skipped})
+			}
+			r.Properties = append(r.Properties, &result.Property{Name: "p", Declared: m.Properties[0], Verdict: result.Unknown})
+			left := limit
+			err := check(t.Context(), r, result.Options{}, func(work int64) error {
+				if left -= work; left < 0 {
+					return &budget.Exceeded{Limit: "the test's work"}
+				}
+				return nil
+			})
+			if err != nil || !r.Undecided() || limit > 2e9 {
+				t.Fatalf("%s engine: no cut-off has named the formula (%v)", name, err)
+			}
+			named = r.Growth.Kind == result.Automaton && r.Growth.Name == "p"
+		}
 	}
-	if r := core.Open(*report); r.Property("p").Verdict != result.Unknown || !strings.Contains(report.Growth(), "the formula of p at") {
-		t.Errorf("%s, and what grows is %q", r.Property("p").Verdict, report.Growth())
+}
+
+func TestALargeAutomatonLeavesTimeForTheOtherEngine(t *testing.T) {
+	if got := violated(checkText(t, exponential, explore.Options{})); got != "p" {
+		t.Errorf("violated: %q", got)
 	}
 }

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"context"
+	"hash/maphash"
 	"regexp"
 	"slices"
 	"strconv"
@@ -11,7 +12,6 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 )
 
@@ -141,11 +141,11 @@ func (t *tableParser) checkRepeats(rows []row) {
 	if len(t.errors) > 0 {
 		return
 	}
-	first := make(map[uint64]int, len(rows))
+	first, seed := make(map[uint64]int, len(rows)), maphash.MakeSeed()
 	for i, values := range t.Rows {
 		var hash uint64
 		for _, c := range values {
-			hash = core.Mix(hash, c.Hash())
+			hash = maphash.Comparable(seed, [2]uint64{hash, c.Hash()})
 		}
 		at, seen := first[hash]
 		if !seen || !slices.Equal(t.Rows[at], values) {

@@ -29,7 +29,10 @@ func Growth(g result.Growth) string {
 		if g.Name != "" {
 			name = fmt.Sprintf("the formula of %s at %s", g.Name, place)
 		}
-		return fmt.Sprintf("the automaton for %s (%s nodes so far); try to split it, or to state premises with `assume`", name, count)
+		if g.Count > 0 {
+			name += " (" + count.String() + " nodes so far)"
+		}
+		return "the automaton for " + name + "; try to split it, or to state premises with `assume`"
 	}
 	return ""
 }

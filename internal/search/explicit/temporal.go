@@ -55,6 +55,7 @@ func (e *largeAutomaton) growth(m *core.Model) result.Growth {
 // the automaton accepts, and the state of each of the query's nodes.
 func (s *search) violations(n int, a *ltl.Automaton) (*cycle.Query, func(uint32) uint32, error) {
 	p := &product{search: s, automaton: a, sparse: map[pair]uint32{}}
+	a.Spend = s.meter.charge
 	if err := p.spell(n); err != nil {
 		return nil, nil, err
 	}

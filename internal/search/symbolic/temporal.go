@@ -10,12 +10,32 @@ import (
 func (c *checker) checkFormula(p *result.Property) {
 	for _, f := range p.Declared.Formulas() {
 		scope := c.m.Scope()
-		if run := c.refute(f); run != nil {
+		before := c.growth
+		if temporalParts(f) > manyParts { // a cut-off does not come back here, and so leaves this
+			c.growth = result.Growth{Kind: result.Automaton, Name: p.Name, Pos: p.Declared.Pos}
+		}
+		run := c.refute(f)
+		if c.growth = before; run != nil {
 			c.found(p, &result.Finding{Trace: *run(), Pos: p.Declared.Pos})
 			return
 		}
 		scope.Keep()
 	}
+}
+
+// Each temporal part of a formula may double its tableau. With more than these, a cut-off is blamed on it.
+const manyParts = 8
+
+func temporalParts(f *core.Formula) int {
+	if f == nil {
+		return 0
+	}
+	n := temporalParts(f.Left) + temporalParts(f.Right)
+	switch f.Op {
+	case core.LTLAlways, core.LTLEventually, core.LTLLeadsTo, core.LTLUntil:
+		n++
+	}
+	return n
 }
 
 // refute returns nil if no fair run breaks a formula, and else a function that finds one.
