@@ -73,7 +73,7 @@ func (g *Graph) To(id int64) graph.Nodes {
 	if g.Node(id) == nil {
 		return graph.Empty
 	}
-	return nodes(core.Open(*g).Predecessors()[id])
+	return nodes(core.Open(*g).Predecessors().Into(int(id)))
 }
 
 // nodes returns each of the sorted ids once.

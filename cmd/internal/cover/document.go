@@ -14,25 +14,6 @@ import (
 	"github.com/codacheck/coda/internal/present/story"
 )
 
-// Shown returns a step as a test lists it, unless an implementation could not show it.
-func Shown(s *core.Step) (document.TestStep, bool) {
-	if s.Pure() {
-		return document.TestStep{}, false
-	}
-	b := story.Describe(s)
-	step := document.TestStep{Kind: string(b.Kind), Actor: string(b.Actor), Place: document.PlaceOf(s.Pos), Told: b.Told, Retracted: b.Retracted}
-	switch b.Kind {
-	case story.Event:
-		step.Event = s.Event.String()
-	case story.Choose, story.Restart, story.Complete:
-		step.Goal = s.GoalText()
-	case story.Change:
-	default:
-		return step, false
-	}
-	return step, true
-}
-
 // Document returns the suite as JSON has it.
 func (s *Suite) Document() document.Tests {
 	doc := document.Tests{Head: document.HeadOf("tests", s.Model), Complete: s.Stopped == nil, Tests: []document.Test{}, Uncovered: s.uncovered()}
@@ -51,7 +32,7 @@ func (s *Suite) Document() document.Tests {
 			test.Covers = append(test.Covers, names[target])
 		}
 		for i := range t.Steps {
-			if step, ok := Shown(&t.Steps[i]); ok {
+			if step, ok := document.TestStepOf(&t.Steps[i]); ok {
 				test.Steps = append(test.Steps, step)
 			}
 		}

@@ -80,20 +80,16 @@ func (a awaited) need(m *core.Model, goal []datalog.Literal, holds bool) {
 
 // flipsOf returns what some expressions, or the functions that they name, may tell and retract.
 func flipsOf(bodies []*core.Expr) map[flip]bool {
-	flips, seen, used := map[flip]bool{}, map[*core.Expr]bool{}, map[*core.Expr]bool{}
-	for todo := bodies[:len(bodies):len(bodies)]; len(todo) > 0; todo = todo[1:] {
-		for e := range todo[0].Walk {
-			switch {
-			case (e.Kind == core.Tell || e.Kind == core.Retract) && e.Operand().Kind == core.Fact:
-				flips[flip{e.Operand().Site.Atom.Predicate(), e.Kind == core.Retract}], used[e.Operand()] = true, true
-			case e.Kind == core.Fact && !used[e]: // a value, which may be put to either use
-				flips[flip{e.Site.Atom.Predicate(), false}], flips[flip{e.Site.Atom.Predicate(), true}] = true, true
-			case e.Kind == core.Atomic:
-				for _, effect := range e.Site.Effects {
-					flips[flip{effect.Atom.Predicate(), effect.Retract}] = true
-				}
-			case e.Kind == core.Global && !seen[e.Site.Def]:
-				seen[e.Site.Def], todo = true, append(todo, e.Site.Def)
+	flips, used := map[flip]bool{}, map[*core.Expr]bool{}
+	for e := range core.WalkCalled(bodies...) {
+		switch {
+		case (e.Kind == core.Tell || e.Kind == core.Retract) && e.Operand().Kind == core.Fact:
+			flips[flip{e.Operand().Site.Atom.Predicate(), e.Kind == core.Retract}], used[e.Operand()] = true, true
+		case e.Kind == core.Fact && !used[e]: // a value, which may be put to either use
+			flips[flip{e.Site.Atom.Predicate(), false}], flips[flip{e.Site.Atom.Predicate(), true}] = true, true
+		case e.Kind == core.Atomic:
+			for _, effect := range e.Site.Effects {
+				flips[flip{effect.Atom.Predicate(), effect.Retract}] = true
 			}
 		}
 	}

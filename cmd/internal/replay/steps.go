@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/codacheck/coda/cmd/internal/cover"
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -139,7 +138,7 @@ func testEntries(ctx context.Context, m *core.Model, test document.Test, watched
 		program: programSteps(ctx),
 		offers:  func(s *core.State) ([]walk.Transition, error) { return walk.All(ctx, s) },
 		words: func(s *core.Step) string {
-			if step, shown := cover.Shown(s); shown {
+			if step, shown := document.TestStepOf(s); shown {
 				return testWords(step)
 			}
 			return ""

@@ -56,20 +56,29 @@ func (e *Expr) Bindings() iter.Seq[*Expr] {
 	}
 }
 
+// WalkCalled yields all that is written in some expressions, and in the top-level functions that they name, each function once.
+func WalkCalled(bodies ...*Expr) iter.Seq[*Expr] {
+	return func(yield func(*Expr) bool) {
+		seen := map[*Expr]bool{}
+		for todo := slices.Clone(bodies); len(todo) > 0; todo = todo[1:] {
+			for e := range todo[0].Walk {
+				if !yield(e) {
+					return
+				}
+				if e.Kind == Global && !seen[e.Site.Def] {
+					seen[e.Site.Def], todo = true, append(todo, e.Site.Def)
+				}
+			}
+		}
+	}
+}
+
 // HandlersUse reports whether a handler of the event, or a function that it names, has one of the forms.
 func (e *Event) HandlersUse(kinds ...Kind) bool {
-	var todo []*Expr
 	for _, h := range e.Handlers {
-		todo = append(todo, h.Body)
-	}
-	seen := map[*Expr]bool{}
-	for i := 0; i < len(todo); i++ {
-		for part := range todo[i].Walk {
+		for part := range WalkCalled(h.Body) {
 			if slices.Contains(kinds, part.Kind) {
 				return true
-			}
-			if part.Kind == Global && !seen[part.Site.Def] {
-				seen[part.Site.Def], todo = true, append(todo, part.Site.Def)
 			}
 		}
 	}

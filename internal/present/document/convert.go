@@ -64,6 +64,25 @@ func StepOf(s *core.Step) Step {
 	return doc
 }
 
+// TestStepOf returns a step as a test lists it, unless an implementation could not show it.
+func TestStepOf(s *core.Step) (TestStep, bool) {
+	if s.Pure() {
+		return TestStep{}, false
+	}
+	b := story.Describe(s)
+	step := TestStep{Kind: string(b.Kind), Actor: string(b.Actor), Place: PlaceOf(s.Pos), Told: b.Told, Retracted: b.Retracted}
+	switch b.Kind {
+	case story.Event:
+		step.Event = s.Event.String()
+	case story.Choose, story.Restart, story.Complete:
+		step.Goal = s.GoalText()
+	case story.Change:
+	default:
+		return step, false
+	}
+	return step, true
+}
+
 // ReasonsOf returns an explanation as Reasons.
 func ReasonsOf(reasons []result.Reason) (docs []Reason) {
 	for _, r := range reasons {

@@ -96,6 +96,7 @@ func factsView(s result.Search, variable projection.Variable) (*View, *table) {
 		v.Everywhere = slices.DeleteFunc(slices.Clone(variable.Nodes[0].Violates), func(name string) bool {
 			return slices.ContainsFunc(variable.Nodes, func(n projection.Node) bool { return !slices.Contains(n.Violates, name) })
 		})
+		v.uneven = slices.ContainsFunc(variable.Nodes, func(n projection.Node) bool { return len(n.Violates) > len(v.Everywhere) })
 	}
 	t, owners := &table{out: make([][]Edge, len(variable.Nodes))}, functionsOf(s.Model)
 	for id, n := range variable.Nodes {

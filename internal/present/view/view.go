@@ -54,8 +54,9 @@ type View struct {
 	// Search says how far the search went. Its Stopped is nil if the only cut was asked for.
 	Search result.Search
 
-	sheet sheet
-	shown *walk.Queue[struct{}] // the sheet's id of each node; nil if they are the same
+	uneven bool // some node violates more than Everywhere, and only those are marked
+	sheet  sheet
+	shown  *walk.Queue[struct{}] // the sheet's id of each node; nil if they are the same
 }
 
 // A Node is a state or a group of states.
@@ -120,7 +121,7 @@ func (v *View) sheetID(id int) int {
 func (v *View) Node(id int) Node {
 	n := v.sheet.node(v.sheetID(id))
 	n.ID = id
-	if n.Violates != nil {
+	if n.Violates != nil && (!v.uneven || len(v.Particular(&n)) > 0) {
 		n.Marks |= result.Violating
 	}
 	if v.shown != nil && v.Cut {

@@ -10,6 +10,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Graph is a finished search with all its edges and marks.
@@ -21,7 +22,7 @@ type Graph struct {
 
 	mu sync.Mutex // guards the search's worker
 	// Predecessors lists the sources of the edges into each state. Its first call goes through the whole graph.
-	Predecessors func() [][]uint32
+	Predecessors func() *walk.Reversed[uint32]
 }
 
 func (g *Graph) arcs(id int64) []cycle.Arc {
@@ -86,13 +87,16 @@ func (g *Graph) Out(id int64) iter.Seq[result.Line] {
 	}
 }
 
-func (g *Graph) predecessors() [][]uint32 {
-	sources := make([][]uint32, g.Len())
-	for id := range int64(g.Len()) {
-		for line := range g.Out(id) {
-			sources[line.To] = append(sources[line.To], uint32(id))
+func (g *Graph) predecessors() *walk.Reversed[uint32] {
+	sources, _ := walk.Reverse(context.Background(), g.Len(), func(yield func(int, uint32) bool) { // only a context can stop it
+		for id := range int64(g.Len()) {
+			for line := range g.Out(id) {
+				if !yield(int(line.To), uint32(id)) {
+					return
+				}
+			}
 		}
-	}
+	})
 	return sources
 }
 
