@@ -77,23 +77,24 @@ func Find(ctx context.Context, model *semantics.Model, opts explore.Options) (*S
 	ctx, cancel := budget.Watch(ctx, opts.MaxMemory)
 	defer cancel()
 	opts.Literal = false
-	few, consulted, most := sample(m), false, opts.MaxStates
+	few, consulted := sample(m), false
 	if few != nil {
 		narrowed := *m
 		narrowed.Rules, model = few, new(core.Seal[semantics.Model](&narrowed))
 	}
-	sizes := rounds(most)
+	sizes := rounds(opts.MaxStates)
 	for i := 0; i < len(sizes); i++ {
-		opts.MaxStates = sizes[i]
-		whole, err := f.round(ctx, model, opts)
+		bounded := opts
+		bounded.MaxStates, bounded.Engine = sizes[i], result.Explicit
+		whole, err := f.round(ctx, model, bounded)
 		if err != nil && result.StatusOf(nil, err, false) == result.Broken {
 			return nil, err
 		}
 		if whole && few != nil {
 			f.Stopped = &budget.Exceeded{Limit: story.Count(len(few.starts), "start")}
 		}
-		if !consulted && most == 0 && f.Stopped != nil && (whole || sizes[i] > smallRound) && slices.ContainsFunc(f.Targets, f.open) {
-			opts.MaxStates, consulted = 0, true
+		if !consulted && opts.MaxStates == 0 && f.Stopped != nil && (whole || sizes[i] > smallRound) && slices.ContainsFunc(f.Targets, f.open) {
+			consulted = true
 			for _, witness := range f.consult(ctx, result.Options(opts)) {
 				if err = cmp.Or(err, f.extend(ctx, witness)); few != nil {
 					few.add(witness.Start)

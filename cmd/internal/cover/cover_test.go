@@ -131,3 +131,22 @@ func TestAnInfiniteModelIsSearchedOnlyUntilAllIsCovered(t *testing.T) {
 		t.Errorf("got %d tests, and %v", len(suite.Tests), suite.Stopped)
 	}
 }
+
+func TestStartsAreNotGoneThrough(t *testing.T) {
+	model := modeltest.Load(t, `
+		context { maybe bit(1..60). all <- not (X in 1..60, not bit(X)). }
+		event jackpot when all { tell(won) }
+		event absurd when bit(1), not bit(1)
+		main = wait(won); adapt { <- bit(7). 1 }`, semantics.Options{})
+	suite, err := cover.Find(t.Context(), model, explore.Options{Engine: "symbolic"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var left []string
+	for _, target := range suite.Document().Uncovered {
+		left = append(left, target.Name+": "+target.Why)
+	}
+	if want := []string{"bit(7): no run restarts the case", "absurd: no run handles it"}; suite.Stopped != nil || !slices.Equal(left, want) {
+		t.Errorf("got %q, stopped by %v", left, suite.Stopped)
+	}
+}

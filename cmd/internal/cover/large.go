@@ -30,6 +30,8 @@ type sampled struct {
 
 func (r *sampled) Initial() iter.Seq[*core.State] { return slices.Values(r.starts) }
 
+func (r *sampled) Enumerable() error { return nil }
+
 // sample returns rules with the first start and a few others, or nil if the model has few anyway.
 func sample(m *core.Model) *sampled {
 	const others = 7

@@ -4,7 +4,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/codacheck/coda/cmd/internal/repair"
 	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/semantics"
 )
 
 // offered returns the model as each repair of a property's first finding leaves it.
@@ -72,5 +75,15 @@ event ring when timer, n(N), N < 2 { retract(timer); set(n(N + 1)) } never p: n(
 		{"a starting fact", "p", `context { maybe go. } event e limit 1 { retract(go) } main = wait(go); tell(bad) recover to true never p: bad`, []string{"!context { }", "!go <- false"}},
 	} {
 		t.Run(c.name, func(t *testing.T) { wantParts(t, offered(t, c.model, c.property), c.parts) })
+	}
+}
+
+func TestRepairsAreCheckedByTheEngineThatDecided(t *testing.T) {
+	const model = `context { maybe bit(1..60). free. } event take when free, not mine { retract(free) }
+main = if holds(free, bit(9)) then tell(mine) never p: mine, not free`
+	report := check(t, model, explore.Options{Engine: result.Symbolic})
+	repair.Suggest(t.Context(), report, semantics.Options{}, explore.Options{})
+	if f := report.Property("p").Findings[0]; len(f.Repairs) == 0 || !strings.Contains(f.Repairs[0].Summary, "atomic") {
+		t.Errorf("got %v and %q", f.Repairs, f.NoRepair)
 	}
 }

@@ -61,6 +61,12 @@ func (r *logReader) survey() (*Lines, error) {
 
 func (r *logReader) history(partial bool) history {
 	h := history{starts: play.Start{}.States(r.model), entries: r.entries(), silent: &observation{moves: r.program}}
+	const fewStarts = 64
+	if play.MoreStarts(r.model, fewStarts) {
+		if likely := guessStart(r.model, h.entries); likely != nil {
+			h.starts = first(likely, h.starts)
+		}
+	}
 	if partial {
 		h.unlogged = &observation{moves: r.events}
 	}

@@ -38,7 +38,7 @@ const (
 	mostMonitored = 300 // entries; of a longer log, only the first are
 	// The product may be infinite, and the wide beams must still get their turn.
 	timeToDecide = 2 * time.Minute
-	timeToPolish = 30 * time.Second
+	timeToPolish = time.Minute
 )
 
 // decide reports whether it has settled d. If not, it may have found f a better start.
@@ -94,6 +94,8 @@ func (m *monitor) decide(d *decision, f *follower, furthest *pass, most int) boo
 			d.mismatch.explain(f.ctx, furthest)
 		}
 		return true
+	case p.Verdict == result.Unknown:
+		return d.run != nil // what the engines could not finish, a wider beam will not
 	}
 	return false
 }

@@ -155,7 +155,9 @@ func (x *Explanation) beats(file string, most int) (beats []story.Beat) {
 		b.Clock.Runs = b.Clock.Runs && !x.before // the ticks that are left out were not counted
 		beats = append(beats, b)
 	}
-	seen(len(t.Steps))
+	if seen(len(t.Steps)); len(beats) > 0 && beats[len(beats)-1].Kind == story.Routine {
+		beats = beats[:len(beats)-1]
+	}
 	if beats = story.Shorten(beats, most); x.before {
 		beats = slices.Insert(beats, 0, story.Beat{Kind: story.Gap, Text: "… the earlier part of the run is left out …"})
 	}

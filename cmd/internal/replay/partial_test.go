@@ -208,3 +208,25 @@ func TestMemoryDoesNotGrowWithALog(t *testing.T) {
 		t.Errorf("got %v and %v, with a heap of %d bytes after %d", d, err, peak, before)
 	}
 }
+
+func TestStartsAreNotGoneThrough(t *testing.T) {
+	m := modelOf(t, `
+		context { maybe bit(1..200). half <- not (X in 1..100, not bit(X)). }
+		event clear(X) when bit(X) { retract(bit(X)) }
+		event raise(X) when X in 1..200, not bit(X) { tell(bit(X)) }
+		event tick`)
+	var long strings.Builder
+	for x := range 200 {
+		fmt.Fprintf(&long, "tick\ntick\n%s(%d)\n", []string{"clear", "raise"}[x%2], x+1)
+	}
+	for log, want := range map[string]string{
+		long.String():                      "0 unlogged, fewest true",
+		"tick\n{half, not bit(150)}":       "0 unlogged, fewest true",
+		"clear(7)\n{bit(150)}\n{half}":     "refused at 3",
+		"{half}\nclear(150)\nraise(100)\n": "refused at 3",
+	} {
+		if d, err := decide(t.Context(), historyOf(t, m, log, false), 1000, monitorOf(m, result.Options{Engine: result.Symbolic})); err != nil || d.String() != want {
+			t.Errorf("%.40q: got %v and %v, want %s", log, d, err, want)
+		}
+	}
+}

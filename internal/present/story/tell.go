@@ -149,6 +149,7 @@ func (t *teller) step(i int, noReturn bool) {
 	case b.Kind == Change && t.assign(b, i):
 	case b.Kind == Arrive && i+1 < len(steps) && steps[i+1].Rule == core.Eman && len(s.From.Queue) == 0 && !noReturn:
 		t.flush(i, false)
+	case b.Kind == Complete && !noReturn && t.foldsInHandler(i):
 	case b.Kind == Complete && !noReturn && t.justChosen():
 		t.completeAtOnce(s, i+1)
 	case b.Kind != Routine || noReturn:
@@ -167,6 +168,23 @@ func (t *teller) step(i int, noReturn bool) {
 	case s.To.Finished() && !s.From.Finished():
 		t.add(Beat{Kind: Finish, Actor: App, Text: "returns " + Clip(s.To.App.String(), 200)}, i+1)
 	}
+}
+
+// foldsInHandler makes routine of the end of a handler's case, which by the default rules cannot
+// restart, and of a whole case that is there only to do nothing. It reports whether it has.
+func (t *teller) foldsInHandler(i int) bool {
+	brk2, loops := &t.trace.Steps[i], t.trace.Loop != result.NoLoop && i >= t.trace.Loop
+	if brk2.Rule != core.Ehdr1 || brk2.From.Model.Printed || loops || i+1 == len(t.trace.Steps) {
+		return false
+	} else if !t.justChosen() {
+		return true
+	}
+	if brk2.GoalText() != "true" || brk2.From.Turn().Focus.Body().Kind != core.Unit {
+		return false
+	}
+	last := len(t.beats) - 1
+	t.told, t.beats, t.whole = t.beats[last].From, t.beats[:last], true
+	return true
 }
 
 func (t *teller) justChosen() bool {
