@@ -1,0 +1,185 @@
+package explicit_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"maps"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/testkit/modeltest"
+	"github.com/codacheck/coda/semantics"
+)
+
+var (
+	firstSeed = flag.Uint64("first", 0, "the first seed of the random models")
+	seeds     = flag.Uint64("models", 100, "how many random models to try")
+)
+
+// lowered are thresholds under which a small model takes the paths of a large one.
+var lowered = map[string]func(*space.Thresholds){
+	"circuits": func(t *space.Thresholds) {
+		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.FirstPrefix, t.RecoveryStretch = 0, space.Batch, 0, space.Batch, 1
+		t.GroundingWork, t.CircuitBias, t.HandlerFuel, t.Remembered, t.ControlBits = 0, 500, 0, 4, 1
+	},
+	"trees": func(t *space.Thresholds) {
+		t.TidyStates, t.FewBits, t.MostSlots, t.SetsPerSlot, t.FirstReview, t.ExactRange = 0, 2, 4, 2, 16, 1
+	},
+	"joins": func(t *space.Thresholds) {
+		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.GroundingWork, t.ExactRange = 0, space.Batch, 0, 1<<60, 2
+	},
+}
+
+func load(t testing.TB, text string) *core.Model {
+	t.Helper()
+	return core.Open(*modeltest.Load(t, text, semantics.Options{}))
+}
+
+// check decides all the properties, or only some. It returns the work too.
+func check(ctx context.Context, t testing.TB, m *core.Model, opts result.Options, only ...string) (r *result.Report, work int64) {
+	t.Helper()
+	r = &result.Report{}
+	r.Model = m
+	for _, name := range core.BuiltIn() {
+		r.Properties = append(r.Properties, &result.Property{Name: name})
+	}
+	for _, p := range m.Properties {
+		r.Properties = append(r.Properties, &result.Property{Name: p.Name, Declared: p})
+	}
+	for _, p := range r.Properties {
+		if p.Verdict = result.Unknown; only != nil && !slices.Contains(only, p.Name) {
+			p.Verdict = result.Skipped
+		}
+	}
+	if err := explicit.Check(ctx, r, opts, func(more int64) error { work += more; return nil }); err != nil {
+		t.Fatalf("%v\n%s", err, m.Sources["model.coda"])
+	}
+	return r, work
+}
+
+// meaning is what no threshold may change.
+func meaning(r *result.Report) []string {
+	lines := []string{fmt.Sprint(r.States, r.Transitions, r.Complete, r.StopsDead, len(r.Coverage.Chosen), len(r.Coverage.Enabled))}
+	return append(lines, verdicts(r)...)
+}
+
+func verdicts(r *result.Report) (lines []string) {
+	for _, p := range r.Properties {
+		line := p.Name + " " + string(p.Verdict)
+		if len(p.Findings) > 0 && p.Findings[0].Loop == result.NoLoop && p.Name != core.Handlers {
+			line += fmt.Sprint(" after ", len(p.Findings[0].Events()))
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// stories is what the number of workers must not change either.
+func stories(r *result.Report, work int64) []string {
+	lines := append(meaning(r), fmt.Sprint(work))
+	for _, p := range r.Properties {
+		for _, f := range p.Findings {
+			for _, step := range f.Steps {
+				lines = append(lines, fmt.Sprint(p.Name, step.Rule, step.Axiom, step.Event, step.Values))
+			}
+		}
+	}
+	return lines
+}
+
+// contexts returns those of the stable states, or nil if there are too many.
+func contexts(ctx context.Context, t *testing.T, m *core.Model, opts result.Options) []string {
+	t.Helper()
+	g, err := explicit.Explore(ctx, m, opts, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !g.Complete {
+		return nil
+	}
+	found := map[string]bool{}
+	for id := range int64(g.Len()) {
+		if s := g.State(id); s.Stable() && len(s.Queue) == 0 {
+			found[fmt.Sprint(m.Datalog.Facts(s.Context), s.Counts)] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(found))
+}
+
+// agree holds a model's search under each of the thresholds against the usual one. It returns that, unless it is too large.
+func agree(t *testing.T, m *core.Model, most int) *result.Report {
+	t.Helper()
+	usual, _ := check(t.Context(), t, m, result.Options{Workers: 1, MaxStates: most})
+	if !usual.Complete {
+		return nil
+	}
+	for name, lower := range lowered {
+		ctx := space.WithThresholds(t.Context(), lower)
+		alone, work := check(ctx, t, m, result.Options{Workers: 1, MaxStates: most})
+		if diff := cmp.Diff(meaning(usual), meaning(alone)); diff != "" {
+			t.Fatalf("usual thresholds and %s:\n%s\n%s", name, diff, m.Sources["model.coda"])
+		}
+		if usual.States.Int() > 4*space.Batch {
+			if diff := cmp.Diff(stories(alone, work), stories(check(ctx, t, m, result.Options{Workers: 3}))); diff != "" {
+				t.Fatalf("one worker and three, with %s:\n%s\n%s", name, diff, m.Sources["model.coda"])
+			}
+		}
+	}
+	return usual
+}
+
+func TestPredicatesThatAreAlmostFunctions(t *testing.T) {
+	t.Parallel()
+	compared := 0
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		text := modeltest.Numbers(seed)
+		m := load(t, text)
+		fast := agree(t, m, 1500)
+		if fast == nil || fast.Transitions.Int() > 2500 {
+			continue
+		}
+		opts := result.Options{Literal: true, Queue: 1, Workers: 1, MaxStates: 20_000}
+		want := contexts(t.Context(), t, m, opts)
+		if want == nil {
+			continue
+		}
+		compared++
+		literal, _ := check(t.Context(), t, m, opts, "bad", "some", core.Errors, core.Adaptation)
+		for i, line := range verdicts(literal) {
+			if literal.Properties[i].Verdict != result.Skipped && line != verdicts(fast)[i] {
+				t.Fatalf("seed %d: %s, but by the rules %s\n%s", seed, verdicts(fast)[i], line, text)
+			}
+		}
+		for name, lower := range lowered {
+			got := contexts(space.WithThresholds(t.Context(), lower), t, m, result.Options{Workers: 1})
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Fatalf("seed %d, the rules and %s:\n%s\n%s", seed, name, diff, text)
+			}
+		}
+	}
+	if compared < int(*seeds)/2 {
+		t.Errorf("only %d models were held against the rules", compared)
+	}
+}
+
+// Package explore holds these models against the rules.
+func TestThresholdsChangeNothing(t *testing.T) {
+	t.Parallel()
+	compared := 0
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		m := modeltest.Load(t, modeltest.Random(seed), semantics.Options{Printed: seed%3 == 0})
+		if agree(t, core.Open(*m), 1000) != nil {
+			compared++
+		}
+	}
+	if compared < int(*seeds)/2 {
+		t.Errorf("only %d models were small enough", compared)
+	}
+}
