@@ -152,6 +152,9 @@ func (s *search) record(w *worker, b *block) {
 
 // admitAlone is route and admit for the successors of one batch. In a deep, narrow graph that is all of a round.
 func (s *search) admitAlone(w *worker, first int) error {
+	if len(w.out.From) == 0 {
+		return nil
+	}
 	width := s.space.Width()
 	for keys, lanes := w.out.Keys, w.out.From; len(lanes) > 0; {
 		entries, n := w.picked[:0], min(len(lanes), 1<<10)

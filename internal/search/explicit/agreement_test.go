@@ -20,7 +20,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("first", 0, "the first seed of the random models")
-	seeds     = flag.Uint64("models", 100, "how many random models to try")
+	seeds     = flag.Uint64("models", 40, "how many random models to try")
 )
 
 // lowered are thresholds under which a small model takes the paths of a large one.

@@ -46,6 +46,7 @@ type search struct {
 	expanded    int // and so many their events too
 	layers      int // so many are closed under steps
 	entered     int // the states so far when the last events were taken
+	told int // of so many Progress knows
 	transitions int64
 	// quota, unless it is 0, is how many states the steps may add to a layer. The search is then no longer exhaustive.
 	quota int
@@ -238,8 +239,10 @@ func (s *search) admitSources(states []*core.State) error {
 }
 
 func (s *search) checkSize() error {
-	if s.opts.Progress != nil {
-		s.opts.Progress(min(s.log.Len(), s.opts.MaxStates))
+	// In a narrow graph a round takes less time than telling of it.
+	if n := s.log.Len(); s.opts.Progress != nil && (n < 1<<12 || n >= s.told+1<<8 || s.stateWork > 1e4) {
+		s.told = n
+		s.opts.Progress(min(n, s.opts.MaxStates))
 	}
 	if s.log.Len() > s.opts.MaxStates {
 		s.log.Resize(s.opts.MaxStates)

@@ -1,8 +1,6 @@
 package join
 
 import (
-	"math"
-
 	"github.com/codacheck/coda/datalog"
 )
 
@@ -20,6 +18,11 @@ type arithmetic struct {
 
 // emit returns the register that will hold a op b.
 func (x *arithmetic) emit(m *Machine, op datalog.Op, a, b *value) *value {
+	if m.isConstant(a) && m.isConstant(b) {
+		if c, err := op.Apply(*a, *b); err == nil {
+			return m.constant(c)
+		}
+	}
 	for _, earlier := range x.code[max(0, len(x.code)-64):] {
 		if earlier.op == op && earlier.a == a && earlier.b == b {
 			return earlier.to
@@ -56,33 +59,48 @@ func (x *arithmetic) written(m *Machine, t datalog.Term, variable func(string) *
 // run reports whether all the terms have values.
 func (x *arithmetic) run() bool { return len(x.code) == 0 || x.compute() }
 
+// small returns an integer that fits 32 bits, so that no operator overflows on two of them.
+// Such an integer is its own hash, and no other constant has one so small.
+func small(c value) (int64, bool) { return int64(c.Hash()), c.Hash()+1<<31 < 1<<32 }
+
 func (x *arithmetic) compute() bool {
 	for i := range x.code {
 		in := &x.code[i]
-		a, aInt := in.a.Int()
-		b, bInt := in.b.Int()
-		if !aInt || !bInt {
-			return false
-		}
-		small := a == int64(int32(a)) && b == int64(int32(b)) // so nothing overflows
+		a, aSmall := small(*in.a)
+		b, bSmall := small(*in.b)
 		switch {
-		case small && in.op == datalog.Add:
-			*in.to = datalog.Int(a + b)
-		case small && in.op == datalog.Sub:
-			*in.to = datalog.Int(a - b)
-		default:
-			result, err := in.op.Apply(*in.a, *in.b)
-			if err != nil {
-				divides := in.op == datalog.Div || in.op == datalog.Mod
-				if x.overflowed != nil && (!divides || a == math.MinInt64 && b == -1) {
-					x.overflowed()
-				}
+		case !aSmall || !bSmall || b == 0 && in.op >= datalog.Div:
+			if !x.apply(in) {
 				return false
 			}
-			*in.to = result
+			continue
+		case in.op == datalog.Add:
+			a += b
+		case in.op == datalog.Sub:
+			a -= b
+		case in.op == datalog.Mul:
+			a *= b
+		case in.op == datalog.Div:
+			a /= b
+		default:
+			a %= b
 		}
+		*in.to = datalog.Int(a)
 	}
 	return true
+}
+
+// apply leaves an instruction to the reference's arithmetic.
+func (x *arithmetic) apply(in *instruction) bool {
+	result, err := in.op.Apply(*in.a, *in.b)
+	if *in.to = result; err == nil {
+		return true
+	}
+	_, aInt := in.a.Int()
+	if b, bInt := in.b.Int(); aInt && bInt && b != 0 && x.overflowed != nil {
+		x.overflowed()
+	}
+	return false
 }
 
 // compare reports whether a comparison holds. An ordering holds only of integers.

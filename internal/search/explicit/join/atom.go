@@ -78,7 +78,7 @@ func (c *compiler) atom(s *step, next code) *atom {
 	a := &atom{constant: true, next: next}
 	for _, k := range s.Key {
 		a.known = append(a.known, column{k.Index, x.term(m, k.Term, c.variables)})
-		a.constant = a.constant && within(k.Term, nil)
+		a.constant = a.constant && m.isConstant(a.known[len(a.known)-1].register)
 	}
 	for _, b := range s.Binds {
 		a.binds = append(a.binds, column{b.Index, &c.variables[b.Term.Variable]})
@@ -211,10 +211,8 @@ type slotReader struct {
 }
 
 func (r *slotReader) take(slot *layout.Slot, code uint64) bool {
-	for _, f := range r.knownFields {
-		if f.Value(code) != *f.register {
-			return true
-		}
+	if !holds(r.knownFields, code) {
+		return true
 	}
 	for _, f := range r.bindField {
 		*f.register = f.Value(code)
@@ -235,22 +233,14 @@ func (m *Machine) tableScan(a *atom, t *layout.Table) code {
 	columns, registers := split(knownKeys)
 	known, slots := m.tuple(registers), t.Slots
 	if len(knownKeys) == len(t.Keys) {
-		return m.slotLookup(r, t, known, len(t.Keys) == 0 || a.constant && a.prepare == nil)
+		return m.slotLookup(r, m.target(t, registers))
 	}
 	index := t.SlotKeys.Index(columns)
 	switch many := len(slots) > 8*max(index.Keys(), 1); {
 	case many && len(slots) == len(t.Moving):
 		return m.spanScan(r, t.Spans, knownKeys)
 	case len(knownKeys) == 0:
-		return func() bool {
-			m.Work += slotCost * int64(len(slots))
-			for _, slot := range slots {
-				if code := slot.Code(m.key); code != 0 && !r.take(slot, code) {
-					return false
-				}
-			}
-			return true
-		}
+		return m.slotScan(r, slots)
 	}
 	return func() bool {
 		key := known.get()
@@ -264,38 +254,94 @@ func (m *Machine) tableScan(a *atom, t *layout.Table) code {
 	}
 }
 
+// A target finds the slot that some registers name.
+type target struct {
+	grid  layout.Grid
+	x, y  *value
+	table *layout.Table
+	key   *tuple // nil if the grid serves
+}
+
+func (m *Machine) target(t *layout.Table, registers []*value) *target {
+	if !t.Grid.Valid() {
+		return &target{table: t, key: m.tuple(registers)}
+	}
+	zero := m.constant(datalog.Int(0))
+	padded := append(slices.Clone(registers), zero, zero)
+	return &target{grid: t.Grid, x: padded[0], y: padded[1]}
+}
+
+func (t *target) slot() *layout.Slot {
+	if t.key != nil {
+		return t.table.Find(t.key.get())
+	}
+	return t.grid.At(*t.x, *t.y)
+}
+
+// fixed returns the slot if the registers are constants, and it is there.
+func (m *Machine) fixed(t *target) *layout.Slot {
+	if t.key == nil && m.isConstant(t.x) && m.isConstant(t.y) {
+		return t.slot()
+	}
+	return nil
+}
+
 // slotLookup reads the one slot that the known columns name.
-func (m *Machine) slotLookup(r *slotReader, t *layout.Table, known *tuple, constant bool) code {
-	if !constant {
+func (m *Machine) slotLookup(r *slotReader, t *target) code {
+	next, counter := r.next, len(r.knownFields) == 0 && len(r.bindField) == 1
+	if slot := m.fixed(t); slot != nil && counter {
+		f := r.bindField[0]
 		return func() bool {
-			m.Work += 2 * slotCost
-			slot := t.Find(known.get())
-			if slot == nil {
+			code := slot.Code(m.key)
+			if code == 0 {
 				return true
 			}
-			code := slot.Code(m.key)
-			return code == 0 || r.take(slot, code)
+			m.Work += rowCost
+			*f.register = f.Value(code)
+			return next()
 		}
 	}
-	slot := t.Find(known.get())
-	if slot == nil {
-		return func() bool { return true }
-	}
-	if len(r.knownFields) > 0 || len(r.bindField) != 1 {
-		return func() bool {
-			code := slot.Code(m.key)
-			return code == 0 || r.take(slot, code)
-		}
-	}
-	f, next := r.bindField[0], r.next // a counter
 	return func() bool {
-		code := slot.Code(m.key)
-		if code == 0 {
+		m.Work += rowCost
+		slot := t.slot()
+		if slot == nil {
 			return true
 		}
-		m.Work += rowCost
-		*f.register = f.Value(code)
+		code := slot.Code(m.key)
+		if code == 0 || !holds(r.knownFields, code) {
+			return true
+		}
+		for _, f := range r.bindField {
+			*f.register = f.Value(code)
+		}
 		return next()
+	}
+}
+
+// slotScan reads all the slots.
+func (m *Machine) slotScan(r *slotReader, slots []*layout.Slot) code {
+	if len(r.knownFields) > 0 || len(r.bindField) != 1 {
+		return func() bool {
+			m.Work += slotCost * int64(len(slots))
+			for _, slot := range slots {
+				if code := slot.Code(m.key); code != 0 && !r.take(slot, code) {
+					return false
+				}
+			}
+			return true
+		}
+	}
+	f, keyBinds, next := r.bindField[0], r.keyBinds, r.next // an array of counters
+	return func() bool {
+		for _, slot := range slots {
+			if code := slot.Code(m.key); code != 0 {
+				*f.register = f.Value(code)
+				if bind(keyBinds, slot.Key); !next() {
+					return false
+				}
+			}
+		}
+		return m.Spend(rowCost * int64(len(slots)))
 	}
 }
 

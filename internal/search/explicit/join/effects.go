@@ -174,43 +174,24 @@ func (m *Machine) general(e effect) func(key []uint64) {
 	}
 }
 
-// A target is the one slot of an effect that has all the columns of its table's key.
-type target struct {
-	table    *layout.Table
-	key      *tuple
-	constant *layout.Slot
-}
-
-// target returns nil if an effect has no one slot.
-func (m *Machine) target(e effect) (*target, []field) {
+// oneSlot returns the registers that name an effect's slot, and its other columns. It fails if the effect may have several.
+func oneSlot(e effect) (key []*value, fields []field, ok bool) {
 	if e.table.Tree != nil {
-		return nil, nil
+		return nil, nil, false
 	}
 	keys, fields := byShape(e.columns, e.table)
-	if len(keys) < len(e.table.Keys) {
-		return nil, nil
-	}
-	_, registers := split(keys)
-	t := &target{table: e.table, key: m.tuple(registers)}
-	if !slices.ContainsFunc(registers, func(r *value) bool { return m.constants[*r] != r }) {
-		t.constant = e.table.Find(t.key.get())
-	}
-	return t, fields
-}
-
-func (t *target) slot() *layout.Slot {
-	if t.constant != nil {
-		return t.constant
-	}
-	return t.table.Find(t.key.get())
+	_, key = split(keys)
+	return key, fields, len(keys) == len(e.table.Keys)
 }
 
 // encode returns the code of a fact, or 0 if it has none.
 func encode(fields []field) (code uint64) {
 	for _, f := range fields {
-		part, ok := f.Encode(*f.register)
+		part, ok := f.Ranged(*f.register)
 		if !ok {
-			return 0
+			if part, ok = f.Encode(*f.register); !ok {
+				return 0
+			}
 		}
 		code |= part
 	}
@@ -229,11 +210,12 @@ func holds(fields []field, code uint64) bool {
 // write does the usual case of an effect itself.
 func (m *Machine) write(e effect) func(key []uint64) {
 	general := m.general(e)
-	t, fields := m.target(e)
-	switch {
-	case t == nil:
+	registers, fields, ok := oneSlot(e)
+	if !ok {
 		return general
-	case e.retract:
+	}
+	t := m.target(e.table, registers)
+	if e.retract {
 		return func(key []uint64) {
 			if slot := t.slot(); slot == nil || slot.Mask == 0 || m.Waiting() {
 				general(key)
@@ -257,12 +239,13 @@ func (m *Machine) replace(retracted, told effect) func(key []uint64) {
 		retract(key)
 		tell(key)
 	}
-	from, was := m.target(retracted)
-	t, fields := m.target(told)
-	if from == nil || !slices.Equal(from.key.from, t.key.from) {
+	from, was, ok := oneSlot(retracted)
+	to, fields, _ := oneSlot(told)
+	if !ok || !slices.Equal(from, to) {
 		return both
 	}
-	return func(key []uint64) {
+	t := m.target(told.table, to)
+	general := func(key []uint64) {
 		slot, code := t.slot(), encode(fields)
 		if slot != nil && code != 0 && !m.Waiting() {
 			if old := slot.Code(key); (old == 0 || holds(was, old)) && slot.Store(key, code) {
@@ -270,5 +253,23 @@ func (m *Machine) replace(retracted, told effect) func(key []uint64) {
 			}
 		}
 		both(key)
+	}
+	if len(fields) != 1 || t.key != nil {
+		return general
+	}
+	f, before := fields[0], (*value)(nil) // a counter
+	if len(was) == 1 {
+		before = was[0].register
+	}
+	return func(key []uint64) {
+		slot := t.grid.At(*t.x, *t.y)
+		code, ok := f.Ranged(*f.register)
+		if ok = ok && slot != nil && !m.Waiting(); ok && before != nil {
+			old, ranged := f.Ranged(*before)
+			ok = ranged && old == slot.Code(key)
+		}
+		if !ok || !slot.Store(key, code) {
+			general(key)
+		}
 	}
 }

@@ -118,6 +118,9 @@ func (c *compiler) steps(steps []step, last code) code {
 	}
 	s := &steps[0]
 	if s.Action == plans.Scan {
+		if solved := solveForKey(steps); solved != nil {
+			return c.steps(solved, last)
+		}
 		return c.scan(steps, last)
 	}
 	next, x := c.steps(steps[1:], last), &arithmetic{overflowed: s.Overflowed}
@@ -150,7 +153,24 @@ func (c *compiler) steps(steps []step, last code) code {
 
 func (c *compiler) test(s *step, x *arithmetic, next code) code {
 	op, a, b := datalog.Op(s.Term.Op), x.term(c.Machine, s.Term.Left, c.variables), x.term(c.Machine, s.Term.Right, c.variables)
-	return func() bool { return !x.run() || !compare(op, *a, *b) || next() }
+	if op == datalog.Eq || op == datalog.Ne {
+		equal := op == datalog.Eq
+		return func() bool { return !x.run() || (*a == *b) != equal || next() }
+	}
+	if op == datalog.Gt || op == datalog.Ge {
+		a, b, op = b, a, op-datalog.Gt+datalog.Lt
+	}
+	gap := int64(datalog.Le - op) // that b must have above a
+	return func() bool {
+		if !x.run() {
+			return true
+		}
+		low, lowSmall := small(*a)
+		if high, highSmall := small(*b); lowSmall && highSmall {
+			return high-low < gap || next()
+		}
+		return !compare(op, *a, *b) || next()
+	}
 }
 
 func (c *compiler) enumerate(s *step, x *arithmetic, next code) code {
@@ -176,4 +196,44 @@ func (c *compiler) enumerate(s *step, x *arithmetic, next code) code {
 			}
 		}
 	}
+}
+
+// solveForKey turns a scan and a test into a lookup, or returns nil. In total(I - 1, S), balance(I, B) the plan
+// tries every balance, since the language does not solve equations. That makes a sum by a rule quadratic.
+func solveForKey(steps []step) []step {
+	scan := steps[0]
+	if scan.Source >= 0 || scan.Callee != nil || len(scan.Checks) > 0 {
+		return nil
+	}
+	later := slices.Clone(scan.Binds) // the variables that have no value before the scan
+	known := func(t *term) bool { return t.Op == 0 && (t.Variable < 0 || !within(t, later)) }
+	for i := 1; i < len(steps) && (steps[i].Action == plans.Test || steps[i].Action == plans.Assign); i++ {
+		if steps[i].Action == plans.Assign {
+			later = append(later, plans.Column[value]{Term: &term{Variable: steps[i].Variable}})
+			continue
+		}
+		test := steps[i].Term
+		result, sum := test.Left, test.Right
+		if !known(result) {
+			result, sum = sum, result
+		}
+		inverse := map[datalog.Op]datalog.Op{datalog.Add: datalog.Sub, datalog.Sub: datalog.Add}[datalog.Op(sum.Op)]
+		if datalog.Op(test.Op) != datalog.Eq || !known(result) || inverse == 0 {
+			continue
+		}
+		unknown, offset := sum.Left, sum.Right
+		if inverse == datalog.Sub && known(unknown) {
+			unknown, offset = offset, unknown
+		}
+		at := slices.IndexFunc(scan.Binds, func(c plans.Column[value]) bool { return c.Term.Variable == unknown.Variable })
+		if at < 0 || !known(offset) {
+			continue
+		}
+		assign := step{Action: plans.Assign, Variable: unknown.Variable, Term: &term{Op: uint8(inverse), Left: result, Right: offset}}
+		scan.Key = append(slices.Clone(scan.Key), scan.Binds[at])
+		slices.SortFunc(scan.Key, func(a, b plans.Column[value]) int { return a.Index - b.Index })
+		scan.Binds = slices.Delete(slices.Clone(scan.Binds), at, at+1)
+		return slices.Concat([]step{assign, scan}, steps[1:i], steps[i+1:])
+	}
+	return nil
 }

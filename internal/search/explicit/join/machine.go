@@ -126,6 +126,8 @@ func (m *Machine) constant(c value) *value {
 	return m.constants[c]
 }
 
+func (m *Machine) isConstant(register *value) bool { return m.constants[*register] == register }
+
 // A binding is code that depends on a table's shape, and is made again when that changes.
 type binding struct {
 	table   *layout.Table

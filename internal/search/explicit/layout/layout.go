@@ -41,6 +41,7 @@ type Layout struct {
 	tables     []*Table
 	tableOf    map[datalog.Predicate]*Table
 	used       []int // bits, by word
+	promotable bool  // some tree may become a table
 	review     int   // the number of states at which trees are next looked at
 }
 
@@ -178,7 +179,7 @@ func (l *Layout) allocate(size int) Field {
 
 // index completes tables whose slots have their fields.
 func (l *Layout) index(tables []*Table) {
-	l.Width = len(l.used)
+	l.Width, l.promotable = len(l.used), slices.ContainsFunc(l.tables, (*Table).promotable)
 	l.SlotAt = append(l.SlotAt, make([]*Slot, 64*l.Width-len(l.SlotAt))...)
 	for _, t := range tables {
 		spans := make([]Span, l.Width)
@@ -191,6 +192,7 @@ func (l *Layout) index(tables []*Table) {
 		}
 		t.Spans = slices.DeleteFunc(spans, func(s Span) bool { return s.Mask == 0 })
 		t.SlotKeys.Freeze()
+		t.Grid = newGrid(t.Slots)
 		t.Version++
 	}
 }

@@ -12,9 +12,7 @@ import (
 const mostPromotions = 4
 
 // Due reports whether so many states call for another look at the trees.
-func (l *Layout) Due(states int) bool {
-	return states >= l.review && slices.ContainsFunc(l.tables, (*Table).promotable)
-}
+func (l *Layout) Due(states int) bool { return l.promotable && states >= l.review }
 
 func (t *Table) promotable() bool { return t.Tree != nil && t.promotions < mostPromotions }
 

@@ -17,7 +17,7 @@ type Table struct {
 
 	thresholds *space.Thresholds
 	initial    *rows.Set // the facts at the start
-	missed *rows.Set // all that ever did not fit
+	missed     *rows.Set // all that ever did not fit
 	conflicts  []uint64  // for facts that were stored together, the columns in which they differ
 	tolerated  int       // the bits that it may take before its shape is chosen again
 	promotions int       // how often it has ceased to be a tree
@@ -35,6 +35,8 @@ type Shape struct {
 
 	// Tree, unless nil, has all the facts. The one slot then holds its root.
 	Tree *Tree
+
+	Grid Grid
 
 	find *rows.Index
 	size int // of a moving slot, in bits
@@ -72,13 +74,13 @@ type Column struct {
 	shift uint
 	mask  uint64
 
-	first  uint64          // 1 in the first column, so that no fact has the code 0
-	listed []datalog.Const // from first on
-	codes  map[datalog.Const]uint64
-	outliers int // the integers among them, which the range may since have reached
-	ints   uint64 // the code of least
-	least  int64
-	span   uint64
+	first    uint64          // 1 in the first column, so that no fact has the code 0
+	listed   []datalog.Const // from first on
+	codes    map[datalog.Const]uint64
+	outliers int    // the integers among them, which the range may since have reached
+	ints     uint64 // the code of least
+	least    int64
+	span     uint64
 }
 
 // Value returns the column's part of a fact's code.
@@ -107,9 +109,16 @@ func (c *Column) Encode(v datalog.Const) (uint64, bool) {
 	return (uint64(n-c.least) + c.ints) << (c.shift & 63), ranged
 }
 
+// Ranged is Encode for the integers of the range, and is inlined. It may fail where Encode does not.
+// An integer of the range is its own hash, and no other constant has one so small.
+func (c *Column) Ranged(v datalog.Const) (uint64, bool) {
+	offset := v.Hash() - uint64(c.least)
+	return (offset + c.ints) << (c.shift & 63), offset < c.span && c.outliers == 0
+}
+
 // Integers further apart than this are listed, and so are those near the ends of int64.
 const (
-	widestRange = 1 << 44
+	widestRange  = 1 << 44
 	mostOutliers = 64
 )
 
@@ -158,6 +167,52 @@ func newTable(p *datalog.Program, id datalog.Predicate, thresholds *space.Thresh
 	}
 	t.reshape(&survey{facts: rows.New(id.Arity)}, false)
 	return t
+}
+
+// A Grid is an array of the slots, if their keys have at most two columns and lie close together.
+type Grid struct {
+	slots                        []*Slot
+	leastX, leastY, sizeX, sizeY uint64
+}
+
+// Valid reports whether there is a grid.
+func (g *Grid) Valid() bool { return g.slots != nil }
+
+// At returns the slot with a key, or nil. A column that the key lacks must be 0.
+func (g *Grid) At(x, y datalog.Const) *Slot {
+	if i, j := x.Hash()-g.leastX, y.Hash()-g.leastY; i < g.sizeX && j < g.sizeY {
+		return g.slots[i*g.sizeY+j]
+	}
+	return nil
+}
+
+func newGrid(slots []*Slot) (g Grid) {
+	if len(slots) == 0 || len(slots[0].Key) > 2 {
+		return g
+	}
+	coordinate := func(s *Slot, i int) int64 {
+		if i < len(s.Key) {
+			return int64(s.Key[i].Hash())
+		}
+		return 0
+	}
+	extent := func(i int) (least, size uint64) {
+		low, high := coordinate(slots[0], i), coordinate(slots[0], i)
+		for _, s := range slots {
+			low, high = min(low, coordinate(s, i)), max(high, coordinate(s, i))
+		}
+		return uint64(low), min(uint64(high-low), 1<<30) + 1
+	}
+	g.leastX, g.sizeX = extent(0)
+	g.leastY, g.sizeY = extent(1)
+	if g.sizeX*g.sizeY > uint64(1024+8*len(slots)) {
+		return Grid{}
+	}
+	g.slots = make([]*Slot, g.sizeX*g.sizeY)
+	for _, s := range slots {
+		g.slots[(uint64(coordinate(s, 0))-g.leastX)*g.sizeY+uint64(coordinate(s, 1))-g.leastY] = s
+	}
+	return g
 }
 
 // Find returns the slot with the given key columns, or nil.

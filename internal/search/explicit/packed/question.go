@@ -126,7 +126,10 @@ func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
 	if len(inputs) > 0 {
 		return nil
 	}
-	b, q := w.applying, w.question(g.Goal, nil)
+	if w.loop == nil || w.loop.goal != g.Goal {
+		w.loop = w.question(g.Goal, nil)
+	}
+	b, q := w.applying, w.loop
 	if !q.prefersCircuit(b, 1) {
 		return w.solve(b, q, w.lane)
 	}

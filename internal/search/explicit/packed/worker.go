@@ -21,6 +21,7 @@ type worker struct {
 	events     []*event   // by index, on first need
 	questions  map[questionKey]*question
 	properties map[*datalog.Goal]*property
+	latest     *property   // saves a look in that map
 	asked      []*question // those with a usage
 	remembered int         // a measure of what could be forgotten
 	capacity   int         // for remembered
@@ -35,6 +36,7 @@ type worker struct {
 	applying *batch
 	lane     int
 	solver   join.Solver
+	loop     *question // of the latest `for`
 
 	// Scratch space.
 	hits                                      []hit
@@ -46,6 +48,7 @@ type worker struct {
 // A property is a goal in which `finished` and `deadlock` may occur.
 type property struct {
 	*question
+	source             *datalog.Goal
 	finished, deadlock bool
 }
 
@@ -137,13 +140,20 @@ func (w *worker) Load(keys []uint64) space.Status {
 	return space.Status{All: b.all, Stable: w.stable, Quiet: b.all}
 }
 
-func (w *worker) Holds(lanes space.Lanes, g *datalog.Goal) space.Lanes {
-	p, b := w.properties[g], w.current
-	if p == nil {
-		reads := func(name string) bool { return slices.Contains(g.Reads(), datalog.Predicate{Name: name}) }
-		p = &property{w.question(g.Exists(), nil), reads(core.Finished), w.model.AsksDeadlock && reads(core.Deadlock)}
-		w.properties[g] = p
+func (w *worker) property(g *datalog.Goal) *property {
+	if w.latest != nil && w.latest.source == g {
+		return w.latest
 	}
+	if w.latest = w.properties[g]; w.latest == nil {
+		reads := func(name string) bool { return slices.Contains(g.Reads(), datalog.Predicate{Name: name}) }
+		w.latest = &property{w.question(g.Exists(), nil), g, reads(core.Finished), w.model.AsksDeadlock && reads(core.Deadlock)}
+		w.properties[g] = w.latest
+	}
+	return w.latest
+}
+
+func (w *worker) Holds(lanes space.Lanes, g *datalog.Goal) space.Lanes {
+	p, b := w.property(g), w.current
 	var finished, dead space.Lanes
 	for _, g := range b.groups {
 		if p.finished && g.program.finished {

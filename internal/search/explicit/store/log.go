@@ -49,7 +49,9 @@ func (l *Log) Set(i int, key []uint64, parent uint32) {
 
 // Append adds a state.
 func (l *Log) Append(key []uint64, parent uint32) {
-	l.Resize(l.n + 1)
+	if l.n++; l.n > len(l.keys)*chunk {
+		l.Resize(l.n)
+	}
 	l.Set(l.n-1, key, parent)
 }
 
@@ -87,6 +89,9 @@ func (l *Log) Parent(i int) uint32 { return l.parents[i>>chunkBits][i%chunk] }
 
 // Keys appends the keys of the states in [from, to).
 func (l *Log) Keys(keys []uint64, from, to int) []uint64 {
+	if to == from+1 && l.width == 1 {
+		return append(keys, l.keys[from>>chunkBits][from%chunk])
+	}
 	for from < to {
 		n := min(to-from, chunk-from%chunk)
 		keys = append(keys, l.keys[from>>chunkBits][from%chunk*l.width:][:n*l.width]...)

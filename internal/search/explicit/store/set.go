@@ -146,6 +146,9 @@ func (sh *shard) probe(at int, key []uint64) (slot int, found bool) {
 // Admit adds the keys of the entries, each of which is a key and one more word.
 // It returns, in place, the entries whose keys were new.
 func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
+	if len(entries) == s.width+1 {
+		return s.admitOne(ctx, entries)
+	}
 	var hashes [group]uint64
 	stride, fresh := s.width+1, entries[:0]
 	for len(entries) > 0 {
@@ -168,7 +171,7 @@ func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
 				fresh = append(fresh, word)
 			}
 			fresh = append(fresh, some[s.width])
-			if sh.n++; sh.n > 3<<(sh.bits-2) {
+			if sh.n++; sh.full() {
 				if err := s.grow(ctx, sh); err != nil {
 					return nil, err
 				}
@@ -177,6 +180,25 @@ func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
 	}
 	return fresh, nil
 }
+
+// admitOne is Admit without the work that lets misses overlap.
+func (s *Set) admitOne(ctx context.Context, entry []uint64) ([]uint64, error) {
+	key := entry[:s.width]
+	sh, at := s.home(Hash(key))
+	at, found := sh.probe(at, key)
+	if found {
+		return nil, nil
+	}
+	for j, word := range key {
+		sh.slots[at*s.width+j] = word
+	}
+	if sh.n++; sh.full() {
+		return entry, s.grow(ctx, sh)
+	}
+	return entry, nil
+}
+
+func (sh *shard) full() bool { return sh.n > 3<<(sh.bits-2) }
 
 // grow doubles a shard. Slots follow the high bits of the hash, so this writes in order.
 func (s *Set) grow(ctx context.Context, sh *shard) error {
