@@ -4,13 +4,30 @@
 // and an Op is a datalog.Op. Nothing here changes once it is made.
 package plans
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // A Plan is a conjunction as nested loops. A goal's inputs are its first variables.
 type Plan[C any] struct {
 	Steps     []Step[C]
 	Head      []*Term[C]
 	Variables int
+}
+
+// Repeats reports whether a plan may reach one solution twice.
+func (pl *Plan[C]) Repeats() bool {
+	hidden := func(variable int) bool {
+		return !slices.ContainsFunc(pl.Head, func(t *Term[C]) bool { return t.Variable == variable })
+	}
+	return slices.ContainsFunc(pl.Steps, func(s Step[C]) bool {
+		if s.Action == Enumerate {
+			return s.Variable >= 0 && hidden(s.Variable)
+		}
+		return s.Action == Scan && (len(s.Key)+len(s.Binds)+len(s.Checks) < s.Predicate.Arity ||
+			slices.ContainsFunc(s.Binds, func(c Column[C]) bool { return hidden(c.Term.Variable) }))
+	})
 }
 
 // An Action is what a step does.

@@ -27,7 +27,11 @@ var (
 var lowered = map[string]func(*space.Thresholds){
 	"circuits": func(t *space.Thresholds) {
 		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.FirstPrefix, t.RecoveryStretch = 0, space.Batch, 0, space.Batch, 1
-		t.GroundingWork, t.CircuitBias, t.HandlerFuel, t.Remembered, t.ControlBits = 0, 500, 0, 4, 1
+		t.GroundingWork, t.GroundingBias, t.HandlerFuel, t.Remembered, t.ControlBits = 0, 500, 0, 4, 1
+		t.LinearSteps = 0
+	},
+	"linear": func(t *space.Thresholds) {
+		t.TidyStates, t.GroundingWork, t.GroundingBias, t.CircuitCosts = 0, 0, 500, 0
 	},
 	"trees": func(t *space.Thresholds) {
 		t.TidyStates, t.FewBits, t.MostSlots, t.SetsPerSlot, t.FirstReview, t.ExactRange = 0, 2, 4, 2, 16, 1

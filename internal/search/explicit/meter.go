@@ -17,10 +17,10 @@ type meter struct {
 
 // Costs of the parts of a search that do not depend on the model.
 const (
-	stateCost      = 25     // to log a state and load it again
+	stateCost      = 30     // to log a state and load it again
 	transitionCost = 15     // to look a key up
 	recodeCost     = 50     // to translate a key and put it into the set again
-	roundCost      = 50     // to start a round
+	roundCost      = 80     // to start a round
 	revisionCost   = 30_000 // to revise the layout
 	startCost      = 400    // to enumerate and encode an initial state
 	arcCost        = 12     // to follow an arc in a pass over the edges

@@ -160,7 +160,7 @@ func (m *Machine) general(e effect) func(key []uint64) {
 	columns, registers := split(e.columns)
 	t, args, cost := e.table, m.tuple(registers), int64(effectCost)
 	if t.Tree != nil {
-		cost = 3 * treeCost
+		cost = 5 * treeCost
 	}
 	if e.retract {
 		return func(key []uint64) {

@@ -42,7 +42,7 @@ func (m *Machine) Goal(goal *datalog.Goal) *Goal {
 			found.N = 1
 			return false
 		}
-	case repeats(pl):
+	case pl.Repeats():
 		last = func() bool {
 			found.Add(head.get())
 			return true
@@ -50,20 +50,6 @@ func (m *Machine) Goal(goal *datalog.Goal) *Goal {
 	}
 	g.run, m.goals[goal] = c.steps(pl.Steps, last), g
 	return g
-}
-
-// repeats reports whether a plan may reach one solution twice.
-func repeats(pl *plan) bool {
-	hidden := func(variable int) bool {
-		return !slices.ContainsFunc(pl.Head, func(t *term) bool { return t.Variable == variable })
-	}
-	return slices.ContainsFunc(pl.Steps, func(s step) bool {
-		if s.Action == plans.Enumerate {
-			return s.Variable >= 0 && hidden(s.Variable)
-		}
-		return s.Action == plans.Scan && (len(s.Key)+len(s.Binds)+len(s.Checks) < s.Predicate.Arity ||
-			slices.ContainsFunc(s.Binds, func(c plans.Column[value]) bool { return hidden(c.Term.Variable) }))
-	})
 }
 
 // Solve returns the distinct solutions in a key. They are valid until the goal is solved again.

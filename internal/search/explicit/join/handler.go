@@ -27,8 +27,6 @@ var unit = datalog.Symbol("\xff()")
 type program struct {
 	// Chosen is called when a case is first entered.
 	Chosen func(*core.Site)
-	// Questions counts the goals that handlers have asked.
-	Questions int64
 
 	functions map[*core.Expr]*function
 	stack     []value // a frame has a variable for each level
@@ -40,8 +38,8 @@ type program struct {
 
 // A function is the body of a handler, or what a top-level name gives once it has all its arguments.
 type function struct {
-	parameters []int // their levels
-	functions map[int]bool // the levels at which its Fns bind themselves
+	parameters []int        // their levels
+	functions  map[int]bool // the levels at which its Fns bind themselves
 	levels     int
 	body       expression
 }
@@ -268,7 +266,6 @@ func (m *Machine) cases(f *function, cases []*core.Expr, arg expression) express
 			if frame[0] = v; !o.inputs.load() {
 				break
 			}
-			m.Questions++
 			found := o.goal.Solve(m.state, o.inputs.values)
 			if found.N == 0 {
 				continue
@@ -324,7 +321,6 @@ func (m *Machine) holds(f *function, ask *core.Expr) expression {
 		if !m.step() || !inputs.load() {
 			return unit, false
 		}
-		m.Questions++
 		found := goal.Solve(m.state, inputs.values)
 		return datalog.Bool(found.N > 0), m.Err == nil
 	}

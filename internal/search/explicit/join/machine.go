@@ -58,11 +58,11 @@ type Machine struct {
 // Costs, in nanoseconds.
 const (
 	goalCost   = 8
-	slotCost   = 2 // to look at a slot that may be empty
-	rowCost    = 7 // to take a row and the tests after it
-	deriveCost = 15
-	effectCost = 8
-	treeCost   = 150
+	slotCost   = 2  // to look at a slot that may be empty
+	rowCost    = 10 // to take a row and the tests after it
+	deriveCost = 35
+	effectCost = 12
+	treeCost   = 300
 	pollWork   = 1 << 18
 )
 

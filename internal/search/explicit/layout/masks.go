@@ -74,7 +74,7 @@ func (m *Masks) write(t *Table, row []datalog.Const, retract bool) bool {
 	switch known := s.Get(m.Keep) == 0; {
 	case len(t.Values) == 0:
 	case !known:
-		m.Expect = append(m.Expect, Span{s.Word, s.Mask << s.Shift, (before ^ s.Start) << s.Shift})
+		m.Expect = append(m.Expect, s.Holding(before))
 	case s.Code(m.Add) != before && s.Code(m.Add) != after:
 		return retract
 	}

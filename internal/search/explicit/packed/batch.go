@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -17,6 +18,7 @@ type batch struct {
 	serial   int    // tells answers about this batch from older ones
 	groups   []group
 	programs [space.Batch]*program // by lane
+	linear   linear.Batch
 
 	// In a batch of running handlers, where each lane came from.
 	origins []origin
@@ -29,7 +31,9 @@ type group struct {
 }
 
 func newBatch(width int) *batch {
-	return &batch{width: width, columns: make([]uint64, 64*width), ready: private[bool](width), groups: private[group](0)}
+	b := &batch{width: width, columns: make([]uint64, 64*width), ready: private[bool](width), groups: private[group](0)}
+	b.linear.Width, b.linear.Matching = width, b.matching
+	return b
 }
 
 func (b *batch) key(lane int) []uint64 { return b.keys[lane*b.width:][:b.width] }
@@ -100,6 +104,14 @@ func (b *batch) matching(s layout.Span) space.Lanes {
 	for rest := s.Mask; rest != 0; rest &= rest - 1 {
 		bit := bits.TrailingZeros64(rest) & 63
 		lanes &^= columns[bit] ^ -(s.Start >> bit & 1)
+	}
+	return lanes
+}
+
+// fitting returns those of the lanes for which masks are right.
+func (b *batch) fitting(m *layout.Masks, lanes space.Lanes) space.Lanes {
+	for _, expected := range m.Expect {
+		lanes &= b.matching(expected)
 	}
 	return lanes
 }

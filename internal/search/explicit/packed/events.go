@@ -8,6 +8,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
@@ -118,6 +119,8 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 					w.fireAll(e, h.solution, h.lanes&e.going, out)
 				}
 			}
+		case e.guard.prefersLinear(e.allowed) && e.guard.event == e.Event:
+			going |= w.fireLinear(e, out)
 		case b.all == 1:
 			going |= w.fireJoined(e, 0, out)
 		default:
@@ -178,16 +181,72 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 	}
 	going := e.going & (1 << lane)
 	for i, n := 0, found.N; i < n && going != 0 && w.machine.Spend(moveCost); i++ {
-		var label *space.Label
-		switch theta := found.Row(i); {
-		case out.Brief:
-			label = &w.instance(e, theta).label
-		case out.Labelled:
-			label = &w.firing(e, theta).label
-		}
-		w.fire(e, found.Row(i), label, lane, out)
+		w.fire(e, found.Row(i), w.label(e, found.Row(i), out), lane, out)
 	}
 	return going
+}
+
+func (w *worker) label(e *event, theta []datalog.Const, out *space.Out) *space.Label {
+	switch {
+	case out.Brief:
+		return &w.instance(e, theta).label
+	case out.Labelled:
+		return &w.firing(e, theta).label
+	}
+	return nil
+}
+
+// fireLinear returns the lanes in which the event goes.
+func (w *worker) fireLinear(e *event, out *space.Out) (going space.Lanes) {
+	b, goal := w.current, e.guard.linear
+	numbers := w.startLinear(b, goal)
+	for i := range goal.Instances {
+		in := &goal.Instances[i]
+		lanes := numbers.Holds(in, e.allowed)
+		if lanes == 0 {
+			continue
+		}
+		w.enable(e)
+		lanes &= e.going
+		going |= lanes
+		if in.Masks != nil && e.Handlers == nil && e.Limit == core.NoLimit && !out.Labelled {
+			fitting := b.fitting(in.Masks, lanes)
+			lanes = lanes&^fitting | w.fireNumbers(in, fitting, out)
+		}
+		for lane := range space.Each(lanes) {
+			w.machine.Work += moveCost
+			w.theta = in.Theta(w.theta[:0], b.key(lane))
+			w.fire(e, w.theta, w.label(e, w.theta, out), lane, out)
+		}
+	}
+	return going
+}
+
+// fireNumbers is fireMasks for an instance with numbers. It returns the lanes in which those leave their ranges.
+func (w *worker) fireNumbers(in *linear.Instance, lanes space.Lanes, out *space.Out) (beyond space.Lanes) {
+	if len(w.interrupted) == 0 {
+		w.interrupt()
+	}
+	width, keys, keep, add := w.current.width, w.current.keys, in.Masks.Keep, in.Masks.Add
+	n, most := len(out.From), bits.OnesCount64(lanes)
+	to := slices.Grow(out.Keys, most*width)[:(n+most)*width]
+	from := slices.Grow(out.From, most)[:n+most]
+	for ; lanes != 0; lanes &= lanes - 1 {
+		lane := bits.TrailingZeros64(lanes)
+		next := to[n*width:][:width]
+		for i := range next {
+			next[i] = w.interrupted[lane*width+i]&keep[i] | add[i]
+		}
+		if from[n] = uint8(lane); in.Complete(next, keys[lane*width:]) {
+			n++
+		} else {
+			beyond |= 1 << lane
+		}
+	}
+	w.machine.Work += solutionCost * int64(most)
+	out.Count += int64(n - len(out.From))
+	out.Keys, out.From = to[:n*width], from[:n]
+	return beyond
 }
 
 func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Out) {
@@ -199,10 +258,7 @@ func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Ou
 	}
 	b, f := w.current, s.firing
 	if m := w.masks(&f.change); m != nil && f.plain && e.Limit == core.NoLimit && !out.Labelled {
-		fitting := lanes
-		for _, expected := range m.Expect {
-			fitting &= b.matching(expected)
-		}
+		fitting := b.fitting(m, lanes)
 		w.fireMasks(m, fitting, out)
 		lanes &^= fitting
 	}

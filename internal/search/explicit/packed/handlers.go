@@ -50,7 +50,7 @@ func (w *worker) handle(e *event, theta []datalog.Const, label *space.Label, lan
 		w.end(w.resumed(from), w.next, label, lane, out)
 		return
 	}
-	if !w.model.Printed && !w.handlers[e.Index].stepwise {
+	if e.usage.runs++; !w.model.Printed && !w.handlers[e.Index].stepwise {
 		switch w.runCompiled(e, h) {
 		case join.Done:
 			w.end(w.resumed(from), w.handled, label, lane, out)
@@ -72,10 +72,8 @@ func (w *worker) runCompiled(e *event, h *core.Handler) join.Outcome {
 	for i, word := range w.next {
 		w.handled[i] = word
 	}
-	questions, derived := m.Questions, m.Derived
+	derived := m.Derived
 	outcome := e.handlers[i].Run(w.handled, e.args, w.thresholds.HandlerFuel)
-	e.usage.runs++
-	e.usage.questions += m.Questions - questions
 	e.usage.derived += m.Derived - derived
 	if outcome == join.Unusual {
 		e.usage.unusual++

@@ -3,10 +3,11 @@
 // Package layout says what a key means. What a program does next is learnt from the
 // reference, once for each sequence of answers that the context gives (program.go).
 //
-// A goal is answered in one of two ways (question.go). At first it is joined, state by
+// A goal is answered in one of three ways (question.go). At first it is joined, state by
 // state, by package join. That needs no preparation, and is as fast for a wide number as
 // for a narrow one. Once a goal has taken enough time to pay for the attempt, it is grounded
-// into a circuit that runs on 64 states at once, and the cheaper of the two stays (tuning.go).
+// for 64 states at once: wholly, into a circuit, or but for its numbers, by package linear.
+// The cheapest way stays (tuning.go).
 // Likewise a handler is run as compiled code, unless the learnt steps prove better (handlers.go).
 // Every such choice gives the same successors, and rests on counted work, never on time.
 package packed
@@ -96,6 +97,6 @@ func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint6
 	}
 	recode := e.layout.Revise(writers, len(e.controls.All()), states, n)
 	e.outgrown.Store(false)
-	e.dropStaleCircuits()
+	e.dropStaleGroundings()
 	return recode
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
+	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
@@ -55,10 +56,26 @@ func (w *worker) question(g *datalog.Goal, inputs []datalog.Const) *question {
 	return q
 }
 
-// prefersCircuit reports whether there is a circuit that is cheaper than joining in some lanes.
+// grounded reports whether a grounding, if there is one, is cheaper than joining in some lanes.
 // One run serves the whole batch, and other places in the program tend to ask the same.
+func (q *question) grounded(b *batch, lanes space.Lanes) bool {
+	return max(bits.OnesCount64(lanes), bits.OnesCount64(b.all)/2) >= q.fewestLanes
+}
+
 func (q *question) prefersCircuit(b *batch, lanes space.Lanes) bool {
-	return q.circuit != nil && max(bits.OnesCount64(lanes), bits.OnesCount64(b.all)/2) >= q.circuit.fewestLanes
+	return q.circuit != nil && q.grounded(b, lanes)
+}
+
+// prefersLinear is stricter, since its results are not kept for the batch.
+func (q *question) prefersLinear(lanes space.Lanes) bool {
+	return q.linear != nil && bits.OnesCount64(lanes) >= q.fewestLanes
+}
+
+func (w *worker) startLinear(b *batch, g *linear.Goal) *linear.Batch {
+	w.machine.Work += g.Cost
+	b.linear.Keys = b.keys
+	b.linear.Start(g)
+	return &b.linear
 }
 
 // solve joins in one lane. A batch of one state has the order of the reference, so that small stories are tidy.
@@ -73,7 +90,7 @@ func (w *worker) solve(b *batch, q *question, lane int) (found *rows.Set) {
 		w.asked = append(w.asked, q)
 	}
 	w.machine.Work += solutionCost * int64(found.N)
-	q.usage.calls++
+	q.usage.calls, q.usage.solutions = q.usage.calls+1, max(q.usage.solutions, found.N)
 	q.usage.work += w.machine.Work - before
 	return found
 }
@@ -85,6 +102,13 @@ func (w *worker) holds(b *batch, q *question, lanes space.Lanes) (holds space.La
 			holds |= h.lanes
 		}
 		return holds & lanes
+	}
+	if q.prefersLinear(lanes) {
+		numbers := w.startLinear(b, q.linear)
+		for i := 0; i < len(q.linear.Instances) && holds != lanes; i++ {
+			holds |= numbers.Holds(&q.linear.Instances[i], lanes&^holds)
+		}
+		return holds
 	}
 	for lane := range space.Each(lanes) {
 		if w.solve(b, q, lane).N > 0 {

@@ -10,6 +10,7 @@ import (
 	"github.com/codacheck/coda/internal/base/gates"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -35,13 +36,19 @@ const (
 const largestCircuit = 1 << 20
 
 // A usage is what a question has cost while it was joined.
-type usage struct{ work, calls int64 }
+type usage struct {
+	work, calls int64
+	solutions   int // the most at once, which a grounding would have too
+}
 
 // A tuning is what all workers share of a question. It changes only between rounds.
 type tuning struct {
-	goal    *datalog.Goal
-	inputs  []datalog.Const
-	circuit *circuit
+	goal        *datalog.Goal
+	inputs      []datalog.Const
+	circuit     *circuit
+	linear      *linear.Goal
+	event       *core.Event // whose effects that has, or nil
+	fewestLanes int         // for which the one of them that is there is cheaper than joining
 
 	total   usage
 	next    int64 // the total work at which to try grounding
@@ -50,17 +57,21 @@ type tuning struct {
 
 type circuit struct {
 	*datalog.Circuit
-	inputs      []layout.Span // for each open fact, the bits that say it is stored
-	cost        int64
-	fewestLanes int // for which it is cheaper than joining
+	inputs []layout.Span // for each open fact, the bits that say it is stored
+	cost   int64
 }
 
-// A handlerUsage is what the compiled handlers of an event have done.
-type handlerUsage struct{ runs, unusual, questions, derived int64 }
+// A handlerUsage is what the handlers of an event have done.
+type handlerUsage struct{ runs, unusual, derived int64 }
 
 type handlerTuning struct {
 	handlerUsage
 	stepwise bool // the compiled code is not used
+
+	// Of the trial of the steps.
+	tried    bool
+	saving   int64 // that each run may bring, while it lasts
+	controls int   // when it began
 }
 
 type tuner struct {
@@ -82,7 +93,7 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) {
 	var asked []*tuning
 	for _, w := range e.workers {
 		for _, q := range w.asked {
-			q.total, q.usage = usage{q.total.work + q.usage.work, q.total.calls + q.usage.calls}, usage{}
+			q.total, q.usage = usage{q.total.work + q.usage.work, q.total.calls + q.usage.calls, max(q.total.solutions, q.usage.solutions)}, usage{}
 			if q.total.work >= q.next {
 				asked = append(asked, q.tuning)
 			}
@@ -91,31 +102,40 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) {
 		for _, ev := range w.events {
 			if ev != nil {
 				h, u := &e.handlers[ev.Index], ev.usage
-				h.handlerUsage = handlerUsage{h.runs + u.runs, h.unusual + u.unusual, h.questions + u.questions, h.derived + u.derived}
+				h.handlerUsage = handlerUsage{h.runs + u.runs, h.unusual + u.unusual, h.derived + u.derived}
 				ev.usage = handlerUsage{}
 			}
 		}
 	}
 	for _, t := range asked {
-		if t.circuit == nil && t.total.work >= t.next && ctx.Err() == nil {
+		if t.circuit == nil && t.linear == nil && t.total.work >= t.next && ctx.Err() == nil {
 			e.ground(ctx, t, charge)
 		}
 	}
+	controls := len(e.controls.All())
 	for i := range e.handlers {
-		e.tuneHandlers(e.model.Events[i], &e.handlers[i])
+		e.tuneHandlers(e.model.Events[i], &e.handlers[i], controls)
 	}
-	reference := referenceCost*int64(len(e.controls.All())) + pureCost*e.Steps()
+	reference := referenceCost*int64(controls) + pureCost*e.Steps()
 	charge(reference - e.charged)
 	e.charged = reference
 }
 
-// tuneHandlers gives up compiled handlers that mostly give up themselves. So it does those
-// that put a few questions to costly rules, which circuits answer for a whole batch of steps.
-func (e *engine) tuneHandlers(event *core.Event, h *handlerTuning) {
-	if h.stepwise || h.runs < 256 {
+// tuneHandlers gives up compiled handlers that mostly give up themselves. It also tries the steps for those that
+// ask costly rules, which circuits answer for a whole batch. The trial ends if program points keep coming instead.
+func (e *engine) tuneHandlers(event *core.Event, h *handlerTuning, controls int) {
+	switch {
+	case h.saving > 0 && referenceCost*int64(controls-h.controls) > 2e7+h.saving*h.runs:
+		h.stepwise, h.saving = false, 0
+	case h.stepwise || h.runs < 256:
 		return
+	case 2*h.unusual > h.runs:
+		h.stepwise = true
+	case !h.tried && h.derived > 1000*h.runs:
+		if h.tried = true; e.groundable(event) {
+			h.stepwise, h.saving, h.controls = true, h.derived/h.runs, controls
+		}
 	}
-	h.stepwise = 2*h.unusual > h.runs || h.derived > 1000*h.runs && h.questions <= 4*h.runs && e.groundable(event)
 	h.handlerUsage = handlerUsage{}
 }
 
@@ -146,68 +166,93 @@ func (e *engine) tables(g *datalog.Goal) (tables []*layout.Table) {
 	return tables
 }
 
-func (e *engine) version(g *datalog.Goal) int {
+// version changes with any table that a question reads, or that its event writes.
+func (e *engine) version(t *tuning) int {
 	sum := 1
-	for _, t := range e.tables(g) {
-		sum += t.Version
+	for _, table := range e.tables(t.goal) {
+		sum += table.Version
+	}
+	for i := 0; t.event != nil && i < len(t.event.Effects); i++ {
+		sum += e.layout.Table(t.event.Effects[i].Atom.Predicate()).Version
 	}
 	return sum
 }
 
-func (e *engine) dropStaleCircuits() {
+func (e *engine) dropStaleGroundings() {
 	e.tried = slices.DeleteFunc(e.tried, func(t *tuning) bool {
-		if t.version == e.version(t.goal) {
+		if t.version == e.version(t) {
 			return false
 		}
-		if t.circuit != nil {
+		if t.circuit != nil || t.linear != nil {
 			t.next = max(e.thresholds.GroundingWork, t.total.work/2)
 		} else if t.next == math.MaxInt64 {
 			t.next = 2 * t.total.work
 		}
-		t.circuit, t.total, t.version = nil, usage{}, 0
+		t.circuit, t.linear, t.total, t.version = nil, nil, usage{}, 0
 		return true
 	})
 }
 
+// ground tries both ways to ground a question, and keeps the better if it beats joining.
 func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64)) {
 	if t.version == 0 {
-		t.version, e.tried = e.version(t.goal), append(e.tried, t)
+		if i := slices.IndexFunc(e.model.Events, func(event *core.Event) bool { return event.Guard.Goal == t.goal }); i >= 0 {
+			t.event = e.model.Events[i]
+		}
+		t.version, e.tried = e.version(t), append(e.tried, t)
 	}
-	bias := e.thresholds.CircuitBias
+	bias := e.thresholds.GroundingBias
 	perCall := max(bias*t.total.work/t.total.calls, 1)
 	useful := min(2*space.Batch*perCall, largestCircuit)
 	budget := int(min(bias*t.total.work/wireCost, useful))
 	if t.next = 4 * t.total.work; int64(budget) == useful {
 		t.next = math.MaxInt64
 	}
+	if 4*t.total.solutions > budget {
+		return
+	}
+	limited, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	ctx = &allowance{limited, cancel, 8 + budget/16, charge}
+	best := space.Batch * perCall
+	if t.event != nil || len(t.goal.Vars()) == 0 {
+		g, steps := linear.Unroll(ctx, e.layout, t.goal, t.inputs, t.event, min(budget, e.thresholds.LinearSteps))
+		if charge(wireCost * int64(steps)); g != nil && g.Cost <= best {
+			t.linear, t.fewestLanes = g, int((g.Cost+perCall-1)/perCall)
+			best = e.thresholds.CircuitCosts * g.Cost // a circuit's solutions are quicker to take
+			budget = min(budget, int(best))
+		}
+	}
+	if c := e.circuit(ctx, t, budget, charge); c != nil && c.cost <= min(best, space.Batch*perCall) {
+		t.circuit, t.linear, t.fewestLanes = c, nil, int((c.cost+perCall-1)/perCall)
+	} else if c != nil {
+		t.next = math.MaxInt64
+	}
+}
+
+// circuit returns nil if there is none within the budget.
+func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func(work int64)) *circuit {
 	c := &circuit{}
 	var open []*datalog.Fact
 	for _, table := range e.tables(t.goal) {
 		if table.Tree != nil || len(open)+table.Possible(budget+1) > budget {
-			return
+			return nil
 		}
 		table.EachPossible(func(row []datalog.Const, s *layout.Slot, code uint64) {
-			open = append(open, e.model.Datalog.Fact(table.Name, row...))
-			c.inputs = append(c.inputs, layout.Span{Word: s.Word, Mask: s.Mask << s.Shift, Start: (code ^ s.Start) << s.Shift})
+			open, c.inputs = append(open, e.model.Datalog.Fact(table.Name, row...)), append(c.inputs, s.Holding(code))
 		})
 	}
 	charge(wireCost * int64(len(open)))
-	limited, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
 	var err error
-	if c.Circuit, err = t.goal.Ground(&allowance{limited, cancel, 8 + budget/16, charge}, datalog.Context{}, open, t.inputs, budget); err != nil {
-		return
+	if c.Circuit, err = t.goal.Ground(ctx, datalog.Context{}, open, t.inputs, budget); err != nil {
+		return nil
 	}
 	sweeps := int64(1)
 	if slices.ContainsFunc(gates.Open(c.Circuit).Layers, func(l gates.Layer) bool { return l.Recursive }) {
 		sweeps = 3
 	}
 	c.cost = 20 + sweeps*int64(c.Size()) + 3*int64(len(open))
-	if c.fewestLanes = int((c.cost + perCall - 1) / perCall); c.fewestLanes <= space.Batch {
-		t.circuit = c
-	} else {
-		t.next = math.MaxInt64
-	}
+	return c
 }
 
 // An allowance is a context that ends once it has been asked so often whether it has. The budget of

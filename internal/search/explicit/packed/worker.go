@@ -41,7 +41,7 @@ type worker struct {
 	// Scratch space.
 	hits                                      []hit
 	joined                                    []*event
-	solutions                                 []datalog.Const
+	solutions, theta                          []datalog.Const
 	inputs, nodes, next, handled, interrupted []uint64
 }
 

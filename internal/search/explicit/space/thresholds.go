@@ -22,7 +22,9 @@ type Thresholds struct {
 
 	// Of the evaluation.
 	GroundingWork int64 // a goal is grounded once its joins have taken so many nanoseconds
-	CircuitBias   int64 // a circuit is used unless it costs so many times as much as the joins
+	GroundingBias int64 // a grounding is used unless it costs so many times as much as the joins
+	LinearSteps   int   // a goal is not unrolled beyond so many steps
+	CircuitCosts  int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
 	HandlerFuel   int   // a compiled handler gives up after so many steps
 	Remembered    int   // a worker forgets the program points that it has learnt beyond about so many
 }
@@ -30,7 +32,7 @@ type Thresholds struct {
 var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
 	ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
-	GroundingWork: 200_000, CircuitBias: 1, HandlerFuel: 2048, Remembered: 1 << 15,
+	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitCosts: 2, HandlerFuel: 2048, Remembered: 1 << 15,
 }
 
 type thresholdsKey struct{}

@@ -1,0 +1,175 @@
+// Package linear grounds the keys of a goal and leaves its numbers as arithmetic.
+//
+// A circuit has a solution for each combination of values, and a join looks its slots up
+// again in every state. Between the two, this package runs a goal's plan once, symbolically
+// (King, "Symbolic Execution and Program Testing", 1976): a slot is a definite place, and
+// its integer is an unknown. The result is a few instances, each with linear conditions
+// on fields and linear effects on them, as a Petri net would have it. Those run on 64 states
+// at a time, whatever the ranges are.
+//
+// It covers what is common in models of counters, and refuses the rest: rules over changing
+// facts, totals, trees, and any sum that could overflow within the ranges of the layout.
+package linear
+
+import (
+	"math/bits"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/explicit/layout"
+)
+
+// A Goal is valid until one of its tables changes. Workers may share it.
+type Goal struct {
+	Instances []Instance
+	Cost      int64 // in nanoseconds, for a batch
+
+	conditions []condition
+}
+
+// An Instance is one way for a goal to hold. If the goal has variables, two that hold in one state have different solutions.
+type Instance struct {
+	// Masks are its effects without the numbers, or nil if those need more than this package does.
+	Masks *layout.Masks
+
+	conditions []int
+	theta      []operand
+	writes     []write
+}
+
+// A form is a constant plus multiples of fields.
+type form struct {
+	constant int64
+	terms    []product
+}
+
+type product struct {
+	layout.Number
+	factor int64
+}
+
+func (f *form) value(key []uint64) int64 {
+	sum := f.constant
+	for i := range f.terms {
+		t := &f.terms[i]
+		sum += t.factor * int64(t.Get(key)^t.Start)
+	}
+	return sum
+}
+
+// An operand is a form, or a constant if that is nil.
+type operand struct {
+	*form
+	constant datalog.Const
+}
+
+// A condition is that a key has some bits, that a form is in a range, or that all the conditions of some way hold.
+type condition struct {
+	span        layout.Span
+	form        *form
+	least, most int64
+	ways        [][]int
+	negated     bool
+}
+
+// A write puts a form into a column, whose codes are least to least+span-1.
+type write struct {
+	form
+	to          layout.Number
+	least, span uint64
+}
+
+// A Batch is up to 64 keys.
+type Batch struct {
+	Keys     []uint64
+	Width    int
+	Matching func(layout.Span) uint64 // returns the lanes that have some bits
+
+	goal  *Goal
+	known []bool
+	lanes []uint64 // by condition
+}
+
+// Start makes the batch ready for a goal.
+func (b *Batch) Start(g *Goal) {
+	if n := len(g.conditions); n > len(b.known) {
+		b.known, b.lanes = make([]bool, n+64), make([]uint64, n+8)
+		b.known = b.known[:n]
+	}
+	b.goal = g
+	clear(b.known[:len(g.conditions)])
+}
+
+// Holds returns those of the lanes in which an instance holds.
+func (b *Batch) Holds(in *Instance, lanes uint64) uint64 { return b.all(in.conditions, lanes) }
+
+func (b *Batch) all(conditions []int, lanes uint64) uint64 {
+	for _, i := range conditions {
+		if !b.known[i] {
+			b.known[i], b.lanes[i] = true, b.decide(&b.goal.conditions[i])
+		}
+		if lanes &= b.lanes[i]; lanes == 0 {
+			break
+		}
+	}
+	return lanes
+}
+
+func (b *Batch) decide(c *condition) (lanes uint64) {
+	switch {
+	case c.ways != nil:
+		for _, way := range c.ways {
+			lanes |= b.all(way, ^uint64(0))
+		}
+	case c.form == nil:
+		lanes = b.Matching(c.span)
+	default:
+		lanes = b.inRange(c.form, c.least, uint64(c.most-c.least))
+	}
+	if c.negated {
+		return ^lanes
+	}
+	return lanes
+}
+
+func (b *Batch) inRange(f *form, least int64, span uint64) (lanes uint64) {
+	var sums [64]int64
+	keys, width := b.Keys, b.Width
+	n := len(keys) / width
+	for _, t := range f.terms {
+		shift := t.Shift & 63
+		for lane := range n {
+			sums[lane&63] += t.factor * int64(keys[lane*width+t.Word]>>shift&t.Mask^t.Start)
+		}
+	}
+	least -= f.constant
+	for lane := n - 1; lane >= 0; lane-- {
+		_, outside := bits.Sub64(span, uint64(sums[lane&63]-least), 0)
+		lanes = lanes<<1 | outside ^ 1
+	}
+	return lanes
+}
+
+// Theta appends the solution that an instance is in a key.
+func (in *Instance) Theta(theta []datalog.Const, key []uint64) []datalog.Const {
+	for _, x := range in.theta {
+		if x.form != nil {
+			x.constant = datalog.Int(x.value(key))
+		}
+		theta = append(theta, x.constant)
+	}
+	return theta
+}
+
+// Complete writes the numbers of an instance's effects on a key into next, which the Masks
+// have made from it. It reports whether they are within the ranges of the layout.
+func (in *Instance) Complete(next, key []uint64) bool {
+	for i := range in.writes {
+		w := &in.writes[i]
+		code := uint64(w.value(key))
+		if code-w.least >= w.span {
+			return false
+		}
+		next[w.to.Word] |= (code ^ w.to.Start) << (w.to.Shift & 63)
+	}
+	return true
+}
