@@ -20,7 +20,7 @@ type argument struct {
 
 // bounded reports whether something limits each effect that could take an argument further.
 func bounded(m *core.Model, a argument) bool {
-	return (&bounds{m, scopes(m), m.Written(), map[argument]bool{}}).hold(a)
+	return (&bounds{m, scopes(m), m.Written(), map[argument]bool{}, 1000}).hold(a)
 }
 
 type bounds struct {
@@ -28,6 +28,7 @@ type bounds struct {
 	scopes  []scope
 	written map[datalog.Predicate]bool
 	assumed map[argument]bool // the arguments in question
+	fuel    int
 }
 
 // A scope is what is known where an effect stands.
@@ -39,7 +40,7 @@ type scope struct {
 }
 
 func (b *bounds) hold(a argument) bool {
-	if b.assumed[a] || len(b.assumed) > 4 {
+	if b.fuel--; b.assumed[a] || b.fuel < 0 {
 		return true
 	}
 	b.assumed[a] = true

@@ -27,6 +27,11 @@ func growth(s *search, stopped error) result.Growth {
 	}
 	// Compare the newest states with a sample of the older half.
 	n := s.log.Len()
+	for prefix := 1 << 10; prefix < n; prefix *= 4 { // where facts pile up, a short look tells as much
+		if len(s.state(uint32(prefix)).Context.Diff(datalog.Context{})) > 1<<9 {
+			n = prefix
+		}
+	}
 	var early, late []*core.State
 	for i := range min(n/2, 512) {
 		early = append(early, s.state(uint32(int64(i)*int64(n/2)/int64(min(n/2, 512)))))
@@ -75,7 +80,7 @@ func deepening(now, before core.Control) result.Growth {
 	return result.Growth{}
 }
 
-// newFacts finds a predicate with a number among its arguments that is beyond all earlier ones.
+// newFacts finds a predicate with a number among its arguments that is beyond all earlier ones, and that nothing bounds.
 func newFacts(early, late []*core.State) result.Growth {
 	type column struct {
 		predicate datalog.Predicate
@@ -98,6 +103,13 @@ func newFacts(early, late []*core.State) result.Growth {
 			}
 		}
 	}
+	unbounded := map[argument]bool{}
+	endless := func(a argument) bool {
+		if _, known := unbounded[a]; !known {
+			unbounded[a] = !bounded(late[0].Model, a)
+		}
+		return unbounded[a]
+	}
 	spans := map[column]span{}
 	numbers(early, func(_ *datalog.Fact, c column, n int64) {
 		s, seen := spans[c]
@@ -109,7 +121,7 @@ func newFacts(early, late []*core.State) result.Growth {
 	})
 	var found result.Growth
 	numbers(late, func(f *datalog.Fact, c column, n int64) {
-		if s := spans[c]; len(s.values) >= min(24, len(early)/4+2) && (n < s.least || n > s.most) {
+		if s := spans[c]; len(s.values) >= min(24, len(early)/4+2) && (n < s.least || n > s.most) && endless(argument{c.predicate, c.index, n > s.most}) {
 			found = result.Growth{Kind: result.StoredFacts, Name: c.predicate.String(), Example: f.String()}
 		}
 	})

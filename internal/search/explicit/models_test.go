@@ -188,3 +188,12 @@ func TestWorkFollowsTheStatesReached(t *testing.T) {
 		t.Errorf("a transition of the smallest kanban takes %.0f", each)
 	}
 }
+
+func TestAValueThatAGuardBoundsIsNotBlamed(t *testing.T) {
+	for name, defines := range map[string]map[string]string{"battery": nil, "deep": {"n": "100000"}, "kanban": {"n": "200"}, "pile": {"n": "100000"}} {
+		r, _ := check(t.Context(), t, loadFile(t, "../../../models/bench/"+name, defines), result.Options{MaxStates: 1500}, core.Errors)
+		if r.Stopped == nil || r.Growth != (result.Growth{}) {
+			t.Errorf("%s: %+v, stopped by %v", name, r.Growth, r.Stopped)
+		}
+	}
+}
