@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
@@ -40,7 +39,7 @@ func check(ctx context.Context, r *result.Report, opts result.Options, t tuning,
 		c.concludeLiveness()
 		c.measure()
 	})
-	if !isInternal(ended) {
+	if ended != nil && !isInternal(ended) {
 		ended = c.salvage(ended)
 	}
 	if isInternal(ended) {
@@ -57,16 +56,13 @@ func isInternal(err error) bool {
 	return errors.Is(err, evidence.ErrReplay) || errors.Is(err, graph.ErrLost) || errors.Is(err, ErrMissed)
 }
 
-// salvage records what a search that has ended early has found, in a little more time.
+// salvage records what a search that has ended early has found.
 func (c *checker) salvage(ended error) error {
-	if len(c.findings) == 0 {
-		return ended
-	}
-	grace, cancel := budget.Grace(c.meter.ctx)
-	defer cancel()
-	c.meter.within(grace)
-	defer c.meter.cancel(nil)
-	if err := bdd.Catch(func() { c.record(false) }); isInternal(err) || err != nil && errors.Is(ended, errEnough) {
+	err := c.afterwards(func() {
+		c.record(false)
+		c.measurePart()
+	})
+	if isInternal(err) || len(c.findings) > 0 && errors.Is(ended, errEnough) {
 		return err
 	}
 	return ended

@@ -83,7 +83,7 @@ func (s *space) encodeEvents() {
 				}
 				at := moveKey{groups[key], who, s.code.Floor(m.Top(p.Relation)), p.Writes}
 				if all := at.bundles[bdd.True]; moves[at] == nil {
-					moves[at] = &graph.Move{Relation: p.Relation, Actor: who}
+					moves[at] = &graph.Move{Relation: p.Relation, Actor: who, Counted: e.Limit != core.NoLimit}
 					all.Moves = append(all.Moves, moves[at])
 				}
 				s.parts[moves[at]] = append(s.parts[moves[at]], p)
@@ -159,7 +159,7 @@ func (s *space) bundle(g *group, where bdd.Node) *graph.Bundle {
 	if g.bundles[where] == nil {
 		b := &graph.Bundle{}
 		for _, whole := range g.bundles[bdd.True].Moves {
-			move := &graph.Move{Relation: bdd.Relation{Pairs: s.m.Pin(s.m.And(where, whole.Pairs)), Writes: whole.Writes}, Actor: whole.Actor}
+			move := &graph.Move{Relation: bdd.Relation{Pairs: s.m.Pin(s.m.And(where, whole.Pairs)), Writes: whole.Writes}, Actor: whole.Actor, Counted: whole.Counted}
 			for _, p := range s.parts[whole] {
 				p.domain = s.m.Pin(s.m.And(where, p.domain))
 				s.parts[move] = append(s.parts[move], p)

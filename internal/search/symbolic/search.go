@@ -21,6 +21,7 @@ import (
 	"math/big"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
@@ -53,11 +54,12 @@ type search struct {
 	// observer, if set, sees each layer, and may end the search with errEnough.
 	observer observer
 
-	depth    int // every run with at most so many events was seen
-	states   *big.Int
-	reported int64 // the work when states were last counted
-	growing  map[string]int
-	growth   result.Growth
+	depth       int // every run with at most so many events was seen
+	states      *big.Int
+	transitions result.Count
+	reported    int64 // the work when states were last counted
+	growing     map[string]int
+	growth      result.Growth
 }
 
 type observer interface {
@@ -82,6 +84,7 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, t tuning
 func (s *search) reach() {
 	s.prepare()
 	for !s.attempt() {
+		s.measurePart()
 		s.widen()
 	}
 	s.verify()
@@ -105,14 +108,13 @@ func (s *search) prepare() {
 func (s *search) attempt() bool {
 	s.space = nil // so that the old diagrams can be freed
 	s.space = newSpace(s)
-	closure := &graph.Closure{}
-	closure.Pause = func() { s.pause(closure.Reached) }
+	s.closure.Pause = s.pause
 	s.nextLayer()
-	err := bdd.Catch(func() { closure.Run(s.graph, s.starts) })
+	err := bdd.Catch(func() { s.closure.Run(s.graph, s.starts) })
 	if err != nil && !errors.Is(err, errEscaped) {
 		bdd.Stop(err)
 	}
-	s.reached = s.graph.Pin(closure.Reached)
+	s.reached = s.graph.Pin(s.closure.Reached)
 	if s.escapedAt < 0 {
 		return true
 	}
@@ -122,14 +124,13 @@ func (s *search) attempt() bool {
 }
 
 // pause shares out the work, while the reachable states are being found.
-func (s *search) pause(reached graph.Sets) {
+func (s *search) pause() {
 	for s.layerSteps*s.tuning.layerShare < s.m.Steps() && s.nextLayer() {
 	}
 	if s.meter.total > s.reported+reportEvery {
-		s.report(reached)
+		s.report()
 	}
 	if s.observer != nil && s.observer.enough() {
-		s.report(reached)
 		bdd.Stop(errEnough)
 	}
 	// Going on for as long again finds other escapes, and wastes half of the work at most.
@@ -158,27 +159,21 @@ func (s *search) nextLayer() bool {
 	return true
 }
 
-const reportEvery = 1 << 22 // steps
-
-// report counts the stable states so far. It does so even if nobody asks, which keeps the work the same.
-func (s *search) report(reached graph.Sets) {
-	for _, sets := range []graph.Sets{reached, s.layers.Seen()} {
-		stable := sets.Map(func(v int, states bdd.Node) bdd.Node { return s.ifStable(v, states) })
-		if n := s.count(stable); n.Cmp(s.states) > 0 {
-			s.states = n
-		}
-	}
-	s.reported = s.meter.total
-	if s.opts.Progress != nil {
-		s.opts.Progress(result.BigCount(s.states).Int())
-	}
+// afterwards does some work once the search has ended early, in a little more time.
+func (s *search) afterwards(work func()) error {
+	grace, cancel := budget.Grace(s.meter.ctx)
+	defer cancel()
+	s.meter.within(grace)
+	defer s.meter.cancel(nil)
+	return bdd.Catch(work)
 }
 
 // summary says how far the search went, given why it ended.
 func (s *search) summary(ended error) result.Search {
-	r := result.Search{Model: s.model, Engine: result.Symbolic, Complete: ended == nil, Coverage: s.coverage, States: result.BigCount(s.states)}
+	r := result.Search{Model: s.model, Engine: result.Symbolic, Complete: ended == nil, Coverage: s.coverage,
+		States: result.BigCount(s.states), Transitions: s.transitions}
 	if s.space != nil {
-		r.Transitions, r.Contexts, r.StopsDead = s.transitions, s.contexts, s.dead
+		r.Contexts, r.StopsDead = s.contexts, s.dead
 	}
 	if ended != nil && !errors.Is(ended, errEnough) {
 		r.Stopped, r.Growth = ended, s.growth

@@ -1,8 +1,6 @@
 package symbolic
 
 import (
-	"math/big"
-
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
@@ -29,6 +27,7 @@ type space struct {
 	starts     graph.Sets
 	lostStarts []encode.Escape
 	escapedAt  int // the work when an escape was first reached, or -1
+	closure    graph.Closure
 	reached    graph.Sets
 
 	// Once all is reached, short is the graph with shortcuts, and nearest has its layers.
@@ -39,8 +38,8 @@ type space struct {
 	layerSteps  int
 	wholeLayers int // how many of the first have no state missing
 
-	transitions, contexts result.Count
-	dead                  bool
+	contexts result.Count
+	dead     bool
 }
 
 func newSpace(s *search) *space {
@@ -120,46 +119,4 @@ func (s *space) satisfying(states graph.Sets, g *core.Goal) graph.Sets {
 		}
 		return s.m.And(states, s.holds(g, v))
 	})
-}
-
-func (s *space) count(states graph.Sets) *big.Int {
-	counter, sum := s.m.NewCounter(s.code.Bits), new(big.Int)
-	for _, set := range states.All() {
-		sum.Add(sum, counter.Count(set))
-	}
-	return sum
-}
-
-// measure counts what was reached.
-func (s *search) measure() {
-	scope := s.m.Scope()
-	defer scope.Keep()
-	s.states, s.dead = s.count(s.reached), s.model.IgnoresDeadlock() && s.stopsDead()
-	transitions := new(big.Int)
-	s.eachTransition(func(_ *core.Label, n *big.Int) { transitions.Add(transitions, n) })
-	contexts := s.m.NewCounter(s.code.Bits).Count(s.m.Exists(s.contextsOf(s.reached), s.code.Counters()))
-	s.transitions, s.contexts = result.BigCount(transitions), result.BigCount(contexts.Rsh(contexts, uint(s.code.CounterBits())))
-}
-
-// contextsOf returns the union of some states at all the stable vertices.
-func (s *space) contextsOf(states graph.Sets) bdd.Node {
-	var stable []bdd.Node
-	for v, set := range states.All() {
-		stable = append(stable, s.ifStable(v, set))
-	}
-	return s.m.Union(stable)
-}
-
-// eachTransition counts the transitions from the reachable states, some with one label at a time.
-func (s *space) eachTransition(count func(l *core.Label, n *big.Int)) {
-	counter := s.m.NewCounter(s.code.Bits)
-	for v, states := range s.reached.All() {
-		for _, a := range s.graph.Arcs(v, graph.Forward) {
-			for _, move := range a.Moves {
-				for _, part := range s.parts[move] {
-					count(a.Label, counter.CountBoth(states, part.domain))
-				}
-			}
-		}
-	}
 }

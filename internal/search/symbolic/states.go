@@ -28,6 +28,9 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func
 	if s.meter.cancel(nil); isInternal(ended) {
 		return nil, ended
 	}
+	if ended != nil {
+		_ = s.afterwards(s.measurePart) // the figures are an extra
+	}
 	s.meter.spend = nil
 	return &States{Search: s.summary(ended), search: s}, nil
 }
@@ -49,7 +52,7 @@ func (s *States) Census(ctx context.Context) (*result.Census, error) {
 	c := result.NewCensus()
 	return c, s.within(ctx, func() {
 		c.Initial, c.Contexts = result.BigCount(s.search.count(s.search.starts)), s.Contexts
-		s.search.eachTransition(func(l *core.Label, n *big.Int) { c.Add(l, result.BigCount(n)) })
+		s.search.eachTransition(s.search.reached, func(l *core.Label, n *big.Int) { c.Add(l, result.BigCount(n)) })
 		s.search.outcomes(c)
 	})
 }

@@ -65,7 +65,7 @@ func (s *space) event(h graph.Hop) *core.Label {
 	scope := s.m.Scope()
 	defer scope.Keep()
 	from := s.m.Single(h.From.Bits)
-	for _, p := range s.parts[h.Move] {
+	for _, p := range s.parts[h.Move.Whole()] {
 		if !s.m.Has(p.domain, h.From.Bits) || !s.m.Has(s.m.Image(from, p.Relation), h.To.Bits) {
 			continue
 		}

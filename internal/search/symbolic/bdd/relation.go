@@ -1,5 +1,7 @@
 package bdd
 
+import "iter"
+
 // A Relation is a set of transitions that leave alone all bits but those of the
 // cube Writes. Only those have a NextBit in Pairs.
 type Relation struct{ Pairs, Writes Node }
@@ -63,3 +65,12 @@ func (m *Manager) product(op uint32, set, pairs, writes Node) Node {
 
 // Top returns the first bit that a relation reads or writes. It is huge if there is none.
 func (m *Manager) Top(r Relation) int { return int(min(m.level(r.Pairs), m.level(r.Writes)) / 2) }
+
+// BitsOf yields those of a cube, from the top.
+func (m *Manager) BitsOf(cube Node) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for cube != True && yield(int(m.level(cube)/2)) {
+			_, cube = m.cofactors(cube, m.level(cube))
+		}
+	}
+}

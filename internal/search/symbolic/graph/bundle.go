@@ -18,7 +18,14 @@ type Move struct {
 	bdd.Relation
 	Actor  int
 	Begins *Move // of a shortcut: the event with which it begins
+	// Counted means that it adds to a count that never falls.
+	Counted bool
+
+	partOf *Move
 }
+
+// Whole returns the move as it was added, of which a Cyclic graph may have only a part.
+func (m *Move) Whole() *Move { return cmp.Or(m.partOf, m) }
 
 // NoActor is the Actor of a move to which no fairness applies.
 const NoActor = -1
@@ -56,6 +63,7 @@ func (b *Bundle) joined(m *bdd.Manager) []bdd.Relation {
 
 // shared is a trie of lists. Vertices with the same events then share one bundle and one system.
 type shared struct {
+	changes map[bdd.Relation]changes
 	bundles trie[Move, *Bundle]
 	systems trie[*Bundle, [2]*system]
 }

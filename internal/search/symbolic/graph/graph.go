@@ -58,7 +58,7 @@ type Arc struct {
 
 // New returns a graph without vertices.
 func New(m *bdd.Manager, bits int, layout bdd.Layout) *Graph {
-	return &Graph{M: m, Bits: bits, Layout: layout, shared: &shared{}}
+	return &Graph{M: m, Bits: bits, Layout: layout, shared: &shared{changes: map[bdd.Relation]changes{}}}
 }
 
 // AddVertex returns a new vertex. A search closes the states of a stable one under
@@ -91,14 +91,23 @@ func (g *Graph) Filter(keep func(*Arc) bool) *Graph {
 	for v := range g.vertices {
 		h.AddVertex(g.Stable(v))
 	}
-	for v := range g.vertices {
-		for _, a := range g.Arcs(v, Forward) {
-			if keep(a) {
-				h.AddArc(a)
+	for a := range g.all(keep) {
+		h.AddArc(a)
+	}
+	return h
+}
+
+func (g *Graph) all(wanted func(*Arc) bool) iter.Seq[*Arc] {
+	return func(yield func(*Arc) bool) {
+		g.M.Charge(g.arcs)
+		for v := range g.vertices {
+			for _, a := range g.Arcs(v, Forward) {
+				if wanted(a) && !yield(a) {
+					return
+				}
 			}
 		}
 	}
-	return h
 }
 
 func (g *Graph) expand(v int, states bdd.Node, d Direction) {

@@ -55,12 +55,6 @@ func (g *Graph) rank() {
 	g.M.Charge(g.arcs + g.Len())
 }
 
-// Cyclic returns the graph without the arcs that lie on no cycle of vertices.
-func (g *Graph) Cyclic() *Graph {
-	g.rank()
-	return g.Filter(func(a *Arc) bool { return g.vertices[a.From].component == g.vertices[a.To].component })
-}
-
 // A worklist is a set of vertices that gives them up in a good order.
 type worklist struct {
 	g      *Graph

@@ -118,7 +118,7 @@ func (s *shortcuts) of(v int) (short, left []*Arc) {
 				if moves[e.to] == nil {
 					short = append(short, &Arc{From: v, To: e.to, Event: true, Label: a.Label})
 				}
-				moves[e.to] = append(moves[e.to], &Move{Relation: pin(g.M, e.Relation), Actor: a.Moves[i].Actor, Begins: a.Moves[i]})
+				moves[e.to] = append(moves[e.to], &Move{Relation: pin(g.M, e.Relation), Actor: a.Moves[i].Actor, Begins: a.Moves[i], Counted: a.Moves[i].Counted})
 			}
 		}
 	}
