@@ -47,7 +47,7 @@ func (r *Reducer) compute(ctx context.Context, start, c core.Control) (core.Cont
 		}
 		if steps == r.pureSteps {
 			return c, &Runaway{c, &budget.Exceeded{Limit: humanize.Comma(int64(steps)) + " steps in one computation"}}
-		} else if steps%1024 == 0 && ctx.Err() != nil {
+		} else if steps%StepsPerPoll == 0 && ctx.Err() != nil {
 			return c, &Runaway{c, context.Cause(ctx)}
 		}
 	}
@@ -77,3 +77,9 @@ type Runaway struct {
 
 func (r *Runaway) Error() string { return r.cause.Error() }
 func (r *Runaway) Unwrap() error { return r.cause }
+
+// StepsPerPoll is how many steps a computation takes for each time that it asks whether its context has ended.
+const StepsPerPoll = 1 << 10
+
+// Computes reports whether the next step of a control is pure, and so joins a pure step before it.
+func Computes(c core.Control) bool { return isPure(c) }

@@ -20,7 +20,7 @@ type meter struct {
 }
 
 const (
-	stepCost      = 40 // nanoseconds
+	stepCost      = 60 // nanoseconds
 	referenceStep = 100
 	payEvery      = 1 << 12
 )

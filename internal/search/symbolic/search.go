@@ -29,16 +29,17 @@ import (
 	"github.com/codacheck/coda/internal/search/symbolic/graph"
 )
 
-// tuning has the thresholds that change no result. Tests lower them, so that small models reach them.
+// tuning has the thresholds that change no verdict. Tests lower them, so that small models reach them.
 type tuning struct {
 	collect     int // vertices at which garbage is first collected
 	points      int // at first, both the stable controls that may step and the steps of one handler
 	sampleSteps int // of the runs from which the first encoding is guessed
+	wires       int // of the largest circuit
 	layerShare  int // the layers get one step in so many
 	afterEscape int // steps for which a search goes on at least, to find more escapes
 }
 
-var standard = tuning{collect: 1 << 18, points: 1 << 12, sampleSteps: 1 << 30, layerShare: 12, afterEscape: 1 << 17}
+var standard = tuning{collect: 1 << 18, points: 1 << 12, wires: 1 << 22, sampleSteps: 1 << 30, layerShare: 12, afterEscape: 1 << 17}
 
 // A search finds the reachable states of a model, in as many encodings as that takes.
 type search struct {
@@ -94,7 +95,7 @@ func (s *search) reach() {
 // prepare makes the first guess at an encoding.
 func (s *search) prepare() {
 	s.samples = sample(s.model, s.meter)
-	s.plan = encode.NewPlan(s.model, s.meter)
+	s.plan = encode.NewPlan(s.model, s.meter, s.tuning.wires)
 	var contexts []datalog.Context
 	for _, run := range s.samples {
 		for _, state := range run[:min(len(run), s.tuning.sampleSteps)] {

@@ -89,11 +89,10 @@ func TestLargeModels(t *testing.T) {
 			event done(P) when at(P, eating) { retract(holder(_, P)); set(at(P, thinking)) }
 			never stuck: deadlock`, result.CountOf(45239074), "stuck 20", 300},
 	} {
-		r, spent := within(t, load(t, c.text, false), c.work*millisecond*4)
+		r, _ := within(t, load(t, c.text, false), c.work*millisecond)
 		if got := verdicts(r, result.Violated); !r.Complete || r.Contexts != c.contexts || got != c.violated {
 			t.Errorf("%s: %v contexts, violated: %q, stopped by %v", c.name, r.Contexts, got, r.Stopped)
 		}
-		t.Log(c.name, spent/millisecond)
 	}
 }
 
@@ -101,7 +100,7 @@ func TestACutOffSearchSaysHowDeepItLookedAndPassesNothing(t *testing.T) {
 	r, _ := within(t, load(t, `context { count(0). }
 		event up when count(N) { set(count(N + 1)) }
 		never five: count(5)
-		never negative: count(N), N < 0`, false), 400*millisecond)
+		never negative: count(N), N < 0`, false), 200*millisecond)
 	if r.Complete || !errors.Is(r.Stopped, errSpent) || verdicts(r, result.Holds) != "" || verdicts(r, result.Violated) != "five 5" {
 		t.Errorf("stopped by %v; %q hold, and %q are violated", r.Stopped, verdicts(r, result.Holds), verdicts(r, result.Violated))
 	}
@@ -143,8 +142,8 @@ func TestASearchCanEndAtAnyMoment(t *testing.T) {
 }
 
 func TestAProgramThatCountsForEverLetsEventsBeTried(t *testing.T) {
-	for _, body := range []string{"holds(ok); loop (k + 1)", "set(at(k)); loop (k + 1)", "loop (k + 1)"} {
-		r, _ := within(t, load(t, "context { ok. }\nevent break { retract(ok) }\nalways fine: ok\nmain = loop 0\nfun loop k = "+body, false), 1500*millisecond)
+	for body, work := range map[string]int64{"holds(ok); loop (k + 1)": 300, "set(at(k)); loop (k + 1)": 300, "loop (k + 1)": 750} {
+		r, _ := within(t, load(t, "context { ok. }\nevent break { retract(ok) }\nalways fine: ok\nmain = loop 0\nfun loop k = "+body, false), work*millisecond)
 		if got := verdicts(r, result.Violated); got != "fine 1" || r.Depth != nil || verdicts(r, result.Holds) != "" {
 			t.Errorf("%s: violated: %q, at depth %v", body, got, r.Depth)
 		}
@@ -153,6 +152,7 @@ func TestAProgramThatCountsForEverLetsEventsBeTried(t *testing.T) {
 
 func TestAGoalWithoutAnEncodingIsNamed(t *testing.T) {
 	// Were both ever stored, the rule would count for ever.
+	symbolic.Strain(t, 1)
 	r := check(t, load(t, `context { oneof a, b. n(0) <- a, b. n(X + 1) <- n(X). }
 		never some: n(_)`, false), onSets)
 	if r.Stopped == nil || !strings.Contains(r.Stopped.Error(), "cannot encode the goal") || !strings.HasSuffix(r.Stopped.Error(), "model.coda:2") || !r.Undecided() {

@@ -24,8 +24,6 @@ type condition struct {
 	solution int
 }
 
-const mostWires = 1 << 22
-
 // ground returns the circuit of a goal, made anew if more of what it reads is known to change.
 func (p *Plan) ground(g *datalog.Goal, inputs []datalog.Const) *circuit {
 	// With a fact open, even one that is not read, an overflow is a wire and no warning yet.
@@ -48,7 +46,7 @@ func (p *Plan) ground(g *datalog.Goal, inputs []datalog.Const) *circuit {
 		return c
 	}
 	c := &circuit{open: slices.Concat(lists...)}
-	grounded, err := g.Ground(p.work.Context(), datalog.Context{}, c.open, inputs, mostWires)
+	grounded, err := g.Ground(p.work.Context(), datalog.Context{}, c.open, inputs, p.wires)
 	if err != nil && !errors.Is(err, datalog.ErrNotGroundable) {
 		bdd.Stop(err)
 	}

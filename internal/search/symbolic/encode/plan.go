@@ -40,6 +40,7 @@ type Plan struct {
 
 	model      *core.Model
 	work       Work
+	wires      int
 	predicates map[datalog.Predicate]*predicate
 	known      map[*datalog.Fact]int // in which order they were found, from 1
 	ruled      map[datalog.Predicate]bool
@@ -51,9 +52,9 @@ type Plan struct {
 	uses       []*use   // of the last round of prediction
 }
 
-// NewPlan returns a plan that knows only the model's choices.
-func NewPlan(m *core.Model, work Work) *Plan {
-	p := &Plan{Trees: newTrees(m, work), model: m, work: work, predicates: map[datalog.Predicate]*predicate{},
+// NewPlan returns a plan that knows only the model's choices. No goal may take more than so many wires.
+func NewPlan(m *core.Model, work Work, wires int) *Plan {
+	p := &Plan{Trees: newTrees(m, work), model: m, work: work, wires: wires, predicates: map[datalog.Predicate]*predicate{},
 		known: map[*datalog.Fact]int{}, ruled: map[datalog.Predicate]bool{}, replaced: replaced(m), written: written(m),
 		circuits: map[*datalog.Goal]*index[*circuit]{}}
 	for _, rule := range m.Clauses {

@@ -1,6 +1,7 @@
 package encode
 
 import (
+	"context"
 	"errors"
 	"slices"
 
@@ -99,7 +100,7 @@ func (t *Trees) Learn(n *Tree) {
 	}
 	slices.Reverse(answers)
 	t.work.Charge(100 + 8*len(answers))
-	node, err := t.Node(t.work.Context(), n.Control, answers)
+	node, err := t.Node(t.computing(), n.Control, answers)
 	n.Runaway = t.runaway(err)
 	n.steps, n.Moves, n.Stuck = t.steps, node.Moves, node.Stuck
 	for i := range node.Questions {
@@ -108,6 +109,19 @@ func (t *Trees) Learn(n *Tree) {
 		}
 		n.Question, n.steps = &node.Questions[i], t.steps
 	}
+}
+
+func (t *Trees) computing() context.Context { return computing{t.work.Context(), t.work} }
+
+// computing charges for a long computation while it goes on.
+type computing struct {
+	context.Context
+	work Work
+}
+
+func (c computing) Err() error {
+	c.work.Charge(10 * reduce.StepsPerPoll)
+	return c.Context.Err()
 }
 
 // runaway returns an error as a computation that was too long, and stops for any other.
@@ -119,7 +133,6 @@ func (t *Trees) runaway(err error) *reduce.Runaway {
 	if _, limit := errors.AsType[*budget.Exceeded](err); !ok || !limit || t.work.Context().Err() != nil {
 		bdd.Stop(err)
 	}
-	t.work.Charge(10 * t.steps)
 	return runaway
 }
 
@@ -129,6 +142,6 @@ func (t *Trees) Interrupt(c core.Control, e *core.Event, theta []datalog.Const) 
 	bare := *e
 	bare.Effects = nil
 	t.work.Charge(60)
-	move, err := t.Handle(t.work.Context(), c, &bare, theta)
+	move, err := t.Handle(t.computing(), c, &bare, theta)
 	return move.To, t.runaway(err)
 }
