@@ -100,7 +100,7 @@ func (s Start) states(m *core.Model, random *rand.Rand) iter.Seq[*core.State] {
 					next.Context = next.Context.Flip(f)
 				}
 			}
-			if s.agrees(next.Context) && !yield(&next) {
+			if s.Agrees(next.Context) && !yield(&next) {
 				return
 			}
 			i := len(picks) - 1
@@ -115,7 +115,8 @@ func (s Start) states(m *core.Model, random *rand.Rand) iter.Seq[*core.State] {
 	}
 }
 
-func (s Start) agrees(c datalog.Context) bool {
+// Agrees reports whether a context has each fact as s says.
+func (s Start) Agrees(c datalog.Context) bool {
 	for f, stored := range s {
 		if c.Has(f) != stored {
 			return false

@@ -72,9 +72,10 @@ func (q Question) reads(m *core.Model) (read []datalog.Atom) {
 	if q.Rest || len(q.After) > 0 || slices.Contains(q.Goal.Reads(), datalog.Predicate{Name: core.Deadlock}) {
 		for _, body := range m.Bodies {
 			for e := range body.Walk {
-				if e.Kind == core.Ask {
+				switch e.Kind {
+				case core.Ask:
 					add(e.Site.Goal.Literals)
-				} else if e.Kind == core.Atomic {
+				case core.Atomic:
 					conditions(e.Site.Effects)
 				}
 			}

@@ -159,22 +159,11 @@ func (r *repairer) waitsBefore(redex *core.Expr, cases []*core.Expr) (found []*c
 func isStatement(file *syntax.File, span syntax.Span) (is bool) {
 	for _, d := range file.Decls {
 		syntax.Walk(d, func(n syntax.Node) bool {
-			var bodies []syntax.Expr
-			switch n := n.(type) {
-			case *syntax.Seq:
-				bodies = n.List
-			case *syntax.Main:
-				bodies = append(bodies, n.Body)
-			case *syntax.Fun:
-				bodies = append(bodies, n.Body)
-			case *syntax.Let:
-				bodies = append(bodies, n.Body)
-			case *syntax.Dlet:
-				bodies = append(bodies, n.Body)
-			case *syntax.Case:
-				bodies = append(bodies, n.Body)
+			list := bodies(n)
+			if seq, isSeq := n.(*syntax.Seq); isSeq {
+				list = seq.List
 			}
-			is = is || slices.ContainsFunc(bodies, func(e syntax.Expr) bool { return e.Extent() == span })
+			is = is || slices.ContainsFunc(list, func(e syntax.Expr) bool { return e.Extent() == span })
 			return n.Extent().Start <= span.Start && span.End <= n.Extent().End
 		})
 	}
@@ -277,6 +266,6 @@ func (r *repairer) priorities(f *result.Finding) []*candidate {
 	}
 	return growing(f, interrupts, func(names []string) *candidate {
 		edits := r.eventEdits(names, "priority", "0", func(d *syntax.Event) *syntax.Term { return d.Priority })
-		return change("keep "+events(names)+" from interrupting the application", edits...)
+		return change("keep "+events(names)+uninterrupted, edits...)
 	})
 }

@@ -202,6 +202,7 @@ func (r *repairer) mend(p *result.Property, f *result.Finding) {
 }
 
 // best keeps a few of each kind, and one that leaves a case unused only for want of better.
+// It drops one that has all the edits of another, and mends no more.
 func best(found []success) (kept []result.Repair) {
 	slices.SortStableFunc(found, func(a, b success) int {
 		return cmp.Or(a.rank()-b.rank(), len(b.removes)-len(a.removes), len(a.idle)-len(b.idle))
@@ -210,7 +211,7 @@ func best(found []success) (kept []result.Repair) {
 		var side []success
 		for _, s := range found {
 			beaten := slices.ContainsFunc(side, func(t success) bool {
-				return len(s.idle) > 0 && len(t.idle) == 0 || slices.Equal(s.Edits, t.Edits)
+				return len(s.idle) > 0 && len(t.idle) == 0 || len(s.removes) <= len(t.removes) && !slices.ContainsFunc(t.Edits, func(e result.Edit) bool { return !slices.Contains(s.Edits, e) })
 			})
 			if s.World == world && !beaten && len(side) < mostKept {
 				side = append(side, s)

@@ -50,7 +50,10 @@ func (d decision) String() string {
 // exhaustive decides a history on pairs of a state and a place in the log, one rule at a time.
 func exhaustive(t *testing.T, h history, most int) (verdict string, known bool) {
 	var entries []entry
-	for e := range h.entries {
+	for e, err := range h.entries {
+		if err != nil {
+			t.Fatal(err)
+		}
 		entries = append(entries, e)
 	}
 	var states intern.Table[*core.State]

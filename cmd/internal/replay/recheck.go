@@ -3,14 +3,18 @@ package replay
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"slices"
 
+	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/walk"
@@ -27,7 +31,8 @@ import (
 // fairness still speaks of all the events that the model has.
 type scripted struct {
 	core.Rules
-	starts iter.Seq[*core.State]
+	start  play.Start
+	starts iter.Seq[*core.State] // that agree with it
 	events []core.Instance
 	loop   int // where the script goes on after its last event; len(events) if it ends
 	// A handler's running cases are dropped beyond this depth, or one that recurses inside a case would have no end of states.
@@ -94,6 +99,17 @@ func recheck(ctx context.Context, m *core.Model, script scripted, property strin
 	narrowed.Rules = script
 	model := core.Seal[semantics.Model](&narrowed)
 	opts.Literal, opts.Queue, opts.Only, opts.Skip = true, 1, []string{property}, nil
+	if property == core.Recovery && opts.MaxStates == 0 {
+		opts.MaxStates = fewToReturn
+		t, err := firstLost(ctx, m, &model, opts)
+		if _, limit := errors.AsType[*budget.Exceeded](err); !limit || ctx.Err() != nil {
+			return t, err
+		}
+		if t, settled := script.lostByCheck(ctx, m); settled {
+			return t, nil
+		}
+		opts.MaxStates = 0
+	}
 	opts.MaxStates = cmp.Or(opts.MaxStates, defaultWidth)
 	if property == core.Recovery {
 		return firstLost(ctx, m, &model, opts)
@@ -110,6 +126,27 @@ func recheck(ctx context.Context, m *core.Model, script scripted, property strin
 		return nil, cmp.Or(report.Stopped, budget.States(report.States.Int()))
 	}
 	return nil, nil
+}
+
+// Beyond so many states, a check of the whole model may be the cheaper way to tell whether a run can recover.
+const fewToReturn = 5000
+
+// lostByCheck settles recovery if it holds of the whole model, or if its counterexample follows the script.
+func (r scripted) lostByCheck(ctx context.Context, m *core.Model) (_ *result.Trace, settled bool) {
+	ctx, cancel := context.WithTimeout(ctx, timeToDecide)
+	defer cancel()
+	report, err := search.Check(ctx, m, result.Options{Only: []string{core.Recovery}})
+	if err != nil {
+		return nil, false
+	}
+	p := report.Property(core.Recovery)
+	for _, f := range p.Findings {
+		events := f.Events()
+		if r.start.Agrees(f.Start.Context) && len(events) <= len(r.events) && slices.Equal(events, story.Texts(r.events[:len(events)])) {
+			return &f.Trace, true
+		}
+	}
+	return nil, p.Verdict == result.Holds
 }
 
 // firstLost is recheck for recovery. The way to recover is not bound to the script.

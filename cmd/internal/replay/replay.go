@@ -253,7 +253,7 @@ func (r *replayer) finding(item *Item, saved document.Run) error {
 	if _, impossible := start.Pick(r.model, nil); impossible != nil {
 		return nil
 	}
-	script.starts = start.States(r.model)
+	script.start, script.starts = start, start.States(r.model)
 	item.trace, err = recheck(r.ctx, r.model, script, item.Name, r.opts.Search)
 	switch _, limit := errors.AsType[*budget.Exceeded](err); {
 	case limit || err != nil && r.ctx.Err() != nil:

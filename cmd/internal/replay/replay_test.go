@@ -257,3 +257,17 @@ func FuzzReplay(f *testing.F) {
 		}
 	})
 }
+
+func TestRecoveryIsReplayedWithoutGoingThroughAllStates(t *testing.T) {
+	const model = `
+		event raise(X) when X in 1..22, not up(X) { tell(up(X)) }
+		event jam { tell(jammed) }
+		recover to not jammed`
+	report := reportOf(t, load(t, model), explore.Options{Only: []string{"recovery"}, Engine: "symbolic"})
+	for edit, want := range map[string]string{"": "recovery remains", "event free when not (X in 1..22, not up(X)) { retract(jammed) }": "recovery gone"} {
+		f := must(replay.Parse(logs.FromBytes("file", []byte(report)), "model.coda", logs.Options{}))
+		if got := summary(f.Replay(t.Context(), core.Open(*load(t, model+"\n"+edit)), replay.Options{})); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

@@ -112,8 +112,13 @@ func (s *scene) absence(a datalog.Atom, depth int) result.Reason {
 		needs.Text = "a rule " + needs.Text
 		if only := needs.Because; len(f.Rule.Body) == 1 && len(only) == 1 && !only[0].Pos.IsValid() {
 			// One line will do for a rule that only names a fact.
-			if rest, ok := strings.CutPrefix(only[0].Text, strings.TrimPrefix(needs.Text, "a rule needs ")+" was "); ok {
-				needs.Text, needs.Because = needs.Text+", which was "+rest, only[0].Because
+			fact, said := strings.TrimPrefix(needs.Text, "a rule needs "), only[0]
+			if rest, ok := strings.CutPrefix(said.Text, fact+" was "); ok {
+				needs.Text, needs.Because = needs.Text+", which was "+rest, said.Because
+			} else if rest, ok := strings.CutPrefix(said.Text, "no "+fact+" was "); ok {
+				needs.Text, needs.Because = needs.Text+", and none was "+rest, said.Because
+			} else if rest, ok := strings.CutPrefix(said.Text, "there is no "+fact); ok {
+				needs.Text, needs.Because = needs.Text+", and there is none"+rest, said.Because
 			}
 		}
 		reasons = append(reasons, needs)

@@ -22,7 +22,7 @@ type trace struct {
 
 type caption struct {
 	Text   string   `json:"text,omitempty"`   // in place of the step's own; the step is then never routine
-	Joined bool     `json:"joined,omitempty"` // the Text of a later entry tells of this one too
+	Joined bool     `json:"joined,omitempty"` // the story has no line for it, or the Text of a later entry tells of it too
 	Call   string   `json:"call,omitempty"`   // or the time of an event
 	Races  []string `json:"races,omitempty"`  // that the next step uses
 }
@@ -39,6 +39,11 @@ func (d *describer) captions(p *result.Property, f *result.Finding) (all map[int
 	for _, b := range story.TellFinding(p, f) {
 		if b.Racing {
 			racing = append(racing, b.To)
+		}
+		for n := b.From; n < b.To; n++ { // the cases of a handler that the story passes over
+			if s := &f.Steps[n]; s.Rule == core.Ehdr1 && s.Case != nil && s.Axiom != core.Brk4 && s.Pos != b.Pos {
+				at(n + 1).Joined = true
+			}
 		}
 		switch b.Kind {
 		case story.Race:

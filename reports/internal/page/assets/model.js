@@ -7,7 +7,7 @@ class ModelPage {
     const head = html("header.summary",
       html("h1", badge(model.tone), html("span", model.headline)),
       model.figures && html("p.muted", model.figures),
-      model.advice && html("p.muted", model.advice),
+      model.advice && html("p.muted", prose(model.advice)),
       model.cutOff && html("p.note.unsure.cut-off", model.cutOff));
     if (model.error) {
       this.element = html("div", head, html("pre.panel.load-error", { tabindex: 0 }, model.error));
