@@ -212,22 +212,16 @@ func (p *product) history(ctx context.Context, m *core.Model, witness *result.Tr
 // breaksOwnCase reports whether a flag that no event has set could restart a case of the application.
 func breaksOwnCase(m *core.Model) bool {
 	var read, written []datalog.Predicate
-	seen, cases := map[*core.Expr]bool{}, false
-	for todo := []*core.Expr{m.Main}; len(todo) > 0; todo = todo[1:] {
-		for e := range todo[0].Walk {
-			switch e.Kind {
-			case core.Case:
-				read, cases = append(read, e.Goal().Reads()...), true
-			case core.Fact:
-				written = append(written, e.Site.Atom.Predicate())
-			case core.Atomic:
-				for _, effect := range e.Site.Effects {
-					written = append(written, effect.Atom.Predicate())
-				}
-			case core.Global:
-				if !seen[e.Site.Def] {
-					seen[e.Site.Def], todo = true, append(todo, e.Site.Def)
-				}
+	cases := false
+	for e := range core.WalkCalled(m.Main) {
+		switch e.Kind {
+		case core.Case:
+			read, cases = append(read, e.Goal().Reads()...), true
+		case core.Fact:
+			written = append(written, e.Site.Atom.Predicate())
+		case core.Atomic:
+			for _, effect := range e.Site.Effects {
+				written = append(written, effect.Atom.Predicate())
 			}
 		}
 	}

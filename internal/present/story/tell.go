@@ -195,7 +195,7 @@ func (t *teller) justChosen() bool {
 // completeAtOnce makes one beat of a case in which nothing else happened.
 func (t *teller) completeAtOnce(brk2 *core.Step, to int) {
 	b := &t.beats[len(t.beats)-1]
-	if value := brk2.From.Turn().Focus.Kids[0]; value.Kind == core.Unit {
+	if value := brk2.From.Turn().Focus.Body(); value.Kind == core.Unit {
 		b.Text += ", and completes it"
 	} else {
 		b.Text += ", which gives " + Clip(value.String(), 40)

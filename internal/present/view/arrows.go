@@ -14,13 +14,25 @@ type Arrow struct {
 
 // Arrows returns the arrows from a node.
 func (v *View) Arrows(id int) (all []Arrow) {
+	type end struct {
+		to   int
+		role Role
+	}
+	type label struct {
+		arrow int
+		text  string
+	}
+	shared, listed := map[end]int{}, map[label]bool{}
 	for _, e := range v.Out(id) {
-		i := slices.IndexFunc(all, func(a Arrow) bool { return a.To == e.To && a.Role == e.Role && a.Order == nil && e.Order == nil })
-		if i < 0 {
+		i, known := shared[end{e.To, e.Role}]
+		if !known || e.Order != nil {
 			i, all = len(all), append(all, Arrow{Edge: e})
 		}
-		if e.Label != "" && !slices.Contains(all[i].Labels, e.Label) {
-			all[i].Labels = append(all[i].Labels, e.Label)
+		if e.Order == nil {
+			shared[end{e.To, e.Role}] = i
+		}
+		if e.Label != "" && !listed[label{i, e.Label}] {
+			listed[label{i, e.Label}], all[i].Labels = true, append(all[i].Labels, e.Label)
 		}
 	}
 	return all

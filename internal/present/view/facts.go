@@ -106,7 +106,8 @@ func factsView(s result.Search, variable projection.Variable) (*View, *table) {
 		}
 		for _, e := range n.Out {
 			edge := causedEdge(s.Model, owners, id, e)
-			if !slices.ContainsFunc(t.out[id], func(d Edge) bool { return d.To == edge.To && d.Label == edge.Label }) {
+			// Two steps on one line have one label, and lie side by side.
+			if last := len(t.out[id]) - 1; last < 0 || t.out[id][last].To != edge.To || t.out[id][last].Label != edge.Label {
 				t.out[id] = append(t.out[id], edge)
 			}
 		}

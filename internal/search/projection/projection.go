@@ -80,7 +80,7 @@ func (c Cause) compare(d Cause) int {
 	if c.Event.Event != nil && d.Event.Event != nil {
 		return c.Event.Compare(d.Event)
 	}
-	return cmp.Or(cmp.Compare(c.Axiom, d.Axiom), source.Compare(c.Pos, d.Pos))
+	return cmp.Or(cmp.Compare(min(len(c.Axiom), 1), min(len(d.Axiom), 1)), source.Compare(c.Pos, d.Pos), cmp.Compare(c.Axiom, d.Axiom)) // events first
 }
 
 // A Builder collects a diagram in any order. The zero Builder is empty.

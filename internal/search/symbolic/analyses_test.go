@@ -73,7 +73,7 @@ func TestAnalysesAgreeOnRandomModels(t *testing.T) {
 		if seed%4 == 0 {
 			text, patterns = modeltest.Registers(seed), []string{"x; on", "y(1, _); z", "both"}[seed%3]
 		}
-		listed := must(search.Explore(t.Context(), load(t, text, false), result.Options{Workers: 1, MaxStates: 2000}))
+		listed := must(search.Explore(t.Context(), load(t, text, seed%7 == 1), result.Options{Workers: 1, MaxStates: 2000}))
 		if !listed.Complete {
 			continue
 		}
@@ -82,7 +82,7 @@ func TestAnalysesAgreeOnRandomModels(t *testing.T) {
 				symbolic.Strain(t, 1)
 			}
 			want := analyses(t, listed, patterns)
-			if diff := cmp.Diff(want, analyses(t, must(search.Explore(t.Context(), load(t, text, false), onSets)), patterns)); diff != "" {
+			if diff := cmp.Diff(want, analyses(t, must(search.Explore(t.Context(), load(t, text, seed%7 == 1), onSets)), patterns)); diff != "" {
 				t.Errorf("-explicit +symbolic, showing %s:\n%s\n%s", patterns, diff, text)
 			}
 			for _, line := range want {
