@@ -1,9 +1,11 @@
 package encode
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/gates"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/symbolic/order"
@@ -43,14 +45,15 @@ type arranger struct {
 }
 
 func (e *Encoding) arrange(fields []*field) (arranged, hubs []int) {
-	ages := make([]int, len(fields))
+	variables, families := make([]order.Variable, len(fields)), map[datalog.Predicate]int{}
 	for i, f := range fields {
-		ages[i] = len(e.known)
+		variables[i] = order.Variable{Age: len(e.known), Family: -1}
 		for _, fact := range f.facts {
-			ages[i] = min(ages[i], e.known[fact])
+			families[fact.Predicate()] = cmp.Or(families[fact.Predicate()], 1+i)
+			variables[i] = order.Variable{Age: min(variables[i].Age, e.known[fact]), Family: families[fact.Predicate()]}
 		}
 	}
-	a := &arranger{e, order.New(ages, e.work.Charge), map[string]bool{}, map[*circuit][]support{}}
+	a := &arranger{e, order.New(variables, e.work.Charge), map[string]bool{}, map[*circuit][]support{}}
 	trails := map[*use]support{} // of the last step on the way that used any field
 	for _, u := range e.uses {
 		own := a.step(u)
@@ -134,13 +137,17 @@ func (a *arranger) nodes(c *circuit) []support {
 		for _, p := range layer.Products {
 			nodes[p.Node].wide = layer.Recursive
 		}
-		for i, p := range layer.Products {
-			product := a.product(p, nodes)
-			a.join(product)
-			nodes[p.Node] = nodes[p.Node].plus(product.fields)
-			nodes[p.Node].wide = nodes[p.Node].wide || product.wide
-			if i+1 == len(layer.Products) || layer.Products[i+1].Node != p.Node {
-				a.join(nodes[p.Node])
+		for _, gate := range byGate(layer.Products) {
+			node, products := &nodes[gate[0].Node], make([]support, len(gate))
+			for i, p := range gate {
+				products[i] = a.product(p, nodes)
+				*node = node.plus(products[i].fields)
+				node.wide = node.wide || products[i].wide
+			}
+			if a.join(*node); !allPairs(products) {
+				for _, product := range products {
+					a.join(product)
+				}
 			}
 		}
 	}
@@ -153,4 +160,15 @@ func (a *arranger) product(p gates.Product, nodes []support) (s support) {
 		s = s.with(nodes[w>>1])
 	}
 	return s
+}
+
+// allPairs reports whether a gate says of many fields that no two, or some two, are alike. That favours no order.
+func allPairs(products []support) bool {
+	fields, pairs := map[int]bool{}, map[[2]int]bool{}
+	for _, s := range products {
+		if n := len(s.fields); n > 1 {
+			fields[s.fields[n-2]], fields[s.fields[n-1]], pairs[[2]int(s.fields[n-2:])] = true, true, true
+		}
+	}
+	return len(fields) > 6 && len(pairs) > len(fields)*len(fields)/4
 }

@@ -3,6 +3,7 @@ package graph
 import (
 	"cmp"
 	"container/heap"
+	"math"
 	"slices"
 )
 
@@ -62,42 +63,63 @@ type worklist struct {
 	items  items
 	queued map[int]bool
 	last   item
+	ranked int // the graph's, when the items got their order
 }
 
 type item struct{ component, sweep, rank, v int }
 
 func (g *Graph) newWorklist(d Direction) *worklist {
-	return &worklist{g: g, d: d, queued: map[int]bool{}}
+	return &worklist{g: g, d: d, queued: map[int]bool{}, last: item{component: math.MinInt}}
 }
 
 func (w *worklist) empty() bool { return len(w.items) == 0 }
 
 func (w *worklist) push(v int) {
-	if w.queued[v] {
-		return
+	if !w.queued[v] {
+		w.queued[v] = true
+		heap.Push(&w.items, w.next(v))
 	}
-	if g := w.g; w.empty() && g.arcs > g.ranked+g.ranked/16 { // a stale order costs only time
-		g.rank()
-	}
-	next := item{component: w.g.vertices[v].component, rank: w.g.vertices[v].rank, v: v}
+}
+
+func (w *worklist) item(v int) item {
+	at := w.g.vertices[v]
 	if w.d == Backward {
-		next.component, next.rank = -next.component, -next.rank
+		return item{component: -at.component, rank: -at.rank, v: v}
 	}
+	return item{component: at.component, rank: at.rank, v: v}
+}
+
+// next leaves a vertex that the sweep has passed to the following one.
+func (w *worklist) next(v int) item {
+	next := w.item(v)
 	if next.component == w.last.component {
 		next.sweep = w.last.sweep
 		if next.rank <= w.last.rank {
 			next.sweep++
 		}
 	}
-	w.queued[v] = true
-	heap.Push(&w.items, next)
+	return next
 }
 
 func (w *worklist) pop() int {
+	g := w.g
+	if g.arcs > g.ranked+g.ranked/16 { // a stale order costs only time
+		g.rank()
+	}
+	if w.ranked != g.ranked {
+		if w.last.component != math.MinInt {
+			w.last = w.item(w.last.v)
+		}
+		for i, old := range w.items {
+			w.items[i] = w.next(old.v)
+		}
+		w.ranked = g.ranked
+		heap.Init(&w.items)
+	}
 	w.last = w.items[0]
 	heap.Pop(&w.items)
 	delete(w.queued, w.last.v)
-	w.g.M.Charge(8)
+	g.M.Charge(8)
 	return w.last.v
 }
 
