@@ -18,12 +18,12 @@ func scaling(b *bench) {
 		b.row(w.String(), one.String(), two.String(), fmt.Sprintf("%.2f×", one.seconds/two.seconds))
 	}
 
-	fmt.Println()
+	b.print("")
 	b.header("workload", "safety alone", "all properties", "slower by")
 	alone, all := b.safety(roaming), b.check(roaming.model, roaming.consts)
 	b.row(roaming.String(), alone.String(), all.String(), ratio(all.seconds, alone.seconds))
 
-	fmt.Println()
+	b.print("")
 	b.header("two-phase", "states", "transitions", "coda", "for each transition")
 	for n := 8; n <= 10; n++ {
 		consts := fmt.Sprint("n=", n)
@@ -46,6 +46,7 @@ func shapes(b *bench) {
 		{"pure", "n=20000", "n=200000"},
 		{"joins", "n=500", "n=5000"},
 		{"starts", "n=16", "n=19"},
+		{"pile", "n=20000", "n=200000"},
 		{"deep", "n=100000", "n=1000000"},
 	} {
 		x, y := b.check(s.model, s.smaller), b.check(s.model, s.larger)

@@ -3,10 +3,12 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -45,24 +47,41 @@ func (b *bench) pan(w workload) (building float64, search usage) {
 	return building, search
 }
 
-func spin(b *bench) {
-	b.header("workload", "states", "coda", "SPIN", "coda is faster by")
-	for _, w := range []workload{twoPhase, mesh, roaming} {
-		ours := b.safety(w)
-		_, theirs := b.pan(w)
-		b.row(w.String(), humanize.Comma(ours.States), ours.String(), theirs.String(), ratio(theirs.seconds, ours.seconds))
-	}
+var races = []workload{twoPhase, mesh, roaming,
+	{"kanban", "n=5", "overfull", "-w23 -m2400000"},
+	{"battery", "cap=1000", "flat,burnt", "-w23 -m2200000"},
+	{"readers", "n=4", "mixed,two_writers", "-w22 -m300000"},
+	{"channels", "n=4 cap=3", "overfull", "-w23 -m1600000"},
+	{"clocks", "top=5", "from_the_future", "-w23"},
+	{"accounts", "n=6 each=6", "lost", "-w21 -m800000"},
+	{"coffee-can", "top=1000", "no_beans", "-w20"},
+	{"gauges", "n=600", "beyond", "-w20"},
+	{"deep", "n=1000000", "beyond", "-w22 -m1000010"},
+	{"controller", "n=100", "beyond", "-w22 -m30000"},
 }
 
-// losses are models of plain counters, which SPIN holds as machine integers.
-func losses(b *bench) {
-	b.header("workload", "states", "coda", "SPIN", "SPIN with its compilation", "SPIN's search is faster by")
-	for _, w := range []workload{{"deep", "n=1000000", "beyond", "-w22 -m1000010"}, {"gauges", "n=600", "beyond", "-w20"}} {
-		ours := b.safety(w)
-		building, theirs := b.pan(w)
-		b.row(w.String(), humanize.Comma(ours.States), ours.String(), theirs.String(),
-			fmt.Sprintf("%.2f s", building+theirs.seconds), ratio(ours.seconds, theirs.seconds))
+func spin(b *bench) {
+	type race struct {
+		model    string
+		all, one float64 // SPIN's time over coda's, with all cores and with one
 	}
+	var results []race
+	b.header("workload", "states", "coda", "SPIN", "times as fast", "on one core")
+	for _, w := range races {
+		ours, alone := b.safety(w), b.safety(w, "--workers", "1")
+		_, theirs := b.pan(w)
+		results = append(results, race{w.model, theirs.seconds / ours.seconds, theirs.seconds / alone.seconds})
+		b.row(w.String(), humanize.Comma(ours.States), ours.String(), theirs.String(),
+			ratio(theirs.seconds, ours.seconds), ratio(theirs.seconds, alone.seconds))
+	}
+	slices.SortFunc(results, func(a, b race) int { return cmp.Compare(a.all, b.all) })
+	worst, median, best := results[0], results[len(results)/2], results[len(results)-1]
+	slices.SortFunc(results, func(a, b race) int { return cmp.Compare(a.one, b.one) })
+	b.section = "summary"
+	b.print(fmt.Sprintf("On %d systems, the explicit search on %d cores is %.1f times as fast as SPIN's compiled search on one, at the median.",
+		len(results), runtime.GOMAXPROCS(0), median.all))
+	b.print(fmt.Sprintf("The best case is %.1f times (%s) and the worst %.1f (%s). With one core each, the median is %.1f.",
+		best.all, best.model, worst.all, worst.model, results[len(results)/2].one))
 }
 
 func small(b *bench) {

@@ -19,6 +19,9 @@ import (
 type bench struct {
 	dir, models string
 	err         error
+
+	section string            // that is being printed
+	figures map[string]string // what the current part has printed, by section
 }
 
 // A usage is what a whole process took.
@@ -82,7 +85,7 @@ type search struct {
 
 // check gives the median of three runs. consts are such as "n=9 chunks=8".
 func (b *bench) check(model, consts string, flags ...string) (s search) {
-	args := append([]string{"check", b.model(model + ".coda"), "--format", "json"}, flags...)
+	args := append([]string{"check", b.model(model + ".coda"), "--engine", "explicit", "--format", "json"}, flags...)
 	for define := range strings.FieldsSeq(consts) {
 		args = append(args, "-D", define)
 	}
@@ -98,9 +101,12 @@ func (b *bench) header(titles ...string) {
 	b.row(slices.Repeat([]string{"---"}, len(titles))...)
 }
 
-func (b *bench) row(cells ...string) {
+func (b *bench) row(cells ...string) { b.print("| " + strings.Join(cells, " | ") + " |") }
+
+func (b *bench) print(line string) {
 	if b.err == nil {
-		fmt.Println("| " + strings.Join(cells, " | ") + " |")
+		fmt.Println(line)
+		b.figures[b.section] += line + "\n"
 	}
 }
 

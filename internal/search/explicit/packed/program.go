@@ -60,7 +60,11 @@ func (w *worker) intern(c core.Control) *program { return w.program(w.number(c))
 
 func (w *worker) root(p *program) *node {
 	if p.root == nil {
-		p.root = w.learn(p, &node{})
+		w.learnt = append(w.learnt, make([]bool, max(0, int(p.id)+1-len(w.learnt)))...)
+		if w.learnt[p.id] {
+			w.relearnt++
+		}
+		p.root, w.learnt[p.id] = w.learn(p, &node{}), true
 	}
 	return p.root
 }

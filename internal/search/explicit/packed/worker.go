@@ -24,6 +24,8 @@ type worker struct {
 	latest     *property   // saves a look in that map
 	asked      []*question // those with a usage
 	remembered int         // a measure of what could be forgotten
+	learnt     []bool      // by number: the program has been learnt, if only before it was forgotten
+	relearnt   int         // how many were learnt again
 	capacity   int         // for remembered
 	age        int         // batches since it last forgot
 
@@ -87,12 +89,16 @@ func (w *worker) Work() (work int64) {
 }
 
 // forget drops what was learnt from the reference. For values that never recur,
-// such as a loop index, that would take far more memory than the states do.
+// such as a loop index, that would take far more memory than the states do. Where they do recur, it makes room instead.
 func (w *worker) forget() {
 	if w.age < 16 {
 		w.capacity *= 2 // or each batch would learn everything again
 	}
-	w.programs, w.remembered, w.age = nil, 0, 0
+	if recurring := w.relearnt > w.remembered/16; recurring && w.capacity >= 1<<10 {
+		w.capacity, w.relearnt = 2*w.capacity, 0
+		return
+	}
+	w.programs, w.remembered, w.relearnt, w.age = nil, 0, 0, 0
 	for key := range w.questions {
 		if key.inputs != "" {
 			delete(w.questions, key)
