@@ -102,9 +102,8 @@ func TestVerdictsThatHangOnOneLine(t *testing.T) {
 		{"nor does such a context overflow",
 			`context { oneof last(1..129). big(9223372036854775807). ok <- last(_). ok <- big(B), not last(_), B + 1 > 0. }
 			event e limit 1 when ok { tell(hit) }`, ""},
-		{"a value that was listed keeps its code when the range reaches it",
-			`context { n(0). } event far when n(0) { set(n(17592186044500)) } event near when n(0) { set(n(17592186044000)) }
-			event step when n(N), N >= 17592186044000, N < 17592186044600 { set(n(N + 100)) } always some: n(_) recover to n(17592186044600)`, ""},
+		{"a value that is told and retracted beside another leaves nothing",
+			"context { n(0). } event e when n(0) { tell(n(1)); retract(n(1)); retract(n(0)) } never left: n(1)", ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			m := load(t, c.model)
@@ -195,5 +194,15 @@ func TestAValueThatAGuardBoundsIsNotBlamed(t *testing.T) {
 		if r.Stopped == nil || r.Growth != (result.Growth{}) {
 			t.Errorf("%s: %+v, stopped by %v", name, r.Growth, r.Stopped)
 		}
+	}
+}
+
+// The first value is too far from 0 for a range, and the second makes one that covers both.
+func TestAValueKeepsItsCodeWhenARangeReachesIt(t *testing.T) {
+	m := load(t, `const far = 17592186044500 context { n(0). }
+		event leap when n(0) { set(n(far)) } event back when n(far) { set(n(far - 500)) }
+		event step when n(N), N >= far - 500, N < far { set(n(N + 100)) }`)
+	if r, _ := check(t.Context(), t, m, result.Options{}); r.States.Int() != 7 {
+		t.Errorf("%v states", r.States)
 	}
 }

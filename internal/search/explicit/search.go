@@ -46,7 +46,7 @@ type search struct {
 	expanded    int // and so many their events too
 	layers      int // so many are closed under steps
 	entered     int // the states so far when the last events were taken
-	told int // of so many Progress knows
+	told        int // of so many Progress knows
 	transitions int64
 	// quota, unless it is 0, is how many states the steps may add to a layer. The search is then no longer exhaustive.
 	quota int
@@ -115,21 +115,36 @@ func (s *search) run(sources iter.Seq[*core.State]) error {
 	if err := s.seed(sources); err != nil {
 		return err
 	}
-	takeSteps, takeEvents := s.takeSteps, s.takeEvents
+	takeSteps, takeEvents, closed := s.takeSteps, s.takeEvents, false
+	takeBoth := func(w *worker, first int, status space.Status) {
+		takeSteps(w, first, status)
+		if closed = len(w.out.From) == 0; closed {
+			takeEvents(w, first, status)
+		}
+	}
 	for s.expanded < s.log.Len() {
-		s.entered = s.log.Len()
+		s.entered, s.seekingDeadlock = s.log.Len(), s.seekingDeadlock && !s.deadlocked.Load()
+		// In a deep, narrow graph a layer is one batch. If that has no steps, it need not be loaded twice.
+		if s.stepped >= s.thresholds.TidyStates && s.entered-s.stepped <= space.Batch {
+			if err := s.round(&s.stepped, s.entered, takeBoth); err != nil {
+				return err
+			}
+			if closed {
+				s.expanded, s.entered = s.stepped, 0
+				s.layers++
+				continue
+			}
+		}
 		for s.stepped < s.log.Len() {
 			if err := s.round(&s.stepped, s.log.Len(), takeSteps); err != nil {
 				return err
 			}
 		}
-		s.layers++
 		s.entered = 0
-		for s.expanded < s.stepped {
+		for s.layers++; s.expanded < s.stepped; {
 			if err := s.round(&s.expanded, s.stepped, takeEvents); err != nil {
 				return err
 			}
-			s.seekingDeadlock = s.seekingDeadlock && !s.deadlocked.Load()
 		}
 	}
 	return nil

@@ -120,17 +120,18 @@ func (s *search) revise() error {
 	if recode == nil {
 		return context.Cause(s.ctx)
 	}
-	for _, w := range s.workers {
-		if width != s.space.Width() {
+	needed, numbered := !s.seen.Freed(), s.numbered
+	if width != s.space.Width() {
+		s.seen.Free() // to make room for the wider log
+		for _, w := range s.workers {
 			w.recent = nil
 		}
 	}
-	needed, numbered := !s.seen.Freed(), s.numbered
-	s.seen.Free()
-	s.numbered = false
-	if s.log.Recode(s.space.Width(), recode); !needed {
+	changed := s.log.Recode(s.space.Width(), recode)
+	if !needed || !changed && !s.seen.Freed() {
 		return nil
 	}
+	s.numbered = false
 	if err := s.refill(); err != nil {
 		s.seen.Free()
 		return err

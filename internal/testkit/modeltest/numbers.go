@@ -59,6 +59,7 @@ func (g *generator) usual() (guard, effects string) {
 		"X in 0..2, not bag(X) | tell(bag(X))",
 		"bag(X), n(N), X >= N | retract(bag(X))",
 		"not n(_) | tell(n(1)); tell(n(0)); retract(n(1))",
+		"m(K, V) | tell(m(K, V + 1)); tell(m(K, 2)); retract(m(K, V + 1)); retract(m(K, V))",
 		"true | for m(K, V), V > 0 { set(m(K, V - 1)) }",
 		"n(N) | for m(K, N) { tell(bag(K)) }",
 	), " | ")

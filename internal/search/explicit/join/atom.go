@@ -202,7 +202,7 @@ func byShape(columns []column, t *layout.Table) (keys []column, fields []field) 
 	return keys, fields
 }
 
-// A slotReader takes the fact in a slot whose key fits.
+// A slotReader takes the fact in a slot whose key and code fit.
 type slotReader struct {
 	m                      *Machine
 	keyBinds               []column
@@ -210,10 +210,21 @@ type slotReader struct {
 	next                   code
 }
 
-func (r *slotReader) take(slot *layout.Slot, code uint64) bool {
-	if !holds(r.knownFields, code) {
-		return true
+// wanted returns the bits of a code that the known values fix. It fails if no fact can have those.
+func (r *slotReader) wanted() (mask, bits uint64, ok bool) {
+	for _, f := range r.knownFields {
+		part, ok := f.Ranged(*f.register)
+		if !ok {
+			if part, ok = f.Encode(*f.register); !ok {
+				return 0, 0, false
+			}
+		}
+		mask, bits = mask|f.Bits(), bits|part
 	}
+	return mask, bits, true
+}
+
+func (r *slotReader) take(slot *layout.Slot, code uint64) bool {
 	for _, f := range r.bindField {
 		*f.register = f.Value(code)
 	}
@@ -244,9 +255,10 @@ func (m *Machine) tableScan(a *atom, t *layout.Table) code {
 	}
 	return func() bool {
 		key := known.get()
-		for i := index.Last(key); i >= 0; i = index.Before(i, key) {
+		mask, want, ok := r.wanted()
+		for i := index.Last(key); ok && i >= 0; i = index.Before(i, key) {
 			m.Work += slotCost
-			if code := slots[i].Code(m.key); code != 0 && !r.take(slots[i], code) {
+			if code := slots[i].Code(m.key); code&mask == want && code != 0 && !r.take(slots[i], code) {
 				return false
 			}
 		}
@@ -323,8 +335,13 @@ func (m *Machine) slotScan(r *slotReader, slots []*layout.Slot) code {
 	if len(r.knownFields) > 0 || len(r.bindField) != 1 {
 		return func() bool {
 			m.Work += slotCost * int64(len(slots))
+			mask, want, ok := r.wanted()
+			if !ok {
+				return true
+			}
+			key := m.key
 			for _, slot := range slots {
-				if code := slot.Code(m.key); code != 0 && !r.take(slot, code) {
+				if code := slot.Code(key); code&mask == want && code != 0 && !r.take(slot, code) {
 					return false
 				}
 			}
@@ -349,12 +366,16 @@ func (m *Machine) slotScan(r *slotReader, slots []*layout.Slot) code {
 func (m *Machine) spanScan(r *slotReader, spans []layout.Span, knownKeys []column) code {
 	l := m.layout
 	return func() bool {
+		mask, want, ok := r.wanted()
+		if !ok {
+			return true
+		}
 		for _, span := range spans {
 			for rest := m.key[span.Word]&span.Mask ^ span.Start; rest != 0; {
 				slot := l.SlotAt[64*span.Word+bits.TrailingZeros64(rest)]
 				code := rest >> (slot.Shift & 63) & slot.Mask
 				rest &^= slot.Mask << (slot.Shift & 63)
-				if m.Work += slotCost; agrees(knownKeys, slot.Key) && !r.take(slot, code) {
+				if m.Work += slotCost; code&mask == want && agrees(knownKeys, slot.Key) && !r.take(slot, code) {
 					return false
 				}
 			}

@@ -116,6 +116,9 @@ func (c *Column) Ranged(v datalog.Const) (uint64, bool) {
 	return (offset + c.ints) << (c.shift & 63), offset < c.span && c.outliers == 0
 }
 
+// Bits returns the column's bits within a code.
+func (c *Column) Bits() uint64 { return c.mask << (c.shift & 63) }
+
 // Integers further apart than this are listed, and so are those near the ends of int64.
 const (
 	widestRange  = 1 << 44

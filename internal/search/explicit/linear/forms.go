@@ -29,6 +29,16 @@ func (f *form) magnitude() float64 {
 	return max(-least, most)
 }
 
+// zero returns the bits for which a form is 0, if it is one field and a constant that it can be.
+func (f *form) zero() (layout.Span, bool) {
+	if len(f.terms) != 1 || f.terms[0].factor != 1 && f.terms[0].factor != -1 {
+		return layout.Span{}, false
+	}
+	t := f.terms[0]
+	code := uint64(-f.constant * t.factor)
+	return layout.Span{Word: t.Word, Mask: t.Mask << t.Shift, Start: (code ^ t.Start) << t.Shift}, code <= t.Mask
+}
+
 // linear returns an integer operand as a form.
 func (x operand) linear() (*form, bool) {
 	if x.form != nil {

@@ -8,7 +8,7 @@
 // at a time, whatever the ranges are.
 //
 // It covers what is common in models of counters, and refuses the rest: rules over changing
-// facts, totals, trees, and any sum that could overflow within the ranges of the layout.
+// facts, totals but count, trees, and any sum that could overflow within the ranges of the layout.
 package linear
 
 import (
@@ -62,13 +62,14 @@ type operand struct {
 	constant datalog.Const
 }
 
-// A condition is that a key has some bits, that a form is in a range, or that all the conditions of some way hold.
+// A condition is that a key has some bits, that a form is in a range, or that all the
+// conditions of some way hold. If it is counted, that must be so of just least ways.
 type condition struct {
-	span        layout.Span
-	form        *form
-	least, most int64
-	ways        [][]int
-	negated     bool
+	span             layout.Span
+	form             *form
+	least, most      int64
+	ways             [][]int
+	counted, negated bool
 }
 
 // A write puts a form into a column, whose codes are least to least+span-1.
@@ -116,6 +117,8 @@ func (b *Batch) all(conditions []int, lanes uint64) uint64 {
 
 func (b *Batch) decide(c *condition) (lanes uint64) {
 	switch {
+	case c.counted:
+		lanes = b.exactly(c.least, c.ways)
 	case c.ways != nil:
 		for _, way := range c.ways {
 			lanes |= b.all(way, ^uint64(0))
@@ -127,6 +130,21 @@ func (b *Batch) decide(c *condition) (lanes uint64) {
 	}
 	if c.negated {
 		return ^lanes
+	}
+	return lanes
+}
+
+// exactly counts in all lanes at once, with a word for each binary digit.
+func (b *Batch) exactly(n int64, ways [][]int) uint64 {
+	var digits [8]uint64
+	for _, way := range ways {
+		for i, carry := 0, b.all(way, ^uint64(0)); carry != 0; i++ {
+			digits[i], carry = digits[i]^carry, digits[i]&carry
+		}
+	}
+	lanes := ^uint64(0)
+	for i, digit := range digits {
+		lanes &^= digit ^ -uint64(n>>i&1)
 	}
 	return lanes
 }

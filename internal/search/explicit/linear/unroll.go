@@ -85,7 +85,7 @@ func (u *unroller) spend() bool {
 
 // assume goes on where a condition holds.
 func (u *unroller) assume(c condition, next func()) {
-	text := fmt.Sprint(c.span, c.least, c.most, c.ways, c.negated)
+	text := fmt.Sprint(c.span, c.least, c.most, c.ways, c.counted, c.negated)
 	if c.form != nil {
 		text += fmt.Sprint(*c.form)
 	}
@@ -93,7 +93,7 @@ func (u *unroller) assume(c condition, next func()) {
 	if !known {
 		id, u.ids[text] = len(u.goal.conditions), len(u.goal.conditions)
 		u.goal.conditions = append(u.goal.conditions, c)
-		if u.goal.Cost += 15 + 10*int64(len(c.ways)); c.form != nil {
+		if u.goal.Cost += 15 + 5*int64(len(c.ways)); c.form != nil {
 			u.goal.Cost += 60 + 60*int64(len(c.form.terms))
 		}
 	}
@@ -127,6 +127,9 @@ func (u *unroller) compare(op datalog.Op, a, b operand, next func()) {
 		c.least, c.most = 1, 2*largest
 	case datalog.Ge:
 		c.most = 2 * largest
+	}
+	if span, ok := difference.zero(); ok && c.least == c.most {
+		c.form, c.span = nil, span
 	}
 	if len(difference.terms) > 0 {
 		u.assume(c, next)
@@ -218,9 +221,36 @@ func (u *unroller) steps(steps []step, last func()) {
 		u.atom(s, next)
 	case datalog.Op(s.Op) == datalog.Not:
 		u.some(true, func(found func()) { u.steps(s.Subgoal.Plan.Steps, found) }, next)
+	case datalog.Op(s.Subgoal.Op) != datalog.Count:
+		u.giveUp()
+	case s.Variable >= 0:
+		u.count(s.Subgoal.Plan.Steps, func(n operand) {
+			u.variables[s.Variable] = n
+			next()
+		})
 	default:
+		u.term(s.Term, func(x operand) {
+			u.count(s.Subgoal.Plan.Steps, func(n operand) { u.compare(datalog.Op(s.Op), x, n, next) })
+		})
+	}
+}
+
+// count goes on with each number of solutions that a subgoal may have.
+func (u *unroller) count(steps []step, next func(operand)) {
+	ways := u.ways(func(found func()) { u.steps(steps, found) })
+	if len(ways) > 2*mostValues {
 		u.giveUp()
 	}
+	for n := int64(0); n <= int64(len(ways)) && u.spend(); n++ {
+		u.assume(condition{ways: ways, counted: true, least: n}, func() { next(operand{constant: datalog.Int(n)}) })
+	}
+}
+
+// ways returns the conditions of each path on which a search finds something.
+func (u *unroller) ways(search func(found func())) (ways [][]int) {
+	depth := len(u.conditions)
+	search(func() { ways = append(ways, slices.Clone(u.conditions[depth:])) })
+	return ways
 }
 
 func (u *unroller) enumerate(s *step, first, last operand, next func()) {
@@ -246,9 +276,7 @@ func (u *unroller) enumerate(s *step, first, last operand, next func()) {
 
 // some goes on where a search finds something, or where it does not.
 func (u *unroller) some(negated bool, search func(found func()), next func()) {
-	var ways [][]int
-	depth := len(u.conditions)
-	search(func() { ways = append(ways, slices.Clone(u.conditions[depth:])) })
+	ways := u.ways(search)
 	switch always := slices.ContainsFunc(ways, func(way []int) bool { return len(way) == 0 }); {
 	case !always && ways != nil:
 		u.assume(condition{ways: ways, negated: negated}, next)

@@ -62,14 +62,15 @@ func (l *Log) All(yield func([]uint64) bool) {
 }
 
 // Recode replaces each key by one of the given width, which recode appends.
-// It goes chunk by chunk, so that two whole logs are never there at once.
-func (l *Log) Recode(width int, recode func(keys, old []uint64) []uint64) {
+// It goes chunk by chunk, so that two whole logs are never there at once. It reports whether any key has changed.
+func (l *Log) Recode(width int, recode func(keys, old []uint64) []uint64) (changed bool) {
 	var buffer, room []uint64
 	for c, old := range l.keys {
 		buffer = buffer[:0]
 		for i := range min(max(l.n-c*chunk, 0), chunk) {
 			buffer = recode(buffer, old[i*l.width:][:l.width])
 		}
+		changed = changed || width != l.width || !slices.Equal(buffer, old[:len(buffer)])
 		if width != l.width {
 			if len(room) == 0 {
 				room = Large[uint64](min(len(l.keys)-c, 128) * chunk * width)
@@ -79,6 +80,7 @@ func (l *Log) Recode(width int, recode func(keys, old []uint64) []uint64) {
 		copy(l.keys[c], buffer)
 	}
 	l.width = width
+	return changed
 }
 
 // Key returns the key of state i.
