@@ -114,11 +114,10 @@ func recheck(ctx context.Context, m *core.Model, script scripted, property strin
 	if property == core.Recovery {
 		return firstLost(ctx, m, &model, opts)
 	}
-	sealed, err := explore.Check(ctx, &model, opts)
+	report, err := search.Check(ctx, core.Open(model), result.Options(opts))
 	if err != nil {
 		return nil, err
 	}
-	report := core.Open(*sealed)
 	switch p := report.Property(property); {
 	case len(p.Findings) > 0:
 		return &p.Findings[0].Trace, nil

@@ -4,9 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/search/explicit/space"
-	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // Recovery is reachability backwards from the states that satisfy `recover to`.
@@ -120,27 +119,21 @@ func settle(batches [][]edge, good bitset) []edge {
 
 // flood carries good backwards along the open edges.
 func (s *search) flood(open [][]edge, good bitset) error {
-	total := 0
-	for _, edges := range open {
-		total += len(edges)
-	}
-	if total == 0 {
+	if !slices.ContainsFunc(open, func(edges []edge) bool { return len(edges) > 0 }) {
 		return nil
 	}
-	n := s.log.Len()
-	if err := budget.Reserve(s.ctx, 8*n+4*total); err != nil {
+	sources, err := walk.Reverse(s.ctx, s.log.Len(), func(yield func(int, uint32) bool) {
+		for _, edges := range open {
+			for _, e := range edges {
+				if !yield(int(e.to), e.from) {
+					return
+				}
+			}
+		}
+	})
+	if err != nil {
 		return err
 	}
-	start := store.Large[int](n + 1)
-	for _, edges := range open {
-		for _, e := range edges {
-			start[e.to]++
-		}
-	}
-	for v := range n {
-		start[v+1] += start[v]
-	}
-	sources := store.Large[uint32](total)
 	var queue []uint32
 	reach := func(v uint32) {
 		if !good.has(v) {
@@ -150,15 +143,13 @@ func (s *search) flood(open [][]edge, good bitset) error {
 	}
 	for _, edges := range open {
 		for _, e := range edges {
-			start[e.to]--
-			sources[start[e.to]] = e.from
 			if good.has(e.to) {
 				reach(e.from)
 			}
 		}
 	}
 	for i := 0; i < len(queue); i++ {
-		for _, v := range sources[start[queue[i]]:start[queue[i]+1]] {
+		for _, v := range sources.Into(int(queue[i])) {
 			reach(v)
 		}
 	}

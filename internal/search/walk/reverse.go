@@ -17,6 +17,9 @@ type Reversed[E any] struct {
 // Reverse sorts the edges of a graph of n nodes, each given after the node that it
 // enters. It goes through them twice, to count and to place, so it needs no spare memory.
 func Reverse[E any](ctx context.Context, n int, edges iter.Seq2[int, E]) (*Reversed[E], error) {
+	if err := budget.Reserve(ctx, 8*n); err != nil {
+		return nil, err
+	}
 	r := &Reversed[E]{start: make([]int, n+2)}
 	for to := range edges {
 		if r.start[to+2]++; ctx.Err() != nil {
