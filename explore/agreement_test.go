@@ -85,6 +85,9 @@ func TestEnginesAgreeOnRandomModels(t *testing.T) {
 		if diff := cmp.Diff(everything(fast), everything(check(t, m, explore.Options{Workers: 3}))); diff != "" {
 			t.Fatalf("seed %d, one worker and three:\n%s\n%s", seed, diff, text)
 		}
+		if diff := cmp.Diff(meaning(fast), meaning(check(t, m, explore.Options{Engine: explore.Symbolic}))); diff != "" {
+			t.Fatalf("seed %d, explicit and symbolic:\n%s\n%s", seed, diff, text)
+		}
 		for queue := 1; queue <= 3; queue++ {
 			literal := check(t, m, explore.Options{Literal: true, Queue: queue, MaxStates: most})
 			if !literal.Complete {

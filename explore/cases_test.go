@@ -38,6 +38,7 @@ func TestCases(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			t.Run(name+"/"+rules+"/symbolic", func(t *testing.T) { compareVerdicts(t, m, explore.Options{Engine: explore.Symbolic}, want) })
 			for engine, opts := range map[string]explore.Options{"fast": {}, "literal": {Literal: true}} {
 				t.Run(name+"/"+rules+"/"+engine, func(t *testing.T) {
 					compareVerdicts(t, m, opts, want)

@@ -3,6 +3,8 @@ package models_test
 import (
 	"testing"
 
+	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -31,6 +33,36 @@ func TestRealSystems(t *testing.T) {
 				t.Fatal(err)
 			}
 			compare(t, check(t, model), c.want)
+		})
+	}
+}
+
+// The failsafe's number of contexts is that of a search written separately, in C++ on BuDDy.
+func TestRealSystemsAtTheirRealSize(t *testing.T) {
+	const delayed = `(\S+ )*(tick ){60}timeout\(a37\) timeout\(a38\)`
+	for _, c := range []struct {
+		model    string
+		defines  map[string]string
+		contexts string
+		want     findings
+	}{
+		{"failsafe", nil, "15,564,165,120", nil},
+		{"failsafe", map[string]string{"bug": "true"}, "15,564,199,872", findings{"hold_for_nothing": `fail\(low_time\)`}},
+		{"cabin", map[string]string{"restarts": "false"}, "", findings{"armed_unpowered": delayed, "watching_disarmed": delayed}},
+	} {
+		t.Run(c.model, func(t *testing.T) {
+			model, err := semantics.Load(t.Context(), "real/"+c.model+".coda", semantics.Options{Defines: c.defines})
+			if err != nil {
+				t.Fatal(err)
+			}
+			report, err := explore.Check(t.Context(), model, explore.Options{Engine: explore.Symbolic})
+			if err != nil {
+				t.Fatal(err)
+			}
+			compare(t, report, c.want)
+			if got := core.Open(*report).Contexts.String(); c.contexts != "" && got != c.contexts {
+				t.Errorf("%s contexts, want %s", got, c.contexts)
+			}
 		})
 	}
 }

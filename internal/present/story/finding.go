@@ -258,7 +258,11 @@ func After(t *result.Trace) string {
 
 // Figures returns the size of a search.
 func Figures(s result.Search) string {
-	return Many(s.States, "state") + ", " + Many(s.Transitions, "transition")
+	figures := Many(s.States, "state") + ", " + Many(s.Transitions, "transition")
+	if s.Contexts != (result.Count{}) {
+		return Many(s.Contexts, "context") + ", " + figures
+	}
+	return figures
 }
 
 // Stopped returns sentences on why a search was cut off, if it was.

@@ -36,8 +36,8 @@ func check(ctx context.Context, r *result.Report, opts result.Options, t tuning,
 		c.reach()
 		whole = true
 		c.concludeSafety()
-		c.concludeLiveness()
 		c.measure()
+		c.concludeLiveness()
 	})
 	if ended != nil && !isInternal(ended) {
 		ended = c.salvage(ended)
