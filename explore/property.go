@@ -28,6 +28,8 @@ type Finding struct {
 	Trace   *Trace
 	Notes   []string
 	Why     []Remark
+	// Solution is that of the goal of a `property … for` which the run breaks, as "P = 1, Q = 2".
+	Solution string
 
 	// Mend says whether later events can end an adaptation failure: "mendable", "permanent" or "unknown".
 	Mend     string
@@ -64,7 +66,7 @@ func (r *Report) Property(name string) *Property {
 	for i, f := range p.Findings {
 		out.Findings = append(out.Findings, Finding{
 			Message: worded[i].Message, Pos: f.Pos, Trace: new(core.Seal[Trace](&f.Trace)), Notes: worded[i].Notes, Why: remarks(f.Why),
-			Mend: worded[i].Mend, MendedBy: slices.Clone(f.MendedBy), NoReturn: worded[i].NoReturn, NeverHome: f.NeverHome,
+			Mend: worded[i].Mend, MendedBy: slices.Clone(f.MendedBy), NoReturn: worded[i].NoReturn, NeverHome: f.NeverHome, Solution: worded[i].Solution,
 		})
 	}
 	return out

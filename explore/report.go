@@ -67,6 +67,9 @@ func (r *Report) Depth() (events int, ok bool) {
 // Growth says what kept growing in a search that was cut off, if anything did.
 func (r *Report) Growth() string { return story.Growth(core.Open(*r).Growth) }
 
+// Advice returns a hint on a property that the model may lack, or "". It is no warning.
+func (r *Report) Advice() string { return story.Advice(core.Open(*r).Search) }
+
 // Warnings returns the doubts about the model, such as an event that is never enabled, in source order.
 func (r *Report) Warnings() (warnings []Remark) {
 	for _, w := range core.Open(*r).Warnings {

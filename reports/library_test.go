@@ -21,7 +21,7 @@ import (
 
 // The JSON is built again from the exported methods alone, so a field that the library lacks shows as a difference.
 func TestTheLibraryHasWhatTheJSONHas(t *testing.T) {
-	texts := []string{"const step = 1\ncontext { n(0). }\nevent up when n(N) { retract(n(N)); tell(n(N + step)) }"}
+	texts := []string{"const step = 1\ncontext { n(0). }\nevent up when n(N) { retract(n(N)); tell(n(N + step)) }", "event once when not a { tell(a) }"}
 	for seed := range uint64(25) {
 		texts = append(texts, modeltest.Random(seed))
 	}
@@ -49,6 +49,7 @@ func TestTheLibraryHasWhatTheJSONHas(t *testing.T) {
 
 func fromLibrary(model *semantics.Model, r *explore.Report) (doc document.Check) {
 	figures := r.Figures()
+	doc.Advice = r.Advice()
 	doc.Search = document.Search{Engine: r.Engine(), Complete: r.Complete(), Growth: r.Growth(), Consts: map[string]string{},
 		States: result.BigCount(figures.States), Transitions: result.BigCount(figures.Transitions)}
 	if figures.Contexts != nil {
@@ -90,7 +91,7 @@ func fromLibrary(model *semantics.Model, r *explore.Report) (doc document.Check)
 
 func findingFrom(f explore.Finding) document.Finding {
 	doc := document.Finding{Message: f.Message, Place: document.PlaceOf(f.Pos), Notes: f.Notes, Why: reasonsFrom(f.Why),
-		Mend: f.Mend, MendedBy: f.MendedBy, NoReturn: f.NoReturn, NeverHome: f.NeverHome}
+		Mend: f.Mend, MendedBy: f.MendedBy, NoReturn: f.NoReturn, NeverHome: f.NeverHome, Solution: f.Solution}
 	if f.Trace == nil {
 		return doc
 	}
