@@ -159,10 +159,7 @@ func (s *search) admitAlone(w *worker, first int) error {
 	for keys, lanes := w.out.Keys, w.out.From; len(lanes) > 0; {
 		entries, n := w.picked[:0], min(len(lanes), 1<<10)
 		for _, lane := range lanes[:n] {
-			for _, word := range keys[:width] {
-				entries = append(entries, word)
-			}
-			entries, keys = append(entries, uint64(first+int(lane))), keys[width:]
+			entries, keys = append(append(entries, keys[:width]...), uint64(first+int(lane))), keys[width:]
 		}
 		w.picked, lanes = entries, lanes[n:]
 		fresh, err := s.seen.Admit(s.ctx, entries)

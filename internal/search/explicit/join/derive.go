@@ -133,7 +133,7 @@ func (s *stratum) derive() {
 	for _, set := range s.sets {
 		set.Reset()
 	}
-	s.bindings.refresh(m.layout)
+	s.refresh(m.layout)
 	for _, load := range s.loaders {
 		load()
 	}
@@ -160,7 +160,7 @@ func (s *stratum) compile() {
 			a.binds = append(a.binds, column{i, &row[i]})
 		}
 		if t := m.table(p); t != nil {
-			s.bindings.add(t, func() { a.each = m.tableScan(a, t) })
+			s.add(t, func() { a.each = m.tableScan(a, t) })
 		} else if cells, n := p.Stored(); n > 0 {
 			a.each = m.setScan(a, rows.Of(p.Arity, cells, n))
 		} else {
@@ -199,7 +199,7 @@ func (s *stratum) demand(v *variant, args []value) bool {
 		for _, r := range v.source.Rules() {
 			v.rules = append(v.rules, s.rule(v, r))
 		}
-		s.bindings.refresh(s.layout)
+		s.refresh(s.layout)
 	}
 	for _, r := range v.rules {
 		clear(r.seen)

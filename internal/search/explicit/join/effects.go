@@ -118,9 +118,7 @@ type Solver func(g *core.Goal, inputs []value) *rows.Set
 func (b *Effects) Apply(key []uint64, values []value, solve Solver) Outcome {
 	m := b.m
 	b.refresh(m.layout)
-	for i, c := range values {
-		b.variables[i] = c
-	}
+	copy(b.variables, values)
 	if m.Work += b.cost; !b.run() {
 		return Unusual
 	}

@@ -56,8 +56,8 @@ func (m *Machine) Goal(goal *datalog.Goal) *Goal {
 func (g *Goal) Solve(key []uint64, inputs []value) *rows.Set {
 	m := g.m
 	g.refresh(m.layout)
-	for i, c := range inputs {
-		g.variables[i] = c
+	if len(inputs) > 0 {
+		copy(g.variables, inputs)
 	}
 	m.key = key
 	m.Work += goalCost

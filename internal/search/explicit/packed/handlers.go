@@ -69,9 +69,7 @@ func (w *worker) runCompiled(e *event, h *core.Handler) join.Outcome {
 	if e.handlers[i] == nil {
 		e.handlers[i] = m.Handler(h)
 	}
-	for i, word := range w.next {
-		w.handled[i] = word
-	}
+	copy(w.handled, w.next)
 	derived := m.Derived
 	outcome := e.handlers[i].Run(w.handled, e.args, w.thresholds.HandlerFuel)
 	e.usage.derived += m.Derived - derived
