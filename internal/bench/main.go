@@ -1,10 +1,10 @@
 //go:build linux
 
-// Command bench measures coda's explicit search beside its peers, and against itself at ten
-// times the size. It prints the figures of docs/performance.md and the README, and with
+// Command bench measures coda's engines beside each other, and the explicit one beside its peers and
+// against itself at ten times the size. It prints the figures of docs/performance.md and the README, and with
 // -update writes them there. Run it from the root of the repository, on an idle machine:
 //
-//	go run ./internal/bench [-update] [spin] [rumur] [clingo] [small] [scaling] [shapes]
+//	go run ./internal/bench [-update] [engines] [spin] [rumur] [clingo] [small] [scaling] [shapes]
 //
 // It needs Debian's spin, rumur, gringo and gcc.
 package main
@@ -24,7 +24,7 @@ type part struct {
 }
 
 func main() {
-	parts := []part{{"spin", spin}, {"rumur", rumur}, {"clingo", clingo}, {"small", small},
+	parts := []part{{"engines", engines}, {"spin", spin}, {"rumur", rumur}, {"clingo", clingo}, {"small", small},
 		{"scaling", scaling}, {"shapes", shapes}}
 	update := flag.Bool("update", false, "write the figures into the pages")
 	flag.Parse()

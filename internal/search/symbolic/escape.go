@@ -1,6 +1,7 @@
 package symbolic
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/codacheck/coda/internal/search/reduce"
@@ -57,6 +58,8 @@ func (s *space) escapes(states graph.Sets, event bool) bool {
 	return false
 }
 
+var errNoLesson = errors.New("internal error: the symbolic search has left its encoding, and cannot tell why")
+
 // Something is said to grow once it has outgrown so many encodings.
 const growsAfter = 5
 
@@ -101,8 +104,12 @@ func (s *search) widen() {
 			}
 		}
 	}
+	known := s.plan.Lessons()
 	for _, lesson := range lessons {
 		lesson()
+	}
+	if s.plan.Lessons() == known && !tooMany && runaway == nil {
+		bdd.Stop(errNoLesson)
 	}
 	if tooMany {
 		s.tuning.points *= 4
