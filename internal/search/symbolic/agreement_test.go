@@ -124,3 +124,55 @@ func agree(t *testing.T, generate func(seed uint64) string, names ...string) {
 func TestEnginesAgreeOnRandomPrograms(t *testing.T) { agree(t, modeltest.Random, core.BuiltIn()...) }
 
 func TestEnginesAgreeOnRandomRegisters(t *testing.T) { agree(t, modeltest.Registers) }
+
+// Random models seldom have these shapes. Each goes wrong if one line of the engine is changed.
+func TestEnginesAgreeOnRareShapes(t *testing.T) {
+	for name, text := range map[string]string{
+		"a rule gives a field a second value": `context { x(0). y(0). x(2) <- y(0). }
+			event copy when x(A) { set(y(A + 1)) }
+			event move when x(0) { set(x(1)) }
+			reachable three: y(3)`,
+		"a wildcard key has several values": `context { v(a, 1). v(b, 2). y(0). }
+			event copy when v(_, A) { set(y(A)) }
+			event bump when v(a, 1) { set(v(a, 3)) }
+			never two: y(A), y(B), A != B`,
+		"a later effect clears what was told": `context { x(0). maybe on. }
+			event e when x(A), A < 2 { set(x(A + 1)); for on { retract(x(_)) } }
+			never both: on, x(1)`,
+		"a recursive rule runs against the order of its gates": `context { maybe e(1, 2). maybe e(2, 3). maybe e(3, 4). maybe e(1, 4). maybe e(4, 2). maybe e(1, 3). maybe e(3, 2).
+			r(1). r(B) <- r(A), e(A, B). }
+			reachable round: r(2), not e(1, 2), not e(1, 4), not e(3, 2)`,
+		"a fair event of priority 0 is never offered": `event idle priority 0 { tell(done) }
+			fun spin () = holds(done); spin ()
+			main = spin ()
+			assume fair idle
+			property ends: eventually {done}`,
+		"a handler waits for ever in some contexts": `context { maybe open. }
+			event knock
+			on knock => wait(open); tell(inside)`,
+		"an until ends, and is not promised again": `context { at(0). }
+			event step when at(N), N < 2 { set(at(N + 1)) }
+			assume fair step
+			property p: not ({at(0)} until ({at(1)} and eventually always {at(2)}))`,
+		"one need is lost only after another": `context { at(0). link(0, 0). link(0, 1). link(1, 1). link(1, 2). link(2, 2). link(2, 3). link(3, 3). link(3, 4). link(4, 4). link(4, 5). link(5, 5). }
+			event go when at(A), link(A, B) { set(at(B)) }
+			property p: not (always eventually {at(N), N mod 2 = 0} and always eventually {at(N), N mod 2 = 1})`,
+		"the short way is missing from the first encoding": `context { n(0). far(0). }
+			event walk when n(N), N < 6 { set(n(N + 1)) }
+			event leap when far(F), F < 100000 { set(far(F * 77 + 50)) }
+			event land when far(F), F > 100000 { set(n(6)) }
+			never there: n(6)`,
+	} {
+		want := check(t, load(t, text, false), result.Options{Engine: result.Explicit})
+		for _, share := range []int{0, 1, 1 << 20} {
+			t.Run(fmt.Sprint(name, "/", share), func(t *testing.T) {
+				if share > 0 {
+					symbolic.Strain(t, share)
+				}
+				if diff := cmp.Diff(meaning(want), meaning(check(t, load(t, text, false), onSets))); diff != "" {
+					t.Error(diff)
+				}
+			})
+		}
+	}
+}
