@@ -6,8 +6,8 @@
 // are the key, a slot is one bit. A predicate with too many keys is a tree instead, and
 // the state holds the number of its root (tree.go).
 //
-// Nothing is predicted. The layout starts with room for the initial context only, and
-// learns from the search. A write that does not fit is a miss, which the Writer records
+// No rule is evaluated to predict it. The layout starts with room for the initial context
+// only, and learns from the search. A write that does not fit is a miss, which the Writer records
 // (write.go). The search then drops that round's successors, has the layout revised
 // (revise.go, shape.go), translates its states if their bits have moved (recode.go),
 // and takes the round again. So every key stands for exactly one state, and a wrong
@@ -66,8 +66,9 @@ func (f Field) size() int { return bits.Len64(f.Mask) }
 func New(m *core.Model, thresholds *space.Thresholds) *Layout {
 	l := &Layout{Epoch: 1, Counts: make([]Field, len(m.Events)), model: m, thresholds: thresholds,
 		tableOf: map[datalog.Predicate]*Table{}, review: thresholds.FirstReview}
-	for _, id := range changeable(m) {
-		t := newTable(m.Datalog, id, thresholds)
+	ids, atoms := changeable(m)
+	for _, id := range ids {
+		t := newTable(m.Datalog, id, atoms[id], thresholds)
 		l.tables, l.tableOf[id] = append(l.tables, t), t
 	}
 	// Properties are asked of a copy of the key with these set.
@@ -85,11 +86,15 @@ func reserved(m *core.Model) []string {
 	return []string{core.Finished}
 }
 
-// changeable returns the predicates that a choice, an effect or a fact in the program names.
-func changeable(m *core.Model) (ids []datalog.Predicate) {
+// changeable returns the predicates that a choice, an effect or a fact in the program names, with the atoms of the last two.
+func changeable(m *core.Model) (ids []datalog.Predicate, atoms map[datalog.Predicate][]datalog.Atom) {
+	atoms = map[datalog.Predicate][]datalog.Atom{}
+	named := func(a datalog.Atom) {
+		ids, atoms[a.Predicate()] = append(ids, a.Predicate()), append(atoms[a.Predicate()], a)
+	}
 	written := func(effects []core.Effect) {
 		for _, e := range effects {
-			ids = append(ids, e.Atom.Predicate())
+			named(e.Atom)
 		}
 	}
 	for _, name := range reserved(m) {
@@ -109,7 +114,7 @@ func changeable(m *core.Model) (ids []datalog.Predicate) {
 		for e := range body.Walk {
 			switch e.Kind {
 			case core.Fact:
-				ids = append(ids, e.Site.Atom.Predicate())
+				named(e.Site.Atom)
 			case core.Atomic:
 				written(e.Site.Effects)
 			}
@@ -118,7 +123,7 @@ func changeable(m *core.Model) (ids []datalog.Predicate) {
 	slices.SortFunc(ids, func(a, b datalog.Predicate) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Arity, b.Arity))
 	})
-	return slices.Compact(ids)
+	return slices.Compact(ids), atoms
 }
 
 // Table returns nil for a predicate whose stored facts never change.

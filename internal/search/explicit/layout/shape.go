@@ -136,6 +136,12 @@ func (t *Table) build(key uint64, changed *rows.Set) (s *Shape) {
 		s.admitValues(row, t.thresholds.ExactRange)
 		s.move(s.slot(row))
 	}
+	for i := range s.Values {
+		for _, v := range t.expected[s.Values[i].Index] {
+			s.Values[i].admit(v, t.thresholds.ExactRange)
+		}
+	}
+	s.measure()
 	return s
 }
 

@@ -18,9 +18,12 @@ type Table struct {
 	thresholds *space.Thresholds
 	initial    *rows.Set // the facts at the start
 	missed     *rows.Set // all that ever did not fit
-	conflicts  []uint64  // for facts that were stored together, the columns in which they differ
-	tolerated  int       // the bits that it may take before its shape is chosen again
-	promotions int       // how often it has ceased to be a tree
+	// expected has, by column, a few symbols and small numbers that effects name. The last state of
+	// a protocol turns up late, and a bit for it then would move nearly all the states.
+	expected   [][]datalog.Const
+	conflicts  []uint64 // for facts that were stored together, the columns in which they differ
+	tolerated  int      // the bits that it may take before its shape is chosen again
+	promotions int      // how often it has ceased to be a tree
 }
 
 // A Shape is one way to hold a predicate.
@@ -163,10 +166,20 @@ func (c *Column) admit(v datalog.Const, exact uint64) {
 	c.least, c.span = least, span
 }
 
-func newTable(p *datalog.Program, id datalog.Predicate, thresholds *space.Thresholds) *Table {
+func newTable(p *datalog.Program, id datalog.Predicate, written []datalog.Atom, thresholds *space.Thresholds) *Table {
 	t := &Table{Predicate: id, thresholds: thresholds, initial: rows.New(id.Arity), missed: rows.New(id.Arity), tolerated: thresholds.FewBits}
 	for _, f := range p.Stored(datalog.Context{}, datalog.Atom{Name: id.Name, Args: slices.Repeat([]datalog.Term{{Var: "_"}}, id.Arity)}) {
 		t.initial.Append(f.Args())
+	}
+	t.expected = make([][]datalog.Const, id.Arity)
+	for _, a := range written {
+		for i, arg := range a.Args {
+			n, isInt := arg.Const.Int()
+			if arg.Op == 0 && arg.Var == "" && (!isInt || uint64(n) < thresholds.ExactRange) && !slices.Contains(t.expected[i], arg.Const) &&
+				uint64(len(t.expected[i])) < thresholds.ExactRange-1 {
+				t.expected[i] = append(t.expected[i], arg.Const)
+			}
+		}
 	}
 	t.reshape(&survey{facts: rows.New(id.Arity)}, false)
 	return t
@@ -275,11 +288,18 @@ func (s *Shape) slot(row []datalog.Const) *Slot {
 
 // admitValues gives a fact a code. The codes of others may change.
 func (s *Shape) admitValues(row []datalog.Const, exact uint64) {
+	for i := range s.Values {
+		s.Values[i].admit(row[s.Values[i].Index], exact)
+	}
+	s.measure()
+}
+
+// measure gives the columns their places in a code.
+func (s *Shape) measure() {
 	s.size = 0
 	for i := range s.Values {
 		c := &s.Values[i]
-		c.admit(row[c.Index], exact)
-		size := bits.Len64(c.ints + c.span - 1)
+		size := bits.Len64(max(c.ints+c.span, 1) - 1)
 		c.shift, c.mask = uint(s.size), 1<<size-1
 		if s.size += size; c.outliers > mostOutliers {
 			s.size += widestSlot // each new one would move the states
