@@ -10,11 +10,11 @@ import (
 // from the open facts which of them hold. It is evaluated for 64 contexts at
 // once, one in each bit of a word, so a ground rule costs a few instructions for all 64.
 type Circuit struct {
-	sealed
+	sealed    //nolint:unused // gates.Open reads it
 	solutions [][]Const
 }
 
-type sealed = gates.Sealed
+type sealed = gates.Sealed //nolint:unused // its name keeps the field unexported
 
 // Solutions returns every solution that the goal may have, in order.
 func (c *Circuit) Solutions() [][]Const { return c.solutions }

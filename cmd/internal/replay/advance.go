@@ -50,18 +50,18 @@ func (f *follower) search(from *column, o *observation) (fits []fit, dropped int
 	q.Reset()
 	var parents []int32 // in the order of q
 	var cost int32
-	sown, taken := 0, map[int32]bool{}
+	started, taken := 0, map[int32]bool{}
 	sow := func() {
-		for ; sown < len(seeds) && seeds[sown].cost == cost; sown++ {
-			if q.Start(int(seeds[sown].state)); q.Len() > len(parents) {
-				parents = append(parents, int32(sown))
+		for ; started < len(seeds) && seeds[started].cost == cost; started++ {
+			if q.Start(int(seeds[started].state)); q.Len() > len(parents) {
+				parents = append(parents, int32(started))
 			}
 		}
 	}
 	dropped = unbounded
 	drop := func() { dropped = min(dropped, int(cost)) }
-	for sown < len(seeds) {
-		cost = seeds[sown].cost
+	for started < len(seeds) {
+		cost = seeds[started].cost
 		sow()
 		paying := false
 		for node, costly := range q.VisitByCost(f.ctx) {
@@ -93,7 +93,7 @@ func (f *follower) search(from *column, o *observation) (fits []fit, dropped int
 			if o.holds != nil && ends != nil {
 				continue // the next search goes on from here
 			}
-			if met := q.Len() - sown; met >= f.beam.reach || fits != nil && met >= f.beam.width {
+			if met := q.Len() - started; met >= f.beam.reach || fits != nil && met >= f.beam.width {
 				drop()
 				continue
 			}

@@ -27,7 +27,7 @@ func (x *explainer) view(n int, g *core.Goal) datalog.Context {
 }
 
 // deadlocked says why the application cannot step, and why no event can come.
-func (s *scene) deadlocked() result.Reason {
+func (s *goalAt) deadlocked() result.Reason {
 	const mostEvents = 8
 	r := say(nowhere, "nothing can happen any more")
 	if s.model.HasMain {
@@ -35,7 +35,7 @@ func (s *scene) deadlocked() result.Reason {
 	}
 	events := s.model.Events
 	for _, e := range events[:min(len(events), mostEvents)] {
-		guard := s.scene(s.n, e.Guard, nil)
+		guard := s.goalAt(s.n, e.Guard, nil)
 		guard.left = mostLines / len(events)
 		why := guard.sound(guard.failure(guard.now.Refute(guard.body, nil), mostDepth/2))
 		r = because(r, because(say(e.Pos, "event %s comes only when %s", e.Name, text(guard.body)), why...))
@@ -47,7 +47,7 @@ func (s *scene) deadlocked() result.Reason {
 }
 
 // alive says why a state is no deadlock.
-func (s *scene) alive() result.Reason {
+func (s *goalAt) alive() result.Reason {
 	state := s.run.At(s.n)
 	if s.model.HasMain && state.Finished() {
 		return say(nowhere, "this is no deadlock: main has returned")

@@ -61,7 +61,7 @@ func unreached(ctx context.Context, m *core.Model, g *core.Goal) []result.Reason
 		}
 	}
 	x := newExplainer(ctx, result.Trace{Start: &start, Loop: result.NoLoop})
-	s := x.scene(0, g, nil)
+	s := x.goalAt(0, g, nil)
 	s.remedies = true
 	return x.finish([]result.Reason{because(say(g.Pos, "%s holds nowhere; this is why it fails at the start", text(s.body)), s.whyNot()...)})
 }
@@ -100,12 +100,12 @@ func Goal(ctx context.Context, t result.Trace, g *core.Goal, solutions [][]datal
 	x := newExplainer(ctx, t)
 	x.lines = 2 * mostLines
 	if len(solutions) == 0 {
-		s := x.scene(len(t.Steps), g, nil)
+		s := x.goalAt(len(t.Steps), g, nil)
 		s.remedies = true
 		reasons = s.whyNot()
 	}
 	for _, values := range solutions[:min(len(solutions), mostItems)] {
-		s := x.scene(len(t.Steps), g, values)
+		s := x.goalAt(len(t.Steps), g, values)
 		held, _ := s.now.First(s.body...)
 		proofs := s.why(held)
 		if len(held) != 1 || len(proofs) != 1 {
@@ -174,7 +174,7 @@ func because(r result.Reason, reasons ...result.Reason) result.Reason {
 
 // answer gives the bindings and the proof of a goal, or the part of it that is false.
 func (x *explainer) answer(g *core.Goal) []result.Reason {
-	s := x.scene(len(x.run.Steps), g, nil)
+	s := x.goalAt(len(x.run.Steps), g, nil)
 	held, ok := s.now.First(s.body...)
 	switch {
 	case s.failed():
@@ -220,7 +220,7 @@ func (x *explainer) stuck(n int) (reasons []result.Reason) {
 // ask explains a goal of the program that is false, under a heading with a place for its text.
 func (x *explainer) ask(n int, ask *core.Expr, heading string, pos token.Position) []result.Reason {
 	values, _ := ask.Consts()
-	s := x.scene(n, ask.Site.Goal, values)
+	s := x.goalAt(n, ask.Site.Goal, values)
 	s.remedies = true
 	return []result.Reason{because(say(pos, heading, text(s.body)), s.whyNot()...)}
 }
@@ -247,7 +247,7 @@ func (x *explainer) assertion(n int) []result.Reason {
 			return nil
 		case step.Axiom == core.HoldsRule:
 			values, _ := thread.Focus.Ask().Consts()
-			s := x.scene(i, thread.Focus.Goal(), values)
+			s := x.goalAt(i, thread.Focus.Goal(), values)
 			if held, ok := s.now.First(s.body...); ok {
 				return []result.Reason{because(say(step.Pos, "holds(%s) is true", text(s.body)), s.why(held)...)}
 			}
@@ -261,7 +261,7 @@ func (x *explainer) assertion(n int) []result.Reason {
 func (x *explainer) restart(pos token.Position) []result.Reason {
 	for i := len(x.run.Steps) - 1; i >= max(x.run.Loop, 0); i-- {
 		if step := &x.run.Steps[i]; step.Axiom == core.Brk4 && step.Pos == pos {
-			s := x.scene(i, step.Goal, step.Values)
+			s := x.goalAt(i, step.Goal, step.Values)
 			return []result.Reason{because(say(pos, "the case restarts because %s no longer holds", text(s.body)), s.whyNot()...)}
 		}
 	}
@@ -275,7 +275,7 @@ func (x *explainer) awaited(f *core.Formula, positive, waits bool) []result.Reas
 		if !positive || !waits || x.holdsInLoop(f.Goal) {
 			return nil
 		}
-		s := x.scene(x.fullest(f.Goal), f.Goal, nil)
+		s := x.goalAt(x.fullest(f.Goal), f.Goal, nil)
 		s.remedies = true
 		return []result.Reason{because(say(f.Pos, "%s never holds once the run repeats", text(s.body)), s.whyNot()...)}
 	case core.LTLNot:
@@ -327,7 +327,7 @@ func (x *explainer) lost() (reasons []result.Reason) {
 	n, home := len(x.run.Steps), x.model.RecoverTo
 	state := x.run.End()
 	if !slices.Contains(home.Reads(), finished) || len(home.Literals) > 1 {
-		s := x.scene(n, home, nil)
+		s := x.goalAt(n, home, nil)
 		if s.remedies = true; !s.now.Holds(s.body...) && !s.failed() {
 			reasons = append(reasons, because(say(home.Pos, "`recover to %s` is out of reach", text(s.body)), s.whyNot()...))
 		}

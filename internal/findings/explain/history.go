@@ -13,14 +13,14 @@ import (
 // Where an explanation reaches stored facts, it turns from the rules to the run.
 
 // stored returns the fact that a is, if it is stored now.
-func (s *scene) stored(a datalog.Atom) *datalog.Fact {
+func (s *goalAt) stored(a datalog.Atom) *datalog.Fact {
 	if f := s.fact(a); f != nil && s.context(s.n).Has(f) {
 		return f
 	}
 	return nil
 }
 
-func (s *scene) fact(a datalog.Atom) *datalog.Fact {
+func (s *goalAt) fact(a datalog.Atom) *datalog.Fact {
 	if args, ok := proof.Ground(a); ok {
 		return s.model.Datalog.Fact(a.Name, args...)
 	}
@@ -36,7 +36,7 @@ func matches(a datalog.Atom, f *datalog.Fact) bool {
 }
 
 // lastChange returns the step that last told or retracted f, or -1.
-func (s *scene) lastChange(f *datalog.Fact) int {
+func (s *goalAt) lastChange(f *datalog.Fact) int {
 	for i := s.n - 1; i >= 0; i-- {
 		if step := &s.run.Steps[i]; len(step.Effects) > 0 && step.From.Context.Has(f) != step.To.Context.Has(f) {
 			return i
@@ -46,7 +46,7 @@ func (s *scene) lastChange(f *datalog.Fact) int {
 }
 
 // choice returns the `maybe` or `oneof` that decides whether f is there at the start, or nil.
-func (s *scene) choice(f *datalog.Fact) *core.Choice {
+func (s *goalAt) choice(f *datalog.Fact) *core.Choice {
 	i := slices.IndexFunc(s.model.Choices, func(c core.Choice) bool { return slices.Contains(c.Facts, f) })
 	if i < 0 || (datalog.Context{}).Has(f) {
 		return nil
@@ -55,10 +55,10 @@ func (s *scene) choice(f *datalog.Fact) *core.Choice {
 }
 
 // varies reports whether f is stored now because of how this run began or went.
-func (s *scene) varies(f *datalog.Fact) bool { return s.lastChange(f) >= 0 || s.choice(f) != nil }
+func (s *goalAt) varies(f *datalog.Fact) bool { return s.lastChange(f) >= 0 || s.choice(f) != nil }
 
 // changed says who changed f in the given step.
-func (s *scene) changed(i int, f *datalog.Fact) result.Reason {
+func (s *goalAt) changed(i int, f *datalog.Fact) result.Reason {
 	s.cited[f] = true
 	step := &s.run.Steps[i]
 	gone, verb, pos := !step.To.Context.Has(f), "told", step.Pos
@@ -100,7 +100,7 @@ func replacement(step *core.Step, e core.Effect) *datalog.Fact {
 	return nil
 }
 
-func (s *scene) actor(i int) string {
+func (s *goalAt) actor(i int) string {
 	if s.run.Steps[i].Rule == core.Eman {
 		return "event " + s.event(i)
 	}
@@ -116,7 +116,7 @@ func (s *scene) actor(i int) string {
 }
 
 // event names the event of a step, and says which one it is if the run has several alike.
-func (s *scene) event(at int) string {
+func (s *goalAt) event(at int) string {
 	a := s.run.Steps[at].Event
 	before, all := 0, 0
 	for i := range s.run.Steps {
@@ -133,7 +133,7 @@ func (s *scene) event(at int) string {
 }
 
 // origin says how a fact has come to be stored.
-func (s *scene) origin(f *datalog.Fact) result.Reason {
+func (s *goalAt) origin(f *datalog.Fact) result.Reason {
 	if f.Predicate() == finished && s.run.At(s.n).Finished() {
 		return say(nowhere, "main has returned")
 	}
@@ -147,12 +147,12 @@ func (s *scene) origin(f *datalog.Fact) result.Reason {
 }
 
 // present explains a stored fact.
-func (s *scene) present(f *datalog.Fact) result.Reason {
+func (s *goalAt) present(f *datalog.Fact) result.Reason {
 	return s.remedy(s.origin(f), proof.Atom(f), true)
 }
 
 // gone returns the last steps at which facts that match a were retracted, latest first.
-func (s *scene) gone(a datalog.Atom, most int) (steps []int, facts []*datalog.Fact) {
+func (s *goalAt) gone(a datalog.Atom, most int) (steps []int, facts []*datalog.Fact) {
 	for i := s.n - 1; i >= 0 && len(facts) < most; i-- {
 		step := &s.run.Steps[i]
 		if !slices.ContainsFunc(step.Effects, func(e core.Effect) bool { return e.Retract && e.Atom.Predicate() == a.Predicate() }) {
@@ -179,7 +179,7 @@ func succeeded(step *core.Step, f *datalog.Fact, a datalog.Atom) bool {
 }
 
 // unchosen returns the facts that match a and that another start would have had.
-func (s *scene) unchosen(a datalog.Atom) (facts []*datalog.Fact) {
+func (s *goalAt) unchosen(a datalog.Atom) (facts []*datalog.Fact) {
 	for _, c := range s.model.Choices {
 		for _, f := range c.Facts {
 			if len(facts) <= mostItems && matches(a, f) && !s.run.Start.Context.Has(f) && !slices.Contains(facts, f) {
@@ -191,13 +191,13 @@ func (s *scene) unchosen(a datalog.Atom) (facts []*datalog.Fact) {
 }
 
 // storable reports whether an atom that has rules might also have been stored.
-func (s *scene) storable(a datalog.Atom) bool {
+func (s *goalAt) storable(a datalog.Atom) bool {
 	_, gone := s.gone(a, 1)
 	return len(gone) > 0 || len(s.unchosen(a)) > 0 || len(s.changers(a, false)) > 0
 }
 
 // missing explains why no stored fact matches a.
-func (s *scene) missing(a datalog.Atom) result.Reason {
+func (s *goalAt) missing(a datalog.Atom) result.Reason {
 	if a.Predicate() == finished {
 		return say(nowhere, "main has not returned")
 	}
@@ -230,7 +230,7 @@ func (s *scene) missing(a datalog.Atom) result.Reason {
 	return s.remedy(because(say(nowhere, "there is no %s", a), reasons...), a, false)
 }
 
-func (s *scene) leftOut(f *datalog.Fact) result.Reason {
+func (s *goalAt) leftOut(f *datalog.Fact) result.Reason {
 	s.lack(f)
 	c := s.choice(f)
 	if i := slices.IndexFunc(c.Facts, s.run.Start.Context.Has); i >= 0 {
@@ -239,7 +239,7 @@ func (s *scene) leftOut(f *datalog.Fact) result.Reason {
 	return say(c.Pos, "%s is a starting choice, but this run starts without it", f)
 }
 
-func (s *scene) lack(f *datalog.Fact) {
+func (s *goalAt) lack(f *datalog.Fact) {
 	if !slices.Contains(s.lacking, f) {
 		s.lacking = append(s.lacking, f)
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // nested explains a `not (…)` or a comparison of totals, once only its own variables are left.
-func (s *scene) nested(l datalog.Literal, holds bool, depth int) result.Reason {
+func (s *goalAt) nested(l datalog.Literal, holds bool, depth int) result.Reason {
 	r := say(l.Pos, "%s is false", l)
 	if holds {
 		r = say(l.Pos, "%s holds", l)
@@ -32,7 +32,7 @@ func (s *scene) nested(l datalog.Literal, holds bool, depth int) result.Reason {
 }
 
 // totals says what each total of a comparison is, and from which facts.
-func (s *scene) totals(l datalog.Literal, depth int) (reasons []result.Reason) {
+func (s *goalAt) totals(l datalog.Literal, depth int) (reasons []result.Reason) {
 	const mostParts = 6
 	all := l.Totals()
 	for _, total := range all {
@@ -91,7 +91,7 @@ func tallyText(total datalog.Term, t proof.Tally) string {
 }
 
 // changing explains the first few atoms of the parts that are not simply there from the start.
-func (s *scene) changing(parts []proof.Part, depth int) (reasons []result.Reason) {
+func (s *goalAt) changing(parts []proof.Part, depth int) (reasons []result.Reason) {
 	for _, part := range parts {
 		for _, l := range part.Held {
 			if l.Name == "" || l.Op != 0 || len(reasons) == mostItems || s.left <= 0 {
@@ -122,7 +122,7 @@ func tooSmall(l datalog.Literal, total datalog.Term, t proof.Tally) bool {
 }
 
 // more says what has taken solutions away from a total, and what could add one.
-func (s *scene) more(total datalog.Term) (reasons []result.Reason) {
+func (s *goalAt) more(total datalog.Term) (reasons []result.Reason) {
 	for _, l := range total.Body {
 		if l.Name == "" || l.Op != 0 || s.now.Derives(l.Predicate()) {
 			continue

@@ -10,7 +10,7 @@ import (
 )
 
 // remedy adds to the reason for a fact what could retract it or, if it is missing, tell it.
-func (s *scene) remedy(r result.Reason, a datalog.Atom, retract bool) result.Reason {
+func (s *goalAt) remedy(r result.Reason, a datalog.Atom, retract bool) result.Reason {
 	if !s.remedies || a.Predicate() == finished {
 		return r
 	}
@@ -38,7 +38,7 @@ func (s *scene) remedy(r result.Reason, a datalog.Atom, retract bool) result.Rea
 
 // hindered adds to r what now keeps a change of a from happening, if anything plainly does.
 // Only of the sole way to make the change does it go on to say what could help.
-func (s *scene) hindered(r result.Reason, c change, a datalog.Atom, sole bool) result.Reason {
+func (s *goalAt) hindered(r result.Reason, c change, a datalog.Atom, sole bool) result.Reason {
 	const mostNesting = 2
 	var conditions []*condition
 	for only := c.only; only != nil; only = only.outer {
@@ -55,7 +55,7 @@ func (s *scene) hindered(r result.Reason, c change, a datalog.Atom, sole bool) r
 		if guard && c.event.Limit != core.NoLimit && s.run.At(s.n).Counts[c.event.Index] >= c.event.Limit {
 			return because(r, say(c.event.Pos, "but %s has reached its limit of %d", c.event.Name, c.event.Limit))
 		}
-		inner := s.scene(s.n, only.goal, nil)
+		inner := s.goalAt(s.n, only.goal, nil)
 		if c.effect {
 			names, values, _ := proof.Match(c.atom, a)
 			for i, name := range names {

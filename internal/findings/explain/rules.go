@@ -14,7 +14,7 @@ import (
 // The way down from a goal through the rules, in words.
 
 // failure explains a conjunction without a solution.
-func (s *scene) failure(f proof.Failure, depth int) (reasons []result.Reason) {
+func (s *goalAt) failure(f proof.Failure, depth int) (reasons []result.Reason) {
 	for i, miss := range f.Misses {
 		if i > 0 && s.left <= 0 {
 			f.More = true
@@ -52,7 +52,7 @@ func (s *scene) failure(f proof.Failure, depth int) (reasons []result.Reason) {
 }
 
 // falsehood explains a literal without a solution.
-func (s *scene) falsehood(l datalog.Literal, depth int) result.Reason {
+func (s *goalAt) falsehood(l datalog.Literal, depth int) result.Reason {
 	s.left--
 	if l.Nested() {
 		return s.nested(l, false, depth)
@@ -82,7 +82,7 @@ func (s *scene) falsehood(l datalog.Literal, depth int) result.Reason {
 }
 
 // absence explains an atom without a solution.
-func (s *scene) absence(a datalog.Atom, depth int) result.Reason {
+func (s *goalAt) absence(a datalog.Atom, depth int) result.Reason {
 	if !s.now.Derives(a.Predicate()) {
 		return s.missing(a)
 	}
@@ -132,7 +132,7 @@ func (s *scene) absence(a datalog.Atom, depth int) result.Reason {
 }
 
 // lapse explains an atom by the proof that it once had. It skips to the end of a recursion.
-func (s *scene) lapse(a datalog.Atom, f proof.Failure, depth int) result.Reason {
+func (s *goalAt) lapse(a datalog.Atom, f proof.Failure, depth int) result.Reason {
 	inner, skipped := a, 0
 	for {
 		i := slices.IndexFunc(f.Misses[0].Failed, func(l datalog.Literal) bool { return l.Op == 0 && l.Predicate() == a.Predicate() })
@@ -155,7 +155,7 @@ func (s *scene) lapse(a datalog.Atom, f proof.Failure, depth int) result.Reason 
 }
 
 // proofs explains the literals of a solution. Plain comparisons speak for themselves.
-func (s *scene) proofs(held []datalog.Literal, depth int) (reasons []result.Reason) {
+func (s *goalAt) proofs(held []datalog.Literal, depth int) (reasons []result.Reason) {
 	for _, l := range held {
 		switch {
 		case l.Name == "" && !l.Nested():
@@ -178,7 +178,7 @@ func (s *scene) proofs(held []datalog.Literal, depth int) (reasons []result.Reas
 }
 
 // truth explains a ground atom that holds.
-func (s *scene) truth(a datalog.Atom, depth int) result.Reason {
+func (s *goalAt) truth(a datalog.Atom, depth int) result.Reason {
 	if s.isDeadlock(a.Predicate()) {
 		return s.deadlocked()
 	}
@@ -200,7 +200,7 @@ func (s *scene) truth(a datalog.Atom, depth int) result.Reason {
 }
 
 // summary stands for a proof that there is no room for. It keeps the facts that the run has brought about.
-func (s *scene) summary(a datalog.Atom, first proof.Step) result.Reason {
+func (s *goalAt) summary(a datalog.Atom, first proof.Step) result.Reason {
 	var told []result.Reason
 	seen := map[string]bool{}
 	steps := []proof.Step{first}

@@ -129,13 +129,13 @@ func TestEnginesAgreeOnRandomRegisters(t *testing.T) { agree(t, modeltest.Regist
 func TestEnginesAgreeOnRareShapes(t *testing.T) {
 	for name, text := range map[string]string{
 		"a rule gives a field a second value": `context { x(0). y(0). x(2) <- y(0). }
-			event copy when x(A) { set(y(A + 1)) }
+			event drop when x(A) { retract(y(A)); tell(done) }
 			event move when x(0) { set(x(1)) }
-			reachable three: y(3)`,
-		"a wildcard key has several values": `context { v(a, 1). v(b, 2). y(0). }
-			event copy when v(_, A) { set(y(A)) }
+			reachable kept: y(0), x(0), done`,
+		"a wildcard key has several values": `context { v(a, 1). v(b, 2). y(1). }
+			event drop when v(_, A) { retract(y(A)); tell(done) }
 			event bump when v(a, 1) { set(v(a, 3)) }
-			never two: y(A), y(B), A != B`,
+			reachable kept: y(1), v(a, 1), done`,
 		"a later effect clears what was told": `context { x(0). maybe on. }
 			event e when x(A), A < 2 { set(x(A + 1)); for on { retract(x(_)) } }
 			never both: on, x(1)`,

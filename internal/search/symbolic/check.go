@@ -53,7 +53,7 @@ func check(ctx context.Context, r *result.Report, opts result.Options, t tuning,
 }
 
 func isInternal(err error) bool {
-	return errors.Is(err, evidence.ErrReplay) || errors.Is(err, graph.ErrLost) || errors.Is(err, ErrMissed) || errors.Is(err, errNoLesson)
+	return errors.Is(err, evidence.ErrReplay) || errors.Is(err, graph.ErrLost) || errors.Is(err, ErrMissed) || errors.Is(err, errNoRevision)
 }
 
 // salvage records what a search that has ended early has found.

@@ -58,14 +58,14 @@ func (s *space) escapes(states graph.Sets, event bool) bool {
 	return false
 }
 
-var errNoLesson = errors.New("internal error: the symbolic search has left its encoding, and cannot tell why")
+var errNoRevision = errors.New("internal error: the symbolic search has left its encoding, and cannot tell why")
 
 // Something is said to grow once it has outgrown so many encodings.
 const growsAfter = 5
 
 // widen learns from the escapes that were reached, so that the next encoding has room for them.
 func (s *search) widen() {
-	var lessons []func()
+	var revisions []func()
 	var runaway *reduce.Runaway
 	var tooMany bool
 	grown := map[string]bool{}
@@ -82,7 +82,7 @@ func (s *search) widen() {
 			if !s.m.Meet(states, x.When) {
 				continue
 			}
-			if lessons = append(lessons, s.code.Learn(x, states)); x.Fact != nil {
+			if revisions = append(revisions, s.code.Learn(x, states)); x.Fact != nil {
 				id := x.Fact.Predicate()
 				grows(id.String(), result.Growth{Kind: result.StoredFacts, Name: id.String(), Example: x.Fact.String()})
 			}
@@ -104,19 +104,19 @@ func (s *search) widen() {
 			}
 		}
 	}
-	known := s.plan.Lessons()
-	for _, lesson := range lessons {
-		lesson()
+	known := s.plan.Revision()
+	for _, revise := range revisions {
+		revise()
 	}
-	if s.plan.Lessons() == known && !tooMany && runaway == nil {
-		bdd.Stop(errNoLesson)
+	if s.plan.Revision() == known && !tooMany && runaway == nil {
+		bdd.Stop(errNoRevision)
 	}
 	if tooMany {
 		s.tuning.points *= 4
 	}
 	if runaway != nil {
 		s.growth = result.Growth{Kind: result.Computation, Pos: runaway.At.Turn().Pos()}
-		if !s.plan.Trees.Lengthen() && lessons == nil && !tooMany {
+		if !s.plan.Trees.Lengthen() && revisions == nil && !tooMany {
 			bdd.Stop(runaway.Unwrap())
 		}
 	}

@@ -115,9 +115,9 @@ func (r *Result) judge(component []uint32, t *tally) (accepted bool, rest []uint
 			return slices.ContainsFunc(open, func(p Pair) bool { return p.Request(v) })
 		})
 	}
-	wronged := t.wronged(slices.Values(component), hops)
-	if len(wronged) == 0 || slices.ContainsFunc(wronged, func(a int) bool { return !q.Strong[a] }) {
-		return len(wronged) == 0, nil
+	unfairTo := t.unfairTo(slices.Values(component), hops)
+	if len(unfairTo) == 0 || slices.ContainsFunc(unfairTo, func(a int) bool { return !q.Strong[a] }) {
+		return len(unfairTo) == 0, nil
 	}
 	return false, slices.DeleteFunc(slices.Clone(component), func(v uint32) bool {
 		arcs, _ := q.Offers(v)
@@ -159,11 +159,11 @@ func (r *Result) Lasso(ctx context.Context) (Lasso, error) {
 			walk(func(h Hop) bool { return open[0].Response(h.To) })
 			continue
 		}
-		wronged := t.wronged(sources(l.Loop), slices.Values(l.Loop))
-		if len(wronged) == 0 {
+		unfairTo := t.unfairTo(sources(l.Loop), slices.Values(l.Loop))
+		if len(unfairTo) == 0 {
 			return l, context.Cause(ctx)
 		}
-		actor := wronged[0]
+		actor := unfairTo[0]
 		walk(func(h Hop) bool {
 			arcs, counts := q.Offers(h.To)
 			return q.Actor[h.Label] == actor ||

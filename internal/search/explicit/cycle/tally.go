@@ -16,8 +16,8 @@ func newTally(q *Query) *tally {
 	return &tally{q: q, offered: make([]int, n), latest: make([]int, n), went: make([]bool, n)}
 }
 
-// wronged returns the actors to which a run is unfair if it repeats just these nodes and hops.
-func (t *tally) wronged(nodes iter.Seq[uint32], hops iter.Seq[Hop]) (actors []int) {
+// unfairTo returns the actors to which a run is unfair if it repeats just these nodes and hops.
+func (t *tally) unfairTo(nodes iter.Seq[uint32], hops iter.Seq[Hop]) (actors []int) {
 	q := t.q
 	if len(q.Strong) == 0 {
 		return nil

@@ -206,8 +206,8 @@ func (p *Plan) Observe(contexts []datalog.Context) {
 	}
 }
 
-// Lessons returns a number that grows whenever the plan learns something.
-func (p *Plan) Lessons() int {
+// Revision returns a number that grows whenever the plan learns something.
+func (p *Plan) Revision() int {
 	n := len(p.known)
 	for _, q := range p.predicates {
 		n += len(q.differences)

@@ -11,8 +11,8 @@ import (
 	"github.com/codacheck/coda/internal/search/result"
 )
 
-// A scene is one goal at one moment of the run.
-type scene struct {
+// A goalAt is one goal at one moment of the run.
+type goalAt struct {
 	*explainer
 	n      int // steps before that moment
 	goal   *core.Goal
@@ -22,7 +22,7 @@ type scene struct {
 	now, earlier *prover
 	left         int  // lines
 	remedies     bool // say what could change the facts that are in the way
-	nesting      int  // how many remedies this scene lies under
+	nesting      int  // how many remedies it lies under
 	unproved     bool // some proof was too large to find
 	cited        map[*datalog.Fact]bool
 }
@@ -41,12 +41,12 @@ type proverKey struct {
 	reads string
 }
 
-// scene takes the values of the goal's inputs and then, for Gθ, of its variables.
-func (x *explainer) scene(n int, g *core.Goal, inputs []datalog.Const) *scene {
+// goalAt takes the values of the goal's inputs and then, for Gθ, of its variables.
+func (x *explainer) goalAt(n int, g *core.Goal, inputs []datalog.Const) *goalAt {
 	if len(inputs) > len(g.Inputs) {
 		g = g.Chosen
 	}
-	return &scene{explainer: x, n: n, goal: g, inputs: inputs, body: proof.Bind(g.Literals, g.Inputs, inputs),
+	return &goalAt{explainer: x, n: n, goal: g, inputs: inputs, body: proof.Bind(g.Literals, g.Inputs, inputs),
 		now: x.prover(n, g), left: x.lines, cited: map[*datalog.Fact]bool{}}
 }
 
@@ -68,7 +68,7 @@ func (x *explainer) context(n int) datalog.Context {
 }
 
 // failed reports whether a question went unanswered.
-func (s *scene) failed() bool {
+func (s *goalAt) failed() bool {
 	s.note(s.now.Err())
 	if s.earlier != nil {
 		s.note(s.earlier.Err())
@@ -77,7 +77,7 @@ func (s *scene) failed() bool {
 }
 
 // sound returns the reasons, unless they may rest on a question that went unanswered.
-func (s *scene) sound(reasons []result.Reason) []result.Reason {
+func (s *goalAt) sound(reasons []result.Reason) []result.Reason {
 	if s.failed() {
 		return nil
 	}
@@ -85,7 +85,7 @@ func (s *scene) sound(reasons []result.Reason) []result.Reason {
 }
 
 // bindings returns the values that a solution gives to the goal's variables.
-func (s *scene) bindings(held []datalog.Literal) string {
+func (s *goalAt) bindings(held []datalog.Literal) string {
 	values := map[string]datalog.Term{}
 	for i, l := range s.body {
 		for j, t := range l.Args {
@@ -99,8 +99,8 @@ func (s *scene) bindings(held []datalog.Literal) string {
 	return strings.Join(texts, ", ")
 }
 
-// whyNot explains the scene's goal, which is false.
-func (s *scene) whyNot() []result.Reason {
+// whyNot explains the goal, which is false.
+func (s *goalAt) whyNot() []result.Reason {
 	broke := s.last(true)
 	if broke >= 0 || len(s.changes(s.goal, 0, s.n)) > 0 {
 		s.earlier = s.prover(max(broke, 0), s.goal)
@@ -108,8 +108,8 @@ func (s *scene) whyNot() []result.Reason {
 	return s.since(broke, "it held until this change:", s.failure(s.now.Refute(s.body, s.earlier), 0))
 }
 
-// why explains a solution of the scene's goal.
-func (s *scene) why(held []datalog.Literal) []result.Reason {
+// why explains a solution of the goal.
+func (s *goalAt) why(held []datalog.Literal) []result.Reason {
 	reasons := s.proofs(held, 0)
 	if !s.unproved {
 		return s.sound(reasons)
@@ -118,7 +118,7 @@ func (s *scene) why(held []datalog.Literal) []result.Reason {
 }
 
 // since adds the step that turned the goal, if the bounds have cut the way down to it.
-func (s *scene) since(step int, heading string, reasons []result.Reason) []result.Reason {
+func (s *goalAt) since(step int, heading string, reasons []result.Reason) []result.Reason {
 	if step < 0 {
 		return s.sound(reasons)
 	}
@@ -142,7 +142,7 @@ func (x *explainer) changes(g *core.Goal, from, to int) []*datalog.Fact {
 }
 
 // last returns the latest step before which the goal held, or did not, or -1 if no recent one is such.
-func (s *scene) last(held bool) int {
+func (s *goalAt) last(held bool) int {
 	for i, tries := s.n-1, 32; i >= 0 && tries > 0 && s.err == nil; i-- {
 		if len(s.run.Steps[i].Effects) == 0 || len(s.changes(s.goal, i, i+1)) == 0 {
 			continue
@@ -157,10 +157,10 @@ func (s *scene) last(held bool) int {
 }
 
 // again reports whether this has been said of an atom at this moment, and notes that it now is.
-func (s *scene) again(what string, a datalog.Atom) bool {
+func (s *goalAt) again(what string, a datalog.Atom) bool {
 	key := fmt.Sprint(what, s.n, a)
 	defer func() { s.said[key] = true }()
 	return s.said[key]
 }
 
-func (s *scene) full(depth int) bool { return s.left <= 0 || depth >= mostDepth || s.failed() }
+func (s *goalAt) full(depth int) bool { return s.left <= 0 || depth >= mostDepth || s.failed() }
