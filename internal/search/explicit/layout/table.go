@@ -151,6 +151,9 @@ func (c *Column) admit(v datalog.Const, exact uint64) {
 	}
 	span := uint64(most-least) + 1
 	if span > exact {
+		if least > 0 && least < int64(span) { // a wide range that starts near 0 mostly gets there
+			least, span = 0, uint64(most)+1
+		}
 		size := bits.Len64(c.ints + span - 1)
 		if span > exact*exact {
 			size++

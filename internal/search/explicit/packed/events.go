@@ -170,6 +170,9 @@ func (w *worker) able(lanes space.Lanes) (able space.Lanes) {
 	return able
 }
 
+// So many revisions may rest on a sample of the misses.
+const mostSamples = 4
+
 // fireJoined returns the lane if the event goes there.
 func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 	found := w.solve(w.current, e.guard, lane)
@@ -181,7 +184,13 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 	}
 	going := e.going & (1 << lane)
 	for i, n := 0, found.N; i < n && going != 0 && w.machine.Spend(moveCost); i++ {
+		before := w.misses
 		w.fire(e, found.Row(i), w.label(e, found.Row(i), out), lane, out)
+		// The round will be taken again, and a sample of very many solutions mostly tells the layout enough.
+		if w.misses > before && n > 1<<12 && w.samples < mostSamples {
+			i += 60
+			w.sampled.Store(true)
+		}
 	}
 	return going
 }
@@ -281,6 +290,7 @@ func (w *worker) fire(e *event, theta []datalog.Const, label *space.Label, lane 
 	case join.Done:
 		w.handle(e, theta, label, lane, out)
 	case join.Missed:
+		w.misses++
 		w.outgrown.Store(true)
 	case join.Unusual:
 		from := b.programs[lane]

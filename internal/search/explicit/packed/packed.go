@@ -36,6 +36,8 @@ type engine struct {
 	static     join.Static
 	controls   intern.Table[core.Control]
 	outgrown   atomic.Bool
+	sampled    atomic.Bool // some solutions were skipped since the last revision
+	samples    int         // before how many revisions that was so
 	encoder    layout.Writer
 	workers    []*worker
 
@@ -96,7 +98,9 @@ func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint6
 		writers = append(writers, &w.machine.Writer)
 	}
 	recode := e.layout.Revise(writers, len(e.controls.All()), states, n)
-	e.outgrown.Store(false)
+	if e.outgrown.Store(false); e.sampled.Swap(false) {
+		e.samples++
+	}
 	e.dropStaleGroundings()
 	return recode
 }

@@ -15,6 +15,7 @@ type worker struct {
 	*engine
 	machine  *join.Machine
 	err      error
+	misses   int   // of events' effects
 	reported int64 // of the machine's work
 
 	programs   []*program // by number
