@@ -17,15 +17,14 @@ import (
 //
 // Who answers must not depend on the machine. So the race is not run by the clock:
 // each engine counts its work, and the one that finishes with less has won. The
-// explicit engine has a head start, which is all that a small model needs, and a
-// discount, since it uses every core. An engine that gets ahead in work waits for the
-// other, and one that passes the work of a finished rival is stopped.
+// explicit engine has a head start, which is all that a small model needs. A unit of
+// its work takes about two nanoseconds, and one of the other's about one and a third,
+// which is as it should be, since the first alone uses every core. An engine that gets
+// ahead in work waits for the other, and one that passes the work of a finished rival is stopped.
 const (
-	headStart = 500e6 // estimated nanoseconds
-	// A unit of symbolic work counts as so many halves of an explicit one.
-	symbolicHalves = 3
+	headStart = 250e6
 	// Work comes in bursts, so an engine may lead by this much and a quarter.
-	lead = 100e6
+	lead = 50e6
 )
 
 // An engine searches once. It reports its work to spend, and stops if that returns an error.
@@ -78,7 +77,7 @@ func (c contest[T]) race(ctx context.Context, opts result.Options) (T, error) {
 	var rival sync.WaitGroup
 	start := sync.OnceFunc(func() {
 		rival.Go(func() {
-			second.answer, second.err = c.symbolic(ctx, opts, func(work int64) error { return t.spend(ctx, second.runner, work*symbolicHalves/2) })
+			second.answer, second.err = c.symbolic(ctx, opts, func(work int64) error { return t.spend(ctx, second.runner, work) })
 			t.end(second.runner, c.stopped(second))
 		})
 	})

@@ -19,6 +19,8 @@ type meter struct {
 const (
 	stateCost      = 30     // to log a state and load it again
 	transitionCost = 15     // to look a key up
+	wordCost       = 12     // for each further word of that key
+	admitCost      = 60     // to store a new state, and as much again for each word of it
 	recodeCost     = 50     // to translate a key and put it into the set again
 	roundCost      = 80     // to start a round
 	revisionCost   = 30_000 // to revise the layout

@@ -26,13 +26,14 @@ import (
 // Nothing that follows from the log can therefore depend on the number of workers.
 
 type search struct {
-	ctx        context.Context
-	opts       result.Options
-	thresholds *space.Thresholds
-	model      *core.Model
-	space      space.Space
-	coverage   *space.Coverage
-	meter      *meter
+	ctx         context.Context
+	opts        result.Options
+	thresholds  *space.Thresholds
+	blockStates int // how many a worker takes at once
+	model       *core.Model
+	space       space.Space
+	coverage    *space.Coverage
+	meter       *meter
 
 	log      *store.Log
 	seen     *store.Set
@@ -92,7 +93,7 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *me
 		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
 	}
 	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Width(), opts.Workers)
-	s.owners = s.seen.Owners(opts.Workers)
+	s.owners, s.blockStates = s.seen.Owners(opts.Workers), s.thresholds.BlockStates
 	for i := range opts.Workers {
 		s.workers = append(s.workers, &worker{Worker: s.space.NewWorker(ctx, s.report), index: i})
 	}
@@ -175,16 +176,18 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 	from := *cursor
 	to := from + 1 // a batch gives its successors event by event, which makes small stories read backwards
 	if from >= s.thresholds.TidyStates && end > to {
+		s.sizeBlocks()
 		to = min(end, from+s.stretch())
 	}
 	var transitions int64
+	known := s.log.Len()
 	if to-from <= space.Batch {
 		if transitions, err = s.visit(from, to, expand); err == nil {
 			s.transitions += transitions
 			err = s.admitAlone(s.workers[0], from)
 		}
 	} else {
-		blockStates := s.thresholds.BlockStates
+		blockStates := s.blockStates
 		s.prepare((to - from + blockStates - 1) / blockStates)
 		transitions, err = s.visit(from, to, func(w *worker, first int, status space.Status) {
 			expand(w, first, status)
@@ -199,6 +202,7 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 		return err
 	}
 	*cursor = to
+	s.meter.charge(admitCost * int64((s.log.Len()-known)*(1+s.space.Width())))
 	if s.enough != nil && s.enough() {
 		return errEnough
 	}

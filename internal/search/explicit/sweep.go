@@ -25,7 +25,14 @@ type pace struct {
 func (s *search) stretch() int {
 	const candidateWords, work = 1 << 18, 8e6
 	states := min(candidateWords/(max(s.fanOut, 1)*int64(s.space.Width())), work/max(s.stateWork, 1))
-	return min(max(int(states)/s.thresholds.BlockStates, 4), 128) * s.thresholds.BlockStates
+	return min(max(int(states)/s.blockStates, 4), 128) * s.blockStates
+}
+
+// sizeBlocks keeps the least stretch short where states take long. Work is reported only
+// between stretches, and the other engine may be waiting for that.
+func (s *search) sizeBlocks() {
+	const longest = 8e6
+	s.blockStates = min(s.thresholds.BlockStates, max(int(longest/max(s.stateWork, 1))/space.Batch, 1)*space.Batch)
 }
 
 // sweep loads the states in [from, to) batch by batch, and visits each batch.
@@ -45,7 +52,7 @@ func (s *search) sweep(from, to int, visit visitor) error {
 func (s *search) visit(from, to int, visit visitor) (transitions int64, err error) {
 	for {
 		workers := s.workers
-		if s.alone = to-from <= s.thresholds.BlockStates; !s.alone {
+		if s.alone = to-from <= s.blockStates; !s.alone {
 			err = s.visitBlocks(from, to, visit)
 		} else if workers = workers[:1]; s.ctx.Err() == nil {
 			err = s.visitBlock(workers[0], from, to, visit)
@@ -61,8 +68,8 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 		if err != nil {
 			return 0, err
 		}
-		work += transitionCost * transitions
-		if states > 1 {
+		work += (transitionCost + wordCost*int64(s.space.Width()-1)) * transitions
+		if states > 1 || from < s.thresholds.TidyStates {
 			s.fanOut, s.stateWork = max(s.fanOut*3/4, transitions/states), max(s.stateWork*3/4, work/states)
 		}
 		s.meter.charge(work)
@@ -91,7 +98,7 @@ func (s *search) report() {
 }
 
 func (s *search) visitBlocks(from, to int, visit visitor) error {
-	size := s.thresholds.BlockStates
+	size := s.blockStates
 	return s.share((to-from+size-1)/size, func(w *worker, block int) error {
 		return s.visitBlock(w, from+block*size, min(to, from+(block+1)*size), visit)
 	})

@@ -138,12 +138,14 @@ func (s *space) ask(v int, n *encode.Tree, where bdd.Node) {
 	s.mayOverflow(&s.points[v].triggers, where, answers.Overflows)
 }
 
-// mayOverflow has the reference go through a state in which arithmetic overflows, so that it warns as it always does.
+// mayOverflow has the reference go through states in which arithmetic overflows, so that it warns as it always does.
 func (s *space) mayOverflow(triggers *[]trigger, where bdd.Node, overflows []bdd.Node) {
 	for _, when := range overflows {
 		when = s.m.Pin(s.m.And(where, when))
 		*triggers = append(*triggers, trigger{when, func(v int, states bdd.Node) {
-			must(walk.All(s.meter.Context(), s.pick(v, s.m.And(states, when))))
+			for state := range s.overflowing(v, s.m.And(states, when)) {
+				must(walk.All(s.meter.Context(), state))
+			}
 		}})
 	}
 }

@@ -1,6 +1,9 @@
 package symbolic
 
 import (
+	"iter"
+	"math/rand/v2"
+
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
@@ -113,10 +116,28 @@ func (s *space) satisfying(states graph.Sets, g *core.Goal) graph.Sets {
 		}
 		status := encode.Status{Finished: s.points[v].Control.Finished()}
 		for _, where := range s.code.Ask(g.Exists(), nil, status, g.Pos).Overflows {
-			if s.m.Meet(states, where) { // the reference warns of it
-				must(s.model.Rules.Solve(s.meter.Context(), s.pick(v, s.m.And(states, where)), g.Exists()))
+			if !s.m.Meet(states, where) {
+				continue
+			}
+			for state := range s.overflowing(v, s.m.And(states, where)) {
+				must(s.model.Rules.Solve(s.meter.Context(), state, g.Exists()))
 			}
 		}
 		return s.m.And(states, s.holds(g, v))
 	})
+}
+
+// overflowing yields a few of some states in which a literal can overflow. The reference warns
+// when it evaluates the literal, and whether it gets that far depends on the rest of the state.
+func (s *space) overflowing(v int, states bdd.Node) iter.Seq[*core.State] {
+	return func(yield func(*core.State) bool) {
+		random := rand.New(rand.NewPCG(3, 4))
+		for range 32 {
+			s.meter.Charge(referenceStep)
+			bits := s.m.PickAny(states, s.code.Bits, func() bool { return random.IntN(2) == 0 })
+			if !yield(s.decode(graph.State{Vertex: v, Bits: bits})) {
+				return
+			}
+		}
+	}
 }

@@ -77,3 +77,16 @@ func (c *Counter) from(bit uint32, set Node) *big.Int {
 
 // CountBoth returns the number of states that two sets have in common.
 func (c *Counter) CountBoth(a, b Node) *big.Int { return c.Count(c.m.and(a, b)) }
+
+// PickAny is Pick for a state that coin chooses, wherever there is a choice.
+func (m *Manager) PickAny(set Node, bits int, coin func() bool) []bool {
+	state := make([]bool, bits)
+	for i := range state {
+		low, high := m.cofactors(set, uint32(2*i))
+		set, state[i] = low, low == False || high != False && coin()
+		if state[i] {
+			set = high
+		}
+	}
+	return state
+}
