@@ -147,9 +147,6 @@ func (m *Manager) Charge(steps int) {
 // Steps returns the work so far.
 func (m *Manager) Steps() int { return m.steps + stepsAtOnce - m.fuel }
 
-// Bytes returns the size of the tables.
-func (m *Manager) Bytes() int { return 16*cap(m.vertices) + 4*len(m.buckets) + 16*len(m.cache) }
-
 func hash(a, b, c uint32) uint32 {
 	return uint32(((uint64(a)<<32|uint64(b))*0x9e3779b97f4a7c15 + uint64(c)*0xc2b2ae3d27d4eb4f) >> 34)
 }

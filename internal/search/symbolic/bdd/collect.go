@@ -108,12 +108,3 @@ func (m *Manager) collect() {
 	}
 	m.fuel -= len(m.vertices) / 8
 }
-
-// Size returns the number of vertices that the diagrams have between them.
-func (m *Manager) Size(roots ...Node) (size int) {
-	k := m.newMarks()
-	for _, n := range roots {
-		size += m.mark(k, n)
-	}
-	return size
-}

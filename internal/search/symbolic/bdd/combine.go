@@ -65,7 +65,7 @@ func (m *Manager) Then(a, b Relation) Relation {
 	return Relation{m.hold(then(m.widened(a, writes), m.widened(b, writes), writes)), writes}
 }
 
-// Exceeds reports whether a diagram has more than so many vertices. Unlike Size it is quick for a small one.
+// Exceeds reports whether a diagram has more than so many vertices.
 func (m *Manager) Exceeds(n Node, most int) bool {
 	seen := map[Node]bool{0: true}
 	for stack := []Node{n}; len(stack) > 0 && len(seen) <= most+1; {

@@ -54,7 +54,8 @@ func TestOnlyWhatIsKeptOrPinnedStays(t *testing.T) {
 	kept, pinned := mirror(m, 4), m.Pin(mirror(m, 5))
 	mirror(m, 10)
 	scope.Keep(kept)
-	if want := 1 + m.Size(kept, pinned); m.used != want {
+	live := m.newMarks()
+	if want := 1 + m.mark(live, kept) + m.mark(live, pinned); m.used != want {
 		t.Errorf("%d vertices are left, want %d", m.used, want)
 	}
 	if kept != mirror(m, 4) || pinned != mirror(m, 5) {
