@@ -25,7 +25,6 @@ func engines(b *bench) {
 		{"roaming", "n=40 chunks=8"},
 		{"two-phase", "n=9"},
 		{"battery", ""},
-		{"readers", "n=4"},
 		{"puzzle", "rows=2 columns=5"},
 		{"deep", "n=1000000"},
 		{"../real/failover", ""},

@@ -84,13 +84,16 @@ func (c contest[T]) race(ctx context.Context, opts result.Options) (T, error) {
 	defer context.AfterFunc(ctx, t.wake)()
 
 	first.work = -headStart
-	first.answer, first.err = c.explicit(ctx, opts, func(work int64) error {
-		if first.work+work <= 0 {
-			return t.spend(ctx, first.runner, work)
+	// The explicit engine mostly needs more memory, and must give way before the limit ends both.
+	share, cancel := budget.Watch(ctx, budget.Limit(ctx)/4*3)
+	defer context.AfterFunc(share, t.wake)()
+	first.answer, first.err = c.explicit(share, opts, func(work int64) error {
+		if first.work+work > 0 {
+			start()
 		}
-		start()
-		return cmp.Or(t.spend(ctx, first.runner, work), t.leaveRoom(ctx))
+		return t.spend(share, first.runner, work)
 	})
+	cancel()
 	if t.end(first.runner, c.stopped(first)); !first.finished && ctx.Err() == nil {
 		start()
 	}
@@ -102,7 +105,8 @@ func (c contest[T]) race(ctx context.Context, opts result.Options) (T, error) {
 	case second.finished:
 		return second.answer, second.err
 	}
-	// An engine that had to share the memory gets all of it.
+	// An engine that had only a part of the memory gets all of it.
+	first.crowded = true
 	for _, again := range []struct {
 		*entry[T]
 		engine[T]
@@ -113,12 +117,16 @@ func (c contest[T]) race(ctx context.Context, opts result.Options) (T, error) {
 			}
 		}
 	}
+	if first.err == nil { // the limit that the user has set, and not the share of it
+		s := c.search(first.answer)
+		s.Stopped = cmp.Or(context.Cause(ctx), s.Stopped)
+	}
 	if !second.ended || !c.further(second, first) {
 		return first.answer, first.err
 	}
-	if first.err == nil { // the limit that the user can raise
+	if first.err == nil { // a limit can be raised, and a lack of an encoding cannot
 		s, other := c.search(second.answer), c.search(first.answer)
-		s.Stopped, s.Growth = cmp.Or(context.Cause(ctx), other.Stopped), cmp.Or(other.Growth, s.Growth)
+		s.Stopped, s.Growth = other.Stopped, cmp.Or(other.Growth, s.Growth)
 	}
 	return second.answer, nil
 }

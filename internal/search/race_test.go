@@ -97,9 +97,9 @@ func TestAnEngineThatFailsLeavesTheModelToTheOther(t *testing.T) {
 		"explicit at once":       {&script{ends: []error{other}}, &script{work: 9 * second}, result.Symbolic, nil},
 		"symbolic":               {&script{work: 9 * second}, &script{ends: []error{other}}, result.Explicit, nil},
 		"explicit, when crowded": {&script{work: second, ends: []error{memory}}, &script{work: 9 * second, ends: []error{memory}}, result.Explicit, nil},
-		"symbolic, when crowded": {&script{work: 9 * second, ends: []error{memory}}, &script{work: second, ends: []error{memory}}, result.Symbolic, nil},
-		"both, symbolic deeper":  {&script{work: 9 * second, ends: []error{memory}}, &script{ends: []error{other}, depth: 3}, result.Symbolic, memory},
-		"both, and just as deep": {&script{work: 9 * second, ends: []error{memory}}, &script{ends: []error{other}}, result.Explicit, memory},
+		"symbolic, when crowded": {&script{work: 9 * second, ends: []error{memory, memory}}, &script{work: second, ends: []error{memory}}, result.Symbolic, nil},
+		"both, symbolic deeper":  {&script{work: 9 * second, ends: []error{memory, memory}}, &script{ends: []error{other}, depth: 3}, result.Symbolic, memory},
+		"both, and just as deep": {&script{work: 9 * second, ends: []error{memory, memory}}, &script{ends: []error{other}}, result.Explicit, memory},
 	} {
 		if r := runRace(t, c.explicit, c.symbolic); r.Engine != c.winner || !errors.Is(r.Stopped, c.stopped) {
 			t.Errorf("%s: %s answers, stopped by %v", name, r.Engine, r.Stopped)

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"math"
 	"sync"
-
-	"github.com/codacheck/coda/internal/base/budget"
 )
 
 var errBeaten = errors.New("the other engine has answered")
@@ -58,17 +56,6 @@ func (t *track) spend(ctx context.Context, r *runner, work int64) error {
 		return errBeaten
 	}
 	return nil
-}
-
-// leaveRoom stops the explicit engine, which mostly needs more, before the two fill the memory between them.
-func (t *track) leaveRoom(ctx context.Context) error {
-	t.mu.Lock()
-	alone := t.runners[1].ended
-	t.mu.Unlock()
-	if alone {
-		return nil
-	}
-	return budget.Reserve(ctx, int(min(budget.Limit(ctx)/4, math.MaxInt)))
 }
 
 func (t *track) end(r *runner, stopped error) {
