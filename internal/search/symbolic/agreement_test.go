@@ -147,6 +147,9 @@ func TestEnginesAgreeOnRareShapes(t *testing.T) {
 			main = spin ()
 			assume fair idle
 			property ends: eventually {done}`,
+		"a goal overflows only after it has been violated": `context { n(0). big <- n(N), 9223372036854775807 + N < 0. }
+			event up { set(n(1)) }
+			always high: big`,
 		"a handler waits for ever in some contexts": `context { maybe open. }
 			event knock
 			on knock => wait(open); tell(inside)`,

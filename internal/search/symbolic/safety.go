@@ -113,6 +113,9 @@ func (c *checker) concludeSafety() {
 		if p.Declared != nil {
 			safety = p.Declared.Kind != core.Temporal
 		}
+		if safety && p.Declared != nil && c.has(p) {
+			c.satisfying(c.reached, p.Declared.Goal) // it may overflow in states after its finding
+		}
 		if safety && p.Verdict == result.Unknown && !c.has(p) && !slices.ContainsFunc(targets, func(t target) bool { return t.property == p }) {
 			p.Verdict = result.Holds
 			if p.Reachable() {
