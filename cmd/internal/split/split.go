@@ -84,27 +84,11 @@ func mayBe(a datalog.Atom, f *datalog.Fact) bool {
 	return slices.EqualFunc(a.Args, f.Args(), func(t datalog.Term, c datalog.Const) bool { return t.Op != 0 || t.Var != "" || t.Const == c })
 }
 
-// writes returns the atoms that may be told or retracted. A fact is a value, so any that the program names may be.
+// writes returns the atoms that may be told or retracted.
 func writes(m *core.Model) map[datalog.Predicate][]datalog.Atom {
 	written := map[datalog.Predicate][]datalog.Atom{}
-	add := func(a datalog.Atom) { written[a.Predicate()] = append(written[a.Predicate()], a) }
-	addEffects := func(effects []core.Effect) {
-		for _, effect := range effects {
-			add(effect.Atom)
-		}
-	}
-	for _, e := range m.Events {
-		addEffects(e.Effects)
-	}
-	for _, body := range m.Bodies {
-		for e := range body.Walk {
-			switch e.Kind {
-			case core.Fact:
-				add(e.Site.Atom)
-			case core.Atomic:
-				addEffects(e.Site.Effects)
-			}
-		}
+	for _, e := range m.Effects() {
+		written[e.Atom.Predicate()] = append(written[e.Atom.Predicate()], e.Atom)
 	}
 	return written
 }

@@ -85,26 +85,33 @@ func (e *Event) HandlersUse(kinds ...Kind) bool {
 	return false
 }
 
+// Effects returns those of the events and then of the program, as they are written. A fact is a value,
+// so any that the program names may be told, and counts as a retract unless it stands in a tell.
+func (m *Model) Effects() (all []Effect) {
+	for _, e := range m.Events {
+		all = append(all, e.Effects...)
+	}
+	for _, body := range m.Bodies {
+		told := map[*Expr]bool{}
+		for e := range body.Walk {
+			switch e.Kind {
+			case Tell:
+				told[e.Kids[0]] = true
+			case Fact:
+				all = append(all, Effect{Atom: e.Site.Atom, Retract: !told[e]})
+			case Atomic:
+				all = append(all, e.Site.Effects...)
+			}
+		}
+	}
+	return all
+}
+
 // Written returns the predicates that an event or the program may tell or retract.
 func (m *Model) Written() map[datalog.Predicate]bool {
 	written := map[datalog.Predicate]bool{}
-	add := func(effects []Effect) {
-		for _, e := range effects {
-			written[e.Atom.Predicate()] = true
-		}
-	}
-	for _, e := range m.Events {
-		add(e.Effects)
-	}
-	for _, body := range m.Bodies {
-		for e := range body.Walk {
-			switch e.Kind {
-			case Fact:
-				written[e.Site.Atom.Predicate()] = true
-			case Atomic:
-				add(e.Site.Effects)
-			}
-		}
+	for _, e := range m.Effects() {
+		written[e.Atom.Predicate()] = true
 	}
 	return written
 }

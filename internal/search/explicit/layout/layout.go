@@ -89,14 +89,6 @@ func reserved(m *core.Model) []string {
 // changeable returns the predicates that a choice, an effect or a fact in the program names, with the atoms of the last two.
 func changeable(m *core.Model) (ids []datalog.Predicate, atoms map[datalog.Predicate][]datalog.Atom) {
 	atoms = map[datalog.Predicate][]datalog.Atom{}
-	named := func(a datalog.Atom) {
-		ids, atoms[a.Predicate()] = append(ids, a.Predicate()), append(atoms[a.Predicate()], a)
-	}
-	written := func(effects []core.Effect) {
-		for _, e := range effects {
-			named(e.Atom)
-		}
-	}
 	for _, name := range reserved(m) {
 		ids = append(ids, datalog.Predicate{Name: name})
 	}
@@ -107,18 +99,9 @@ func changeable(m *core.Model) (ids []datalog.Predicate, atoms map[datalog.Predi
 			}
 		}
 	}
-	for _, e := range m.Events {
-		written(e.Effects)
-	}
-	for _, body := range m.Bodies {
-		for e := range body.Walk {
-			switch e.Kind {
-			case core.Fact:
-				named(e.Site.Atom)
-			case core.Atomic:
-				written(e.Site.Effects)
-			}
-		}
+	for _, e := range m.Effects() {
+		id := e.Atom.Predicate()
+		ids, atoms[id] = append(ids, id), append(atoms[id], e.Atom)
 	}
 	slices.SortFunc(ids, func(a, b datalog.Predicate) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Arity, b.Arity))

@@ -142,7 +142,7 @@ func written(m *core.Model) map[int64]bool {
 			note(arg)
 		}
 	}
-	for e := range effects(m) {
+	for _, e := range m.Effects() {
 		for _, arg := range e.Atom.Args {
 			if arg.Op == 0 && arg.Var == "" {
 				note(arg.Const)

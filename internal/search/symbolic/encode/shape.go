@@ -1,7 +1,6 @@
 package encode
 
 import (
-	"iter"
 	"math/bits"
 	"slices"
 
@@ -43,28 +42,6 @@ func (c columns) of(args []datalog.Const) (key tuple) {
 	return key
 }
 
-// effects yields those of a model as they are written. A fact that is a value may be told or retracted.
-func effects(m *core.Model) iter.Seq[core.Effect] {
-	var all []core.Effect
-	for _, e := range m.Events {
-		all = append(all, e.Effects...)
-	}
-	for _, body := range m.Bodies {
-		told := map[*core.Expr]bool{}
-		for e := range body.Walk {
-			switch e.Kind {
-			case core.Tell:
-				told[e.Kids[0]] = true
-			case core.Fact:
-				all = append(all, core.Effect{Atom: e.Site.Atom, Retract: !told[e]})
-			case core.Atomic:
-				all = append(all, e.Site.Effects...)
-			}
-		}
-	}
-	return slices.Values(all)
-}
-
 // replaced returns the predicates of which one fact may take the place of another. Others only pile up.
 func replaced(m *core.Model) map[datalog.Predicate]bool {
 	found := map[datalog.Predicate]bool{}
@@ -73,7 +50,7 @@ func replaced(m *core.Model) map[datalog.Predicate]bool {
 			found[f.Predicate()] = found[f.Predicate()] || !choice.Maybe
 		}
 	}
-	for e := range effects(m) {
+	for _, e := range m.Effects() {
 		found[e.Atom.Predicate()] = found[e.Atom.Predicate()] || e.Retract
 	}
 	return found
