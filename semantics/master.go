@@ -16,7 +16,7 @@ func (r rules) Next(ctx context.Context, s *core.State, queue int) ([]core.Step,
 	}
 	w := &world{ctx: ctx, context: s.Context}
 	var steps []core.Step
-	if !s.Stable() || len(s.Queue) == 0 || s.Queue[0].Event.Priority == 0 {
+	if !s.Interrupted() {
 		steps, _ = r.run(s, w)
 	}
 	if s.Stable() && len(s.Queue) > 0 {

@@ -13,6 +13,7 @@ import (
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // Running is the End.State of a program that could go on.
@@ -54,21 +55,17 @@ func Schedule(t *result.Trace) string {
 func PathOf(ctx context.Context, t *result.Trace) (document.Path, error) {
 	m := t.Start.Model
 	doc := document.Path{Head: document.HeadOf("run", m), Run: document.RunOf(t), Schedule: Schedule(t)}
+	var states []*core.State
 	for i := range len(t.Steps) + 1 {
-		if i > 0 && i < len(t.Steps) && t.Steps[i-1].Pure() && t.Steps[i].Pure() {
-			continue // it is not stuck, and has the context of the state before
-		}
-		names, err := evidence.Violated(ctx, t.At(i))
-		if err != nil {
-			return doc, err
-		}
-		for _, name := range names {
-			if !slices.Contains(doc.Violated, name) {
-				doc.Violated = append(doc.Violated, name)
-			}
+		// One between pure steps is not stuck, and has the context of the state before.
+		if i == 0 || i == len(t.Steps) || !t.Steps[i-1].Pure() || !t.Steps[i].Pure() {
+			states = append(states, t.At(i))
 		}
 	}
-	_, stuck, err := m.Rules.Run(ctx, t.End())
+	_, stuck, err := walk.Steps(ctx, t.End())
+	if err == nil {
+		doc.Violated, err = evidence.Violated(ctx, states...)
+	}
 	doc.End = EndOf(t.End(), stuck)
 	return doc, err
 }

@@ -10,11 +10,11 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/internal/findings/race"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/syntax"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // The changes that close a race. Testing again only narrows the gap between a test and
@@ -64,7 +64,8 @@ func (r *repairer) gaps(f *result.Finding, original func(token.Position) token.P
 	const ahead = 200
 	t := &result.Trace{Start: f.Start, Steps: f.Steps, Loop: result.NoLoop}
 	if f.Loop == result.NoLoop {
-		t.Steps = slices.Concat(f.Steps, play.Play(r.ctx, f.End(), play.Options{MaxSteps: ahead}).Steps)
+		further, _, _ := walk.RunOn(r.ctx, f.End(), ahead) // once the context has ended, nothing more is tried
+		t.Steps = slices.Concat(f.Steps, further)
 	}
 	calls := t.Calls()
 	// within returns the place of the last step up to the given one that the same call takes as it does another.

@@ -2,7 +2,6 @@ package replay
 
 import (
 	"context"
-	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/evidence"
@@ -168,12 +167,8 @@ func (f *follower) leg(a *advance, cell int32) (*leg, error) {
 			l.own = len(l.steps)
 		}
 	}
-	for _, s := range states {
-		names, err := evidence.Violated(f.ctx, s)
-		if err != nil {
-			return nil, err
-		}
-		l.violated = append(l.violated, slices.DeleteFunc(names, func(name string) bool { return slices.Contains(l.violated, name) })...)
+	if l.violated, err = evidence.Violated(f.ctx, states...); err != nil {
+		return nil, err
 	}
 	if a.legs == nil {
 		a.legs = map[int32]*leg{}

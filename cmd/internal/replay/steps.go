@@ -23,7 +23,7 @@ import (
 // programSteps has the steps of the handler or, unless an event must go first, of the application.
 func programSteps(ctx context.Context) moves {
 	return func(s *core.State) ([]walk.Transition, error) {
-		if s.Stable() && len(s.Queue) > 0 && s.Queue[0].Event.Priority > 0 {
+		if s.Interrupted() {
 			return nil, nil
 		}
 		steps, _, err := walk.Steps(ctx, s)
@@ -109,14 +109,8 @@ func ruleWords(s document.Step) string {
 func pathEntries(ctx context.Context, path *document.Path) (entries []entry, silent moves) {
 	n := notation{
 		program: programSteps(ctx),
-		offers: func(s *core.State) (all []walk.Transition, err error) {
-			steps, err := s.Model.Rules.Next(ctx, s, math.MaxInt)
-			for _, step := range steps {
-				all = append(all, walk.Transition{step})
-			}
-			return all, err
-		},
-		words: func(s *core.Step) string { return ruleWords(document.StepOf(s)) },
+		offers:  func(s *core.State) ([]walk.Transition, error) { return walk.Queued(ctx, s, math.MaxInt) },
+		words:   func(s *core.Step) string { return ruleWords(document.StepOf(s)) },
 	}
 	for i, step := range path.Trace {
 		if words := ruleWords(step); words != "" {

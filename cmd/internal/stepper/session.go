@@ -17,6 +17,7 @@ import (
 	"github.com/codacheck/coda/internal/present/document"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Session is a path that grows and shrinks by commands.
@@ -172,7 +173,7 @@ func (s *Session) event(ctx context.Context, text string) error {
 	if len(at.Queue) > 0 {
 		return fmt.Errorf("%s is queued first: pick a step by its number", at.Queue[0])
 	}
-	ways, err := at.Model.Rules.Deliver(ctx, at, a)
+	ways, err := walk.Handle(ctx, at, a)
 	switch {
 	case err != nil:
 		return err

@@ -4,6 +4,7 @@
 package explain
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // An explanation is an extra, and must not hold up the verdict for long.
@@ -148,11 +150,7 @@ func newExplainer(ctx context.Context, t result.Trace) *explainer {
 	return &explainer{ctx: ctx, model: t.Start.Model, run: t, lines: mostLines, provers: map[proverKey]*prover{}, said: map[string]bool{}}
 }
 
-func (x *explainer) note(err error) {
-	if x.err == nil {
-		x.err = err
-	}
-}
+func (x *explainer) note(err error) { x.err = cmp.Or(x.err, err) }
 
 func (x *explainer) finish(reasons []result.Reason) []result.Reason {
 	if x.err != nil {
@@ -332,7 +330,9 @@ func (x *explainer) lost() (reasons []result.Reason) {
 			reasons = append(reasons, because(say(home.Pos, "`recover to %s` is out of reach", text(s.body)), s.whyNot()...))
 		}
 	}
-	why := x.runOn()
+	further, why, err := walk.RunOn(x.ctx, state, lookAhead)
+	x.note(err)
+	x.run.Steps = slices.Concat(x.run.Steps, further)
 	end, last := x.run.End(), len(x.run.Steps)
 	who, then := "the application", ""
 	if !end.Stable() {
@@ -359,22 +359,6 @@ func (x *explainer) lost() (reasons []result.Reason) {
 var finished = datalog.Predicate{Name: core.Finished}
 
 const lookAhead = 10_000
-
-// runOn extends the run by the program's own steps, and returns why they end, if they do.
-func (x *explainer) runOn() core.Stuck {
-	x.run.Steps = slices.Clip(x.run.Steps)
-	for range lookAhead {
-		steps, why, err := x.model.Rules.Run(x.ctx, x.run.End())
-		if x.note(err); err != nil {
-			break
-		}
-		if len(steps) == 0 {
-			return why
-		}
-		x.run.Steps = append(x.run.Steps, steps[0])
-	}
-	return core.NotStuck
-}
 
 func text(body []datalog.Literal) string {
 	if len(body) == 0 {

@@ -24,6 +24,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Race is a test, the event that changed its answer, and the step that ignored the change.
@@ -150,19 +151,16 @@ func (f *finder) refined(wait *test) bool {
 // end looks for a use after the last step: being stuck is one.
 func (f *finder) end(ahead int) {
 	n, s := len(f.trace.Steps), f.trace.End()
-	if f.event != none && s.Fault == nil && ahead == 0 {
+	if len(f.live) == 0 || f.event != none && ahead == 0 {
 		return
 	}
-	for ; s.Fault == nil && len(f.live) > 0; ahead-- {
-		steps, stuck, err := s.Model.Rules.Run(f.ctx, s)
-		if err == nil && s.Stable() && (stuck == core.Waiting || stuck == core.Failed) {
-			f.use(n, stuck == core.Failed)
-		}
-		if err != nil || len(steps) == 0 || ahead == 0 {
-			return
-		}
-		f.step(n, &steps[0])
-		s = steps[0].To
+	further, stuck, _ := walk.RunOn(f.ctx, s, ahead)
+	for i := range further {
+		f.step(n, &further[i])
+		s = further[i].To
+	}
+	if s.Stable() && (stuck == core.Waiting || stuck == core.Failed) {
+		f.use(n, stuck == core.Failed)
 	}
 }
 

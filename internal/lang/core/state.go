@@ -16,6 +16,11 @@ type State struct {
 	Control
 }
 
+// Interrupted reports whether a queued event must go before the application's next step.
+func (s *State) Interrupted() bool {
+	return s.Stable() && len(s.Queue) > 0 && s.Queue[0].Event.Priority > 0
+}
+
 // Control is the program's part of a state: ρ, the flag and p.
 type Control struct {
 	Env     *Expr

@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -42,11 +43,7 @@ func Record(ctx context.Context, m *core.Model, p *result.Property, f *result.Fi
 	return nil
 }
 
-func (j *judge) note(err error) {
-	if j.err == nil {
-		j.err = err
-	}
-}
+func (j *judge) note(err error) { j.err = cmp.Or(j.err, err) }
 
 func (j *judge) shows(p *result.Property) bool {
 	end := j.End()
@@ -54,9 +51,9 @@ func (j *judge) shows(p *result.Property) bool {
 	case p.Declared != nil && p.Declared.Kind == core.Temporal:
 		return j.fair() && j.breaks(p.Declared.Formula)
 	case p.Declared != nil:
-		return end.Stable() && j.holds(end, p.Declared.Goal) == (p.Declared.Kind != core.Always)
+		return j.answer(Shows(j.ctx, end, p.Declared))
 	case p.Name == core.Recovery:
-		return !end.Stable() || !j.holds(end, j.model.RecoverTo)
+		return !j.answer(Holds(j.ctx, end, j.model.RecoverTo))
 	case p.Name == core.Starvation:
 		return j.fair() && !j.repeats(func(s core.Step) bool { return s.Rule == core.Eexpr }) &&
 			j.repeats(func(s core.Step) bool { return j.able(s.From) })
@@ -75,10 +72,9 @@ func (j *judge) repeats(wanted func(core.Step) bool) bool {
 	return slices.ContainsFunc(j.Steps[j.Loop:], wanted)
 }
 
-func (j *judge) holds(s *core.State, g *core.Goal) bool {
-	found, err := j.model.Rules.Solve(j.ctx, s, g.Exists())
+func (j *judge) answer(yes bool, err error) bool {
 	j.note(err)
-	return len(found) > 0
+	return yes
 }
 
 func (j *judge) stuck(s *core.State) core.Stuck {
@@ -104,7 +100,7 @@ func (j *judge) word() (states []*core.State, loop int) {
 
 func (j *judge) breaks(f *core.Formula) bool {
 	states, loop := j.word()
-	w := ltl.Word{N: len(states), Loop: loop, Holds: func(g *core.Goal, i int) bool { return j.holds(states[i], g) }}
+	w := ltl.Word{N: len(states), Loop: loop, Holds: func(g *core.Goal, i int) bool { return j.answer(Holds(j.ctx, states[i], g)) }}
 	return !w.Satisfies(f)
 }
 

@@ -2,8 +2,10 @@ package evidence
 
 import (
 	"context"
+	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // What one state shows by itself, on the reference.
@@ -36,20 +38,23 @@ func Invariants(m *core.Model) (invariants []*core.Property) {
 	return invariants
 }
 
-// Violated returns the names of the properties that a state violates by itself:
-// adaptation, errors or handlers, and then the invariants.
-func Violated(ctx context.Context, s *core.State) (names []string, err error) {
-	if !s.Stable() || len(s.Queue) == 0 || s.Queue[0].Event.Priority == 0 { // it is the program's turn
-		_, stuck, err := s.Model.Rules.Run(ctx, s)
+// Violated returns the names of the properties that some of the states violate by themselves,
+// each once. Those of a state are adaptation, errors or handlers, and then the invariants.
+func Violated(ctx context.Context, states ...*core.State) (names []string, _ error) {
+	for _, s := range states {
+		own, err := ViolatedInvariants(ctx, s)
+		if err == nil && !s.Interrupted() {
+			var stuck core.Stuck
+			_, stuck, err = walk.Steps(ctx, s)
+			blamed, _ := Blame(&s.Control, stuck)
+			own = slices.Insert(own, 0, blamed)
+		}
 		if err != nil {
 			return nil, err
 		}
-		if name, _ := Blame(&s.Control, stuck); name != "" {
-			names = append(names, name)
-		}
+		names = append(names, slices.DeleteFunc(own, func(name string) bool { return name == "" || slices.Contains(names, name) })...)
 	}
-	invariants, err := ViolatedInvariants(ctx, s)
-	return append(names, invariants...), err
+	return names, nil
 }
 
 // ViolatedInvariants returns the names of the invariants that a state violates.

@@ -87,16 +87,21 @@ func (g *Graph) Out(id int64) iter.Seq[result.Line] {
 	}
 }
 
-func (g *Graph) predecessors() *walk.Reversed[uint32] {
-	sources, _ := walk.Reverse(context.Background(), g.Len(), func(yield func(int, uint32) bool) { // only a context can stop it
+// Reverse returns what keep makes of each transition of a graph, by the state that it enters.
+func Reverse[E any](ctx context.Context, g *Graph, keep func(result.Line) E) (*walk.Reversed[E], error) {
+	return walk.Reverse(ctx, g.Len(), func(yield func(int, E) bool) {
 		for id := range int64(g.Len()) {
 			for line := range g.Out(id) {
-				if !yield(int(line.To), uint32(id)) {
+				if !yield(int(line.To), keep(line)) {
 					return
 				}
 			}
 		}
 	})
+}
+
+func (g *Graph) predecessors() *walk.Reversed[uint32] {
+	sources, _ := Reverse(context.Background(), g, func(l result.Line) uint32 { return uint32(l.From) }) // only a context can stop it
 	return sources
 }
 

@@ -1,6 +1,7 @@
 package explicit
 
 import (
+	"context"
 	"math/bits"
 	"slices"
 
@@ -134,24 +135,19 @@ func (s *search) flood(open [][]edge, good bitset) error {
 	if err != nil {
 		return err
 	}
-	var queue []uint32
-	reach := func(v uint32) {
-		if !good.has(v) {
-			good.add(v)
-			queue = append(queue, v)
-		}
-	}
+	var q walk.Queue[struct{}]
 	for _, edges := range open {
 		for _, e := range edges {
 			if good.has(e.to) {
-				reach(e.from)
+				q.Start(int(e.from))
 			}
 		}
 	}
-	for i := 0; i < len(queue); i++ {
-		for _, v := range sources.Into(int(queue[i])) {
-			reach(v)
+	for v := range q.Visit(s.ctx) {
+		good.add(uint32(v))
+		for _, from := range sources.Into(v) {
+			q.Reach(int(from), struct{}{})
 		}
 	}
-	return nil
+	return context.Cause(s.ctx)
 }

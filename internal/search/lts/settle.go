@@ -3,6 +3,7 @@ package lts
 import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // longestFold is the most steps that one edge hides. It keeps a computation that
@@ -64,28 +65,10 @@ func (s Settled) rests(from, id int) (ends []int) {
 	if s.handlerSteps(id) == nil {
 		return []int{id}
 	}
-	const onPath, done = 1, 2
-	seen := map[int]uint8{}
+	var before []int
 	if s.handlerSteps(from) != nil {
-		seen[from] = onPath // so that a loop closes where it was left
+		before = []int{from} // so that a loop closes where it was left
 	}
-	var visit func(id int)
-	visit = func(id int) {
-		if seen[id] == onPath { // it loops
-			ends = append(ends, id)
-		}
-		if seen[id] == 0 {
-			seen[id] = onPath
-			if steps := s.handlerSteps(id); steps == nil || len(seen) > longestFold {
-				ends = append(ends, id)
-			} else {
-				for _, a := range steps {
-					visit(a.To)
-				}
-			}
-		}
-		seen[id] = done
-	}
-	visit(id)
+	walk.Ends(id, longestFold, s.handlerSteps, func(a Arc) int { return a.To }, func(end int, _ []Arc, _ bool) { ends = append(ends, end) }, before...)
 	return ends
 }

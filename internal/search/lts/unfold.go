@@ -128,12 +128,8 @@ func (u *Unfolding) next(s *core.State) (next walk.Successors, err error) {
 	if u.Queue == 0 {
 		return walk.Next(u.ctx, s, func(int) bool { return u.meter.Steps() > u.Most })
 	}
-	if _, next.Stuck, err = walk.Steps(u.ctx, s); err != nil {
-		return next, err
-	}
-	steps, err := s.Model.Rules.Next(u.ctx, s, u.Queue)
-	for i := range steps {
-		next.Transitions = append(next.Transitions, steps[i:i+1])
+	if _, next.Stuck, err = walk.Steps(u.ctx, s); err == nil {
+		next.Transitions, err = walk.Queued(u.ctx, s, u.Queue)
 	}
 	return next, err
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/base/budget"
-	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 )
 
@@ -125,6 +124,14 @@ func (q *Queue[E]) Path(node int) (hops []Hop[E]) {
 	return hops
 }
 
+// Edges is Path without the nodes.
+func (q *Queue[E]) Edges(node int) (edges []E) {
+	for _, hop := range q.Path(node) {
+		edges = append(edges, hop.By)
+	}
+	return edges
+}
+
 // Reset empties the queue, in time for the nodes met and not for the whole graph.
 func (q *Queue[E]) Reset() {
 	for _, e := range q.entries {
@@ -138,14 +145,11 @@ func (q *Queue[E]) Reset() {
 func Shortest(ctx context.Context, from *core.State, most int,
 	next func(context.Context, *core.State) ([]Transition, error), wanted func(Transition) (bool, error),
 ) ([]core.Step, error) {
-	// A handler that recurses inside a case has no end of states, unless its cases are left out of account.
-	var seen intern.Table[*core.State]
+	var met states
 	var q Queue[Transition]
-	states := []*core.State{from}
-	seen.Add(from.WithoutHandlerCases())
-	q.Start(0)
+	q.Start(met.number(from))
 	for at := range q.Visit(ctx) {
-		transitions, err := next(ctx, states[at])
+		transitions, err := next(ctx, met.all[at])
 		if err != nil {
 			return nil, err
 		}
@@ -153,16 +157,9 @@ func Shortest(ctx context.Context, from *core.State, most int,
 			if found, err := wanted(t); err != nil {
 				return nil, err
 			} else if found {
-				var steps []core.Step
-				for _, hop := range q.Path(at) {
-					steps = append(steps, hop.By...)
-				}
-				return append(steps, t...), nil
+				return slices.Concat(append(q.Edges(at), t)...), nil
 			}
-			if to, fresh := seen.Add(t.To().WithoutHandlerCases()); fresh {
-				states = append(states, t.To())
-				q.Reach(int(to), t)
-			}
+			q.Reach(met.number(t.To()), t)
 		}
 		if q.Len() > most {
 			return nil, budget.States(most)

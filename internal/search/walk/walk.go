@@ -4,13 +4,14 @@
 // about a few: what can happen here, where this handler ends, which is the shortest
 // way there. This package is how they ask, so none of them restates the language.
 //
-// A walk has no queue. An event acts only when it is dequeued, and its guard is
+// Only Queued has a queue. An event acts when it is dequeued, and its guard is
 // tested then, so every run has a twin in which each event arrives just before it
 // is handled. The twin has the same contexts and programs, in the same order.
 package walk
 
 import (
 	"context"
+	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
 )
@@ -29,11 +30,15 @@ func (t Transition) To() *core.State { return t.Last().To }
 // the application. Without any, it says why.
 func Steps(ctx context.Context, s *core.State) ([]Transition, core.Stuck, error) {
 	steps, stuck, err := s.Model.Rules.Run(ctx, s)
-	all := make([]Transition, len(steps))
-	for i := range steps {
-		all[i] = steps[i : i+1 : i+1]
-	}
-	return all, stuck, err
+	return each(steps), stuck, err
+}
+
+func each(steps Transition) []Transition { return slices.Collect(slices.Chunk(steps, 1)) }
+
+// Queued returns each step from a state by itself, with room for queue events of each priority.
+func Queued(ctx context.Context, s *core.State, queue int) ([]Transition, error) {
+	steps, err := s.Model.Rules.Next(ctx, s, queue)
+	return each(steps), err
 }
 
 // Handle returns the ways to handle an instance at once. There are none if it
@@ -94,16 +99,16 @@ func All(ctx context.Context, s *core.State) ([]Transition, error) {
 	return next.Transitions, err
 }
 
-// Rest extends a transition by the steps of the handler that runs after it. As in
-// the engines, it ends early where the handler is stuck or has a choice, and also
-// once it has most steps, since a handler may never end.
-func Rest(ctx context.Context, t Transition, most int) (Transition, error) {
-	for !t.To().Stable() && len(t) < most {
-		next, _, err := Steps(ctx, t.To())
-		if err != nil || len(next) != 1 {
-			return t, err
+// RunOn returns up to most steps of the program in a silent world, with the first solution
+// of each goal. It also says why there is no further step, if there is none.
+func RunOn(ctx context.Context, s *core.State, most int) (steps []core.Step, _ core.Stuck, _ error) {
+	for {
+		next, stuck, err := Steps(ctx, s)
+		if err != nil {
+			return steps, core.NotStuck, err
+		} else if len(next) == 0 || len(steps) == most {
+			return steps, stuck, nil
 		}
-		t = append(t, next[0]...)
+		steps, s = append(steps, next[0]...), next[0].To()
 	}
-	return t, nil
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/walk"
 )
 
@@ -22,18 +21,6 @@ import (
 type edge struct {
 	from  int
 	label *core.Label
-}
-
-func reverse(ctx context.Context, g *explicit.Graph) (*walk.Reversed[edge], error) {
-	return walk.Reverse(ctx, g.Len(), func(yield func(int, edge) bool) {
-		for id := range g.Len() {
-			for line := range g.Out(int64(id)) {
-				if !yield(int(line.To), edge{id, line.Label}) {
-					return
-				}
-			}
-		}
-	})
 }
 
 // reaching returns the states from which one of the targets can be reached.

@@ -46,7 +46,7 @@ func (a *viability) run(ctx context.Context) (err error) {
 			}
 		}
 	}
-	if a.reversed, err = reverse(ctx, a.graph); err != nil {
+	if a.reversed, err = explicit.Reverse(ctx, a.graph, func(l result.Line) edge { return edge{int(l.From), l.Label} }); err != nil {
 		return err
 	}
 	unsafe, doubtful := a.reaching(ctx, failed), a.reaching(ctx, cut)

@@ -140,23 +140,23 @@ func (r *Result) Lasso(ctx context.Context) (Lasso, error) {
 		start = l.Stem[len(l.Stem)-1].To
 	}
 	at := start
-	walk := func(wanted func(Hop) bool) {
+	detour := func(wanted func(Hop) bool) {
 		if hops := w.path([]uint32{at}, r.inside, wanted); hops != nil {
 			l.Loop, at = append(l.Loop, hops...), hops[len(hops)-1].To
 		}
 	}
 	for _, need := range q.Needs {
 		if !slices.ContainsFunc(l.Loop, need) {
-			walk(need)
+			detour(need)
 		}
 	}
 	// Each detour rights one actor or pair for good, so this ends.
 	for t := newTally(q); ctx.Err() == nil; {
 		if at != start || l.Loop == nil {
-			walk(func(h Hop) bool { return h.To == start })
+			detour(func(h Hop) bool { return h.To == start })
 		}
 		if open := q.unanswered(slices.Collect(sources(l.Loop))); len(open) > 0 {
-			walk(func(h Hop) bool { return open[0].Response(h.To) })
+			detour(func(h Hop) bool { return open[0].Response(h.To) })
 			continue
 		}
 		unfairTo := t.unfairTo(sources(l.Loop), slices.Values(l.Loop))
@@ -164,7 +164,7 @@ func (r *Result) Lasso(ctx context.Context) (Lasso, error) {
 			return l, context.Cause(ctx)
 		}
 		actor := unfairTo[0]
-		walk(func(h Hop) bool {
+		detour(func(h Hop) bool {
 			arcs, counts := q.Offers(h.To)
 			return q.Actor[h.Label] == actor ||
 				!q.Strong[actor] && counts && !slices.ContainsFunc(arcs, func(arc Arc) bool { return q.Actor[arc.Label] == actor })

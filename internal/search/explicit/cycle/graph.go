@@ -3,7 +3,8 @@ package cycle
 
 import (
 	"context"
-	"slices"
+
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // An Arc leads to a node. One that leads past the last node shows only that its label can go.
@@ -26,51 +27,27 @@ type walker struct {
 	Graph
 	ctx    context.Context
 	costly []bool // by label
-	via    []Hop
-	seen   []uint32 // the search that last saw each node
-	search uint32
+	queue  walk.Queue[Hop]
 }
 
 // path returns a cheapest path from one of the sources whose last hop is wanted.
 // It follows only allowed hops, and is nil if there is no such path.
 func (w *walker) path(sources []uint32, allowed, wanted func(Hop) bool) []Hop {
-	if w.seen == nil {
-		w.via, w.seen = make([]Hop, w.N), make([]uint32, w.N)
-	}
-	w.search++
-	const root = ^uint32(0)
-	queue := slices.Clone(sources)
+	q := &w.queue
+	q.Reset()
 	for _, v := range sources {
-		w.seen[v], w.via[v].From = w.search, root
+		q.Start(int(v))
 	}
-	var last *Hop
-	follow := func(v uint32, costly bool) {
-		for _, arc := range w.Out(v) {
-			switch hop := (Hop{v, arc}); {
-			case last != nil || int(arc.To) >= w.N || w.costly[arc.Label] != costly || !allowed(hop):
+	for v, costly := range q.VisitByCost(w.ctx) {
+		for _, arc := range w.Out(uint32(v)) {
+			switch hop := (Hop{uint32(v), arc}); {
+			case int(arc.To) >= w.N || w.costly[arc.Label] != costly || !allowed(hop):
 			case wanted(hop):
-				last = new(hop)
-			case w.seen[arc.To] != w.search:
-				w.seen[arc.To], w.via[arc.To] = w.search, hop
-				queue = append(queue, arc.To)
+				return append(q.Edges(v), hop)
+			default:
+				q.Reach(int(arc.To), hop)
 			}
 		}
 	}
-	for free, paid := 0, 0; last == nil && paid < len(queue) && w.ctx.Err() == nil; {
-		for ; free < len(queue); free++ {
-			follow(queue[free], false)
-		}
-		for ; paid < free; paid++ {
-			follow(queue[paid], true)
-		}
-	}
-	if last == nil {
-		return nil
-	}
-	var hops []Hop
-	for hop := *last; hop.From != root; hop = w.via[hop.From] {
-		hops = append(hops, hop)
-	}
-	slices.Reverse(hops)
-	return hops
+	return nil
 }

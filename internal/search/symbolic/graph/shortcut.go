@@ -1,9 +1,11 @@
 package graph
 
 import (
+	"context"
 	"slices"
 
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A handler is run on a set step by step, since as one relation it may be huge. But
@@ -133,22 +135,21 @@ func (s *shortcuts) of(v int) (short, left []*Arc) {
 // state of an open vertex: one that has states that no arc leaves.
 func (g *Graph) Shortened(open func(v int) bool) *Graph {
 	h, s := g.Filter(func(*Arc) bool { return false }), g.newShortcuts(open)
-	queue, seen := []int(nil), make([]bool, g.Len())
+	var q walk.Queue[struct{}]
 	for v := range g.vertices {
-		if seen[v] = g.Stable(v); seen[v] {
-			queue = append(queue, v)
+		if g.Stable(v) {
+			q.Start(v)
 		}
 	}
-	for i := 0; i < len(queue); i++ {
-		arcs := g.Arcs(queue[i], Forward)
-		if g.Stable(queue[i]) {
-			short, left := s.of(queue[i])
+	for v := range q.Visit(context.Background()) { // the diagrams count the work
+		arcs := g.Arcs(v, Forward)
+		if g.Stable(v) {
+			short, left := s.of(v)
 			arcs = append(short, left...)
 		}
 		for _, a := range arcs {
-			if h.AddArc(a); !seen[a.To] {
-				seen[a.To], queue = true, append(queue, a.To)
-			}
+			h.AddArc(a)
+			q.Reach(a.To, struct{}{})
 		}
 	}
 	return h

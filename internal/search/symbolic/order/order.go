@@ -20,8 +20,11 @@ package order
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
+
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Graph says how strongly variables belong together.
@@ -144,23 +147,20 @@ func (g *Graph) upstream(row []int) []int {
 }
 
 func (g *Graph) parts(variables []int) (parts [][]int) {
-	seen := map[int]bool{}
+	var q walk.Queue[struct{}]
 	for _, first := range variables {
-		if seen[first] {
-			continue
-		}
-		part := []int{first}
-		seen[first] = true
-		for i := 0; i < len(part); i++ {
-			g.charge(1 + len(g.edges[part[i]]))
-			for _, e := range g.edges[part[i]] {
-				if !seen[e.to] {
-					seen[e.to], part = true, append(part, e.to)
-				}
+		var part []int
+		q.Start(first)
+		for v := range q.Visit(context.Background()) {
+			g.charge(1 + len(g.edges[v]))
+			for _, e := range g.edges[v] {
+				q.Reach(e.to, struct{}{})
 			}
+			part = append(part, v)
 		}
-		slices.Sort(part)
-		parts = append(parts, part)
+		if slices.Sort(part); part != nil {
+			parts = append(parts, part)
+		}
 	}
 	return parts
 }
