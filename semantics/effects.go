@@ -73,7 +73,7 @@ func (r rules) Apply(c datalog.Context, effects []core.Effect) datalog.Context {
 }
 
 func tell(c datalog.Context, f *datalog.Fact) datalog.Context {
-	if c.Has(f) {
+	if f == nil || c.Has(f) {
 		return c
 	}
 	return c.Flip(f)

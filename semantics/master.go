@@ -41,7 +41,7 @@ func queued(s *core.State, priority int64) (n int) {
 
 // guard returns the solutions of an event's guard, unless it has reached its limit.
 func guard(s *core.State, e *core.Event, w *world) [][]datalog.Const {
-	if e.Limit != core.NoLimit && s.Counts[e.Index] >= e.Limit {
+	if e.Spent(s) {
 		return nil
 	}
 	return w.solve(e.Guard.Goal, nil)

@@ -27,20 +27,24 @@ func (w *world) solve(g *datalog.Goal, inputs []datalog.Const) (solutions [][]da
 }
 
 func (r rules) Solve(ctx context.Context, s *core.State, g *datalog.Goal) ([][]datalog.Const, error) {
-	c := s.Context
+	c, err := r.SeenBy(ctx, s, g)
+	if err != nil {
+		return nil, err
+	}
+	return g.Solve(ctx, c, nil)
+}
+
+func (r rules) SeenBy(ctx context.Context, s *core.State, g *datalog.Goal) (c datalog.Context, err error) {
+	c, dead := s.Context, false
 	if s.Finished() {
 		c = tell(c, r.model.Datalog.Fact(core.Finished))
 	}
-	if r.model.KnowsDeadlock && slices.Contains(g.Reads(), datalog.Predicate{Name: core.Deadlock}) {
-		dead, err := r.Deadlocked(ctx, s)
-		if err != nil {
-			return nil, err
-		}
-		if dead {
+	if g != nil && r.model.KnowsDeadlock && slices.Contains(g.Reads(), datalog.Predicate{Name: core.Deadlock}) {
+		if dead, err = r.Deadlocked(ctx, s); dead {
 			c = tell(c, r.model.Datalog.Fact(core.Deadlock))
 		}
 	}
-	return g.Solve(ctx, c, nil)
+	return c, err
 }
 
 func (r rules) Deadlocked(ctx context.Context, s *core.State) (bool, error) {

@@ -40,6 +40,18 @@ func (r rules) reduce(c config, ask core.Oracle) ([]reduction, core.Stuck) {
 	return steps, stuck
 }
 
+func (rules) Computes(c core.Control) bool {
+	t := c.Turn()
+	if c.Fault != nil || c.Flag && t.Depth() > 0 {
+		return false
+	}
+	switch t.Focus.Kind {
+	case core.If, core.Let, core.App, core.Op, core.Assert, core.Append:
+		return true
+	}
+	return !c.Stable() && t.Done()
+}
+
 // axiom applies the rule for the redex in focus.
 func (r rules) axiom(c config, ask core.Oracle) ([]reduction, core.Stuck) {
 	var d reduction

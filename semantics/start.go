@@ -12,23 +12,28 @@ import (
 // The initial states: one for each combination of the choices.
 
 func (r rules) Initial() iter.Seq[*core.State] {
-	choices := r.model.Choices
+	options := make([][]*datalog.Fact, len(r.model.Choices))
+	for i, c := range r.model.Choices {
+		options[i] = c.Options()
+	}
+	return r.Combine(options)
+}
+
+func (r rules) Combine(options [][]*datalog.Fact) iter.Seq[*core.State] {
 	return func(yield func(*core.State) bool) {
-		// An odometer, whose last wheel turns fastest. A `maybe` first leaves its fact out.
-		picks, contexts := make([]int, len(choices)), make([]datalog.Context, len(choices)+1)
-		start := r.start()
+		// An odometer, whose last wheel turns fastest.
+		picks, contexts := make([]int, len(options)), make([]datalog.Context, len(options)+1)
+		start := r.Told()
 		for turned := 0; turned >= 0; {
-			for i := turned; i < len(choices); i++ {
-				if contexts[i+1] = contexts[i]; !choices[i].Maybe || picks[i] > 0 {
-					contexts[i+1] = tell(contexts[i], choices[i].Facts[picks[i]-skips(choices[i])])
-				}
+			for i := turned; i < len(options); i++ {
+				contexts[i+1] = tell(contexts[i], options[i][picks[i]])
 			}
-			s := start
-			if s.Context = contexts[len(choices)]; !yield(&s) {
+			s := *start
+			if s.Context = contexts[len(options)]; !yield(&s) {
 				return
 			}
-			for turned = len(choices) - 1; turned >= 0; turned-- {
-				if picks[turned]++; picks[turned] < skips(choices[turned])+len(choices[turned].Facts) {
+			for turned = len(options) - 1; turned >= 0; turned-- {
+				if picks[turned]++; picks[turned] < len(options[turned]) {
 					break
 				}
 				picks[turned] = 0
@@ -37,29 +42,25 @@ func (r rules) Initial() iter.Seq[*core.State] {
 	}
 }
 
-// skips returns in how many ways a choice can tell nothing.
-func skips(c core.Choice) int {
-	if c.Maybe {
-		return 1
-	}
-	return 0
-}
-
 const mostStarts = 1 << 32
 
 func (r rules) Enumerable() error {
 	starts := uint64(1)
 	for _, c := range r.model.Choices {
-		if starts *= uint64(skips(c) + len(c.Facts)); starts > mostStarts {
+		if starts *= uint64(len(c.Options())); starts > mostStarts {
 			return fmt.Errorf("%s: %w", c.Pos, core.ErrTooManyStarts)
 		}
 	}
 	return nil
 }
 
-func (r rules) start() core.State {
-	control := core.Control{Env: core.UnitValue(), App: focus(core.Thread{Focus: r.model.Main})}
-	return core.State{Model: r.model, Counts: make([]int64, len(r.model.Events)), Control: control}
+func (r rules) Told(facts ...*datalog.Fact) *core.State {
+	s := &core.State{Model: r.model, Counts: make([]int64, len(r.model.Events))}
+	s.Env, s.App = core.UnitValue(), focus(core.Thread{Focus: r.model.Main})
+	facts = slices.DeleteFunc(slices.Clone(facts), s.Context.Has)
+	slices.SortFunc(facts, (*datalog.Fact).Compare)
+	s.Context = s.Context.Flip(slices.Compact(facts)...)
+	return s
 }
 
 // Start gives each fact that c has gained a choice of its own that offers it, by
@@ -94,7 +95,7 @@ func (r rules) Start(c datalog.Context) *core.State {
 			return nil
 		}
 	}
-	s := r.start()
+	s := r.Told()
 	s.Context = c
-	return &s
+	return s
 }

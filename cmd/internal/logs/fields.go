@@ -90,7 +90,7 @@ func blanks(m *core.Model, text string) ([]string, error) {
 		case len(alike) > 1:
 			return nil, fmt.Errorf("the model has several predicates named %s: write its arguments, as in %s(_)", text, text)
 		}
-		text = datalog.Atom{Name: text, Args: slices.Repeat([]datalog.Term{{Var: "_"}}, alike[0].Arity)}.String()
+		text = core.Any(alike[0]).String()
 	}
 	goal, err := resolve.Goal(m, text)
 	if err != nil {

@@ -95,11 +95,7 @@ func Signature(e *core.Event) string {
 	if len(e.Params) == 0 {
 		return e.Name
 	}
-	names := make([]string, len(e.Params))
-	for i, v := range e.Params {
-		names[i] = e.Guard.Vars()[v]
-	}
-	return e.Name + "(" + strings.Join(names, ", ") + ")"
+	return e.Name + "(" + strings.Join(e.ParamNames(), ", ") + ")"
 }
 
 // Unplaced words a fault in a short typed text without a file, line and column.

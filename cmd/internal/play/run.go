@@ -152,25 +152,17 @@ func WhyNot(ctx context.Context, s *core.State, a core.Instance) string {
 		return "a run-time error has ended the run"
 	case !s.Stable():
 		return "a handler has not ended"
-	case e.Limit != core.NoLimit && s.Counts[e.Index] >= e.Limit:
+	case e.Spent(s):
 		return fmt.Sprintf("it has reached its limit of %d", e.Limit)
 	}
 	solutions, _ := e.Guard.Solve(ctx, s.Context, nil) // once ctx has ended, nobody reads the reason
 	if slices.ContainsFunc(solutions, func(theta []datalog.Const) bool { return e.Instance(theta).Equal(a) }) {
 		return "it has priority 0, and the application can step"
 	}
-	bound := func(name string) (datalog.Const, bool) {
-		i := slices.IndexFunc(e.Params, func(v int) bool { return e.Guard.Vars()[v] == name })
-		if i < 0 {
-			return datalog.Const{}, false
-		}
-		return a.Args[i], true
-	}
 	var literals, failing []string
-	for _, l := range e.Guard.Literals {
-		l = l.With(bound)
+	for _, l := range a.Guard() {
 		literals = append(literals, l.String())
-		ground := !slices.ContainsFunc(l.Args, func(t datalog.Term) bool { return t.Var != "" || t.Op != 0 })
+		_, ground := core.Ground(l.Atom)
 		if l.Nested() {
 			ground = !slices.ContainsFunc(slices.Collect(l.Variables()), func(name string) bool { return slices.Contains(e.Guard.Vars(), name) })
 		}

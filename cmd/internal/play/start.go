@@ -3,6 +3,7 @@ package play
 import (
 	"fmt"
 	"iter"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -19,10 +20,8 @@ type Start map[*datalog.Fact]bool
 // Choosable returns the model's `maybe` and `oneof` facts, by their text.
 func Choosable(m *core.Model) map[string]*datalog.Fact {
 	facts := map[string]*datalog.Fact{}
-	for _, c := range m.Choices {
-		for _, f := range c.Facts {
-			facts[f.String()] = f
-		}
+	for f := range m.Offers() {
+		facts[f.String()] = f
 	}
 	return facts
 }
@@ -38,11 +37,7 @@ func ParseStart(m *core.Model, list string) (Start, error) {
 		}
 		f := m.Datalog.Fact(name, args...)
 		if choosable[f.String()] == nil {
-			var names []string
-			for name := range choosable {
-				names = append(names, name)
-			}
-			return nil, fmt.Errorf("%s is not a maybe or oneof fact of the model%s", f, source.DidYouMean(f.String(), names))
+			return nil, fmt.Errorf("%s is not a maybe or oneof fact of the model%s", f, source.DidYouMean(f.String(), slices.Collect(maps.Keys(choosable))))
 		}
 		if stored, named := start[f]; named && stored == absent {
 			return nil, fmt.Errorf("no start both has and lacks %s", f)
@@ -53,24 +48,11 @@ func ParseStart(m *core.Model, list string) (Start, error) {
 }
 
 // options returns the facts that a choice may tell, with nil for none.
-func (s Start) options(c core.Choice) (options []*datalog.Fact) {
-	for _, f := range c.Facts {
-		if s[f] {
-			options = append(options, f)
-		}
+func (s Start) options(c core.Choice) []*datalog.Fact {
+	if wanted := slices.DeleteFunc(c.Options(), func(f *datalog.Fact) bool { return !s[f] }); len(wanted) > 0 {
+		return wanted
 	}
-	if options != nil {
-		return options
-	}
-	if c.Maybe {
-		options = append(options, nil)
-	}
-	for _, f := range c.Facts {
-		if _, named := s[f]; !named {
-			options = append(options, f)
-		}
-	}
-	return options
+	return slices.DeleteFunc(c.Options(), func(f *datalog.Fact) bool { _, named := s[f]; return named })
 }
 
 // States yields the initial states that agree with s. The first has no `maybe`
@@ -79,38 +61,18 @@ func (s Start) States(m *core.Model) iter.Seq[*core.State] { return s.states(m, 
 
 func (s Start) states(m *core.Model, random *rand.Rand) iter.Seq[*core.State] {
 	return func(yield func(*core.State) bool) {
-		var state core.State
-		for first := range m.Rules.Initial() {
-			state = *first
-			break
-		}
 		options := make([][]*datalog.Fact, len(m.Choices))
 		for i, c := range m.Choices {
-			if options[i] = s.options(c); options[i] == nil {
+			if options[i] = s.options(c); len(options[i]) == 0 {
 				return
 			} else if random != nil {
 				random.Shuffle(len(options[i]), func(a, b int) { options[i][a], options[i][b] = options[i][b], options[i][a] })
 			}
 		}
-		for picks := make([]int, len(options)); ; {
-			next := state
-			next.Context = datalog.Context{}
-			for i, pick := range picks {
-				if f := options[i][pick]; f != nil && !next.Context.Has(f) {
-					next.Context = next.Context.Flip(f)
-				}
-			}
-			if s.Agrees(next.Context) && !yield(&next) {
+		for state := range m.Rules.Combine(options) {
+			if s.Agrees(state.Context) && !yield(state) {
 				return
 			}
-			i := len(picks) - 1
-			for ; i >= 0 && picks[i] == len(options[i])-1; i-- {
-				picks[i] = 0
-			}
-			if i < 0 {
-				return
-			}
-			picks[i]++
 		}
 	}
 }
@@ -137,13 +99,7 @@ func (s Start) Pick(m *core.Model, random *rand.Rand) (*core.State, error) {
 
 // possible rules out the usual mistakes without going through every combination of the other choices.
 func (s Start) possible(m *core.Model) bool {
-	offers := map[*datalog.Fact]int{}
-	for _, c := range m.Choices {
-		for _, f := range c.Facts {
-			offers[f]++
-		}
-	}
-	plain := datalog.Context{}
+	offers, plain := m.Offers(), datalog.Context{}
 	for _, c := range m.Choices {
 		needed := 0
 		for _, f := range c.Facts {
@@ -178,7 +134,7 @@ func (s Start) String() string {
 func MoreStarts(m *core.Model, n int) bool {
 	ways := 1
 	for _, c := range m.Choices {
-		if ways *= len(Start{}.options(c)); ways > n {
+		if ways *= len(c.Options()); ways > n {
 			return true
 		}
 	}

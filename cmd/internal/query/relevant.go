@@ -5,7 +5,6 @@ import (
 
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/findings/proof"
 	"github.com/codacheck/coda/internal/lang/core"
 )
 
@@ -35,63 +34,25 @@ func (q Question) relevant(m *core.Model) (_ *core.Model, fixed int) {
 }
 
 // reads returns patterns for all the facts that the goal, or the run before it, may ask for.
-func (q Question) reads(m *core.Model) (read []datalog.Atom) {
-	seen := map[string]bool{}
-	add := func(goal []datalog.Literal) {
-		for _, l := range goal {
-			for l := range l.Atoms() {
-				pattern := datalog.Atom{Name: l.Name, Args: slices.Clone(l.Args)}
-				for i, t := range pattern.Args {
-					if t.Var != "" || t.Op != 0 {
-						pattern.Args[i] = datalog.Term{Var: "_"}
-					}
-				}
-				if !seen[pattern.String()] {
-					seen[pattern.String()], read = true, append(read, pattern)
-				}
-			}
-		}
-	}
-	conditions := func(effects []core.Effect) {
-		for _, e := range effects {
-			if e.For != nil {
-				add(e.For.Literals)
-			}
-		}
-	}
-	add(q.Goal.Literals)
+func (q Question) reads(m *core.Model) []datalog.Atom {
+	asked := slices.Clone(q.Goal.Literals)
+	var effects []core.Effect
 	for _, cue := range q.After {
-		e := cue.Event.Event
-		var params []string
-		for _, v := range e.Params {
-			params = append(params, e.Guard.Vars()[v])
-		}
-		add(proof.Bind(e.Guard.Literals, params, cue.Event.Args))
-		conditions(e.Effects)
+		asked, effects = append(asked, cue.Event.Guard()...), append(effects, cue.Event.Event.Effects...)
 	}
-	if q.Rest || len(q.After) > 0 || slices.Contains(q.Goal.Reads(), datalog.Predicate{Name: core.Deadlock}) {
-		for _, body := range m.Bodies {
-			for e := range body.Walk {
-				switch e.Kind {
-				case core.Ask:
-					add(e.Site.Goal.Literals)
-				case core.Atomic:
-					conditions(e.Site.Effects)
-				}
-			}
+	deadlock := slices.Contains(q.Goal.Reads(), datalog.Predicate{Name: core.Deadlock})
+	if q.Rest || len(q.After) > 0 || deadlock {
+		asked, effects = append(asked, m.Asked()...), append(effects, core.EffectsOf(m.Walk)...)
+	}
+	for _, e := range effects {
+		if e.For != nil {
+			asked = append(asked, e.For.Literals...)
 		}
 	}
 	for _, e := range m.Events {
-		if slices.Contains(q.Goal.Reads(), datalog.Predicate{Name: core.Deadlock}) {
-			add(e.Guard.Literals)
+		if deadlock {
+			asked = append(asked, e.Guard.Literals...)
 		}
 	}
-	for i := 0; i < len(read); i++ {
-		for _, rule := range m.Clauses {
-			if rule.Head.Predicate() == read[i].Predicate() {
-				add(rule.Body)
-			}
-		}
-	}
-	return read
+	return m.Reads(asked)
 }

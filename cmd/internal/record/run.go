@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -75,15 +76,11 @@ var errNoRun = errors.New("the rules do not allow it")
 
 // replay takes the steps on the reference.
 func (r *run) replay(ctx context.Context, m *core.Model) (*result.Trace, error) {
-	var chosen datalog.Context
-	for _, choice := range m.Choices {
-		for _, f := range choice.Facts {
-			if _, named := slices.BinarySearch(r.Start, f.String()); named && !chosen.Has(f) {
-				chosen = chosen.Flip(f)
-			}
-		}
-	}
-	t := &result.Trace{Start: m.Rules.Start(chosen), Loop: r.Loop}
+	chosen := slices.DeleteFunc(slices.Collect(maps.Keys(m.Offers())), func(f *datalog.Fact) bool {
+		_, named := slices.BinarySearch(r.Start, f.String())
+		return !named
+	})
+	t := &result.Trace{Start: m.Rules.Start(m.Rules.Told(chosen...).Context), Loop: r.Loop}
 	if t.Start == nil {
 		return nil, errNoRun
 	}

@@ -1,6 +1,8 @@
 package repair
 
 import (
+	"slices"
+
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 )
@@ -21,24 +23,14 @@ type awaited struct {
 
 func awaitedIn(m *core.Model) awaited {
 	a := awaited{map[flip]bool{}, map[string]bool{}}
-	for _, body := range m.Bodies {
-		for e := range body.Walk {
-			if e.Kind == core.Wait {
-				a.need(m, e.Goal().Literals, true)
-			}
+	for e := range m.Walk {
+		if e.Kind == core.Wait {
+			a.need(m, e.Goal().Literals, true)
 		}
 	}
-	requests := flipsOf(m.Bodies)
+	requests := flipsOf(core.EffectsOf(m.Walk))
 	for _, e := range m.Events {
-		var handlers []*core.Expr
-		for _, h := range e.Handlers {
-			handlers = append(handlers, h.Body)
-		}
-		flips := flipsOf(handlers)
-		for _, effect := range e.Effects {
-			flips[flip{effect.Atom.Predicate(), effect.Retract}] = true
-		}
-		for f := range flips {
+		for f := range flipsOf(append(core.EffectsOf(e.Called()), e.Effects...)) {
 			a.events[e.Name] = a.events[e.Name] || a.flips[f]
 		}
 		// The program tells a fact, as to start a timer, and the event comes for that fact and takes it away.
@@ -78,30 +70,15 @@ func (a awaited) need(m *core.Model, goal []datalog.Literal, holds bool) {
 	}
 }
 
-// flipsOf returns what some expressions, or the functions that they name, may tell and retract.
-func flipsOf(bodies []*core.Expr) map[flip]bool {
-	flips, used := map[flip]bool{}, map[*core.Expr]bool{}
-	for e := range core.WalkCalled(bodies...) {
-		switch {
-		case (e.Kind == core.Tell || e.Kind == core.Retract) && e.Operand().Kind == core.Fact:
-			flips[flip{e.Operand().Site.Atom.Predicate(), e.Kind == core.Retract}], used[e.Operand()] = true, true
-		case e.Kind == core.Fact && !used[e]: // a value, which may be put to either use
-			flips[flip{e.Site.Atom.Predicate(), false}], flips[flip{e.Site.Atom.Predicate(), true}] = true, true
-		case e.Kind == core.Atomic:
-			for _, effect := range e.Site.Effects {
-				flips[flip{effect.Atom.Predicate(), effect.Retract}] = true
-			}
-		}
+func flipsOf(effects []core.Effect) map[flip]bool {
+	flips := map[flip]bool{}
+	for _, e := range effects {
+		flips[flip{e.Atom.Predicate(), e.Retract}] = true
 	}
 	return flips
 }
 
 // endless reports whether the program waits for an event that has no limit.
 func (a awaited) endless(m *core.Model) bool {
-	for _, e := range m.Events {
-		if a.events[e.Name] && e.Limit == core.NoLimit {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(m.Events, func(e *core.Event) bool { return a.events[e.Name] && e.Limit == core.NoLimit })
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/syntax"
 )
 
@@ -112,26 +113,15 @@ func (in *inliner) conditional(e *syntax.If, s scope) ([]string, bool) {
 }
 
 // stale reports whether a goal in n depends on what the block has written so far.
-func (in *inliner) stale(n syntax.Node) (stale bool) {
-	var read []datalog.Predicate
+func (in *inliner) stale(n syntax.Node) bool {
+	var goal []datalog.Literal
 	syntax.Walk(n, func(n syntax.Node) bool {
 		if l, is := n.(*syntax.Literal); is && l.Atom != nil {
-			read = append(read, l.Atom.Predicate())
+			goal = append(goal, datalog.Literal{Atom: core.Any(l.Atom.Predicate())})
 		}
 		return true
 	})
-	for i := 0; i < len(read); i++ {
-		for _, rule := range in.model.Clauses {
-			for _, l := range rule.Body {
-				for atom := range l.Atoms() {
-					if rule.Head.Predicate() == read[i] && !slices.Contains(read, atom.Predicate()) {
-						read = append(read, atom.Predicate())
-					}
-				}
-			}
-		}
-	}
-	return slices.ContainsFunc(read, func(p datalog.Predicate) bool { return slices.Contains(in.written, p) })
+	return slices.ContainsFunc(in.model.Reads(goal), func(a datalog.Atom) bool { return slices.Contains(in.written, a.Predicate()) })
 }
 
 func (in *inliner) call(e *syntax.Call, s scope) ([]string, bool) {

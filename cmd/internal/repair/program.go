@@ -77,7 +77,7 @@ func (r *repairer) complement(s *core.State, cases []*core.Expr, arg *core.Expr)
 		}
 		values, _ := ask.Consts()
 		prover := proof.New(r.ctx, r.model.Datalog, r.model.Clauses, s.Context, goal.Reads())
-		miss := prover.Refute(proof.Bind(goal.Literals, goal.Inputs, values), nil).Misses[0]
+		miss := prover.Refute(core.Bind(goal.Literals, goal.Inputs, values), nil).Misses[0]
 		if len(miss.Matched) > 0 || len(miss.Failed) == 0 {
 			return "" // only the literals together are false, and a goal cannot say that
 		}
@@ -232,18 +232,16 @@ func (r *repairer) undos(p *result.Property, f *result.Finding) (found []*candid
 // inverseOf returns the one step that takes back what a block has changed, or "" if that is nothing or too much to read.
 func inverseOf(step *core.Step) string {
 	const most = 4
-	changed := step.From.Context.Diff(step.To.Context)
-	if len(changed) == 0 || len(changed) > most {
+	told, retracted := core.Changes(step.From, step.To)
+	if n := len(told) + len(retracted); n == 0 || n > most {
 		return ""
 	}
-	slices.SortFunc(changed, (*datalog.Fact).Compare)
 	var retracts, tells []string
-	for _, f := range changed {
-		if step.To.Context.Has(f) {
-			retracts = append(retracts, "retract("+f.String()+")")
-		} else {
-			tells = append(tells, "tell("+f.String()+")")
-		}
+	for _, f := range told {
+		retracts = append(retracts, "retract("+f.String()+")")
+	}
+	for _, f := range retracted {
+		tells = append(tells, "tell("+f.String()+")")
 	}
 	if len(step.Effects) == 2 && step.Effects[0].Set && len(retracts) == 1 && len(tells) == 1 {
 		return "set" + strings.TrimPrefix(tells[0], "tell")

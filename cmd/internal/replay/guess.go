@@ -5,7 +5,6 @@ import (
 
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/findings/proof"
 	"github.com/codacheck/coda/internal/lang/core"
 )
 
@@ -23,7 +22,7 @@ func guessStart(m *core.Model, entries iter.Seq2[entry, error]) *core.State {
 	}
 	start := play.Start{}
 	mention := func(a datalog.Atom) *datalog.Fact {
-		args, ground := proof.Ground(a)
+		args, ground := core.Ground(a)
 		if !ground || a.Name == "" {
 			return nil
 		}
@@ -55,13 +54,9 @@ func guessStart(m *core.Model, entries iter.Seq2[entry, error]) *core.State {
 		case e.goal != nil:
 			need(e.goal.Literals)
 		case e.event.Event != nil:
-			event, params := e.event.Event, []string{}
-			for _, v := range event.Params {
-				params = append(params, event.Guard.Vars()[v])
-			}
-			need(proof.Bind(event.Guard.Literals, params, e.event.Args))
-			for _, effect := range event.Effects {
-				atom, _ := effect.Atom.Bind(core.Binding(params, e.event.Args))
+			need(e.event.Guard())
+			for _, effect := range e.event.Event.Effects {
+				atom, _ := effect.Atom.Bind(core.Binding(e.event.Event.ParamNames(), e.event.Args))
 				delete(open, mention(atom))
 			}
 		}

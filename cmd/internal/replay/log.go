@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/codacheck/coda/cmd/internal/logs"
@@ -15,6 +13,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/resolve"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/search/evidence"
+	"github.com/codacheck/coda/internal/search/projection"
 )
 
 // A logReader turns the lines of a log into observations.
@@ -163,21 +162,19 @@ func factsObservation(ctx context.Context, goal *core.Goal) *observation {
 
 // instead returns what a stable state says of the atoms in a goal.
 func instead(ctx context.Context, goal *core.Goal) func(*core.State) ([]string, error) {
-	compiled := map[string]*datalog.Goal{}
+	compiled := map[string]*projection.Shown{}
 	solve := func(s *core.State, a datalog.Atom) (texts []string, asked bool, err error) {
-		named := nameBlanks(a)
-		g, known := compiled[a.String()]
+		shown, known := compiled[a.String()]
 		if !known {
-			g, _ = s.Model.Datalog.Compile([]datalog.Literal{{Atom: named}}, nil) // nil if the atom cannot be asked on its own
-			compiled[a.String()] = g
+			shown, _ = projection.Show(s.Model, a) // nil if the atom cannot be asked on its own
+			compiled[a.String()] = shown
 		}
-		if g == nil {
+		if shown == nil {
 			return nil, false, nil
 		}
-		found, err := s.Model.Rules.Solve(ctx, s, g)
+		found, err := s.Model.Rules.Solve(ctx, s, shown.Patterns[0].Goal.Goal)
 		for _, theta := range found[:min(len(found), mostReasons)] {
-			atom, _ := named.Bind(core.Binding(g.Vars(), theta)) // it has just been solved
-			texts = append(texts, atom.String())
+			texts = append(texts, core.AtomOf(shown.Fact(shown.Patterns[0], theta)).String())
 		}
 		return texts, true, err
 	}
@@ -206,15 +203,4 @@ func instead(ctx context.Context, goal *core.Goal) func(*core.State) ([]string, 
 		}
 		return []string{"{" + strings.Join(texts, ", ") + "}"}, nil
 	}
-}
-
-// nameBlanks gives each "_" a name that no user can type, so that a solution has its value.
-func nameBlanks(a datalog.Atom) datalog.Atom {
-	a.Args = slices.Clone(a.Args)
-	for i := range a.Args {
-		if a.Args[i].Var == "_" {
-			a.Args[i].Var = "#" + strconv.Itoa(i)
-		}
-	}
-	return a
 }

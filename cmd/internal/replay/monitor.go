@@ -149,8 +149,7 @@ func (m *monitor) product(ctx context.Context, entries []entry, partial bool) (*
 		case entry.event.Event != nil:
 			e, when := model.Events[entry.event.Event.Index], []datalog.Literal{at(n)}
 			var params []string
-			for i, v := range e.Params {
-				name := e.Guard.Vars()[v]
+			for i, name := range e.ParamNames() {
 				if !slices.Contains(params, name) {
 					params = append(params, name)
 				}
@@ -211,20 +210,13 @@ func (p *product) history(ctx context.Context, m *core.Model, witness *result.Tr
 
 // breaksOwnCase reports whether a flag that no event has set could restart a case of the application.
 func breaksOwnCase(m *core.Model) bool {
-	var read, written []datalog.Predicate
-	cases := false
+	effects := core.EffectsOf(core.WalkCalled(m.Main))
 	for e := range core.WalkCalled(m.Main) {
-		switch e.Kind {
-		case core.Case:
-			read, cases = append(read, e.Goal().Reads()...), true
-		case core.Fact:
-			written = append(written, e.Site.Atom.Predicate())
-		case core.Atomic:
-			for _, effect := range e.Site.Effects {
-				written = append(written, effect.Atom.Predicate())
-			}
+		touches := func(effect core.Effect) bool { return slices.Contains(e.Goal().Reads(), effect.Atom.Predicate()) }
+		// As printed, a handler may swallow the flag, and so leave a broken case running.
+		if e.Kind == core.Case && (m.Printed || slices.ContainsFunc(effects, touches)) {
+			return true
 		}
 	}
-	// As printed, a handler may swallow the flag, and so leave a broken case running.
-	return m.Printed && cases || slices.ContainsFunc(read, func(p datalog.Predicate) bool { return slices.Contains(written, p) })
+	return false
 }

@@ -28,9 +28,7 @@ func Join(parts []*result.Report) *result.Report {
 
 func joinSearches(parts []*result.Report) result.Search {
 	first := parts[0]
-	whole := result.Search{Model: first.Model, Engine: first.Engine, Literal: first.Literal, Complete: true, Coverage: result.Coverage{
-		Chosen: map[*core.Site]bool{}, Restarted: map[*core.Site]bool{}, Enabled: map[*core.Event]bool{},
-	}}
+	whole := result.Search{Model: first.Model, Engine: first.Engine, Literal: first.Literal, Complete: true, Coverage: result.NewCoverage()}
 	for _, part := range parts {
 		whole.States, whole.Transitions = whole.States.Add(part.States), whole.Transitions.Add(part.Transitions)
 		whole.Contexts, whole.Complete = whole.Contexts.Add(part.Contexts), whole.Complete && part.Complete

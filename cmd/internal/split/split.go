@@ -53,13 +53,7 @@ func Narrow(m *core.Model, part, parts int) {
 // alternatives divides each choice into narrower ones whose states differ for ever:
 // one for each fact that tells its start apart, and one for all the rest.
 func alternatives(m *core.Model) (all [][]core.Choice) {
-	offers := map[*datalog.Fact]int{}
-	for _, choice := range m.Choices {
-		for _, f := range choice.Facts {
-			offers[f]++
-		}
-	}
-	written := writes(m)
+	offers, written := m.Offers(), writes(m)
 	for _, choice := range m.Choices {
 		var ways []core.Choice
 		rest := core.Choice{Maybe: choice.Maybe}

@@ -90,30 +90,28 @@ func (r *Report) describeStarts(ctx context.Context, found *result.Viability) {
 // the search itself, since the reduced graph has no edges for the steps of a handler.
 func (r *Report) list(found *result.Viability) {
 	parameters, listed := map[string]*Variation{}, map[*core.Site]bool{}
-	for _, body := range r.Model.Bodies {
-		for e := range body.Walk {
-			var v *Variation
-			var cases []*core.Expr
-			switch e.Kind {
-			case core.Variation:
-				v, cases = &Variation{Pos: e.Site.Pos}, e.Kids
-			case core.Dlet:
-				if parameters[e.Site.Name] == nil {
-					parameters[e.Site.Name] = &Variation{Pos: e.Site.Pos, Parameter: e.Site.Name}
-				}
-				v, cases = parameters[e.Site.Name], []*core.Expr{e.Case()}
+	for e := range r.Model.Walk {
+		var v *Variation
+		var cases []*core.Expr
+		switch e.Kind {
+		case core.Variation:
+			v, cases = &Variation{Pos: e.Site.Pos}, e.Kids
+		case core.Dlet:
+			if parameters[e.Site.Name] == nil {
+				parameters[e.Site.Name] = &Variation{Pos: e.Site.Pos, Parameter: e.Site.Name}
 			}
-			for _, option := range cases {
-				if listed[option.Site] {
-					continue // a val is written once, however often it is named
-				}
-				if v.Cases == nil {
-					r.Variations = append(r.Variations, v)
-				}
-				c := &Case{Expr: option, Chosen: r.Coverage.Chosen[option.Site], Restarted: r.Coverage.Restarted[option.Site], Causes: found.Causes[option.Site]}
-				v.Cases, listed[option.Site] = append(v.Cases, c), true
-				v.Fails = slices.Compact(slices.SortedFunc(slices.Values(append(v.Fails, found.Fails[option.Site]...)), source.Compare))
+			v, cases = parameters[e.Site.Name], []*core.Expr{e.Case()}
+		}
+		for _, option := range cases {
+			if listed[option.Site] {
+				continue // a val is written once, however often it is named
 			}
+			if v.Cases == nil {
+				r.Variations = append(r.Variations, v)
+			}
+			c := &Case{Expr: option, Chosen: r.Coverage.Chosen[option.Site], Restarted: r.Coverage.Restarted[option.Site], Causes: found.Causes[option.Site]}
+			v.Cases, listed[option.Site] = append(v.Cases, c), true
+			v.Fails = slices.Compact(slices.SortedFunc(slices.Values(append(v.Fails, found.Fails[option.Site]...)), source.Compare))
 		}
 	}
 	slices.SortStableFunc(r.Variations, func(v, w *Variation) int { return source.Compare(v.Pos, w.Pos) })

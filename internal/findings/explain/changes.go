@@ -86,7 +86,7 @@ func (f *changeFinder) function(def *core.Expr, c change) *function {
 		fn = &function{}
 		f.functions[def] = fn
 		body := def
-		for ; body.Kind == core.Fn; body = body.Kids[0] {
+		for ; body.Kind == core.Fn; body = body.Body() {
 			fn.levels = append(fn.levels, body.Site.Level+1)
 		}
 		f.find(body, c, fn)
@@ -165,8 +165,8 @@ func (f *changeFinder) find(e *core.Expr, c change, in *function) {
 // call takes over the changes that depend on the arguments, and returns the parts that are left to look through.
 func (f *changeFinder) call(e *core.Expr, at change, in *function) (args []*core.Expr) {
 	head := e
-	for ; head.Kind == core.App; head = head.Kids[0] {
-		args = slices.Insert(args, 0, head.Kids[1])
+	for ; head.Kind == core.App; head = head.Operand() {
+		args = slices.Insert(args, 0, head.Argument())
 	}
 	if head.Kind != core.Global {
 		return append(args, head)
@@ -223,7 +223,7 @@ func required(e *core.Expr, value bool, outer *condition) *condition {
 	}
 	switch {
 	case e.Kind == core.Holds:
-		return &condition{e.Kids[0].Site.Goal, value, outer}
+		return &condition{e.Goal(), value, outer}
 	case e.Kind == core.Op && e.Site.Op == datalog.Not:
 		return required(e.Kids[0], !value, outer)
 	case e.Kind == core.If && is(2, !value): // &&

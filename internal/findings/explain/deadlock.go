@@ -1,8 +1,6 @@
 package explain
 
 import (
-	"slices"
-
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
@@ -12,18 +10,6 @@ var deadlock = datalog.Predicate{Name: core.Deadlock}
 
 func (x *explainer) isDeadlock(p datalog.Predicate) bool {
 	return p == deadlock && x.model.KnowsDeadlock
-}
-
-// view is context, with `deadlock` too if the goal asks for it.
-func (x *explainer) view(n int, g *core.Goal) datalog.Context {
-	c := x.context(n)
-	if slices.ContainsFunc(g.Reads(), x.isDeadlock) {
-		dead, err := x.model.Rules.Deadlocked(x.ctx, x.run.At(n))
-		if x.note(err); dead {
-			return c.Flip(x.model.Datalog.Fact(core.Deadlock))
-		}
-	}
-	return c
 }
 
 // deadlocked says why the application cannot step, and why no event can come.

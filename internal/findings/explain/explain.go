@@ -52,17 +52,11 @@ func Report(ctx context.Context, r *result.Report) {
 
 // unreached explains a goal that never holds, and so has no run to go by, in the start with the most facts.
 func unreached(ctx context.Context, m *core.Model, g *core.Goal) []result.Reason {
-	var start core.State
-	for first := range m.Rules.Initial() {
-		start = *first
-		break
-	}
+	var told []*datalog.Fact
 	for _, c := range m.Choices {
-		if c.Maybe && !start.Context.Has(c.Facts[0]) {
-			start.Context = start.Context.Flip(c.Facts[0])
-		}
+		told = append(told, c.Facts[0])
 	}
-	x := newExplainer(ctx, result.Trace{Start: &start, Loop: result.NoLoop})
+	x := newExplainer(ctx, result.Trace{Start: m.Rules.Told(told...), Loop: result.NoLoop})
 	s := x.goalAt(0, g, nil)
 	s.remedies = true
 	return x.finish([]result.Reason{because(say(g.Pos, "%s holds nowhere; this is why it fails at the start", text(s.body)), s.whyNot()...)})

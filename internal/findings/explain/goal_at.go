@@ -43,28 +43,24 @@ type proverKey struct {
 
 // goalAt takes the values of the goal's inputs and then, for Gθ, of its variables.
 func (x *explainer) goalAt(n int, g *core.Goal, inputs []datalog.Const) *goalAt {
-	if len(inputs) > len(g.Inputs) {
-		g = g.Chosen
-	}
-	return &goalAt{explainer: x, n: n, goal: g, inputs: inputs, body: proof.Bind(g.Literals, g.Inputs, inputs),
+	g = g.Given(inputs)
+	return &goalAt{explainer: x, n: n, goal: g, inputs: inputs, body: core.Bind(g.Literals, g.Inputs, inputs),
 		now: x.prover(n, g), left: x.lines, cited: map[*datalog.Fact]bool{}}
 }
 
 func (x *explainer) prover(n int, g *core.Goal) *prover {
 	key := proverKey{n, fmt.Sprint(g.Reads())}
 	if x.provers[key] == nil {
-		x.provers[key] = proof.New(x.ctx, x.model.Datalog, x.model.Clauses, x.view(n, g), g.Reads())
+		x.provers[key] = proof.New(x.ctx, x.model.Datalog, x.model.Clauses, x.context(n, g.Goal), g.Reads())
 	}
 	return x.provers[key]
 }
 
-// context returns what a goal sees after n steps. Only a property can mention `finished`.
-func (x *explainer) context(n int) datalog.Context {
-	state := x.run.At(n)
-	if f := x.model.Datalog.Fact(core.Finished); state.Finished() && !state.Context.Has(f) {
-		return state.Context.Flip(f)
-	}
-	return state.Context
+// context returns what a goal sees after n steps. The goal may be nil.
+func (x *explainer) context(n int, g *datalog.Goal) datalog.Context {
+	c, err := x.model.Rules.SeenBy(x.ctx, x.run.At(n), g)
+	x.note(err)
+	return c
 }
 
 // failed reports whether a question went unanswered.
@@ -148,7 +144,7 @@ func (s *goalAt) last(held bool) int {
 			continue
 		}
 		tries--
-		found, err := s.goal.Exists().Solve(s.ctx, s.view(i, s.goal), s.inputs)
+		found, err := s.goal.Exists().Solve(s.ctx, s.context(i, s.goal.Goal), s.inputs)
 		if s.note(err); err == nil && held == (len(found) > 0) {
 			return i
 		}

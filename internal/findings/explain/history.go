@@ -14,14 +14,14 @@ import (
 
 // stored returns the fact that a is, if it is stored now.
 func (s *goalAt) stored(a datalog.Atom) *datalog.Fact {
-	if f := s.fact(a); f != nil && s.context(s.n).Has(f) {
+	if f := s.fact(a); f != nil && s.context(s.n, nil).Has(f) {
 		return f
 	}
 	return nil
 }
 
 func (s *goalAt) fact(a datalog.Atom) *datalog.Fact {
-	if args, ok := proof.Ground(a); ok {
+	if args, ok := core.Ground(a); ok {
 		return s.model.Datalog.Fact(a.Name, args...)
 	}
 	return nil
@@ -31,7 +31,7 @@ func matches(a datalog.Atom, f *datalog.Fact) bool {
 	if f.Predicate() != a.Predicate() {
 		return false
 	}
-	_, _, ok := proof.Match(a, proof.Atom(f))
+	_, _, ok := proof.Match(a, core.AtomOf(f))
 	return ok
 }
 
@@ -148,7 +148,7 @@ func (s *goalAt) origin(f *datalog.Fact) result.Reason {
 
 // present explains a stored fact.
 func (s *goalAt) present(f *datalog.Fact) result.Reason {
-	return s.remedy(s.origin(f), proof.Atom(f), true)
+	return s.remedy(s.origin(f), core.AtomOf(f), true)
 }
 
 // gone returns the last steps at which facts that match a were retracted, latest first.

@@ -129,7 +129,7 @@ func (s *goalAt) more(total datalog.Term) (reasons []result.Reason) {
 		}
 		steps, gone := s.gone(l.Atom, mostItems)
 		for i, f := range gone {
-			if !s.context(s.n).Has(f) {
+			if !s.context(s.n, nil).Has(f) {
 				s.left--
 				reasons = append(reasons, s.changed(steps[i], f))
 			}

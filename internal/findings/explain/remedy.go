@@ -52,7 +52,7 @@ func (s *goalAt) hindered(r result.Reason, c change, a datalog.Atom, sole bool) 
 	}
 	for _, only := range conditions {
 		guard := c.event != nil && only.goal == c.event.Guard
-		if guard && c.event.Limit != core.NoLimit && s.run.At(s.n).Counts[c.event.Index] >= c.event.Limit {
+		if guard && c.event.Spent(s.run.At(s.n)) {
 			return because(r, say(c.event.Pos, "but %s has reached its limit of %d", c.event.Name, c.event.Limit))
 		}
 		inner := s.goalAt(s.n, only.goal, nil)
@@ -60,7 +60,7 @@ func (s *goalAt) hindered(r result.Reason, c change, a datalog.Atom, sole bool) 
 			names, values, _ := proof.Match(c.atom, a)
 			for i, name := range names {
 				if slices.Contains(only.goal.Vars(), name) { // and not a local one of the same name
-					inner.body = proof.Bind(inner.body, names[i:i+1], values[i:i+1])
+					inner.body = core.Bind(inner.body, names[i:i+1], values[i:i+1])
 				}
 			}
 		}

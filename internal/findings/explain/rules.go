@@ -104,7 +104,7 @@ func (s *goalAt) absence(a datalog.Atom, depth int) result.Reason {
 		}
 		s.left -= min(i, 1)
 		names, values, _ := proof.Match(f.Rule.Head, a)
-		needs := say(f.Rule.Pos, "needs %s", text(proof.Bind(f.Rule.Body, names, values)))
+		needs := say(f.Rule.Pos, "needs %s", text(core.Bind(f.Rule.Body, names, values)))
 		if needs = because(needs, s.failure(f, depth+1)...); len(failures) == 1 && !s.storable(a) {
 			needs.Text = fmt.Sprintf("%s %s", a, needs.Text)
 			return needs

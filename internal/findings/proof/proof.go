@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // A Prover answers questions about one context. After its first failure, which
@@ -57,7 +58,7 @@ func New(ctx context.Context, program *datalog.Program, rules []datalog.Rule, c 
 	}
 	p.program, p.err = datalog.NewProgram(kept, func(yield func(string, []datalog.Const) bool) {
 		for id := range wanted {
-			for _, f := range program.Stored(c, anyOf(id)) {
+			for _, f := range program.Stored(c, core.Any(id)) {
 				if !yield(id.Name, f.Args()) {
 					return
 				}
@@ -92,7 +93,7 @@ func (p *Prover) First(body ...datalog.Literal) ([]datalog.Literal, bool) {
 		}
 		done[i] = true
 		for _, values := range a.solutions {
-			if next := Bind(body, a.vars, values); len(a.vars) == 0 || p.Holds(next...) {
+			if next := core.Bind(body, a.vars, values); len(a.vars) == 0 || p.Holds(next...) {
 				body = next
 				break
 			}
@@ -188,7 +189,7 @@ func (p *Prover) traitsOf(id datalog.Predicate) *traits {
 	t = &traits{}
 	p.traits[id] = t
 	if p.Derives(id) && p.err == nil {
-		_, err := p.program.Compile([]datalog.Literal{{Atom: anyOf(id)}}, nil)
+		_, err := p.program.Compile([]datalog.Literal{{Atom: core.Any(id)}}, nil)
 		t.moded = err != nil
 		if g, err := p.program.Compile([]datalog.Literal{{Atom: datalog.Atom{Name: id.Name, Args: make([]datalog.Term, id.Arity)}}}, nil); err == nil {
 			t.reads = g.Reads()

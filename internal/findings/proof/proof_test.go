@@ -59,7 +59,7 @@ func (w world) valid(a datalog.Atom, path []string) (rules int) {
 	if !ok {
 		w.Fatalf("%s has no proof", a)
 	}
-	if args, _ := proof.Ground(a); step.Rule == nil {
+	if args, _ := core.Ground(a); step.Rule == nil {
 		if !w.context.Has(w.model.Datalog.Fact(a.Name, args...)) {
 			w.Fatalf("%s is not stored", a)
 		}

@@ -6,42 +6,8 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 )
-
-// Bind puts values for the named variables, and does the arithmetic that can then be done.
-func Bind(body []datalog.Literal, names []string, values []datalog.Const) []datalog.Literal {
-	bound := slices.Clone(body)
-	for i := range bound {
-		bound[i] = bound[i].With(func(name string) (datalog.Const, bool) {
-			if at := slices.Index(names, name); at >= 0 && at < len(values) {
-				return values[at], true
-			}
-			return datalog.Const{}, false
-		})
-	}
-	return bound
-}
-
-// Ground returns the arguments of an atom, if they are all constants.
-func Ground(a datalog.Atom) ([]datalog.Const, bool) {
-	args := make([]datalog.Const, len(a.Args))
-	for i, t := range a.Args {
-		if !isConst(t) {
-			return nil, false
-		}
-		args[i] = t.Const
-	}
-	return args, true
-}
-
-// Atom returns a fact as an atom.
-func Atom(f *datalog.Fact) datalog.Atom {
-	a := datalog.Atom{Name: f.Predicate().Name}
-	for _, c := range f.Args() {
-		a.Args = append(a.Args, datalog.Term{Const: c})
-	}
-	return a
-}
 
 // Match makes pattern agree with the constants of a. It returns the values that
 // this gives to pattern's variables, or false if the two can have no instance in common.
@@ -50,12 +16,12 @@ func Match(pattern, a datalog.Atom) (names []string, values []datalog.Const, ok 
 		return nil, nil, false
 	}
 	for i, t := range pattern.Args {
-		if isConst(a.Args[i]) && t.Op == 0 && t.Var != "" && !slices.Contains(names, t.Var) {
+		if core.IsConst(a.Args[i]) && t.Op == 0 && t.Var != "" && !slices.Contains(names, t.Var) {
 			names, values = append(names, t.Var), append(values, a.Args[i].Const)
 		}
 	}
-	for i, t := range Bind([]datalog.Literal{{Atom: pattern}}, names, values)[0].Args {
-		if isConst(t) && isConst(a.Args[i]) && t.Const != a.Args[i].Const {
+	for i, t := range core.Bind([]datalog.Literal{{Atom: pattern}}, names, values)[0].Args {
+		if core.IsConst(t) && core.IsConst(a.Args[i]) && t.Const != a.Args[i].Const {
 			return nil, nil, false
 		}
 	}
@@ -78,19 +44,13 @@ func instance(r *datalog.Rule, a datalog.Atom) ([]datalog.Literal, bool) {
 	}
 	body := slices.Clone(r.Body)
 	for i, head := range r.Head.Args {
-		if head.Op == 0 && (settled[i] || isConst(a.Args[i])) {
+		if head.Op == 0 && (settled[i] || core.IsConst(a.Args[i])) {
 			continue
 		}
 		asked := rename(a.Args[i], func(name string) datalog.Term { return inHead[name] })
 		body = append(body, datalog.Literal{Pos: r.Pos, Op: datalog.Eq, Atom: datalog.Atom{Args: []datalog.Term{head, asked}}})
 	}
-	return Bind(body, names, values), true
-}
-
-func isConst(t datalog.Term) bool { return t.Op == 0 && t.Var == "" }
-
-func anyOf(id datalog.Predicate) datalog.Atom {
-	return datalog.Atom{Name: id.Name, Args: slices.Repeat([]datalog.Term{{Var: "_"}}, id.Arity)}
+	return core.Bind(body, names, values), true
 }
 
 func rename(t datalog.Term, to func(name string) datalog.Term) datalog.Term {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // A Tally says what a total is made of.
@@ -33,15 +34,15 @@ func (p *Prover) Total(total datalog.Term, most int) (t Tally) {
 	t.Solutions = len(a.solutions)
 	term := []datalog.Literal{{Atom: datalog.Atom{Args: slices.Concat(total.Args, []datalog.Term{{Const: datalog.Int(1)}})}}}
 	for _, values := range a.solutions {
-		part := Part{Term: Bind(term, a.vars, values)[0].Args[0]}
+		part := Part{Term: core.Bind(term, a.vars, values)[0].Args[0]}
 		_, integer := part.Term.Const.Int()
 		switch {
 		case len(t.Parts) == most:
 			return t
-		case !t.Defined && integer && isConst(part.Term):
+		case !t.Defined && integer && core.IsConst(part.Term):
 		case t.Defined && total.Op >= datalog.Min && part.Term.Const != t.Value:
 		default:
-			part.Held = Bind(body, a.vars, values)
+			part.Held = core.Bind(body, a.vars, values)
 			t.Parts = append(t.Parts, part)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // Under recursion, a rule instance whose body holds is not yet a reason: path(a)
@@ -46,7 +47,7 @@ func (p *Prover) Why(a datalog.Atom) (Step, bool) {
 func (p *Prover) tired() bool { return p.work > mostWork || p.err != nil }
 
 func (p *Prover) fact(a datalog.Atom) *datalog.Fact {
-	args, _ := Ground(a)
+	args, _ := core.Ground(a)
 	return p.program.Fact(a.Name, args...)
 }
 
@@ -80,7 +81,7 @@ func (s *search) meet(f *datalog.Fact) {
 		if s.recursive(r) {
 			continue
 		}
-		if body, ok := instance(r, Atom(f)); ok {
+		if body, ok := instance(r, core.AtomOf(f)); ok {
 			if body, ok = s.First(body...); ok {
 				s.proved[f] = Step{r, body[:len(r.Body)]}
 				return
@@ -95,7 +96,7 @@ func (s *search) expand(f *datalog.Fact) {
 		s.work += modedWork
 	}
 	for _, r := range s.rules[f.Predicate()] {
-		body, ok := instance(r, Atom(f))
+		body, ok := instance(r, core.AtomOf(f))
 		if !ok || !s.recursive(r) {
 			continue
 		}
@@ -119,7 +120,7 @@ func (s *search) each(body []datalog.Literal, done []bool, yield func([]datalog.
 		if len(a.vars) > 0 {
 			s.work++
 		}
-		if s.tired() || !s.each(Bind(body, a.vars, values), done, yield) {
+		if s.tired() || !s.each(core.Bind(body, a.vars, values), done, yield) {
 			return false
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // A Failure says why a conjunction has no solution.
@@ -94,7 +95,7 @@ func (p *Prover) Refute(body []datalog.Literal, earlier *Prover) Failure {
 // besides returns why a conjunction would fail even with the facts that a miss lacks, if it would.
 func (p *Prover) besides(body []datalog.Literal, m Miss) Failure {
 	rest := slices.DeleteFunc(slices.Clone(body), func(l datalog.Literal) bool {
-		_, ground := Ground(l.Atom)
+		_, ground := core.Ground(l.Atom)
 		return ground && slices.ContainsFunc(m.Failed, func(failed datalog.Literal) bool { return failed.String() == l.String() })
 	})
 	if len(rest) == 0 || len(m.Failed) == 0 || len(rest)+len(m.Failed) != len(body) || slices.ContainsFunc(rest, p.moded) || p.Holds(rest...) {
@@ -137,7 +138,7 @@ func (m partial) nearness() int {
 }
 
 func (m partial) with(i int, names []string, values []datalog.Const) partial {
-	m.body, m.done = Bind(m.body, names, values), slices.Clone(m.done)
+	m.body, m.done = core.Bind(m.body, names, values), slices.Clone(m.done)
 	twin := func(l datalog.Literal) bool { return l.String() == m.body[i].String() }
 	if m.done[i] = true; len(names) > 0 && (m.body[i].Name != "" || m.body[i].Nested()) && !slices.ContainsFunc(m.Matched, twin) {
 		m.Matched = append(slices.Clip(m.Matched), m.body[i])

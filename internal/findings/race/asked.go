@@ -12,9 +12,7 @@ import (
 func testsOf(i int, s *core.Step) (tests []*test) {
 	thread := s.From.App
 	add := func(goal *core.Goal, values []datalog.Const, pos token.Position, held bool, scope *core.Frame) {
-		if len(values) > len(goal.Inputs) {
-			goal = goal.Chosen
-		}
+		goal = goal.Given(values)
 		tests = append(tests, &test{
 			Race:  Race{Goal: goal.Text(values), Pos: pos, Held: held, Test: i, Event: none},
 			axiom: s.Axiom, goal: goal, values: values, extent: core.Extent{Frame: scope},

@@ -44,10 +44,7 @@ func Conditional(effects []Effect) bool {
 
 // Fact returns the fact of a ground effect without "_".
 func (e Effect) Fact(p *datalog.Program) *datalog.Fact {
-	args := make([]datalog.Const, len(e.Atom.Args))
-	for i, arg := range e.Atom.Args {
-		args[i] = arg.Const
-	}
+	args, _ := Ground(e.Atom)
 	return p.Fact(e.Atom.Name, args...)
 }
 

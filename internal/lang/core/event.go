@@ -31,6 +31,18 @@ type Handler struct {
 	Body    *Expr          // its free variables are the event's arguments, at levels 0, 1, …
 }
 
+// ParamNames returns the variable of the guard that each argument is.
+func (e *Event) ParamNames() []string {
+	names := make([]string, len(e.Params))
+	for i, v := range e.Params {
+		names[i] = e.Guard.Vars()[v]
+	}
+	return names
+}
+
+// Spent reports whether the event has reached its limit in a state.
+func (e *Event) Spent(s *State) bool { return e.Limit != NoLimit && s.Counts[e.Index] >= e.Limit }
+
 // HandlerOf returns the handler that takes the instance with these arguments, or nil.
 func (e *Event) HandlerOf(args []datalog.Const) *Handler {
 	for _, h := range e.Handlers {

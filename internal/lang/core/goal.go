@@ -36,6 +36,14 @@ func NewGoal(p *datalog.Program, pos token.Position, literals []datalog.Literal,
 	return g, err
 }
 
+// Given returns the goal whose inputs the values are: they may go on with those of its Vars.
+func (g *Goal) Given(values []datalog.Const) *Goal {
+	if len(values) > len(g.Inputs) {
+		return g.Chosen
+	}
+	return g
+}
+
 // Text returns the goal as source text, with the given values for its first inputs.
 func (g *Goal) Text(inputs []datalog.Const) string {
 	texts := make([]string, len(g.Literals))

@@ -95,11 +95,9 @@ func (m *Model) IgnoresDeadlock() bool {
 
 // Cases returns every Case as written, those of dlets too, in source order.
 func (m *Model) Cases() (cases []*Expr) {
-	for _, body := range m.Bodies {
-		for e := range body.Walk {
-			if e.Kind == Case {
-				cases = append(cases, e)
-			}
+	for e := range m.Walk {
+		if e.Kind == Case {
+			cases = append(cases, e)
 		}
 	}
 	slices.SortStableFunc(cases, func(a, b *Expr) int {
@@ -125,6 +123,25 @@ type Choice struct {
 	Pos   token.Position
 	Facts []*datalog.Fact // distinct; exactly one is told at the start
 	Maybe bool            // or none
+}
+
+// Options returns the facts that the choice may tell. Those of a `maybe` start with nil, for none.
+func (c Choice) Options() []*datalog.Fact {
+	if c.Maybe {
+		return append([]*datalog.Fact{nil}, c.Facts...)
+	}
+	return slices.Clone(c.Facts)
+}
+
+// Offers returns how many choices may tell each fact.
+func (m *Model) Offers() map[*datalog.Fact]int {
+	offers := map[*datalog.Fact]int{}
+	for _, c := range m.Choices {
+		for _, f := range c.Facts {
+			offers[f]++
+		}
+	}
+	return offers
 }
 
 // Fairness is what `assume` says of the application or an event.

@@ -23,9 +23,9 @@ func (e *Expr) Ask() *Expr {
 // Goal returns the goal of the expression's Ask.
 func (e *Expr) Goal() *Goal { return e.Ask().Site.Goal }
 
-// Body returns that of a Case, a Running case, a Let or a Dlet, or the first branch of an If.
+// Body returns that of an Fn, a Case, a Running case, a Let or a Dlet, or the first branch of an If.
 func (e *Expr) Body() *Expr {
-	if e.Kind == Running {
+	if e.Kind == Running || e.Kind == Fn {
 		return e.Kids[0]
 	}
 	return e.Kids[1]
@@ -39,7 +39,7 @@ func (e *Expr) HasUndo() bool {
 	return e.Kind == Case && len(e.Kids) > 2 || e.Kind == Running && len(e.Kids) > 4
 }
 
-// Operand returns that of a Tell, a Retract or an Assert, or the variation of a VaApp.
+// Operand returns that of a Tell, a Retract or an Assert, or what an App or a VaApp applies.
 func (e *Expr) Operand() *Expr { return e.Kids[0] }
 
 // Argument returns that of an App.
@@ -73,38 +73,69 @@ func WalkCalled(bodies ...*Expr) iter.Seq[*Expr] {
 	}
 }
 
-// HandlersUse reports whether a handler of the event, or a function that it names, has one of the forms.
-func (e *Event) HandlersUse(kinds ...Kind) bool {
+// Called yields all that is written in the event's handlers, and in the functions that they name.
+func (e *Event) Called() iter.Seq[*Expr] {
+	var bodies []*Expr
 	for _, h := range e.Handlers {
-		for part := range WalkCalled(h.Body) {
-			if slices.Contains(kinds, part.Kind) {
-				return true
+		bodies = append(bodies, h.Body)
+	}
+	return WalkCalled(bodies...)
+}
+
+// HandlersUse reports whether the event's Called has one of the forms.
+func (e *Event) HandlersUse(kinds ...Kind) bool {
+	return slices.ContainsFunc(slices.Collect(e.Called()), func(part *Expr) bool { return slices.Contains(kinds, part.Kind) })
+}
+
+// Walk yields all that is written in the model's Bodies.
+func (m *Model) Walk(yield func(*Expr) bool) {
+	for _, body := range m.Bodies {
+		for e := range body.Walk {
+			if !yield(e) {
+				return
 			}
 		}
 	}
-	return false
 }
 
-// Effects returns those of the events and then of the program, as they are written. A fact is a value,
-// so any that the program names may be told, and counts as a retract unless it stands in a tell.
+// Asked returns the literals of all the goals that the program asks, but for those of a `for`.
+func (m *Model) Asked() (literals []datalog.Literal) {
+	for e := range m.Walk {
+		if e.Kind == Ask {
+			literals = append(literals, e.Site.Goal.Literals...)
+		}
+	}
+	return literals
+}
+
+// EffectsOf returns what some expressions, parents first, may tell and retract, as it is written.
+// A fact that stands in neither a tell nor a retract is a value, which may be put to either use.
+func EffectsOf(exprs iter.Seq[*Expr]) (all []Effect) {
+	use := map[*Expr]Kind{}
+	for e := range exprs {
+		switch e.Kind {
+		case Tell, Retract:
+			use[e.Operand()] = e.Kind
+		case Fact:
+			if use[e] != Retract {
+				all = append(all, Effect{Atom: e.Site.Atom})
+			}
+			if use[e] != Tell {
+				all = append(all, Effect{Atom: e.Site.Atom, Retract: true})
+			}
+		case Atomic:
+			all = append(all, e.Site.Effects...)
+		}
+	}
+	return all
+}
+
+// Effects returns those of the events and then of the program.
 func (m *Model) Effects() (all []Effect) {
 	for _, e := range m.Events {
 		all = append(all, e.Effects...)
 	}
-	for _, body := range m.Bodies {
-		told := map[*Expr]bool{}
-		for e := range body.Walk {
-			switch e.Kind {
-			case Tell:
-				told[e.Kids[0]] = true
-			case Fact:
-				all = append(all, Effect{Atom: e.Site.Atom, Retract: !told[e]})
-			case Atomic:
-				all = append(all, e.Site.Effects...)
-			}
-		}
-	}
-	return all
+	return append(all, EffectsOf(m.Walk)...)
 }
 
 // Written returns the predicates that an event or the program may tell or retract.

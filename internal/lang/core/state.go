@@ -100,6 +100,11 @@ func (e *Event) Instance(theta []datalog.Const) Instance {
 	return Instance{e, args}
 }
 
+// Guard returns that of the event, with the arguments put in.
+func (a Instance) Guard() []datalog.Literal {
+	return Bind(a.Event.Guard.Literals, a.Event.ParamNames(), a.Args)
+}
+
 // Equal reports whether two instances are the same.
 func (a Instance) Equal(b Instance) bool { return a.Event == b.Event && slices.Equal(a.Args, b.Args) }
 
@@ -119,11 +124,7 @@ func (a Instance) String() string {
 	if a.Event == nil {
 		return ""
 	}
-	atom := datalog.Atom{Name: a.Event.Name}
-	for _, c := range a.Args {
-		atom.Args = append(atom.Args, datalog.Term{Const: c})
-	}
-	return a.Event.Guard.Program.Text(datalog.Literal{Atom: atom})
+	return a.Event.Guard.Program.Text(datalog.Literal{Atom: atomOf(a.Event.Name, a.Args)})
 }
 
 // Compare orders instances by declaration, and then by arguments.

@@ -69,12 +69,7 @@ type Label struct {
 func (l *Label) GoalText() string { return l.Goal.Chosen.Text(l.Values) }
 
 // Rechecked returns the goal that a Brk4 has found false. Its inputs are Values.
-func (l *Label) Rechecked() *Goal {
-	if len(l.Values) > len(l.Goal.Inputs) {
-		return l.Goal.Chosen
-	}
-	return l.Goal
-}
+func (l *Label) Rechecked() *Goal { return l.Goal.Given(l.Values) }
 
 // Pure reports whether the step only computed: it neither touched the context
 // nor entered or left a case or dlet.
@@ -124,6 +119,10 @@ var ErrTooManyStarts = errors.New("`maybe` and `oneof` give more than 2^32 initi
 type Rules interface {
 	// Initial yields a state for each combination of the model's choices.
 	Initial() iter.Seq[*State]
+	// Combine is Initial for other options than the choices have. No list is empty, and nil in one tells nothing.
+	Combine(options [][]*datalog.Fact) iter.Seq[*State]
+	// Told returns the state at the start of main in which the facts have been told, whether or not choices give that.
+	Told(facts ...*datalog.Fact) *State
 	// Enumerable returns ErrTooManyStarts, with the place of the choice at fault, if nobody could go through them all.
 	Enumerable() error
 	// Start returns the initial state with the given context, or nil if no choices give that.
@@ -140,11 +139,15 @@ type Rules interface {
 	Deliver(ctx context.Context, s *State, a Instance) ([][2]Step, error)
 	// Solve answers a goal without inputs, in which `finished` and `deadlock` may occur.
 	Solve(ctx context.Context, s *State, g *datalog.Goal) ([][]datalog.Const, error)
+	// SeenBy returns the context in which Solve does that. Without a goal, it leaves `deadlock` out.
+	SeenBy(ctx context.Context, s *State, g *datalog.Goal) (datalog.Context, error)
 	// Deadlocked reports whether s is a deadlock, whether or not the model asks.
 	Deadlocked(ctx context.Context, s *State) (bool, error)
 
 	// Moves is Run without a context. Like Handle, it does not ask the goal of a `for`.
 	Moves(c Control, ask Oracle) ([]Move, Stuck)
+	// Computes reports whether the next step is pure: it asks nothing, and changes only the control.
+	Computes(c Control) bool
 	// Handle is Eman without a context, for a solution of the event's guard.
 	Handle(c Control, e *Event, theta []datalog.Const) Move
 	// Expand makes a move's effects ground, by asking each For once of the context

@@ -60,6 +60,14 @@ func (t Thread) Depth() int {
 	return t.Stack.Cases
 }
 
+// Frames returns how many frames surround the focus.
+func (t Thread) Frames() int {
+	if t.Stack == nil {
+		return 0
+	}
+	return t.Stack.Depth
+}
+
 // Cases returns the frames of the running cases around the focus, outermost first.
 func (t Thread) Cases() []*Frame {
 	cases := make([]*Frame, t.Depth())

@@ -32,8 +32,6 @@ func (a *Analysis) warn(pos token.Position, format string, args ...any) {
 	}
 }
 
-func isConstant(t datalog.Term) bool { return t.Op == 0 && t.Var == "" }
-
 func startsLikeNumber(text string) bool {
 	r, _ := utf8.DecodeRuneInString(strings.TrimLeft(text, "+-−.$€£<>~ "))
 	return unicode.IsDigit(r)
@@ -124,7 +122,7 @@ func argument(p datalog.Predicate, i int) string {
 // checkAtom warns of the first constant that cannot stand in its column. The outcome says what follows from that.
 func (a *Analysis) checkAtom(pos token.Position, atom datalog.Atom, columns []*node, outcome string) bool {
 	for i, arg := range atom.Args {
-		if !isConstant(arg) {
+		if !core.IsConst(arg) {
 			continue
 		}
 		hint, lacking := a.lacks(columns[i], arg.Const)
@@ -165,7 +163,7 @@ func (a *Analysis) checkGoal(literals []datalog.Literal, s, byAtoms scope) {
 
 func (a *Analysis) checkComparison(l datalog.Literal, s scope) {
 	for i, side := range l.Args {
-		if other := l.Args[1-i]; s[side.Var] != nil && isConstant(other) {
+		if other := l.Args[1-i]; s[side.Var] != nil && core.IsConst(other) {
 			// A function may be ready for more than its callers pass today.
 			if hint, lacking := a.lacks(s[side.Var], other.Const); lacking && (l.Op == datalog.Eq && s[side.Var].isColumns || strings.HasSuffix(hint, "?")) {
 				a.warn(l.Pos, "%s is never %s, so this is always %t%s", side.Var, other, l.Op == datalog.Ne, hint)
@@ -260,7 +258,7 @@ func isGuarded(t datalog.Term, goal []datalog.Literal) bool {
 	return slices.ContainsFunc(goal, func(l datalog.Literal) bool {
 		return l.Op == datalog.Ne &&
 			slices.ContainsFunc(l.Args, func(u datalog.Term) bool { return u.Op == 0 && u.Var == t.Var && u.Const == t.Const }) &&
-			slices.ContainsFunc(l.Args, func(u datalog.Term) bool { return isConstant(u) && kindOf(u.Const) == Others })
+			slices.ContainsFunc(l.Args, func(u datalog.Term) bool { return core.IsConst(u) && kindOf(u.Const) == Others })
 	})
 }
 
@@ -275,7 +273,7 @@ func (a *Analysis) checkRetract(pos token.Position, atom datalog.Atom) {
 		return
 	}
 	for i, arg := range atom.Args {
-		if _, lacking := a.lacks(r.stored[i], arg.Const); isConstant(arg) && lacking && a.reach(r.all[i]).has(arg.Const) {
+		if _, lacking := a.lacks(r.stored[i], arg.Const); core.IsConst(arg) && lacking && a.reach(r.all[i]).has(arg.Const) {
 			a.warn(pos, "%s is only ever derived, so %s", atom, outcome)
 		}
 	}
@@ -283,7 +281,7 @@ func (a *Analysis) checkRetract(pos token.Position, atom datalog.Atom) {
 
 func (a *Analysis) checkHandler(h *core.Handler, arguments []*node) {
 	for i, t := range h.Pattern {
-		if !isConstant(t) {
+		if !core.IsConst(t) {
 			continue
 		}
 		if hint, lacking := a.lacks(arguments[i], t.Const); lacking {

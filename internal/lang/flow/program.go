@@ -35,8 +35,8 @@ func (a *Analysis) follow() {
 		s := a.goal(e.Guard.Literals, scope{})
 		a.effects(e.Effects, s)
 		var params []*node
-		for _, i := range e.Params {
-			params = append(params, a.term(datalog.Term{Var: e.Guard.Vars()[i]}, s))
+		for _, name := range e.ParamNames() {
+			params = append(params, a.term(datalog.Term{Var: name}, s))
 		}
 		for _, h := range e.Handlers {
 			if len(params) > 0 {

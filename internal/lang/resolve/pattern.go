@@ -19,7 +19,7 @@ func Pattern(m *core.Model, text string) (datalog.Atom, error) {
 		}
 	}
 	if len(named) == 1 {
-		return datalog.Atom{Name: named[0].Name, Args: slices.Repeat([]datalog.Term{{Var: "_"}}, named[0].Arity)}, nil
+		return core.Any(named[0]), nil
 	}
 	g, err := Goal(m, text)
 	if err != nil {

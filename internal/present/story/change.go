@@ -67,10 +67,7 @@ func assignment(from, to *core.State, old, fresh *datalog.Fact) (text string, ok
 	for at < len(is)-1 && was[at] == is[at] {
 		at++
 	}
-	variable := datalog.Atom{Name: old.Predicate().Name}
-	for _, c := range is {
-		variable.Args = append(variable.Args, datalog.Term{Const: c})
-	}
+	variable := core.AtomOf(fresh)
 	variable.Args[at] = datalog.Term{Var: "_"}
 	stored := from.Model.Datalog.Stored
 	if !old.Matches(variable) || len(stored(from.Context, variable)) != 1 || len(stored(to.Context, variable)) != 1 {

@@ -175,14 +175,8 @@ func describeEdge(from int, a lts.Arc, byRule bool) Edge {
 func effectsText(effects []core.Effect) string {
 	var texts []string
 	for _, e := range effects {
-		switch {
-		case e.Set && e.Retract:
-		case e.Set:
-			texts = append(texts, "set "+e.Atom.String())
-		case e.Retract:
-			texts = append(texts, "retract "+e.Atom.String())
-		default:
-			texts = append(texts, "tell "+e.Atom.String())
+		if !e.Set || !e.Retract {
+			texts = append(texts, e.Verb()+" "+e.Atom.String())
 		}
 	}
 	return strings.Join(texts, "; ")
@@ -209,18 +203,13 @@ func (e *Edge) inWords() string {
 // facts knows which facts are worth a place in a label.
 type facts struct {
 	changing map[*datalog.Fact]bool
-	stored   []*datalog.Fact        // those of them that the zero Context stores
-	given    map[*datalog.Fact]bool // chosen at the start, and never changed
+	stored   []*datalog.Fact       // those of them that the zero Context stores
+	given    map[*datalog.Fact]int // chosen at the start, and never changed
 }
 
 // findFacts looks through n contexts. next returns the contexts that follow the i-th.
 func findFacts(m *core.Model, n int, context func(i int) datalog.Context, next func(i int) []datalog.Context) facts {
-	f := facts{changing: map[*datalog.Fact]bool{}, given: map[*datalog.Fact]bool{}}
-	for _, choice := range m.Choices {
-		for _, fact := range choice.Facts {
-			f.given[fact] = true
-		}
-	}
+	f := facts{changing: map[*datalog.Fact]bool{}, given: m.Offers()}
 	change := func(fact *datalog.Fact) {
 		if !f.changing[fact] && (datalog.Context{}).Has(fact) {
 			f.stored = append(f.stored, fact)
@@ -231,7 +220,7 @@ func findFacts(m *core.Model, n int, context func(i int) datalog.Context, next f
 	for i := range n {
 		c := context(i)
 		for _, fact := range c.Diff(datalog.Context{}) {
-			if !f.given[fact] {
+			if f.given[fact] == 0 {
 				change(fact)
 			}
 		}

@@ -136,16 +136,14 @@ func causedEdge(m *core.Model, owners map[token.Position]string, from int, e pro
 // functionsOf names the top-level function in which each expression is written.
 func functionsOf(m *core.Model) map[token.Position]string {
 	owners, seen := map[token.Position]string{}, map[*core.Expr]bool{}
-	for _, body := range m.Bodies {
-		for use := range body.Walk {
-			if use.Kind != core.Global || seen[use.Site.Def] {
-				continue
-			}
-			seen[use.Site.Def] = true
-			for e := range use.Site.Def.Walk {
-				if e.Site != nil {
-					owners[e.Site.Pos] = use.Site.Name
-				}
+	for use := range m.Walk {
+		if use.Kind != core.Global || seen[use.Site.Def] {
+			continue
+		}
+		seen[use.Site.Def] = true
+		for e := range use.Site.Def.Walk {
+			if e.Site != nil {
+				owners[e.Site.Pos] = use.Site.Name
 			}
 		}
 	}

@@ -59,8 +59,7 @@ func (b *Builder) Suggestions(ctx context.Context, wanted, most int) (views []*V
 
 // narrower returns the pattern for a predicate, and then that for one of its facts.
 func narrower(ctx context.Context, m *core.Model, states *search.States, p datalog.Predicate) []datalog.Atom {
-	all, one := projection.Any(p), projection.Any(p)
-	shown, err := projection.Show(m, all)
+	shown, err := projection.Show(m, core.Any(p))
 	if err != nil {
 		return nil
 	}
@@ -68,8 +67,5 @@ func narrower(ctx context.Context, m *core.Model, states *search.States, p datal
 	if len(facts) == 0 {
 		return nil
 	}
-	for i, c := range facts[0].Args() {
-		one.Args[i] = datalog.Term{Const: c}
-	}
-	return []datalog.Atom{all, one}
+	return []datalog.Atom{core.Any(p), core.AtomOf(facts[0])}
 }

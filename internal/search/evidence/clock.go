@@ -104,12 +104,5 @@ func (g busyGraph) loop(states int) *core.Step {
 	if len(calls) == 0 {
 		return nil
 	}
-	return slices.MinFunc(calls, func(a, b busyStep) int { return frames(a.step) - frames(b.step) }).step
-}
-
-func frames(s *core.Step) (n int) {
-	for f := s.From.App.Stack; f != nil; f = f.Up {
-		n++
-	}
-	return n
+	return slices.MinFunc(calls, func(a, b busyStep) int { return a.step.From.App.Frames() - b.step.From.App.Frames() }).step
 }

@@ -69,26 +69,15 @@ func scopes(m *core.Model) (all []scope) {
 	for _, e := range m.Events {
 		all = append(all, scope{literals: e.Guard.Literals, effects: e.Effects})
 	}
-	retracted := map[*core.Expr]bool{}
-	var program scope // all of it: functions pass values on
-	for _, body := range m.Bodies {
-		for e := range body.Walk {
-			switch e.Kind {
-			case core.Ask:
-				program.literals = append(program.literals, e.Site.Goal.Literals...)
-			case core.Fact:
-				program.effects = append(program.effects, core.Effect{Atom: e.Site.Atom, Retract: retracted[e]})
-			case core.Retract:
-				retracted[e.Kids[0]] = true
-			case core.Atomic:
-				program.effects = append(program.effects, e.Site.Effects...)
-			case core.Op:
-				program.computes = program.computes || e.Site.Op < datalog.Eq
-				for _, kid := range e.Kids {
-					if kid.Kind == core.Var && e.Site.Op >= datalog.Eq {
-						program.compared = append(program.compared, kid.Site.Name)
-					}
-				}
+	program := scope{literals: m.Asked(), effects: core.EffectsOf(m.Walk)} // all of it: functions pass values on
+	for e := range m.Walk {
+		if e.Kind != core.Op {
+			continue
+		}
+		program.computes = program.computes || e.Site.Op < datalog.Eq
+		for _, kid := range e.Kids {
+			if kid.Kind == core.Var && e.Site.Op >= datalog.Eq {
+				program.compared = append(program.compared, kid.Site.Name)
 			}
 		}
 	}

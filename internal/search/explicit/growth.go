@@ -55,15 +55,8 @@ func bindings(c core.Control) (n int) {
 	return n
 }
 
-func frames(c core.Control) int {
-	if stack := c.Turn().Stack; stack != nil {
-		return stack.Depth
-	}
-	return 0
-}
-
 func deepest(states []*core.State) core.Control {
-	size := func(s *core.State) int { return frames(s.Control) + bindings(s.Control) }
+	size := func(s *core.State) int { return s.Turn().Frames() + bindings(s.Control) }
 	return slices.MaxFunc(states, func(a, b *core.State) int { return size(a) - size(b) }).Control
 }
 
@@ -74,8 +67,8 @@ func deepening(now, before core.Control) result.Growth {
 		return result.Growth{Kind: result.RunningCases, Pos: t.Stack.Case.Expr.Site.Pos, Count: t.Depth()}
 	case grown(bindings(now), bindings(before)):
 		return result.Growth{Kind: result.Bindings, Name: now.Env.Site.Name, Count: bindings(now)}
-	case grown(frames(now), before.Turn().Depth()+frames(before)) && frames(now) > 32:
-		return result.Growth{Kind: result.Calls, Pos: t.Pos(), Count: frames(now)}
+	case grown(now.Turn().Frames(), before.Turn().Depth()+before.Turn().Frames()) && now.Turn().Frames() > 32:
+		return result.Growth{Kind: result.Calls, Pos: t.Pos(), Count: now.Turn().Frames()}
 	}
 	return result.Growth{}
 }

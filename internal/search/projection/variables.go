@@ -49,7 +49,7 @@ func Variables(ctx context.Context, m *core.Model, states Source, wanted, most i
 		if p.Arity == 0 {
 			continue
 		}
-		shown, found, err := try(Any(p))
+		shown, found, err := try(core.Any(p))
 		if err != nil {
 			return nil, err
 		}
@@ -88,18 +88,11 @@ func Changing(m *core.Model) []datalog.Predicate {
 	})
 }
 
-// Any returns the pattern for all the facts of a predicate.
-func Any(p datalog.Predicate) datalog.Atom {
-	return datalog.Atom{Name: p.Name, Args: slices.Repeat([]datalog.Term{{Var: "_"}}, p.Arity)}
-}
-
 // keysOf returns a pattern for each key that has several values among sorted facts of one predicate.
 func keysOf(facts Value) (keys []datalog.Atom) {
 	for i := 1; i < len(facts); i++ {
-		atom := Any(facts[i].Predicate())
-		for k, c := range facts[i].Args()[:len(atom.Args)-1] {
-			atom.Args[k] = datalog.Term{Const: c}
-		}
+		atom := core.AtomOf(facts[i])
+		atom.Args[len(atom.Args)-1] = datalog.Term{Var: "_"}
 		if facts[i-1].Matches(atom) && (i == 1 || !facts[i-2].Matches(atom)) {
 			keys = append(keys, atom)
 		}

@@ -15,21 +15,8 @@ import (
 // it neither reads nor writes the context, with one exception: if it brings a case to
 // its value, an event before it can restart that case, and an event after it cannot.
 //
-// The engines merge only pure steps, by isPure and passing, which need no context. A
+// The engines merge only pure steps, by Rules.Computes and passing, which need no context. A
 // picture wants as few nodes as can be, so Independence also looks at the whole model.
-
-// isPure reports whether the next step asks nothing and changes only the control.
-func isPure(c core.Control) bool {
-	t := c.Turn()
-	if c.Fault != nil || c.Flag && t.Depth() > 0 {
-		return false
-	}
-	switch t.Focus.Kind {
-	case core.If, core.Let, core.App, core.Op, core.Assert, core.Append:
-		return true
-	}
-	return !c.Stable() && t.Done()
-}
 
 // atValue reports whether the application's next step completes a case.
 func atValue(c core.Control) bool { return c.App.Focus.Kind == core.Running }
@@ -37,14 +24,16 @@ func atValue(c core.Control) bool { return c.App.Focus.Kind == core.Running }
 // passing reports whether a control that pure steps have reached looks to events
 // and properties like the one before them. It does not if main has returned, if a
 // case is at its value, or if the steps go on for ever.
-func passing(c core.Control) bool { return c.Stable() && !c.Finished() && !atValue(c) && !isPure(c) }
+func (r *Reducer) passing(c core.Control) bool {
+	return c.Stable() && !c.Finished() && !atValue(c) && !r.model.Rules.Computes(c)
+}
 
 // PureSteps yields a control and those after each of the application's next few pure steps,
 // as if nothing restarted it. It stops short of an error and of the end of main.
 func PureSteps(m *core.Model, c core.Control) iter.Seq[core.Control] {
 	return func(yield func(core.Control) bool) {
 		c.Flag = false
-		for steps := 0; yield(c) && steps < 100 && c.Stable() && isPure(c); steps++ {
+		for steps := 0; yield(c) && steps < 100 && c.Stable() && m.Rules.Computes(c); steps++ {
 			moves, _ := m.Rules.Moves(c, nil)
 			if !moves[0].Pure() || moves[0].To.Finished() {
 				return

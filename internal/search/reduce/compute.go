@@ -21,7 +21,7 @@ type computation struct{ from, to core.Control }
 // compute takes pure steps from c, which follows start, for as long as the same
 // thread has them. In a loop it stops on the loop, at start if that is on it.
 func (r *Reducer) compute(ctx context.Context, start, c core.Control) (core.Control, error) {
-	if !isPure(c) {
+	if !r.model.Rules.Computes(c) {
 		return c, nil
 	}
 	from := c
@@ -32,7 +32,7 @@ func (r *Reducer) compute(ctx context.Context, start, c core.Control) (core.Cont
 		return known.to, nil
 	}
 	mark, steps := c, 0 // Brent's method: the state after the last power of two steps
-	for isPure(c) && c.Stable() == from.Stable() {
+	for r.model.Rules.Computes(c) && c.Stable() == from.Stable() {
 		start.Flag = c.Flag
 		if c.Equal(start) {
 			return c, nil
@@ -80,6 +80,3 @@ func (r *Runaway) Unwrap() error { return r.cause }
 
 // StepsPerPoll is how many steps a computation takes for each time that it asks whether its context has ended.
 const StepsPerPoll = 1 << 10
-
-// Computes reports whether the next step of a control is pure, and so joins a pure step before it.
-func Computes(c core.Control) bool { return isPure(c) }

@@ -46,12 +46,7 @@ type Move struct {
 }
 
 // Start returns the initial control.
-func (r *Reducer) Start() (c core.Control) {
-	for s := range r.model.Rules.Initial() {
-		return r.canonical(s.Control, false)
-	}
-	return c
-}
+func (r *Reducer) Start() core.Control { return r.Canonical(r.model.Rules.Told().Control) }
 
 // Canonical returns the control that stands for one of the reference.
 func (r *Reducer) Canonical(c core.Control) core.Control { return r.canonical(c, false) }
@@ -110,7 +105,7 @@ func (r *Reducer) extend(ctx context.Context, c core.Control, step core.Move) (m
 		if m.To, err = r.compute(ctx, c, r.dropCases(step.To)); err != nil {
 			return m, err
 		}
-		m.Merges = c.Stable() && step.Pure() && passing(m.To)
+		m.Merges = c.Stable() && step.Pure() && r.passing(m.To)
 	}
 	// A flagged application steps only if the goals of its running cases hold.
 	// They still do unless the step's own effects touch them.

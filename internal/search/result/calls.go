@@ -34,7 +34,7 @@ func (t *Trace) Calls() []Call {
 		case t.Steps[i].Folded > 0: // its calls are not known
 			*stack = nil
 		case t.Steps[i].Axiom == core.App3:
-			stack.push(Call{functionName(thread.Focus.Kids[0], names), t.Steps[i].Pos}, core.Extent{Frame: thread.Stack})
+			stack.push(Call{functionName(thread.Focus.Operand(), names), t.Steps[i].Pos}, core.Extent{Frame: thread.Stack})
 		}
 	}
 	return calls
@@ -50,7 +50,7 @@ func functionName(f *core.Expr, partial map[*core.Site]string) string {
 	} else if fn.Site.Self != "" {
 		name = fn.Site.Self
 	}
-	if body := fn.Kids[0]; body.Kind == core.Fn {
+	if body := fn.Body(); body.Kind == core.Fn {
 		partial[body.Site] = name
 	}
 	return name

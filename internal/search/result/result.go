@@ -195,6 +195,20 @@ type Coverage struct {
 	Enabled   map[*core.Event]bool
 }
 
+// NewCoverage returns one in which nothing has happened.
+func NewCoverage() Coverage {
+	return Coverage{map[*core.Site]bool{}, map[*core.Site]bool{}, map[*core.Event]bool{}}
+}
+
+// Note records a step of the program.
+func (c Coverage) Note(l *core.Label) {
+	if l.Axiom == core.Brk4 {
+		c.Restarted[l.Case] = true
+	} else if l.Case != nil && l.Axiom != core.Brk2 {
+		c.Chosen[l.Case] = true
+	}
+}
+
 // A Line is an edge of a state graph.
 type Line struct {
 	From, To, ID int64

@@ -154,7 +154,7 @@ func (s *space) step(v int, move *reduce.Move, where bdd.Node) {
 	p, change := s.points[v], s.code.Change(where, move.Effects)
 	add := func(move *core.Move, part part) {
 		s.later(v, part.domain, func(int, bdd.Node) {
-			s.cover(&move.Label)
+			s.coverage.Note(&move.Label)
 			distance, actor := 0, graph.NoActor
 			if !move.To.Stable() {
 				distance = p.distance + 1
@@ -176,14 +176,4 @@ func (s *space) step(v int, move *reduce.Move, where bdd.Node) {
 		p.escapes = append(p.escapes, &escape{where: bdd.True, when: s.anyOf(change.Escapes), effects: change.Escapes})
 	}
 	s.mayOverflow(&p.triggers, bdd.True, change.Overflows)
-}
-
-func (s *space) cover(l *core.Label) {
-	switch {
-	case l.Case == nil || l.Axiom == core.Brk2:
-	case l.Axiom == core.Brk4:
-		s.coverage.Restarted[l.Case] = true
-	default:
-		s.coverage.Chosen[l.Case] = true
-	}
 }

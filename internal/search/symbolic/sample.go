@@ -7,7 +7,6 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 	"github.com/codacheck/coda/internal/search/symbolic/graph"
 	"github.com/codacheck/coda/internal/search/walk"
@@ -35,7 +34,7 @@ func sample(m *core.Model, work *meter) (runs [][]*core.State) {
 				break
 			}
 			s = t.To()
-			if computing = (t.Last().Pure() || !s.Stable()) && reduce.Computes(s.Control); !computing {
+			if computing = (t.Last().Pure() || !s.Stable()) && m.Rules.Computes(s.Control); !computing {
 				run = append(run, s)
 			}
 		}
@@ -46,14 +45,12 @@ func sample(m *core.Model, work *meter) (runs [][]*core.State) {
 
 func randomStart(m *core.Model, random *rand.Rand) *core.State {
 	var told []*datalog.Fact
-	seen := map[*datalog.Fact]bool{}
 	for _, choice := range m.Choices {
-		f := choice.Facts[random.IntN(len(choice.Facts))]
-		if (!choice.Maybe || random.IntN(2) == 0) && !seen[f] && !(datalog.Context{}).Has(f) {
-			seen[f], told = true, append(told, f)
+		if f := choice.Facts[random.IntN(len(choice.Facts))]; !choice.Maybe || random.IntN(2) == 0 {
+			told = append(told, f)
 		}
 	}
-	return m.Rules.Start(datalog.Context{}.Flip(told...))
+	return m.Rules.Told(told...)
 }
 
 // randomStep returns nil if nothing can happen.

@@ -78,7 +78,7 @@ var (
 
 func newSearch(ctx context.Context, m *core.Model, opts result.Options, t tuning, spend func(int64) error) *search {
 	return &search{model: m, opts: opts, tuning: t, meter: newMeter(ctx, spend), depth: -1, states: new(big.Int), growing: map[string]int{},
-		coverage: result.Coverage{Chosen: map[*core.Site]bool{}, Restarted: map[*core.Site]bool{}, Enabled: map[*core.Event]bool{}}}
+		coverage: result.NewCoverage()}
 }
 
 // reach returns once s.reached is all the reachable states.

@@ -3,6 +3,7 @@ package symbolic
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -68,12 +69,7 @@ func (s *space) listStarts() (_ []datalog.Context, bits [][]bool) {
 // coverStarts describes a set of starts by prime implicants. It takes a start that no term covers
 // yet, and drops each of its literals unless that would let one of the others in.
 func (s *space) coverStarts(v int, members, others bdd.Node) result.StartSet {
-	var facts []*datalog.Fact
-	for _, choice := range s.model.Choices {
-		facts = append(facts, choice.Facts...)
-	}
-	slices.SortFunc(facts, (*datalog.Fact).Compare)
-	facts = slices.Compact(facts)
+	facts := slices.SortedFunc(maps.Keys(s.model.Offers()), (*datalog.Fact).Compare)
 	set, size := result.StartSet{Count: result.BigCount(s.count(graph.Sets{v: members}))}, 0
 	for scope := s.m.Scope(); members != bdd.False && size <= result.MostLiterals; scope.Keep(members) {
 		start := s.pick(v, members).Context

@@ -181,22 +181,14 @@ type Coverage struct {
 }
 
 // NewCoverage returns an empty record.
-func NewCoverage() *Coverage {
-	return &Coverage{Coverage: result.Coverage{
-		Chosen: map[*core.Site]bool{}, Restarted: map[*core.Site]bool{}, Enabled: map[*core.Event]bool{}}}
-}
+func NewCoverage() *Coverage { return &Coverage{Coverage: result.NewCoverage()} }
 
 // Step records a step of the program.
 func (c *Coverage) Step(l *core.Label) {
-	if l.Case == nil || l.Axiom == core.Brk2 {
-		return
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if l.Axiom == core.Brk4 {
-		c.Restarted[l.Case] = true
-	} else {
-		c.Chosen[l.Case] = true
+	if l.Case != nil {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.Note(l)
 	}
 }
 

@@ -69,9 +69,8 @@ func (p *Plan) predicate(id datalog.Predicate) *predicate {
 
 // pattern matches the facts with the given arguments in some columns.
 func (q *predicate) pattern(args []datalog.Const, fixed columns) datalog.Atom {
-	atom := datalog.Atom{Name: q.Name, Args: make([]datalog.Term, q.Arity)}
+	atom := core.Any(q.Predicate)
 	for i := range atom.Args {
-		atom.Args[i] = datalog.Term{Var: "_"}
 		if fixed.has(i) {
 			atom.Args[i] = datalog.Term{Const: args[i]}
 		}
