@@ -46,11 +46,8 @@ func (x *exporter) plan(pl *plan) *plans.Plan[Const] {
 	return &plans.Plan[Const]{Steps: exportAll(pl.steps, x.step), Head: exportAll(pl.head, exportTerm), Variables: pl.variables}
 }
 
-var exportedActions = [...]plans.Action{scan: plans.Scan, present: plans.Present, absent: plans.Absent,
-	test: plans.Test, assign: plans.Assign, enumerate: plans.Enumerate, nested: plans.Nested}
-
 func (x *exporter) step(s step) plans.Step[Const] {
-	out := plans.Step[Const]{Action: exportedActions[s.action], Overflowed: x.warning(s.pos),
+	out := plans.Step[Const]{Action: s.action, Overflowed: x.warning(s.pos),
 		Predicate: x.predicate(s.predicate), Binds: exportAll(s.binds, exportColumn), Checks: exportAll(s.checks, exportColumn),
 		Source: s.source, Callee: x.variant(s.callee), Demand: exportAll(s.demand, exportTerm),
 		Term: exportTerm(s.term), Variable: s.variable, Bounds: exportAll(s.bounds, exportTerm), Op: uint8(s.op)}

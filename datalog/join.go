@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/plans"
 )
 
 // A join is a plan being run.
@@ -90,18 +91,18 @@ func (j *join) run(i int) bool {
 		row, _ := j.push(nil, j.plan.head)
 		j.add(j.out, row, j.rank, j.conditions)
 		more = len(row) > 0 || j.rule != nil || j.out.wire(0) != always
-	} else if s := &j.plan.steps[i]; s.action == test {
+	} else if s := &j.plan.steps[i]; s.action == plans.Test {
 		if c, ok := j.value(s, s.term); ok && c == Bool(true) {
 			more = j.run(i + 1)
 		}
-	} else if s.action == assign {
+	} else if s.action == plans.Assign {
 		if c, ok := j.value(s, s.term); ok {
 			j.values[s.variable] = c
 			more = j.run(i + 1)
 		}
-	} else if s.action == enumerate {
+	} else if s.action == plans.Enumerate {
 		more = j.interval(i, s)
-	} else if s.action == nested {
+	} else if s.action == plans.Nested {
 		more = j.nested(i, s)
 	} else {
 		more = j.atom(i, s)
@@ -144,7 +145,7 @@ func (j *join) atom(i int, s *step) bool {
 		j.ask(s.callee, demand)
 	}
 	rows := j.view(i, s).match(s.bound, key)
-	if s.action == scan {
+	if s.action == plans.Scan {
 		for rows.next() {
 			if j.fits(s, rows.row()) && !j.runIf(rows.wire(), i+1) {
 				return false
@@ -167,7 +168,7 @@ func (j *join) atom(i int, s *step) bool {
 	if some == never && ways != nil {
 		some = j.circuit.either(ways, s.predicate.level())
 	}
-	if s.action == absent {
+	if s.action == plans.Absent {
 		some = not(some)
 	}
 	return j.runIf(some, i+1)

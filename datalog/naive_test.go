@@ -217,11 +217,18 @@ func compare(t *testing.T, g generator, p *Program, strata [][]Rule) (answers in
 			facts = append(facts, p.Fact(name, args...))
 		}
 	}
-	open, base := facts[:3], Context{}.Flip(facts[3:]...)
+	return agree(t, goal, body, Context{}.Flip(facts[3:]...), facts[:3], strata, func(db naive, visit func(map[string]Const)) { db.each(plain.Body, visit) })
+}
+
+// agree holds a goal and its circuit against the naive solutions, in all the contexts that three open facts span.
+func agree(t *testing.T, goal *Goal, body []Literal, base Context, open []*Fact, strata [][]Rule, solutions func(naive, func(env map[string]Const))) (answers int) {
+	t.Helper()
+	p := goal.program
 	circuit, err := goal.Ground(t.Context(), base, open, nil, 1<<20)
-	if err != nil {
-		t.Fatal(err)
+	if circuit == nil {
+		t.Fatalf("no circuit: %v", err)
 	}
+	checkLayers(t, circuit)
 	holds := circuit.Run([]uint64{0b10101010, 0b11001100, 0b11110000}, new([]uint64))
 	for lane := range 8 {
 		c := base
@@ -236,7 +243,7 @@ func compare(t *testing.T, g generator, p *Program, strata [][]Rule) (answers in
 		}
 		db.saturate(strata)
 		var want, grounded [][]Const
-		db.each(plain.Body, func(env map[string]Const) {
+		solutions(db, func(env map[string]Const) {
 			theta := []Const{}
 			for _, name := range goal.Vars() {
 				theta = append(theta, env[name])

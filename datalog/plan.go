@@ -3,6 +3,8 @@ package datalog
 import (
 	"go/token"
 	"slices"
+
+	"github.com/codacheck/coda/internal/base/plans"
 )
 
 // A plan is a clause's body as nested loops.
@@ -12,20 +14,8 @@ type plan struct {
 	variables int
 }
 
-type action uint8
-
-const (
-	scan    action = iota // go on with each matching row
-	present               // go on once if a row matches
-	absent                // go on if no row matches
-	test
-	assign
-	enumerate // go on with each integer of a range
-	nested    // go on as a subgoal allows
-)
-
 type step struct {
-	action action
+	action plans.Action
 	pos    token.Position
 
 	predicate *predicate // nil for the demand on the rule itself
@@ -145,9 +135,9 @@ func (pl planner) plan(order []*literal, delta *literal, head []*term) *plan {
 		switch {
 		case l.subgoal != nil:
 			pl.planSubgoal(l.subgoal)
-			out.steps = append(out.steps, pl.subject(l, step{action: nested, op: l.op, subgoal: l.subgoal}))
+			out.steps = append(out.steps, pl.subject(l, step{action: plans.Nested, op: l.op, subgoal: l.subgoal}))
 		case l.op == In:
-			out.steps = append(out.steps, pl.subject(l, step{action: enumerate, bounds: l.args[1:]}))
+			out.steps = append(out.steps, pl.subject(l, step{action: plans.Enumerate, bounds: l.args[1:]}))
 		case l.predicate == nil && l.op != 0:
 			out.steps = append(out.steps, pl.comparison(l))
 		default:
@@ -199,10 +189,10 @@ func (pl planner) planSubgoal(s *subgoal) {
 func (pl planner) comparison(l *literal) step {
 	for i, side := range l.args {
 		if !side.known(pl.bound) {
-			return step{action: assign, pos: l.pos, variable: side.variable, term: l.args[1-i]}
+			return step{action: plans.Assign, pos: l.pos, variable: side.variable, term: l.args[1-i]}
 		}
 	}
-	return step{action: test, pos: l.pos, term: &term{op: l.op, left: l.args[0], right: l.args[1], variable: -1}}
+	return step{action: plans.Test, pos: l.pos, term: &term{op: l.op, left: l.args[0], right: l.args[1], variable: -1}}
 }
 
 func (pl planner) atom(l *literal) step {
@@ -220,9 +210,9 @@ func (pl planner) atom(l *literal) step {
 		}
 	}
 	if l.op == Not {
-		s.action = absent
+		s.action = plans.Absent
 	} else if len(s.binds) == 0 && s.source < 0 {
-		s.action = present
+		s.action = plans.Present
 	}
 	return s
 }

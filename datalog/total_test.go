@@ -165,45 +165,11 @@ func TestSubgoalsAgreeWithANaiveEvaluator(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%v: %v", asked, err)
 			}
-			circuit, err := goal.Ground(t.Context(), Context{}, open, nil, 1<<20)
-			if circuit == nil {
-				t.Fatalf("%v: %v", body, err)
-			}
-			checkLayers(t, circuit)
-			holds := circuit.Run([]uint64{0b10101010, 0b11001100, 0b11110000}, new([]uint64))
-			for lane := range 8 {
-				var c Context
-				for i, f := range open {
-					if c.Has(f) != (lane>>i&1 == 1) {
-						c = c.Flip(f)
-					}
-				}
-				db := naive{}
-				for _, f := range p.Facts(c) {
-					db[f.String()] = true
-				}
-				db.saturate([][]Rule{path})
-				var want, grounded [][]Const
+			answers += agree(t, goal, body, Context{}, open, [][]Rule{path}, func(db naive, visit func(map[string]Const)) {
 				for _, env := range db.solutions(body, map[string]Const{}) {
-					var theta []Const
-					for _, name := range goal.Vars() {
-						theta = append(theta, env[name])
-					}
-					want = append(want, theta)
+					visit(env)
 				}
-				slices.SortFunc(want, compareRows)
-				want = slices.CompactFunc(want, slices.Equal)
-				for i, theta := range circuit.Solutions() {
-					if holds[i]>>lane&1 == 1 {
-						grounded = append(grounded, theta)
-					}
-				}
-				solved, _ := goal.Solve(t.Context(), c, nil)
-				if fmt.Sprint(solved) != fmt.Sprint(want) || fmt.Sprint(grounded) != fmt.Sprint(want) {
-					t.Fatalf("facts %v\ngoal %v\nsolved %v, grounded %v, want %v", p.Facts(c), body, solved, grounded, want)
-				}
-				answers += len(want)
-			}
+			})
 		}
 	}
 	if answers < 2000 {

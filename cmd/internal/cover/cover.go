@@ -158,8 +158,11 @@ type finder struct {
 	*Suite
 	ctx   context.Context
 	graph *explore.Graph
-	queue walk.Queue[uint32] // an edge is known by its place among those of its state
+	queue walk.Queue[edge]
 }
+
+// An edge is known by its place among those of its state, which takes less memory than a line.
+type edge struct{ from, place uint32 }
 
 // paths covers all that the labels of the graph show.
 func (f *finder) paths() error {
@@ -222,12 +225,12 @@ func (f *finder) nearest(from []int, wanted map[Target]bool) []explore.Line {
 		for line := range f.graph.Out(int64(id)) {
 			if target, ok := Of(core.Open(line).Label); ok && wanted[target] {
 				var path []explore.Line
-				for _, hop := range q.Path(id) {
-					path = append(path, slices.Collect(f.graph.Out(int64(hop.From)))[hop.By])
+				for _, e := range q.Path(id) {
+					path = append(path, slices.Collect(f.graph.Out(int64(e.from)))[e.place])
 				}
 				return append(path, line)
 			}
-			q.Reach(int(core.Open(line).To), place)
+			q.Reach(int(core.Open(line).To), edge{uint32(id), place})
 			place++
 		}
 	}

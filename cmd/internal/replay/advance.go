@@ -5,23 +5,21 @@ import (
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/evidence"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // The search from one column to the next: through what the file leaves out, by fewest
 // unlogged events, to the states that fit the observation.
 
-// A hop is one of the moves of an observation.
+// A hop is one of the moves of an observation from a state.
 type hop struct {
-	by    *observation
-	index int32
+	by          *observation
+	from, index int32
 }
 
 // A fit is a state of the next column, with the last hop that leads there.
 type fit struct {
 	cell
-	from   int32 // the state before that hop
-	index  int32
+	last   hop
 	parent int32 // the cell that the search started at
 }
 
@@ -86,7 +84,7 @@ func (f *follower) search(from *column, o *observation) (fits []fit, dropped int
 					drop()
 					return fits, dropped, nil
 				default:
-					fits, taken[to] = append(fits, fit{cell{to, cost}, int32(node), int32(i), parents[place]}), true
+					fits, taken[to] = append(fits, fit{cell{to, cost}, hop{o, int32(node), int32(i)}, parents[place]}), true
 				}
 			}
 			if o.holds != nil && ends != nil {
@@ -104,7 +102,7 @@ func (f *follower) search(from *column, o *observation) (fits []fit, dropped int
 				return nil, 0, err
 			}
 			for i, to := range ends {
-				if q.Reach(int(to), hop{by, int32(i)}) {
+				if q.Reach(int(to), hop{by, int32(node), int32(i)}) {
 					parents = append(parents, parents[place])
 				}
 			}
@@ -152,18 +150,18 @@ func (f *follower) leg(a *advance, cell int32) (*leg, error) {
 		return nil, err
 	}
 	fit := fits[cell]
-	l, hops := &leg{from: f.graph.at(a.from.cells[fit.parent].state)}, f.queue.Path(int(fit.from))
+	l, hops := &leg{from: f.graph.at(a.from.cells[fit.parent].state)}, f.queue.Path(int(fit.last.from))
 	if a.by.moves != nil {
-		hops = append(hops, walk.Hop[hop]{From: int(fit.from), By: hop{a.by, fit.index}})
+		hops = append(hops, fit.last)
 	}
 	states := []*core.State{l.from}
 	for _, h := range hops {
-		transitions, err := h.By.by.moves(f.graph.at(int32(h.From)))
+		transitions, err := h.by.moves(f.graph.at(h.from))
 		if err != nil {
 			return nil, err
 		}
-		t := transitions[h.By.index]
-		if l.steps, states = append(l.steps, t...), append(states, t.To()); h.By.by != a.by {
+		t := transitions[h.index]
+		if l.steps, states = append(l.steps, t...), append(states, t.To()); h.by != a.by {
 			l.own = len(l.steps)
 		}
 	}

@@ -66,7 +66,7 @@ func exhaustive(t *testing.T, h history, most int) (verdict string, known bool) 
 	for at, costly := range q.VisitByCost(t.Context()) {
 		s, n := states.At(uint32(at/places)), at%places
 		if furthest = max(furthest, n); n == len(entries) {
-			paid := slices.DeleteFunc(q.Path(at), func(h walk.Hop[bool]) bool { return !h.By })
+			paid := slices.DeleteFunc(q.Path(at), func(unlogged bool) bool { return !unlogged })
 			return fmt.Sprint(len(paid), " unlogged, fewest true"), true
 		} else if q.Len() > most {
 			return "", false

@@ -176,6 +176,9 @@ type Property struct {
 	Each []Solution
 }
 
+// ShownBy reports whether a stable state violates a `never` or an `always`, or is a witness for a `reachable`, given the goal's answer in it.
+func (p *Property) ShownBy(holds bool) bool { return holds != (p.Kind == Always) }
+
 // A Solution is one of the goal of a `property … for`.
 type Solution struct {
 	Text    string // as "P = 1, Q = 2"

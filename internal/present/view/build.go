@@ -110,7 +110,7 @@ func (b *Builder) unfold(ctx context.Context, kind Kind, literal bool, cut Cut, 
 		most = max(grouped, most)
 	}
 	v := &View{Kind: kind, Model: m, Search: result.Search{Model: m, Literal: literal}, Cut: !u.StartAll(m, most)}
-	err := v.fill(ctx, base, cut, most)
+	_, err := v.fill(ctx, base, cut, most)
 	v.Cut = v.Cut || u.Spent
 	return v, cmp.Or(u.Err, err)
 }
@@ -127,7 +127,8 @@ func Of(ctx context.Context, g *explicit.Graph, kind Kind, cut Cut) (*View, erro
 	}
 	v := &View{Kind: kind, Model: g.Model, Search: g.Search, Judged: g.Complete, Cut: !g.Complete}
 	if kind != Steps || cut.asked() || !g.Complete {
-		return v, v.fill(ctx, base, cut, 0)
+		_, err := v.fill(ctx, base, cut, 0)
+		return v, err
 	}
 	all := &states{System: base, byRule: true}
 	v.sheet, v.Len = all, g.Len()
@@ -135,39 +136,47 @@ func Of(ctx context.Context, g *explicit.Graph, kind Kind, cut Cut) (*View, erro
 	return v, nil
 }
 
-// fill gives a view its nodes. A grouped one expands no more than most states, unless that is 0.
-func (v *View) fill(ctx context.Context, base lts.System, cut Cut, most int) (err error) {
-	var t *table
+// fill gives a view its nodes: the nearest to the starts or, if there are any, to some roots. A grouped one expands
+// no more than most states, unless that is 0. It returns where on the sheet a state of base is.
+func (v *View) fill(ctx context.Context, base lts.System, cut Cut, most int, roots ...int) (onSheet func(state int) int, err error) {
+	system, standIn := base, func(state int) int { return state }
+	var by grouping
 	switch v.Kind {
 	case Steps:
-		return v.fillWithStates(ctx, &states{System: base, byRule: true}, cut)
-	case Events:
-		return v.fillWithStates(ctx, &states{System: lts.Fold(v.Model, base, true)}, cut)
 	case Contexts:
-		by := &byContext{System: lts.Settled{System: base}}
-		if t, err = group(ctx, v.Model, by.System, by, most); err == nil {
-			by.describe(v.Model, t)
-		}
-	case Program:
-		by := &byPlace{Folded: lts.Fold(v.Model, base, false), numbers: map[place]int{}}
-		if t, err = group(ctx, v.Model, by.Folded, by, most); err == nil {
-			by.describe(t)
+		system = lts.Settled{System: base}
+		by = &byContext{System: system}
+	case Events, Program:
+		f := lts.Fold(v.Model, base, v.Kind == Events)
+		if system, standIn = f, f.StandIn; v.Kind == Program {
+			by = &byPlace{Folded: f, numbers: map[place]int{}}
 		}
 	default:
-		err = fmt.Errorf("a state graph has no view %q", v.Kind)
+		return nil, fmt.Errorf("a state graph has no view %q", v.Kind)
 	}
+	if roots != nil {
+		for i := range roots {
+			roots[i] = standIn(roots[i])
+		}
+		system = lts.Rooted{System: system, Roots: roots}
+	}
+	if by == nil {
+		return standIn, v.fillWithStates(ctx, &states{System: system, byRule: v.Kind == Steps}, cut)
+	}
+	t, err := group(ctx, v.Model, system, by, most)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return v.fillWithTable(ctx, t, t.initial, cut)
+	by.describe(v.Model, t)
+	return func(state int) int { return by.group(standIn(state)) }, v.fillWithTable(ctx, t, cut)
 }
 
-func (v *View) fillWithTable(ctx context.Context, t *table, roots []int, cut Cut) error {
+func (v *View) fillWithTable(ctx context.Context, t *table, cut Cut) error {
 	for _, n := range t.nodes {
 		v.Cut = v.Cut || n.Marks&result.Cut != 0
 	}
 	v.sheet = t
-	return v.choose(ctx, roots, cut)
+	return v.choose(ctx, t.initial, cut)
 }
 
 func (v *View) fillWithStates(ctx context.Context, s *states, cut Cut) error {

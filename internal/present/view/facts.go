@@ -83,7 +83,7 @@ func project(ctx context.Context, states *search.States, r Request, run *result.
 			return nil, err
 		}
 	}
-	return v, v.fillWithTable(ctx, t, t.initial, r.Cut)
+	return v, v.fillWithTable(ctx, t, r.Cut)
 }
 
 // factsView returns a view without nodes, and the table to fill it with.
@@ -164,15 +164,7 @@ func (t *table) draw(ctx context.Context, shown *projection.Shown, d *projection
 		}
 		if order > 0 {
 			e := causedEdge(shown.Model, owners, at, projection.Edge{To: to, Cause: hop.Cause})
-			i := slices.IndexFunc(t.out[at], func(d Edge) bool { return d.To == to && d.Label == e.Label })
-			if i < 0 {
-				i = slices.IndexFunc(t.out[at], sameEdge(e))
-			}
-			if i < 0 {
-				i, t.out[at] = len(t.out[at]), append(t.out[at], e)
-			}
-			taken := &t.out[at][i]
-			taken.Order, taken.Loop = append(taken.Order, order), taken.Loop || run.Loop != result.NoLoop && hop.Step >= run.Loop
+			t.out[at] = take(t.out[at], e, order, run.Loop != result.NoLoop && hop.Step >= run.Loop)
 		}
 		at, t.nodes[to].OnTrace = to, true
 	}

@@ -23,12 +23,13 @@ type table struct {
 	out     [][]Edge
 }
 
-func (t *table) Starts() []int       { return t.initial }
-func (t *table) node(id int) Node    { return t.nodes[id] }
-func (t *table) edges(id int) []Edge { return t.out[id] }
+func (t *table) Starts() []int        { return t.initial }
+func (t *table) node(id int) Node     { return t.nodes[id] }
+func (t *table) edges(id int) []Edge  { return t.out[id] }
+func (t *table) targets(id int) []int { return targetsOf(t.out[id]) }
 
-func (t *table) targets(id int) (ids []int) {
-	for _, e := range t.out[id] {
+func targetsOf(edges []Edge) (ids []int) {
+	for _, e := range edges {
 		ids = append(ids, e.To)
 	}
 	return ids
@@ -40,6 +41,8 @@ type grouping interface {
 	group(id int) int
 	// edge returns the edge for an arc between two nodes, if it is worth one.
 	edge(from int, a lts.Arc) (Edge, bool)
+	// describe gives the nodes their text, once all are known.
+	describe(m *core.Model, t *table)
 }
 
 // group walks a system breadth first, and expands no more than most states, unless that is 0.
@@ -100,7 +103,6 @@ func (g *byContext) edge(from int, a lts.Arc) (Edge, bool) {
 	return describeEdge(from, a, false), true
 }
 
-// describe gives the nodes their facts.
 func (g *byContext) describe(m *core.Model, t *table) {
 	at := func(n int) datalog.Context { return g.contexts.At(uint32(n)) }
 	facts := findFacts(m, len(t.nodes), at, func(n int) (next []datalog.Context) {
@@ -229,7 +231,7 @@ func (g *byPlace) edge(from int, a lts.Arc) (Edge, bool) {
 	return e, true
 }
 
-func (g *byPlace) describe(t *table) {
+func (g *byPlace) describe(_ *core.Model, t *table) {
 	if slices.Sort(g.results); len(g.results) > fewResults {
 		g.results[fewResults] = "…"
 	}

@@ -76,7 +76,7 @@ func (s *Mapper) Variables(ctx context.Context, wanted, most int) (maps []Map, e
 	variables, err := projection.Variables(ctx, s.model, states, wanted, most)
 	for _, variable := range variables {
 		v, t := factsView(states.Search, variable)
-		if err := v.fillWithTable(ctx, t, t.initial, Cut{}); err != nil {
+		if err := v.fillWithTable(ctx, t, Cut{}); err != nil {
 			return nil, err
 		}
 		maps = append(maps, Map{v, func(state *core.State) int {
@@ -99,51 +99,19 @@ func (s *Mapper) Map(ctx context.Context, kind Kind, starts, near []*core.State,
 	u.Known = &s.known
 	v := &View{Kind: kind, Model: s.model}
 	v.Search.Model = s.model
-	for _, state := range starts {
-		u.Start(state)
-	}
-	cut := Cut{MaxNodes: most}
-	var f *lts.Folded
-	locate := u.Add
-	if kind != Contexts {
-		f = lts.Fold(s.model, u, kind == Events)
-		locate = func(state *core.State) int { return f.StandIn(u.Add(state)) }
-	}
-	from := func(all lts.System) lts.System {
-		r := lts.Rooted{System: all}
-		for _, state := range slices.Concat(starts, near) {
-			r.Roots = append(r.Roots, locate(state))
+	var roots []int
+	for i, state := range slices.Concat(starts, near) {
+		if i < len(starts) {
+			u.Start(state)
 		}
-		return r
+		roots = append(roots, u.Add(state))
 	}
-	m := Map{View: v, onSheet: locate}
-	var err error
-	switch kind {
-	case Contexts:
-		by := &byContext{System: lts.Settled{System: u}}
-		err = m.fillWithGroups(ctx, from(by.System), by, func(t *table) { by.describe(s.model, t) }, cut)
-	case Program:
-		by := &byPlace{Folded: f, numbers: map[place]int{}}
-		err = m.fillWithGroups(ctx, from(f), by, by.describe, cut)
-	default:
-		err = v.fillWithStates(ctx, &states{System: from(f)}, cut)
-	}
+	onSheet, err := v.fill(ctx, u, Cut{MaxNodes: most}, 0, roots...)
 	if err != nil {
 		return Map{}, err
 	}
 	for n := range v.Nodes() {
 		v.Cut = v.Cut || n.Marks&result.Cut != 0
 	}
-	return m, u.Err
-}
-
-func (m *Map) fillWithGroups(ctx context.Context, s lts.System, by grouping, describe func(*table), cut Cut) error {
-	t, err := group(ctx, m.Model, s, by, 0)
-	if err != nil {
-		return err
-	}
-	describe(t)
-	locate := m.onSheet
-	m.sheet, m.onSheet = t, func(state *core.State) int { return by.group(locate(state)) }
-	return m.choose(ctx, t.initial, cut)
+	return Map{View: v, onSheet: func(state *core.State) int { return onSheet(u.Add(state)) }}, u.Err
 }

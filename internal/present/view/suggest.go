@@ -27,7 +27,7 @@ func (b *Builder) Suggestions(ctx context.Context, wanted, most int) (views []*V
 		}
 		v, t := factsView(states.Search, variable)
 		views = append(views, v)
-		return v.fillWithTable(ctx, t, t.initial, Cut{})
+		return v.fillWithTable(ctx, t, Cut{})
 	}
 	for _, variable := range variables {
 		if err := add(variable); err != nil {

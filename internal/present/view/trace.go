@@ -73,13 +73,13 @@ func (t *traced) follow(u *lts.Unfolding, f *lts.Folded, run *result.Trace) (spi
 		to := f.StandIn(u.Add(lts.Unqueued(step.To)))
 		if to != at || role(first) != Step {
 			count, looped = count+1, looped || loops
-			t.take(describeEdge(at, lts.Arc{To: to, Label: first}, false), count, loops)
+			t.taken[at] = take(t.taken[at], describeEdge(at, lts.Arc{To: to, Label: first}, false), count, loops)
 			at, spine, t.on[to] = to, append(spine, to), true
 		}
 		first = nil
 	}
 	if run.Loop != result.NoLoop && run.Loop < len(run.Steps) && !looped { // the whole loop was folded away
-		t.take(describeEdge(at, lts.Arc{To: at, Label: &run.Steps[run.Loop].Label}, false), count+1, true)
+		t.taken[at] = take(t.taken[at], describeEdge(at, lts.Arc{To: at, Label: &run.Steps[run.Loop].Label}, false), count+1, true)
 	}
 	return spine
 }
@@ -107,13 +107,17 @@ func sameEdge(a Edge) func(Edge) bool {
 	return func(b Edge) bool { return a.To == b.To && a.Role == b.Role && (a.Role == Step || a.Label == b.Label) }
 }
 
-func (t *traced) take(e Edge, order int, loop bool) {
-	i := slices.IndexFunc(t.taken[e.From], sameEdge(e))
+// take numbers the edge that is the same as e, or adds e.
+func take(edges []Edge, e Edge, order int, loop bool) []Edge {
+	i := slices.IndexFunc(edges, func(d Edge) bool { return sameEdge(e)(d) && d.Label == e.Label })
 	if i < 0 {
-		i, t.taken[e.From] = len(t.taken[e.From]), append(t.taken[e.From], e)
+		i = slices.IndexFunc(edges, sameEdge(e))
 	}
-	taken := &t.taken[e.From][i]
-	taken.Order, taken.Loop = append(taken.Order, order), taken.Loop || loop
+	if i < 0 {
+		i, edges = len(edges), append(edges, e)
+	}
+	edges[i].Order, edges[i].Loop = append(edges[i].Order, order), edges[i].Loop || loop
+	return edges
 }
 
 func (t *traced) node(id int) Node {
@@ -132,9 +136,4 @@ func (t *traced) edges(id int) []Edge {
 	return edges
 }
 
-func (t *traced) targets(id int) (ids []int) {
-	for _, e := range t.edges(id) {
-		ids = append(ids, e.To)
-	}
-	return ids
-}
+func (t *traced) targets(id int) []int { return targetsOf(t.edges(id)) }

@@ -25,7 +25,7 @@ func Shows(ctx context.Context, s *core.State, p *core.Property) (bool, error) {
 		return false, nil
 	}
 	holds, err := Holds(ctx, s, p.Goal)
-	return err == nil && holds != (p.Kind == core.Always), err
+	return err == nil && p.ShownBy(holds), err
 }
 
 // Invariants returns the model's `never` and `always` properties.

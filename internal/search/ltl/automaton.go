@@ -76,7 +76,7 @@ func putOff(f id) duty { return duty(2*f + 1) }
 func Violations(ctx context.Context, f *core.Formula) *Automaton {
 	a := &Automaton{formulas: newFormulas(), ctx: ctx, Spend: func(int64) {},
 		spelt: map[string]Letter{}, named: map[string]Node{}, moves: map[string]map[Letter][]Node{}}
-	goal := a.takePairs(a.normal(f, true))
+	goal := a.takePairs(a.simplify(Normalize(f, true)))
 	used := make([]bool, len(a.all))
 	used[goal] = true
 	for g := goal; g >= 0; g-- { // operands have lower numbers
@@ -86,7 +86,7 @@ func Violations(ctx context.Context, f *core.Formula) *Automaton {
 		for _, operand := range a.all[g].operands {
 			used[operand] = true
 		}
-		if a.all[g].op == until {
+		if a.all[g].op == Until {
 			a.untils = append(a.untils, g)
 		}
 	}
@@ -98,17 +98,17 @@ func Violations(ctx context.Context, f *core.Formula) *Automaton {
 // takePairs returns a conjunction without its parts of the form FG p ∨ GF q, where p and q speak of one state.
 func (a *Automaton) takePairs(f id) id {
 	parts := []id{f}
-	if a.all[f].op == and {
+	if a.all[f].op == And {
 		parts = slices.Clone(a.all[f].operands)
 	}
-	return a.junction(and, slices.DeleteFunc(parts, func(part id) bool {
+	return a.junction(And, slices.DeleteFunc(parts, func(part id) bool {
 		sides := a.all[part].operands
-		if a.all[part].op != or || len(sides) != 2 {
+		if a.all[part].op != Or || len(sides) != 2 {
 			return false
 		}
 		for i := range sides {
-			p, settles := a.limit(sides[i], until)
-			q, recurs := a.limit(sides[1-i], release)
+			p, settles := a.limit(sides[i], Until)
+			q, recurs := a.limit(sides[1-i], Release)
 			if settles && recurs && !a.all[p].temporal && !a.all[q].temporal {
 				a.pairs = append(a.pairs, [2]id{p, q})
 				return true
@@ -185,9 +185,9 @@ func (a *Automaton) Next(from Node, l Letter) ([]Node, error) {
 func (a *Automaton) essential(c choice) choice {
 	implied := map[duty]bool{}
 	for _, d := range c {
-		if f := a.all[d/2]; f.op == release {
+		if f := a.all[d/2]; f.op == Release {
 			implied[due(f.operands[1])] = true
-			if body := a.all[f.operands[1]]; body.op == and {
+			if body := a.all[f.operands[1]]; body.op == And {
 				for _, part := range body.operands {
 					implied[due(part)] = true
 				}

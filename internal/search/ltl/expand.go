@@ -16,8 +16,8 @@ func (a *Automaton) expansion(l letter) *expansion {
 
 func (x *expansion) of(g id) (choices []choice) {
 	f := x.all[g]
-	if f.op <= notAtom {
-		if x.holds[f.atom] == (f.op == atom) {
+	if f.op <= NotAtom {
+		if x.holds[f.atom] == (f.op == Atom) {
 			return []choice{nil}
 		}
 		return nil
@@ -26,18 +26,18 @@ func (x *expansion) of(g id) (choices []choice) {
 		return known
 	}
 	switch f.op {
-	case and:
+	case And:
 		choices = []choice{nil}
 		for _, operand := range f.operands {
 			choices = x.both(choices, x.of(operand))
 		}
-	case or:
+	case Or:
 		for _, operand := range f.operands {
 			choices = x.either(choices, x.of(operand))
 		}
-	case until:
+	case Until:
 		choices = x.either(x.of(f.operands[1]), x.both(x.of(f.operands[0]), []choice{{due(g), putOff(g)}}))
-	case release:
+	case Release:
 		choices = x.both(x.of(f.operands[1]), x.either(x.of(f.operands[0]), []choice{{due(g)}}))
 	}
 	x.known[g] = choices

@@ -11,18 +11,20 @@ import (
 // the rules of Etessami and Holzmann, "Optimizing Büchi automata" (CONCUR 2000).
 // Equal formulas get one number, so a part that is written twice is tracked once.
 
-type operator uint8
+// An Operator is the top of a formula in negation normal form.
+type Operator uint8
 
+// The operators, each followed by its dual.
 const (
-	atom operator = iota
-	notAtom
-	and // of no operands: true
-	or  // of no operands: false
-	until
-	release
+	Atom Operator = iota
+	NotAtom
+	And // of no operands: true
+	Or  // of no operands: false
+	Until
+	Release
 )
 
-func (op operator) dual() operator { return op ^ 1 }
+func (op Operator) dual() Operator { return op ^ 1 }
 
 // An id is the number of a formula.
 type id int32
@@ -33,7 +35,7 @@ const (
 )
 
 type formula struct {
-	op       operator
+	op       Operator
 	atom     int
 	operands []id // of `and` and `or`: sorted and distinct
 	temporal bool
@@ -50,8 +52,8 @@ type formulas struct {
 
 func newFormulas() *formulas {
 	t := &formulas{numbers: map[string]id{}, atoms: map[string]int{}}
-	t.number(formula{op: and, eventual: true, universal: true})
-	t.number(formula{op: or, eventual: true, universal: true})
+	t.number(formula{op: And, eventual: true, universal: true})
+	t.number(formula{op: Or, eventual: true, universal: true})
 	return t
 }
 
@@ -64,77 +66,95 @@ func (t *formulas) number(f formula) id {
 	return t.numbers[key]
 }
 
-func signed(op operator, negate bool) operator {
-	if negate {
-		return op.dual()
-	}
-	return op
+// A Normal is a formula that has negations only at its atoms. "Eventually" is an Until from true, and "always" a Release from false.
+type Normal struct {
+	Op          Operator
+	Goal        *core.Goal
+	Left, Right *Normal // both or neither
 }
 
-// normal numbers f, or its negation.
-func (t *formulas) normal(f *core.Formula, negate bool) id {
+// Normalize returns f, or its negation.
+func Normalize(f *core.Formula, negate bool) *Normal {
+	join := func(op Operator, left, right *Normal) *Normal {
+		if negate {
+			op = op.dual()
+		}
+		return &Normal{op, f.Goal, left, right}
+	}
 	switch f.Op {
 	case core.LTLAtom:
-		text := f.Goal.Text(nil)
-		if _, ok := t.atoms[text]; !ok {
-			t.atoms[text] = len(t.goals)
-			t.goals = append(t.goals, f.Goal)
-		}
-		return t.number(formula{op: signed(atom, negate), atom: t.atoms[text]})
+		return join(Atom, nil, nil)
 	case core.LTLNot:
-		return t.normal(f.Left, !negate)
+		return Normalize(f.Left, !negate)
 	case core.LTLAlways:
-		return t.unary(signed(release, negate), t.normal(f.Left, negate))
+		return join(Release, join(Or, nil, nil), Normalize(f.Left, negate))
 	case core.LTLEventually:
-		return t.unary(signed(until, negate), t.normal(f.Left, negate))
+		return join(Until, join(And, nil, nil), Normalize(f.Left, negate))
 	case core.LTLAnd:
-		return t.junction(signed(and, negate), t.chain(nil, f, f.Op, negate)...)
+		return join(And, Normalize(f.Left, negate), Normalize(f.Right, negate))
 	case core.LTLOr:
-		return t.junction(signed(or, negate), t.chain(nil, f, f.Op, negate)...)
+		return join(Or, Normalize(f.Left, negate), Normalize(f.Right, negate))
 	case core.LTLImplies:
-		return t.junction(signed(or, negate), t.normal(f.Left, !negate), t.normal(f.Right, negate))
+		return join(Or, Normalize(f.Left, !negate), Normalize(f.Right, negate))
 	case core.LTLLeadsTo:
-		cause := t.normal(f.Left, !negate)
-		effect := t.unary(signed(until, negate), t.normal(f.Right, negate))
-		return t.unary(signed(release, negate), t.junction(signed(or, negate), cause, effect))
+		effect := join(Until, join(And, nil, nil), Normalize(f.Right, negate))
+		return join(Release, join(Or, nil, nil), join(Or, Normalize(f.Left, !negate), effect))
 	}
-	return t.binary(signed(until, negate), t.normal(f.Left, negate), t.normal(f.Right, negate))
+	return join(Until, Normalize(f.Left, negate), Normalize(f.Right, negate))
+}
+
+// simplify numbers f.
+func (t *formulas) simplify(f *Normal) id {
+	switch f.Op {
+	case And, Or:
+		return t.junction(f.Op, t.chain(nil, f, f.Op)...)
+	case Until, Release:
+		return t.binary(f.Op, t.simplify(f.Left), t.simplify(f.Right))
+	}
+	text := f.Goal.Text(nil)
+	if _, ok := t.atoms[text]; !ok {
+		t.atoms[text] = len(t.goals)
+		t.goals = append(t.goals, f.Goal)
+	}
+	return t.number(formula{op: f.Op, atom: t.atoms[text]})
 }
 
 // chain appends the links of `a and b and …`, so that a long one is sorted once.
-func (t *formulas) chain(links []id, f *core.Formula, op core.Connective, negate bool) []id {
-	if f.Op != op {
-		return append(links, t.normal(f, negate))
+func (t *formulas) chain(links []id, f *Normal, op Operator) []id {
+	if f == nil {
+		return links
+	} else if f.Op != op {
+		return append(links, t.simplify(f))
 	}
-	return t.chain(t.chain(links, f.Left, op, negate), f.Right, op, negate)
+	return t.chain(t.chain(links, f.Left, op), f.Right, op)
 }
 
 // idle is the left operand that makes `until` "eventually", and `release` "always".
-func idle(op operator) id {
-	if op == until {
+func idle(op Operator) id {
+	if op == Until {
 		return top
 	}
 	return bottom
 }
 
-func (t *formulas) unary(op operator, body id) id { return t.binary(op, idle(op), body) }
+func (t *formulas) unary(op Operator, body id) id { return t.binary(op, idle(op), body) }
 
-func (t *formulas) binary(op operator, left, right id) id {
+func (t *formulas) binary(op Operator, left, right id) id {
 	r := t.all[right]
-	if left == right || left == idle(op.dual()) || op == until && r.eventual || op == release && r.universal ||
+	if left == right || left == idle(op.dual()) || op == Until && r.eventual || op == Release && r.universal ||
 		r.op == op && r.operands[0] == left {
 		return right
 	}
 	f := formula{op: op, operands: []id{left, right}, temporal: true}
 	if left == idle(op) {
-		f.eventual, f.universal = op == until || r.eventual, op == release || r.universal
+		f.eventual, f.universal = op == Until || r.eventual, op == Release || r.universal
 	}
 	return t.number(f)
 }
 
 // limit returns the body of "eventually always" if outer is until, and of "always eventually" if it is release.
-func (t *formulas) limit(f id, outer operator) (body id, ok bool) {
-	for _, op := range []operator{outer, outer.dual()} {
+func (t *formulas) limit(f id, outer Operator) (body id, ok bool) {
+	for _, op := range []Operator{outer, outer.dual()} {
 		if t.all[f].op != op || t.all[f].operands[0] != idle(op) {
 			return 0, false
 		}
@@ -143,11 +163,11 @@ func (t *formulas) limit(f id, outer operator) (body id, ok bool) {
 	return f, true
 }
 
-func (t *formulas) junction(op operator, operands ...id) id {
+func (t *formulas) junction(op Operator, operands ...id) id {
 	// FG a ∧ FG b is FG (a ∧ b), and GF a ∨ GF b is GF (a ∨ b).
-	outer, absorbing := until, bottom
-	if op == or {
-		outer, absorbing = release, top
+	outer, absorbing := Until, bottom
+	if op == Or {
+		outer, absorbing = Release, top
 	}
 	var parts, bodies []id
 	for _, operand := range operands {
@@ -171,10 +191,10 @@ func (t *formulas) junction(op operator, operands ...id) id {
 	met := map[int]bool{}
 	for _, part := range f.operands {
 		p := t.all[part]
-		if part == absorbing || p.op <= notAtom && met[p.atom] {
+		if part == absorbing || p.op <= NotAtom && met[p.atom] {
 			return absorbing
 		}
-		if p.op <= notAtom {
+		if p.op <= NotAtom {
 			met[p.atom] = true
 		}
 		f.temporal, f.eventual, f.universal = f.temporal || p.temporal, f.eventual && p.eventual, f.universal && p.universal

@@ -76,7 +76,7 @@ func (s *searched) Marks(id int) result.Marks { return s.graph.Marks(int64(id)) 
 
 func (s *searched) Violated(id int) (names []string) {
 	for i, p := range s.invariants {
-		if s.holds[i](id) == (p.Kind == core.Never) && s.State(id).Stable() {
+		if p.ShownBy(s.holds[i](id)) && s.State(id).Stable() {
 			names = append(names, p.Name)
 		}
 	}

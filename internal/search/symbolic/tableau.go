@@ -1,7 +1,9 @@
 package symbolic
 
 import (
-	"github.com/codacheck/coda/internal/lang/core"
+	"slices"
+
+	"github.com/codacheck/coda/internal/search/ltl"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 )
 
@@ -17,90 +19,44 @@ import (
 // keeps the promises of just the subformulas that are true. There is no "next", so
 // leaving the bits alone is always allowed, which keeps local events local.
 
-type connective uint8
-
-const (
-	constant connective = iota
-	atom
-	and
-	or
-	until
-	release
-)
-
-// A formula has negations only at its atoms.
-type formula struct {
-	op          connective
-	positive    bool // the value of a constant, or the sign of an atom
-	goal        *core.Goal
-	left, right *formula
-	bit         int // of a promise
-}
-
-// normal returns f or its negation.
-func normal(f *core.Formula, positive bool) *formula {
-	pick := func(op, dual connective, left, right *formula) *formula {
-		if !positive {
-			op = dual
-		}
-		return &formula{op: op, left: left, right: right}
-	}
-	switch f.Op {
-	case core.LTLAtom:
-		return &formula{op: atom, positive: positive, goal: f.Goal}
-	case core.LTLNot:
-		return normal(f.Left, !positive)
-	case core.LTLAlways:
-		return pick(release, until, &formula{positive: !positive}, normal(f.Left, positive))
-	case core.LTLEventually:
-		return pick(until, release, &formula{positive: positive}, normal(f.Left, positive))
-	case core.LTLAnd:
-		return pick(and, or, normal(f.Left, positive), normal(f.Right, positive))
-	case core.LTLOr:
-		return pick(or, and, normal(f.Left, positive), normal(f.Right, positive))
-	case core.LTLImplies:
-		return pick(or, and, normal(f.Left, !positive), normal(f.Right, positive))
-	case core.LTLUntil:
-		return pick(until, release, normal(f.Left, positive), normal(f.Right, positive))
-	}
-	follows := &core.Formula{Op: core.LTLImplies, Left: f.Left, Right: &core.Formula{Op: core.LTLEventually, Left: f.Right}}
-	return normal(&core.Formula{Op: core.LTLAlways, Left: follows}, positive)
-}
-
 // A tableau gives the promises of a formula the bits after those of the states.
 type tableau struct {
 	*space
-	promises []*formula
+	promises []*ltl.Normal
 }
 
-func (t *tableau) number(f *formula) {
+func (t *tableau) number(f *ltl.Normal) {
 	if f == nil {
 		return
 	}
-	if f.op == until || f.op == release {
-		f.bit, t.promises = t.code.Bits+len(t.promises), append(t.promises, f)
+	if f.Op == ltl.Until || f.Op == ltl.Release {
+		t.promises = append(t.promises, f)
 	}
-	t.number(f.left)
-	t.number(f.right)
+	t.number(f.Left)
+	t.number(f.Right)
+}
+
+func (t *tableau) bit(promise *ltl.Normal) int {
+	return t.code.Bits + slices.Index(t.promises, promise)
 }
 
 // promised returns the states of a stable vertex in which a formula holds, if the promises are kept.
-func (t *tableau) promised(f *formula, v int) bdd.Node {
-	holds := bdd.True
-	switch f.op {
-	case and:
-		return t.m.And(t.promised(f.left, v), t.promised(f.right, v))
-	case or:
-		return t.m.Or(t.promised(f.left, v), t.promised(f.right, v))
-	case until, release:
-		return t.m.Bit(f.bit)
-	case atom:
-		holds = t.holds(f.goal, v)
+func (t *tableau) promised(f *ltl.Normal, v int) bdd.Node {
+	switch {
+	case f.Op == ltl.Atom:
+		return t.holds(f.Goal, v)
+	case f.Op == ltl.NotAtom:
+		return t.holds(f.Goal, v).Not()
+	case f.Op == ltl.And && f.Left == nil:
+		return bdd.True
+	case f.Left == nil:
+		return bdd.False
+	case f.Op == ltl.And:
+		return t.m.And(t.promised(f.Left, v), t.promised(f.Right, v))
+	case f.Op == ltl.Or:
+		return t.m.Or(t.promised(f.Left, v), t.promised(f.Right, v))
 	}
-	if !f.positive {
-		return holds.Not()
-	}
-	return holds
+	return t.m.Bit(t.bit(f))
 }
 
 // rules returns the states of a stable vertex that have what their promises need now, and the ways to change the bits.
@@ -109,9 +65,9 @@ func (t *tableau) rules(v int) (consistent bdd.Node, change bdd.Relation) {
 	consistent, change = bdd.True, bdd.Guard(bdd.True)
 	same := bdd.True
 	for _, f := range t.promises {
-		now, next := m.Bit(f.bit), m.NextBit(f.bit)
-		needs, ends := t.promised(f.right, v), t.promised(f.left, v)
-		if f.op == until {
+		now, next := m.Bit(t.bit(f)), m.NextBit(t.bit(f))
+		needs, ends := t.promised(f.Right, v), t.promised(f.Left, v)
+		if f.Op == ltl.Until {
 			needs, ends = m.Or(needs, ends), needs
 		}
 		consistent = m.And(consistent, m.Or(now.Not(), needs))
@@ -123,6 +79,6 @@ func (t *tableau) rules(v int) (consistent bdd.Node, change bdd.Relation) {
 }
 
 // kept returns the states of a stable vertex in which an until is not waiting.
-func (t *tableau) kept(f *formula, v int) bdd.Node {
-	return t.m.Or(t.m.Bit(f.bit).Not(), t.promised(f.right, v))
+func (t *tableau) kept(f *ltl.Normal, v int) bdd.Node {
+	return t.m.Or(t.m.Bit(t.bit(f)).Not(), t.promised(f.Right, v))
 }

@@ -2,6 +2,7 @@ package symbolic
 
 import (
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/ltl"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 	"github.com/codacheck/coda/internal/search/symbolic/graph"
@@ -41,7 +42,7 @@ func temporalParts(f *core.Formula) int {
 // refute returns nil if no fair run breaks a formula, and else a function that finds one.
 func (c *checker) refute(f *core.Formula) func() *result.Trace {
 	c.noteOverflows(f)
-	return c.satisfy(normal(f, false), c.starts)
+	return c.satisfy(ltl.Normalize(f, true), c.starts)
 }
 
 func (c *checker) noteOverflows(f *core.Formula) {
@@ -56,16 +57,16 @@ func (c *checker) noteOverflows(f *core.Formula) {
 }
 
 // satisfy looks for a fair run from one of some stable states that satisfies a formula.
-func (c *checker) satisfy(f *formula, from graph.Sets) func() *result.Trace {
+func (c *checker) satisfy(f *ltl.Normal, from graph.Sets) func() *result.Trace {
 	switch {
-	case f.op == or:
-		if run := c.satisfy(f.left, from); run != nil {
+	case f.Op == ltl.Or && f.Left != nil:
+		if run := c.satisfy(f.Left, from); run != nil {
 			return run
 		}
-		return c.satisfy(f.right, from)
-	case f.op == until && f.left.op == constant && f.left.positive:
+		return c.satisfy(f.Right, from)
+	case f.Op == ltl.Until && f.Left.Op == ltl.And && f.Left.Left == nil:
 		// Every formula starts at the initial states, and where those lead is known.
-		return c.satisfy(f.right, c.reached.Map(c.ifStable))
+		return c.satisfy(f.Right, c.reached.Map(c.ifStable))
 	}
 	t := &tableau{space: c.space}
 	t.number(f)
@@ -74,7 +75,7 @@ func (c *checker) satisfy(f *formula, from graph.Sets) func() *result.Trace {
 	p.states = p.Close(p.seeds, p.states, graph.Forward)
 	needs := []graph.Need{c.stableStates()}
 	for _, promise := range t.promises {
-		if promise.op == until {
+		if promise.Op == ltl.Until {
 			needs = append(needs, graph.Need{States: func(v int) bdd.Node {
 				if c.ifStable(v, bdd.True) == bdd.False {
 					return bdd.False
@@ -140,7 +141,7 @@ func (p *product) stem(target graph.Sets) *graph.Path {
 	useful := p.And(p.seeds, p.Close(target, p.states, graph.Backward))
 	promises := bdd.True
 	for _, f := range p.promises {
-		promises = m.And(promises, m.Bit(f.bit))
+		promises = m.And(promises, m.Bit(p.bit(f)))
 	}
 	path := p.pathTo(useful.Map(func(_ int, states bdd.Node) bdd.Node { return m.Exists(states, promises) }))
 	seed, _ := p.Common(p.Single(path.End()), useful)

@@ -32,12 +32,6 @@ type entry[E any] struct {
 	node, parent uint32 // a start is its own parent
 }
 
-// A Hop is an edge with the node that it leaves.
-type Hop[E any] struct {
-	From int
-	By   E
-}
-
 // Start adds nodes that paths begin at.
 func (q *Queue[E]) Start(nodes ...int) {
 	var none E
@@ -115,20 +109,12 @@ func (q *Queue[E]) Has(node int) bool {
 	return met
 }
 
-// Path returns a shortest path from a start to a node that has been met.
-func (q *Queue[E]) Path(node int) (hops []Hop[E]) {
+// Path returns the edges of a shortest path from a start to a node that has been met.
+func (q *Queue[E]) Path(node int) (edges []E) {
 	for i := q.place[node] - 1; q.entries[i].parent != i; i = q.entries[i].parent {
-		hops = append(hops, Hop[E]{q.Node(int(q.entries[i].parent)), q.entries[i].by})
+		edges = append(edges, q.entries[i].by)
 	}
-	slices.Reverse(hops)
-	return hops
-}
-
-// Edges is Path without the nodes.
-func (q *Queue[E]) Edges(node int) (edges []E) {
-	for _, hop := range q.Path(node) {
-		edges = append(edges, hop.By)
-	}
+	slices.Reverse(edges)
 	return edges
 }
 
@@ -157,7 +143,7 @@ func Shortest(ctx context.Context, from *core.State, most int,
 			if found, err := wanted(t); err != nil {
 				return nil, err
 			} else if found {
-				return slices.Concat(append(q.Edges(at), t)...), nil
+				return slices.Concat(append(q.Path(at), t)...), nil
 			}
 			q.Reach(met.number(t.To()), t)
 		}

@@ -71,10 +71,10 @@ func TestPathsAreAsShortAsDijkstras(t *testing.T) {
 				continue
 			}
 			for _, hop := range q.Path(v) {
-				if hop.From != at || hop.By.from != at {
+				if hop.from != at {
 					t.Fatalf("seed %d: %v is no path", seed, q.Path(v))
 				}
-				cost, at = cost-float64(hop.By.cost), hop.By.to
+				cost, at = cost-float64(hop.cost), hop.to
 			}
 			if cost != 0 || at != v {
 				t.Fatalf("seed %d: %v is no shortest path to %d", seed, q.Path(v), v)

@@ -43,7 +43,7 @@ func (w *walker) path(sources []uint32, allowed, wanted func(Hop) bool) []Hop {
 			switch hop := (Hop{uint32(v), arc}); {
 			case int(arc.To) >= w.N || w.costly[arc.Label] != costly || !allowed(hop):
 			case wanted(hop):
-				return append(q.Edges(v), hop)
+				return append(q.Path(v), hop)
 			default:
 				q.Reach(int(arc.To), hop)
 			}
