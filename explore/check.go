@@ -6,6 +6,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/findings/explain"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/semantics"
@@ -18,7 +19,7 @@ func Check(ctx context.Context, model *semantics.Model, opts Options) (*Report, 
 	defer cancel()
 	r, err := search.Check(ctx, core.Open(*model), result.Options(opts))
 	if err != nil {
-		return nil, err
+		return nil, story.Worded(err)
 	}
 	explain.Report(ctx, r) // last, so that it takes no time from a verdict
 	return new(core.Seal[Report](r)), nil

@@ -2,6 +2,7 @@ package explore
 
 import (
 	"context"
+	"errors"
 	"iter"
 
 	"github.com/codacheck/coda/internal/lang/core"
@@ -70,9 +71,15 @@ func (g *Graph) Path(ctx context.Context, id int64) (*Trace, error) {
 
 // Follow returns the run that takes the lines one after another, from an initial state.
 func (g *Graph) Follow(ctx context.Context, start int64, lines []Line) (*Trace, error) {
-	path := make([]result.Line, len(lines))
+	at, path := start, make([]result.Line, len(lines))
 	for i, line := range lines {
-		path[i] = core.Open(line)
+		if path[i] = core.Open(line); path[i].From != at {
+			return nil, errors.New("the lines do not form a path")
+		}
+		at = path[i].To
+	}
+	if g.Node(start) == nil || g.Marks(start)&Initial == 0 {
+		return nil, errors.New("a run starts in an initial state")
 	}
 	return sealTrace(core.Open(*g).Follow(ctx, start, path))
 }

@@ -31,7 +31,7 @@ func (r *Report) OK() bool { return !core.Open(*r).Failed() && !core.Open(*r).Un
 func (r *Report) Complete() bool { return core.Open(*r).Complete }
 
 // Stopped returns the limit, or the context's cause, that cut the search off, or nil.
-func (r *Report) Stopped() error { return core.Open(*r).Stopped }
+func (r *Report) Stopped() error { return story.Worded(core.Open(*r).Stopped) }
 
 // States returns the number of states found, or the largest int if there are more.
 func (r *Report) States() int { return core.Open(*r).States.Int() }

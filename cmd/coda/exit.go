@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/output"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/reports"
 )
@@ -42,12 +42,12 @@ func codeOf(err error) exitCode {
 	if code, ok := errors.AsType[exitCode](err); ok {
 		return code
 	}
-	switch _, limit := errors.AsType[*budget.Exceeded](err); {
+	switch {
 	case err == nil, output.ClosedPipe(err):
 		return exitOK
 	case errors.Is(err, errInterrupted):
 		return exitInterrupted
-	case limit:
+	case result.IsLimit(err):
 		return exitLimit
 	}
 	return exitBadInput
@@ -68,7 +68,7 @@ func printError(stderr io.Writer, err error) {
 	if _, placed := errors.AsType[source.Diagnostics](err); placed {
 		prefix = ""
 	}
-	fmt.Fprint(stderr, prefix+source.Render(err))
+	fmt.Fprint(stderr, prefix+source.Render(story.Worded(err)))
 }
 
 // usageError adds where to find help.

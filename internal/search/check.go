@@ -3,7 +3,7 @@ package search
 
 import (
 	"context"
-	"fmt"
+	"go/token"
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
@@ -67,7 +67,7 @@ func undecided(m *core.Model, opts result.Options) (*result.Report, error) {
 	}
 	for _, name := range slices.Concat(opts.Only, opts.Skip) {
 		if !slices.Contains(names, name) {
-			return nil, fmt.Errorf("%s has no property %q%s", m.Path, name, source.DidYouMean(name, names))
+			return nil, &result.Refusal{Kind: result.UnknownProperty, Name: name, Known: names, Pos: token.Position{Filename: m.Path}}
 		}
 	}
 	return r, nil

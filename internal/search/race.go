@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 
@@ -51,12 +50,12 @@ func (c contest[T]) run(ctx context.Context, opts result.Options) (answer T, err
 		}
 	case result.Symbolic:
 		if enumerates {
-			return answer, errors.New("the symbolic engine does not go state by state, so it takes neither --reduce none nor --max-states")
+			return answer, &result.Refusal{Kind: result.NoEnumeration}
 		}
 		return c.symbolic(ctx, opts, nil)
 	case result.Explicit:
 	default:
-		return answer, fmt.Errorf("there is no engine %q", opts.Engine)
+		return answer, &result.Refusal{Kind: result.UnknownEngine, Name: opts.Engine}
 	}
 	return c.explicit(ctx, opts, nil)
 }

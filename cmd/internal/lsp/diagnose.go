@@ -220,7 +220,7 @@ func (d *diagnoser) check(w *workspace, model *semantics.Model, units []*unit) [
 	if unknown != nil {
 		message := "no verdict on " + strings.Join(unknown, ", ") + " after " + story.Many(report.States, "state")
 		if report.Stopped != nil {
-			message += ": " + report.Stopped.Error()
+			message += ": " + sealed.Stopped().Error()
 		}
 		notes = append(notes, w.note(root, token.Position{}, protocol.DiagnosticSeverityWarning, strings.TrimSpace(message+"\n"+story.Growth(report.Growth))))
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/source"
+	"github.com/codacheck/coda/internal/present/story"
 )
 
 // An Error is an error as data, with all that reports and exit codes ask of one.
@@ -21,7 +22,7 @@ func ErrorOf(err error) *Error {
 	if err == nil {
 		return nil
 	}
-	e := &Error{Message: err.Error(), Canceled: errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)}
+	e := &Error{Message: story.Worded(err).Error(), Canceled: errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)}
 	e.Diagnostics, _ = errors.AsType[source.Diagnostics](err)
 	if exceeded, ok := errors.AsType[*budget.Exceeded](err); ok {
 		e.Limit = exceeded.Limit

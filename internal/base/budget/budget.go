@@ -121,6 +121,14 @@ const graceTime = 3 * time.Second
 // States returns the cause for a search that has found more than n states.
 func States(n int) error { return &Exceeded{fmt.Sprintf("%s states", humanize.Comma(int64(n)))} }
 
+// Computation returns the cause for one computation that has taken n steps.
+func Computation(n int) error {
+	return &Exceeded{humanize.Comma(int64(n)) + " steps in one computation"}
+}
+
+// ErrSystemMemory is the cause for work that the system refuses more memory.
+var ErrSystemMemory = &Exceeded{"the memory that the system gives"}
+
 // IsMemory reports whether a limit that ended some work was that of Memory.
 func IsMemory(err error) bool {
 	exceeded, ok := errors.AsType[*Exceeded](err)

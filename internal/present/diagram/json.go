@@ -7,6 +7,7 @@ import (
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/document"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/present/view"
 )
 
@@ -50,7 +51,7 @@ type jsonEdge struct {
 func writeJSON(w *bufio.Writer, v *view.View) error {
 	head := jsonHead{Version: document.Version, Model: v.Model.Path, View: v.Kind, Property: v.Property, Show: v.Show, Complete: !v.Cut, Judged: v.Judged}
 	if v.Search.Stopped != nil {
-		head.Stopped = v.Search.Stopped.Error()
+		head.Stopped = story.Worded(v.Search.Stopped).Error()
 	}
 	var text bytes.Buffer
 	if err := document.Write(&text, head, false); err != nil {

@@ -188,7 +188,7 @@ func title(v *view.View) string {
 
 // remarks returns what the reader of a view must know.
 func remarks(v *view.View) (lines []string) {
-	if err := v.Search.Stopped; err != nil {
+	if err := story.Worded(v.Search.Stopped); err != nil {
 		lines = append(lines, "The search stopped early: "+safe(err.Error(), 120)+".")
 	} else if v.Cut && v.Kind != view.Trace {
 		lines = append(lines, "Cut to the "+story.Count(v.Len, "node")+" nearest to the start.")

@@ -21,7 +21,7 @@ func SearchOf(s result.Search) Search {
 		doc.Reduce = "none"
 	}
 	if s.Stopped != nil {
-		doc.Stopped = s.Stopped.Error()
+		doc.Stopped = story.Worded(s.Stopped).Error()
 	}
 	for name, value := range s.Model.Consts {
 		doc.Consts[name] = core.ConstText(value)

@@ -271,7 +271,7 @@ func Stopped(s result.Search) []string {
 		return nil
 	}
 	if _, limit := errors.AsType[*budget.Exceeded](s.Stopped); !limit {
-		return append([]string{"The search was cut off: " + s.Stopped.Error() + "."}, growth(s)...)
+		return append([]string{"The search was cut off: " + Worded(s.Stopped).Error() + "."}, growth(s)...)
 	}
 	return append([]string{"The search was cut off: it " + s.Stopped.Error() + "."}, growth(s)...)
 }

@@ -48,7 +48,7 @@ func (s *search) out(v uint32) []cycle.Arc {
 	return p.arcs[p.start[v%space.Batch]:p.start[v%space.Batch+1]]
 }
 
-var errNoSet = errors.New("the search has had to give up its set of states")
+var errNoSet = errors.New("internal error: the search has had to give up its set of states")
 
 // number lets the set say which state of the log a key is.
 func (s *search) number() error {

@@ -113,19 +113,13 @@ func (g *Graph) Path(ctx context.Context, id int64) (*result.Trace, error) {
 	return g.s.traceTo(uint32(id))
 }
 
-// Follow returns the run that takes the lines one after another, from an initial state.
+// Follow returns the run that takes the lines, which must form a path from the initial state start.
 func (g *Graph) Follow(ctx context.Context, start int64, lines []result.Line) (*result.Trace, error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	at, legs := start, make([]leg, len(lines))
+	legs := make([]leg, len(lines))
 	for i, line := range lines {
-		if line.From != at {
-			return nil, errors.New("the lines do not form a path")
-		}
-		at, legs[i] = line.To, leg{line.Label, uint32(line.To)}
-	}
-	if start < 0 || start >= int64(g.s.starts) {
-		return nil, errors.New("a run starts in an initial state")
+		legs[i] = leg{line.Label, uint32(line.To)}
 	}
 	g.s.ctx = ctx
 	t, err := g.s.begin(uint32(start))

@@ -3,8 +3,6 @@ package reduce
 import (
 	"context"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 )
@@ -46,7 +44,7 @@ func (r *Reducer) compute(ctx context.Context, start, c core.Control) (core.Cont
 			mark = c
 		}
 		if steps == r.pureSteps {
-			return c, &Runaway{c, &budget.Exceeded{Limit: humanize.Comma(int64(steps)) + " steps in one computation"}}
+			return c, &Runaway{c, budget.Computation(steps)}
 		} else if steps%StepsPerPoll == 0 && ctx.Err() != nil {
 			return c, &Runaway{c, context.Cause(ctx)}
 		}

@@ -3,8 +3,6 @@ package result
 import (
 	"context"
 	"errors"
-
-	"github.com/codacheck/coda/internal/base/budget"
 )
 
 // Status sums up one model. The exit code and every format go by it, so that they agree.
@@ -21,8 +19,8 @@ const (
 // StatusOf sums up a report or, if that is nil, the error that prevented one.
 // With strict, a warning is a failure.
 func StatusOf(r *Report, err error, strict bool) Status {
-	switch _, limit := errors.AsType[*budget.Exceeded](err); {
-	case r == nil && (limit || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)):
+	switch {
+	case r == nil && (IsLimit(err) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)):
 		return Undecided
 	case r == nil:
 		return Broken

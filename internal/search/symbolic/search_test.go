@@ -11,6 +11,7 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic"
 )
@@ -155,7 +156,7 @@ func TestAGoalWithoutAnEncodingIsNamed(t *testing.T) {
 	symbolic.Strain(t, 1)
 	r := check(t, load(t, `context { oneof a, b. n(0) <- a, b. n(X + 1) <- n(X). }
 		never some: n(_)`, false), onSets)
-	if r.Stopped == nil || !strings.Contains(r.Stopped.Error(), "cannot encode the goal") || !strings.HasSuffix(r.Stopped.Error(), "model.coda:2") || !r.Undecided() {
+	if why := story.Worded(r.Stopped); why == nil || !strings.Contains(why.Error(), "cannot encode the goal") || !strings.HasSuffix(why.Error(), "model.coda:2") || !r.Undecided() {
 		t.Errorf("stopped by %v", r.Stopped)
 	}
 }

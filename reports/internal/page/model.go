@@ -124,7 +124,7 @@ func describe(ctx context.Context, e Entry, limits bounds) *model {
 	m.branches, starts = d.branch(ctx, limits)
 	var err error
 	if m.Views, err = d.pictures(ctx, r, starts, limits); err != nil {
-		m.Views, m.NoGraph = []picture{}, plain("There is no graph, because the work was cut off: "+err.Error()+".")
+		m.Views, m.NoGraph = []picture{}, plain("There is no graph, because the work was cut off: "+story.Worded(err).Error()+".")
 	}
 	m.tables, m.Files = d.finish(), d.sources.files()
 	return m

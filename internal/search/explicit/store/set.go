@@ -52,14 +52,12 @@ func (s *Set) Reset(ctx context.Context, width, n int) error {
 		slots, err := allocate(width << size)
 		if err != nil {
 			s.Free()
-			return errSystemMemory
+			return budget.ErrSystemMemory
 		}
 		s.shards = append(s.shards, shard{slots: slots, bits: size})
 	}
 	return nil
 }
-
-var errSystemMemory = &budget.Exceeded{Limit: "the memory that the system gives"}
 
 // Freed reports whether the set has been freed since the last Reset.
 func (s *Set) Freed() bool { return s.shards == nil }
@@ -208,7 +206,7 @@ func (s *Set) grow(ctx context.Context, sh *shard) error {
 	}
 	slots, err := allocate(2 * len(old))
 	if err != nil {
-		return errSystemMemory
+		return budget.ErrSystemMemory
 	}
 	sh.slots, sh.bits = slots, sh.bits+1
 	for i := 0; i < len(old); i += s.width {

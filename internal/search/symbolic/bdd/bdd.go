@@ -14,6 +14,8 @@ package bdd
 import (
 	"errors"
 	"math"
+
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A Node is a diagram: the index of its top vertex times two, plus one if it is
@@ -194,12 +196,9 @@ func (m *Manager) make(level uint32, low, high Node) Node {
 	return Node(i)<<1 | sign
 }
 
-// ErrFull means that the diagrams have more vertices than can be numbered.
-var ErrFull = errors.New("the decision diagrams have more than 2²⁹ nodes")
-
 func (m *Manager) resize(size int) {
 	if size > mostSize {
-		Stop(ErrFull)
+		Stop(&result.Refusal{Kind: result.LargeDiagrams}) // more vertices than can be numbered
 	}
 	entries := max(size/2, firstSize)
 	if err := m.limits.Reserve(20*size + 16*entries); err != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/gates"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 )
 
@@ -58,8 +59,8 @@ func (p *Plan) ground(g *datalog.Goal, inputs []datalog.Const) *circuit {
 	return c
 }
 
-func ungroundable(pos token.Position) *Error {
-	return &Error{pos, "the goal, which has too many ways to hold,"}
+func ungroundable(pos token.Position) *result.Refusal {
+	return &result.Refusal{Kind: result.LargeGoal, Pos: pos}
 }
 
 // A write is a ground effect that applies under a condition, or else the fault that takes its place.
@@ -74,7 +75,7 @@ type write struct {
 type block struct {
 	writes []write
 	loops  []*circuit // the goals of its `for`s
-	err    *Error
+	err    *result.Refusal
 }
 
 // expand adds an effect whose only variables are those of its `for`.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // A guard over six counters has a solution for each combination of their values,
@@ -219,7 +220,7 @@ func (f *firing) theta() []datalog.Const {
 }
 
 // firings returns those that the known facts may enable, with the circuit of the base.
-func (p *Plan) firings(e *core.Event) (all []*firing, base *circuit, err *Error) {
+func (p *Plan) firings(e *core.Event) (all []*firing, base *circuit, err *result.Refusal) {
 	g := p.guardOf(e)
 	if base = p.ground(g.base, nil); base.Circuit == nil {
 		return nil, nil, ungroundable(e.Pos)

@@ -16,8 +16,6 @@ package encode
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"go/token"
 	"maps"
 	"slices"
 
@@ -66,19 +64,6 @@ func NewPlan(m *core.Model, work Work, wires int) *Plan {
 		}
 	}
 	return p
-}
-
-// An Error says which part of a model has no encoding.
-type Error struct {
-	Pos  token.Position // may be invalid
-	What string
-}
-
-func (e *Error) Error() string {
-	if e.Pos.IsValid() {
-		return fmt.Sprintf("the symbolic engine cannot encode %s at %s:%d", e.What, e.Pos.Filename, e.Pos.Line)
-	}
-	return "the symbolic engine cannot encode " + e.What
 }
 
 // sorted returns the predicates that can change, in a fixed order.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 )
 
@@ -135,7 +136,7 @@ func (p *Plan) add(f *datalog.Fact) bool {
 	}
 	q := p.predicate(f.Predicate())
 	if len(p.known) >= mostFacts {
-		bdd.Stop(&Error{What: "the predicate " + p.largest().String() + ": it has too many facts that change"})
+		bdd.Stop(&result.Refusal{Kind: result.LargePredicate, Name: p.largest().String()})
 	}
 	p.known[f], q.facts = len(p.known)+1, append(q.facts, f)
 	for i, arg := range f.Args() {
