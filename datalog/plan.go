@@ -135,9 +135,9 @@ func (pl planner) plan(order []*literal, delta *literal, head []*term) *plan {
 		switch {
 		case l.subgoal != nil:
 			pl.planSubgoal(l.subgoal)
-			out.steps = append(out.steps, pl.subject(l, step{action: plans.Nested, op: l.op, subgoal: l.subgoal}))
+			out.steps = append(out.steps, pl.testOrBind(l, step{action: plans.Nested, op: l.op, subgoal: l.subgoal}))
 		case l.op == In:
-			out.steps = append(out.steps, pl.subject(l, step{action: plans.Enumerate, bounds: l.args[1:]}))
+			out.steps = append(out.steps, pl.testOrBind(l, step{action: plans.Enumerate, bounds: l.args[1:]}))
 		case l.predicate == nil && l.op != 0:
 			out.steps = append(out.steps, pl.comparison(l))
 		default:
@@ -152,8 +152,8 @@ func (pl planner) plan(order []*literal, delta *literal, head []*term) *plan {
 	return out
 }
 
-// subject completes a step that tests the first argument of l, or binds it if it is not yet known.
-func (pl planner) subject(l *literal, s step) step {
+// testOrBind completes a step that tests the first argument of l, or binds it if it is not yet known.
+func (pl planner) testOrBind(l *literal, s step) step {
 	s.pos, s.variable = l.pos, -1
 	switch {
 	case len(l.args) == 0:

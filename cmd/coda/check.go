@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/cmd/internal/discover"
 	"github.com/codacheck/coda/cmd/internal/repair"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -65,12 +65,12 @@ Exit codes: 0 all as expected, 1 a property is not, 2 bad model or usage,
 }
 
 func (c *checker) run(paths []string) error {
-	files := batch.Find(paths)
+	files := discover.Find(paths)
 	var inputs []string
 	for _, f := range files {
 		inputs = append(inputs, f.Path)
 	}
-	choice := batch.Choice{Defines: maps.Clone(c.model.defines), Only: c.only, Skip: c.skip}
+	choice := discover.Choice{Defines: maps.Clone(c.model.defines), Only: c.only, Skip: c.skip}
 	if err := c.sweep.prepare(c.cmd, &c.out, choice.Defines); err != nil {
 		return err
 	}
@@ -84,7 +84,7 @@ func (c *checker) run(paths []string) error {
 			f.Outline(ctx)
 			cancel()
 		}
-		batch.MarkImports(files)
+		discover.MarkImports(files)
 		if err := choice.Validate(files); err != nil {
 			return err
 		}
@@ -97,7 +97,7 @@ func (c *checker) run(paths []string) error {
 }
 
 // leftOut returns a note if a file is not to be checked.
-func leftOut(f *batch.File, wanted bool) string {
+func leftOut(f *discover.File, wanted bool) string {
 	switch {
 	case f.IsPart():
 		return partNote(f.Path)
@@ -117,7 +117,7 @@ func printNote(cmd *cobra.Command, note string) {
 
 var errNoModel = errors.New("no model is left to check")
 
-func (c *checker) checkAll(files []*batch.File, choice batch.Choice) (results []reports.Result, code exitCode) {
+func (c *checker) checkAll(files []*discover.File, choice discover.Choice) (results []reports.Result, code exitCode) {
 	stderr, failed := c.cmd.ErrOrStderr(), false
 	for _, f := range files {
 		r := reports.Result{Path: f.Path, Err: f.Err}
@@ -152,7 +152,7 @@ func (c *checker) checkAll(files []*batch.File, choice batch.Choice) (results []
 }
 
 // check checks one model. Each has the whole of every limit.
-func (c *checker) check(path string, choice batch.Choice) (*explore.Report, error) {
+func (c *checker) check(path string, choice discover.Choice) (*explore.Report, error) {
 	ctx, cancel := c.search.context(c.cmd)
 	defer cancel()
 	flags := c.model
@@ -199,11 +199,11 @@ func propertiesFlag(cmd *cobra.Command, target *[]string, name, usage string) {
 func completeProperties(cmd *cobra.Command, paths []string, typed string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
 	ctx, cancel := context.WithTimeout(cmd.Context(), time.Second)
 	defer cancel()
-	files := batch.Find(paths)
+	files := discover.Find(paths)
 	for _, f := range files {
 		f.Outline(ctx)
 	}
-	for _, name := range batch.Properties(files) {
+	for _, name := range discover.Properties(files) {
 		names = append(names, typed[:strings.LastIndexByte(typed, ',')+1]+name)
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp

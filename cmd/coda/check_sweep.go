@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/cmd/internal/discover"
 	"github.com/codacheck/coda/cmd/internal/plan"
 	"github.com/codacheck/coda/cmd/internal/record"
 	"github.com/codacheck/coda/cmd/internal/shard"
@@ -81,7 +81,7 @@ func (f *sweepFlags) spare(inputs []string, out *reportFlags) error {
 }
 
 // plan reads the models, and numbers their checks.
-func (c *checker) plan(files []*batch.File, choice batch.Choice) (*plan.Plan, error) {
+func (c *checker) plan(files []*discover.File, choice discover.Choice) (*plan.Plan, error) {
 	p := &plan.Plan{Build: exactVersion(), Several: len(files) > 1, Flags: plan.Flags{
 		Defines: c.model.defines, Each: c.sweep.each, Printed: c.model.options().Printed, Engine: c.search.engine, MaxStates: c.search.maxStates,
 		Only: c.only, Skip: c.skip, FailFast: c.failFast, Suggest: c.suggest, Strict: c.out.options.Strict,
@@ -92,7 +92,7 @@ func (c *checker) plan(files []*batch.File, choice batch.Choice) (*plan.Plan, er
 	// A plan is made again by every shard, and a short --timeout should not set their plans apart.
 	limits := c.search.limitFlags
 	if limits.timeout > 0 {
-		limits.timeout = max(limits.timeout, patience)
+		limits.timeout = max(limits.timeout, timeToReport)
 	}
 	for _, f := range files {
 		own, wanted := choice.For(f)
@@ -122,7 +122,7 @@ func (c *checker) plan(files []*batch.File, choice batch.Choice) (*plan.Plan, er
 	return p, err
 }
 
-func (c *checker) runPlan(files []*batch.File, choice batch.Choice) error {
+func (c *checker) runPlan(files []*discover.File, choice discover.Choice) error {
 	c.search.maxMemory = cmp.Or(c.search.maxMemory, budget.Default()) // once, and not for each check
 	p, err := c.plan(files, choice)
 	if err != nil {

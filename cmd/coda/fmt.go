@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/cmd/internal/discover"
 	"github.com/codacheck/coda/internal/base/output"
 	"github.com/codacheck/coda/internal/lang/format"
 	"github.com/codacheck/coda/internal/lang/source"
@@ -43,7 +43,7 @@ that is named is formatted as bare clauses.`,
 				args = []string{"-"}
 			}
 			code := exitOK
-			for _, file := range batch.Find(args) {
+			for _, file := range discover.Find(args) {
 				if cmd.Context().Err() != nil {
 					return context.Cause(cmd.Context())
 				}

@@ -19,11 +19,11 @@ func (cancellation) Unwrap() error   { return context.Canceled }
 // errInterrupted is the cause of work that Ctrl-C has ended.
 const errInterrupted = cancellation("interrupted")
 
-// patience is how long an interrupted command may take to report what it has found.
-const patience = 10 * time.Second
+// timeToReport is how long an interrupted command may take to report what it has found.
+const timeToReport = 10 * time.Second
 
 // interruptible returns a context that Ctrl-C ends, with errInterrupted as its
-// cause. A second Ctrl-C ends the process, as does running out of patience:
+// cause. A second Ctrl-C ends the process, as does the end of that time:
 // a read or write that blocks takes no notice of a context.
 func interruptible() context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
@@ -32,7 +32,7 @@ func interruptible() context.Context {
 	go func() {
 		<-signals
 		cancel(errInterrupted)
-		giveUp := time.After(patience)
+		giveUp := time.After(timeToReport)
 		// timeout(1) signals both the process and its group, which is one request.
 		time.Sleep(100 * time.Millisecond)
 		for len(signals) > 0 {

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/cmd/internal/discover"
 	"github.com/codacheck/coda/cmd/internal/record"
 	"github.com/codacheck/coda/cmd/internal/split"
 	"github.com/codacheck/coda/internal/findings/sweep"
@@ -52,7 +52,7 @@ type Model struct {
 }
 
 // Add reads a model. The choice has the swept consts among its Defines.
-func (p *Plan) Add(ctx context.Context, f *batch.File, choice batch.Choice, swept sweep.Grid) {
+func (p *Plan) Add(ctx context.Context, f *discover.File, choice discover.Choice, swept sweep.Grid) {
 	m := &Model{Path: f.Path, Imported: f.Imported, Defines: maps.Clone(choice.Defines), Only: choice.Only, Skip: choice.Skip}
 	err := f.Err
 	if err == nil {

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/cmd/internal/discover"
 	"github.com/codacheck/coda/cmd/internal/record"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/search/result"
@@ -35,7 +35,7 @@ func sweepOf(t *testing.T, text, values string) *Plan {
 	p := &Plan{Build: "v1", Flags: Flags{Engine: result.Explicit, Each: []string{"n=" + values}}}
 	grid, err := p.Flags.Grid()
 	must(t, err)
-	p.Add(t.Context(), &batch.File{Path: "model.coda"}, batch.Choice{Defines: map[string]string{"n": "1"}}, grid)
+	p.Add(t.Context(), &discover.File{Path: "model.coda"}, discover.Choice{Defines: map[string]string{"n": "1"}}, grid)
 	must(t, p.Number())
 	return p
 }

@@ -259,11 +259,11 @@ func (r *repairer) check(edits []result.Edit) *outcome {
 	if r.tried[key] = o; !symbolic && r.states <= 0 || r.ctx.Err() != nil {
 		return o
 	}
-	patience := symbolicTime / 2
+	timeout := symbolicTime / 2
 	if !symbolic {
-		patience = leastTime + time.Duration(r.before.States.Int())*timePerState
+		timeout = leastTime + time.Duration(r.before.States.Int())*timePerState
 	}
-	ctx, cancel := context.WithTimeout(r.ctx, patience)
+	ctx, cancel := context.WithTimeout(r.ctx, timeout)
 	defer cancel()
 	model, err := r.changed(ctx, edits)
 	if o.cut = ctx.Err() != nil; err != nil {

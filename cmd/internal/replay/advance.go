@@ -43,30 +43,30 @@ func (f *follower) advance(from *column, o *observation) (*advance, error) {
 
 // search leaves its paths in the follower's queue.
 func (f *follower) search(from *column, o *observation) (fits []fit, dropped int, err error) {
-	q, seeds := &f.queue, from.cells
+	q, cells := &f.queue, from.cells
 	q.Reset()
 	var parents []int32 // in the order of q
 	var cost int32
 	started, taken := 0, map[int32]bool{}
-	sow := func() {
-		for ; started < len(seeds) && seeds[started].cost == cost; started++ {
-			if q.Start(int(seeds[started].state)); q.Len() > len(parents) {
+	start := func() {
+		for ; started < len(cells) && cells[started].cost == cost; started++ {
+			if q.Start(int(cells[started].state)); q.Len() > len(parents) {
 				parents = append(parents, int32(started))
 			}
 		}
 	}
 	dropped = unbounded
 	drop := func() { dropped = min(dropped, int(cost)) }
-	for started < len(seeds) {
-		cost = seeds[started].cost
-		sow()
+	for started < len(cells) {
+		cost = cells[started].cost
+		start()
 		paying := false
 		for node, costly := range q.VisitByCost(f.ctx) {
 			if costly && f.unlogged == nil {
 				break
 			} else if costly && !paying {
 				cost++
-				sow()
+				start()
 			}
 			if paying = costly; fits != nil && int(cost-fits[0].cost) > f.beam.slack {
 				drop()

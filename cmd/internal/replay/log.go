@@ -33,8 +33,8 @@ type Lines struct {
 	Events  int `json:"events"`
 }
 
-// survey reads the whole log, so that a fault in it is found wherever it is.
-func (r *logReader) survey() (*Lines, error) {
+// validate reads the whole log, so that a fault in it is found wherever it is.
+func (r *logReader) validate() (*Lines, error) {
 	var faults source.Diagnostics
 	var lines Lines
 	for e := range r.log.Entries() {

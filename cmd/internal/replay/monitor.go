@@ -51,14 +51,14 @@ func (m *monitor) decide(d *decision, f *follower, furthest *pass, most int) boo
 		}
 		entries = append(entries, e)
 	}
-	patience := timeToDecide
+	timeout := timeToDecide
 	if d.run != nil {
-		patience = timeToPolish
+		timeout = timeToPolish
 	}
 	if !whole && furthest.fitted >= len(entries) && (d.run != nil || !furthest.manyStarts) {
 		return false
 	}
-	ctx, cancel := context.WithTimeout(f.ctx, patience)
+	ctx, cancel := context.WithTimeout(f.ctx, timeout)
 	defer cancel()
 	product, err := m.product(ctx, entries, f.unlogged != nil)
 	if err != nil {

@@ -30,7 +30,7 @@ func historyOf(t *testing.T, m *core.Model, text string, partial bool) history {
 		t.Fatal(err)
 	}
 	r := &logReader{stride: newStride(t.Context(), m), log: log, model: m, known: map[logs.Statement]*observation{}}
-	if _, err := r.survey(); err != nil {
+	if _, err := r.validate(); err != nil {
 		t.Fatal(err)
 	}
 	return r.history(partial)

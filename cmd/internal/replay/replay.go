@@ -121,7 +121,7 @@ func (r *replayer) log(f *File) error {
 	}
 	reader := &logReader{stride: newStride(r.ctx, r.model), log: log, model: r.model, known: map[logs.Statement]*observation{}}
 	item := &Item{Kind: kindLog, partial: r.opts.Partial}
-	if item.Lines, err = reader.survey(); err != nil {
+	if item.Lines, err = reader.validate(); err != nil {
 		return err
 	}
 	r.Results = append(r.Results, item)

@@ -27,7 +27,7 @@ func (r *Report) WriteText(p story.Printer, verbose bool) {
 		} else if item.Verdict == Unknown {
 			paint = p.Style.Yellow
 		}
-		fmt.Fprintf(p.W, "%s: %s\n", source.Sanitize(r.subject(item)), paint(source.Sanitize(item.headline())))
+		fmt.Fprintf(p.W, "%s: %s\n", source.Sanitize(r.title(item)), paint(source.Sanitize(item.headline())))
 		for _, line := range item.details() {
 			fmt.Fprintln(p.W, p.Indent+source.Sanitize(line))
 		}
@@ -46,7 +46,7 @@ func (r *Report) WriteText(p story.Printer, verbose bool) {
 	}
 }
 
-func (r *Report) subject(item *Item) string {
+func (r *Report) title(item *Item) string {
 	switch {
 	case item.Name != "":
 		return item.Name

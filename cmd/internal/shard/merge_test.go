@@ -14,7 +14,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/codacheck/coda/cmd/internal/batch"
+	"github.com/codacheck/coda/cmd/internal/discover"
 	"github.com/codacheck/coda/cmd/internal/plan"
 	"github.com/codacheck/coda/explore"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -38,13 +38,13 @@ func must(t *testing.T, err error) {
 // planFor plans the check of model.coda, as each shard does for itself.
 func planFor(t *testing.T, flags plan.Flags, shards int) *plan.Plan {
 	t.Helper()
-	p, choice := &plan.Plan{Build: build, Flags: flags}, batch.Choice{Defines: map[string]string{}}
+	p, choice := &plan.Plan{Build: build, Flags: flags}, discover.Choice{Defines: map[string]string{}}
 	grid, err := flags.Grid()
 	must(t, err)
 	for _, axis := range grid {
 		choice.Defines[axis.Name] = axis.Values[0]
 	}
-	p.Add(t.Context(), &batch.File{Path: "model.coda"}, choice, grid)
+	p.Add(t.Context(), &discover.File{Path: "model.coda"}, choice, grid)
 	must(t, p.Number())
 	_, err = p.Split(t.Context(), shards)
 	must(t, err)

@@ -21,7 +21,7 @@ import (
 )
 
 // An explanation is an extra, and must not hold up the verdict for long.
-const patience = 10 * time.Second
+const timeToExplain = 10 * time.Second
 
 var errTooLong = errors.New("it took too long")
 
@@ -35,7 +35,7 @@ func Report(ctx context.Context, r *result.Report) {
 	}
 	ctx, release := budget.Grace(ctx)
 	defer release()
-	ctx, cancel := context.WithTimeoutCause(ctx, 2*patience, errTooLong)
+	ctx, cancel := context.WithTimeoutCause(ctx, 2*timeToExplain, errTooLong)
 	defer cancel()
 	for _, p := range r.Properties {
 		if p.Verdict != result.Violated {
@@ -69,7 +69,7 @@ func Lacking(ctx context.Context, p *result.Property, f *result.Finding) []*data
 }
 
 func finding(ctx context.Context, p *result.Property, f *result.Finding) (*explainer, []result.Reason) {
-	ctx, cancel := context.WithTimeoutCause(ctx, patience, errTooLong)
+	ctx, cancel := context.WithTimeoutCause(ctx, timeToExplain, errTooLong)
 	defer cancel()
 	x := newExplainer(ctx, f.Trace)
 	end := len(f.Steps)

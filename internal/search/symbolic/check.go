@@ -74,7 +74,7 @@ func (c *checker) found(p *result.Property, f *result.Finding) {
 
 // A search that has all its answers still goes on for so many steps, for exact
 // figures and further failing places. Beyond that the model may well be infinite.
-const patience = 1 << 23
+const workOnceAnswered = 1 << 23
 
 func (c *checker) enough() bool {
 	if len(c.findings) == 0 {
@@ -88,7 +88,7 @@ func (c *checker) enough() bool {
 		}
 		all = all && (found || p.Verdict == result.Skipped)
 	}
-	return all && c.meter.total > patience
+	return all && c.meter.total > workOnceAnswered
 }
 
 // concludeLiveness decides the properties that no one state can break.

@@ -70,7 +70,8 @@ func (q *Queue[E]) Visit(ctx context.Context) iter.Seq[int] {
 
 // VisitByCost is Visit for paths with the fewest costly edges, such as events. It
 // yields each node twice: with false for its free edges and, once nothing more can
-// be reached for free, with true for its costly ones.
+// be reached for free, with true for its costly ones. So all the nodes of one cost are met
+// before any of the next, and the first path to each is a cheapest.
 func (q *Queue[E]) VisitByCost(ctx context.Context) iter.Seq2[int, bool] {
 	return func(yield func(int, bool) bool) {
 		for paid := q.visited; paid < len(q.entries) && ctx.Err() == nil; {

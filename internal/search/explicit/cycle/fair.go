@@ -8,7 +8,7 @@ import (
 // Fairness is decided on components, after Emerson and Lei, so that it costs a
 // counter for each actor and not a factor in the size of an automaton. A
 // component in which a strongly fair actor can go but never does is split again
-// without the nodes where it can. One that wrongs a weakly fair actor has no fair cycle.
+// without the nodes where it can. One that is unfair to a weakly fair actor has no fair cycle.
 
 // NoActor is the actor of a label that nothing is assumed of.
 const NoActor = -1

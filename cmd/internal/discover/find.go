@@ -1,5 +1,5 @@
-// Package batch turns the paths of a run into the models to check.
-package batch
+// Package discover turns the paths of a run into the models to check.
+package discover
 
 import (
 	"errors"
