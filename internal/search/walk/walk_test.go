@@ -139,6 +139,49 @@ func TestRestEndsWhereAHandlerDoesOrMayNot(t *testing.T) {
 	}
 }
 
+func TestRestsGoesThroughAHandlersChoices(t *testing.T) {
+	const functions = `fun drain () = adapt { <- n(X). retract(n(X)); drain () <- true. () }
+		fun retry () = adapt { <- n(X). if X = 1 then tell(a) else retry () }
+		fun spin () = adapt { <- n(X). spin () }
+		fun up k = adapt { <- n(X). if X = 1 then up (k + 1) }`
+	for handler, want := range map[string][]bool{ // whether each end is stable
+		`adapt { <- n(X). tell(m(X)) }`:               {true, true, true},
+		`adapt { <- n(X). if X = 2 then wait(m(X)) }`: {true, false},
+		`drain ()`: {true}, // the six orders are one
+		`retry ()`: {true},
+		`spin ()`:  {false},
+		`up 0`:     {false},
+	} {
+		s := start(t, `context { n(1..3). m(0). } event e  on e => `+handler+"\n"+functions)
+		events, err := walk.Events(t.Context(), s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		ends, err := walk.Rests(t.Context(), events[0], 200)
+		var stable []bool
+		for _, end := range ends {
+			stable = append(stable, end.To().Stable())
+			for i := 1; i < len(end); i++ {
+				if !end[i].From.Equal(end[i-1].To) {
+					t.Errorf("%s: step %d does not follow the one before", handler, i)
+				}
+			}
+		}
+		if err != nil || !slices.Equal(stable, want) {
+			t.Errorf("%s: got %v, %v; want %v", handler, stable, err, want)
+		}
+	}
+}
+
+func TestRunOnSaysWhyItStops(t *testing.T) {
+	s := start(t, `context { b <- false. } main = tell(a); wait(b)`)
+	for most, want := range []core.Stuck{core.NotStuck, core.NotStuck, core.Waiting, core.Waiting} {
+		if steps, stuck, err := walk.RunOn(t.Context(), s, most); err != nil || len(steps) != min(most, 2) || stuck != want {
+			t.Errorf("at most %d: %d steps, %v, %v; want %v", most, len(steps), stuck, err, want)
+		}
+	}
+}
+
 func TestShortest(t *testing.T) {
 	s := start(t, `context { at(0). by(2). by(6). } event go(D) when at(N), by(D) { retract(at(N)); tell(at(N + D)) }`)
 	to := func(ctx context.Context, fact string) ([]core.Step, error) {
