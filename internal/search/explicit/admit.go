@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
@@ -16,10 +17,10 @@ import (
 // A block holds the candidates from some consecutive states. An entry is a key,
 // and then a word with the parent and the entry's place in the block.
 type block struct {
-	entries    [][]uint64 // by owner
-	candidates int
-	first      int // where its new states go in the log
-	_          [64]byte
+	entries [][]uint64     // by owner
+	actions []space.Action // by place
+	first   int            // where its new states go in the log
+	_       [64]byte
 }
 
 // prepare empties n blocks.
@@ -30,7 +31,7 @@ func (s *search) prepare(n int) {
 			b = &block{entries: make([][]uint64, len(s.workers), len(s.workers)+3)} // the spare room keeps blocks off each other's cache lines
 			s.blocks[i] = b
 		}
-		b.candidates = 0
+		b.actions = b.actions[:0]
 		for owner := range b.entries {
 			b.entries[owner] = b.entries[owner][:0]
 		}
@@ -41,21 +42,21 @@ const recentBits = 15
 
 // route hands a batch's successors to their owners.
 //
-// Neighbours in the log share many successors. So each worker reworkers its
+// Neighbours in the log share many successors. So each worker remembers its
 // recent ones in a table that fits its cache, and passes on only the others.
 func (s *search) route(w *worker, b *block, first int) {
 	width := s.space.Width()
 	if w.recent == nil {
 		w.recent = make([]uint64, width<<recentBits)
 	}
-	place := uint64(b.candidates)
+	w.out.Name(len(w.out.From), 0)
 	if width == 1 {
 		w.picked = slices.Grow(w.picked[:0], 2*len(w.out.From))
-		picked := pickWords(w.picked[:2*len(w.out.From)], w.out.Keys, w.out.From, (*[1 << recentBits]uint64)(w.recent), first)
+		picked := pickWords(w.picked[:2*len(w.out.From)], &w.out, (*[1 << recentBits]uint64)(w.recent), first)
 		for ; len(picked) > 1; picked = picked[2:] {
 			entries := &b.entries[s.owners[store.HashWord(picked[0])>>56]]
-			*entries = append(*entries, picked[0], picked[1]|place)
-			place++
+			*entries = append(*entries, picked[0], picked[1]>>32<<32|uint64(len(b.actions)))
+			b.actions = append(b.actions, space.Action(picked[1]))
 		}
 	} else {
 		for i, lane := range w.out.From {
@@ -64,23 +65,22 @@ func (s *search) route(w *worker, b *block, first int) {
 			if recent := w.recent[int(h>>(64-recentBits))*width:][:width]; !slices.Equal(recent, key) {
 				copy(recent, key)
 				entries := &b.entries[s.owners[h>>56]]
-				*entries = append(append(*entries, key...), uint64(first+int(lane))<<32|place)
-				place++
+				*entries = append(append(*entries, key...), uint64(first+int(lane))<<32|uint64(len(b.actions)))
+				b.actions = append(b.actions, w.out.Actions[i])
 			}
 		}
 	}
-	b.candidates = int(place)
 }
 
 // pickWords is the filter for keys of one word, without a branch to mispredict.
-func pickWords(picked, keys []uint64, lanes []uint8, recent *[1 << recentBits]uint64, first int) []uint64 {
-	n := 0
-	for i, lane := range lanes {
+func pickWords(picked []uint64, out *space.Out, recent *[1 << recentBits]uint64, first int) []uint64 {
+	n, keys, actions := 0, out.Keys[:len(out.From)], out.Actions[:len(out.From)]
+	for i, lane := range out.From {
 		key := keys[i]
 		slot := &recent[store.HashWord(key)>>(64-recentBits)]
 		differs := *slot ^ key
 		*slot = key
-		picked[n], picked[n+1] = key, uint64(first+int(lane))<<32
+		picked[n], picked[n+1] = key, uint64(first+int(lane))<<32|uint64(actions[i])
 		n += int((differs | -differs) >> 63 << 1)
 	}
 	return picked[:n]
@@ -90,7 +90,7 @@ func pickWords(picked, keys []uint64, lanes []uint8, recent *[1 << recentBits]ui
 func (s *search) admit() error {
 	workers, candidates := len(s.workers), 0
 	for _, b := range s.blocks {
-		candidates += b.candidates
+		candidates += len(b.actions)
 	}
 	if candidates < s.thresholds.ParallelCandidates {
 		workers = 1 // waking the others would take longer
@@ -116,6 +116,7 @@ func (s *search) admit() error {
 		}
 	}
 	s.log.Resize(n)
+	s.arrivals.resize(n)
 	_ = s.together(min(workers, len(s.blocks)), func(w *worker) error { // it cannot fail, and must not stop half-way
 		for i := w.index; i < len(s.blocks); i += min(workers, len(s.blocks)) {
 			s.record(w, s.blocks[i])
@@ -129,7 +130,7 @@ func (s *search) admit() error {
 func (s *search) record(w *worker, b *block) {
 	width := s.space.Width()
 	// For each 32 places: which of them are new, and above that how many were before.
-	w.ranks = slices.Grow(w.ranks[:0], b.candidates/32+1)[:b.candidates/32+1]
+	w.ranks = slices.Grow(w.ranks[:0], len(b.actions)/32+1)[:len(b.actions)/32+1]
 	clear(w.ranks)
 	for _, entries := range b.entries {
 		for i := width; i < len(entries); i += width + 1 {
@@ -146,6 +147,7 @@ func (s *search) record(w *worker, b *block) {
 			rank := w.ranks[uint32(entries[i])/32]
 			at := int(rank>>32) + bits.OnesCount64(rank&(1<<(entries[i]%32)-1))
 			s.log.Set(b.first+at, entries[i-width:i], uint32(entries[i]>>32))
+			s.arrivals.set(b.first+at, b.actions[uint32(entries[i])])
 		}
 	}
 }
@@ -156,18 +158,20 @@ func (s *search) admitAlone(w *worker, first int) error {
 		return nil
 	}
 	width := s.space.Width()
-	for keys, lanes := w.out.Keys, w.out.From; len(lanes) > 0; {
-		entries, n := w.picked[:0], min(len(lanes), 1<<10)
-		for _, lane := range lanes[:n] {
-			entries, keys = append(append(entries, keys[:width]...), uint64(first+int(lane))), keys[width:]
+	w.out.Name(len(w.out.From), 0)
+	for done := 0; done < len(w.out.From); {
+		entries := w.picked[:0]
+		for end := min(done+1<<10, len(w.out.From)); done < end; done++ {
+			entries = append(append(entries, w.out.Keys[done*width:][:width]...), uint64(first+int(w.out.From[done]))<<32|uint64(w.out.Actions[done]))
 		}
-		w.picked, lanes = entries, lanes[n:]
+		w.picked = entries
 		fresh, err := s.seen.Admit(s.ctx, entries)
 		if err != nil {
 			return err
 		}
 		for ; len(fresh) > 0; fresh = fresh[width+1:] {
-			s.log.Append(fresh[:width], uint32(fresh[width]))
+			s.log.Append(fresh[:width], uint32(fresh[width]>>32))
+			s.arrivals.by = append(s.arrivals.by, space.Action(fresh[width]))
 		}
 	}
 	return s.checkSize()

@@ -23,6 +23,7 @@ func (l *literal) Width() int                        { return 1 }
 func (l *literal) Decode(key []uint64) *core.State   { return l.states.At(uint32(key[0] - 1)) }
 func (l *literal) Same(s, decoded *core.State) bool  { return s.Equal(decoded) }
 func (l *literal) Outgrown() bool                    { return false }
+func (l *literal) Generation() int                   { return 0 }
 func (l *literal) Due(int) bool                      { return false }
 func (l *literal) Tune(context.Context, func(int64)) {}
 

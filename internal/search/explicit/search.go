@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"math/bits"
 	"sync"
 	"sync/atomic"
 
@@ -53,6 +54,7 @@ type search struct {
 	quota int
 
 	pace
+	arrivals arrivals
 
 	// inspect sees every batch, on the worker's goroutine, with its steps in the worker's out. It may see one twice.
 	inspect func(w *worker, first int, status space.Status, able space.Lanes)
@@ -164,7 +166,8 @@ func (s *search) takeSteps(w *worker, first int, status space.Status) {
 	}
 }
 
-func (s *search) takeEvents(w *worker, _ int, status space.Status) {
+func (s *search) takeEvents(w *worker, first int, status space.Status) {
+	w.out.Arrivals = s.arrivals.of(first, bits.Len64(status.All))
 	still := status.Stable & status.Quiet &^ w.Events(status.All, &w.out)
 	if s.seekingDeadlock && still != 0 && w.Deadlocked(still) != 0 && w.Err() == nil {
 		s.deadlocked.Store(true)
@@ -202,6 +205,7 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 		return err
 	}
 	*cursor = to
+	s.arrivals.drop(s.expanded)
 	s.meter.charge(admitCost * int64((s.log.Len()-known)*(1+s.space.Width())))
 	if s.enough != nil && s.enough() {
 		return errEnough
@@ -244,8 +248,8 @@ func (s *search) admitSources(states []*core.State) error {
 	b, width := s.blocks[0], s.space.Width()
 	for ; len(keys) > 0; keys = keys[width:] {
 		owner := s.owners[store.Hash(keys[:width])>>56]
-		b.entries[owner] = append(append(b.entries[owner], keys[:width]...), uint64(store.None)<<32|uint64(b.candidates))
-		b.candidates++
+		b.entries[owner] = append(append(b.entries[owner], keys[:width]...), uint64(store.None)<<32|uint64(len(b.actions)))
+		b.actions = append(b.actions, 0)
 	}
 	err := s.admit()
 	if s.starts = s.log.Len(); err != nil {

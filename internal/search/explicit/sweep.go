@@ -51,6 +51,7 @@ func (s *search) sweep(from, to int, visit visitor) error {
 // visit takes one stretch, and returns its transitions.
 func (s *search) visit(from, to int, visit visitor) (transitions int64, err error) {
 	for {
+		s.arrivals.renew(s.space.Generation())
 		workers := s.workers
 		if s.alone = to-from <= s.blockStates; !s.alone {
 			err = s.visitBlocks(from, to, visit)
@@ -61,16 +62,17 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 		}
 		states := int64(to - from)
 		work := roundCost + stateCost*states
-		transitions = 0
+		var taken, spared int64
 		for _, w := range workers {
-			transitions, work, w.out.Count = transitions+w.out.Count, work+w.Work(), 0
+			taken, spared, work = taken+w.out.Count, spared+w.out.Spared, work+w.Work()
+			w.out.Count, w.out.Spared = 0, 0
 		}
 		if err != nil {
 			return 0, err
 		}
-		work += (transitionCost + wordCost*int64(s.space.Width()-1)) * transitions
+		work += (transitionCost+wordCost*int64(s.space.Width()-1))*taken + spared
 		if states > 1 || from < s.thresholds.TidyStates {
-			s.fanOut, s.stateWork = max(s.fanOut*3/4, transitions/states), max(s.stateWork*3/4, work/states)
+			s.fanOut, s.stateWork = max(s.fanOut*3/4, taken/states), max(s.stateWork*3/4, work/states)
 		}
 		s.meter.charge(work)
 		if s.untuned += work; s.space.Outgrown() {
@@ -80,11 +82,11 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 			s.prepare(len(s.blocks))
 			continue
 		}
-		if s.untuned > s.thresholds.GroundingWork/4 {
+		if s.untuned > s.thresholds.TuningWork {
 			s.untuned = 0
 			s.space.Tune(s.ctx, s.meter.charge)
 		}
-		return transitions, nil
+		return taken + spared, nil
 	}
 }
 

@@ -115,7 +115,7 @@ func (c *compiler) atom(s *step, next code) *atom {
 		}
 	default:
 		a.each = func() bool { // the reference too derives only what it comes to
-			set, err := m.static.rows(m.Ctx, s.Predicate)
+			set, err := m.shared.rows(m.Ctx, s.Predicate)
 			if err != nil {
 				return m.fail(err)
 			}

@@ -14,13 +14,14 @@ import (
 // semi-naive iteration, with a set of demands for each way of calling a predicate.
 // Its rows stay valid for as long as the keys agree on the tables that it depends on.
 
-// Static has the rows of the predicates that are the same in every state. It is safe for concurrent use.
-type Static struct {
-	mu   sync.Mutex
-	sets map[*predicate]*rows.Set
+// static has the rows of the predicates that are the same in every state. It is safe for concurrent use.
+type static struct {
+	mu      sync.Mutex
+	sets    map[*predicate]*rows.Set
+	settled map[*predicate]*rows.Set // the sets before this round, which no worker's haste can have changed
 }
 
-func (s *Static) rows(ctx context.Context, p *predicate) (*rows.Set, error) {
+func (s *static) rows(ctx context.Context, p *predicate) (*rows.Set, error) {
 	cells, n, err := p.AtStart(ctx)
 	if err != nil {
 		return nil, err

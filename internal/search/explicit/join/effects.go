@@ -43,7 +43,8 @@ type loop struct {
 type write struct {
 	loop *loop // nil outside any
 	arithmetic
-	apply func(key []uint64)
+	effects []effect
+	apply   func(key []uint64)
 }
 
 // An effect is an atom with a register for each argument but "_".
@@ -78,8 +79,9 @@ func (m *Machine) Effects(source []core.Effect, names []string) *Effects {
 	}
 	for i := 0; i < len(effects); i++ {
 		e, w := effects[i], writes[i]
-		b.writes = append(b.writes, w)
+		b.writes, w.effects = append(b.writes, w), effects[i:i+1]
 		if i+1 < len(effects) && e.retract && !effects[i+1].retract && e.table == effects[i+1].table && w.loop == nil && writes[i+1].loop == nil {
+			w.effects = effects[i : i+2]
 			i++
 			told := effects[i]
 			b.add(e.table, func() { w.apply = m.replace(e, told) })
@@ -123,7 +125,7 @@ func (b *Effects) Apply(key []uint64, values []value, solve Solver) Outcome {
 		return Unusual
 	}
 	for _, l := range b.loops {
-		if l.found = nil; solve != nil {
+		if l.found = nil; solve != nil && m.Touched == nil {
 			l.found = solve(l.source, l.inputs.get())
 		}
 		if l.found == nil {
@@ -132,7 +134,7 @@ func (b *Effects) Apply(key []uint64, values []value, solve Solver) Outcome {
 	}
 	for _, w := range b.writes {
 		if w.loop == nil {
-			w.apply(key)
+			m.do(w, key)
 			continue
 		}
 		found, variables := w.loop.found, w.loop.variables
@@ -144,13 +146,33 @@ func (b *Effects) Apply(key []uint64, values []value, solve Solver) Outcome {
 				m.Abandon()
 				return Unusual
 			}
-			w.apply(key)
+			m.do(w, key)
 		}
 	}
 	if !m.Finish(key) {
 		return Missed
 	}
 	return Done
+}
+
+func (m *Machine) do(w *write, key []uint64) {
+	if m.Touched != nil {
+		m.trace(w)
+	}
+	w.apply(key)
+}
+
+// trace adds the slots of a write to the bits that the machine has touched.
+func (m *Machine) trace(w *write) {
+	var columns [8]int
+	var values [8]value
+	for _, e := range w.effects {
+		p := layout.Pattern{Columns: columns[:0], Values: values[:0]}
+		for _, c := range e.columns {
+			p.Columns, p.Values = append(p.Columns, c.index), append(p.Values, *c.register)
+		}
+		m.Touched.AddFacts(e.table, p)
+	}
 }
 
 // general leaves an effect to the Writer.

@@ -5,14 +5,16 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/plans"
-	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 )
 
 // A Goal is a compiled goal.
 type Goal struct {
-	m *Machine
+	m      *Machine
+	source *datalog.Goal
+	plan   *plan
 	bindings
+	recall
 	variables []value
 	run       code
 	found     *rows.Set
@@ -29,7 +31,8 @@ func (m *Machine) Goal(goal *datalog.Goal) *Goal {
 		return g
 	}
 	pl := plans.Open[value](goal)
-	g := &Goal{m: m, variables: m.fresh(pl.Variables), found: rows.New(len(pl.Head))}
+	g := &Goal{m: m, source: goal, plan: pl, recall: recall{answers: m.shared.answersOf(goal)},
+		variables: m.fresh(pl.Variables), found: rows.New(len(pl.Head))}
 	c := &compiler{Machine: m, bindings: &g.bindings, variables: g.variables}
 	head, found := c.head(pl), g.found
 	last := func() bool {
@@ -60,20 +63,28 @@ func (g *Goal) Solve(key []uint64, inputs []value) *rows.Set {
 		copy(g.variables, inputs)
 	}
 	m.key = key
+	if g.tally.Calls++; g.tally.Calls == 1 {
+		m.solved = append(m.solved, g)
+	}
+	if m.Touched != nil {
+		g.trace(inputs)
+	}
+	before := m.Work
+	if g.found.Reset(); g.answers.On {
+		g.remembered(key, inputs)
+	} else {
+		g.run()
+	}
+	g.tally.Work += m.Work - before
 	m.Work += goalCost
-	g.found.Reset()
-	g.run()
 	return g.found
 }
 
 // Sorted is Solve with the solutions in the reference's order, unless they are very many.
 func (g *Goal) Sorted(key []uint64, inputs []value) *rows.Set {
 	found := g.Solve(key, inputs)
-	for i := 1; i < found.N && found.N <= 1<<12; i++ {
-		if layout.Compare(found.Row(i-1), found.Row(i)) > 0 {
-			copy(found.Cells, slices.Concat(slices.SortedFunc(found.All, layout.Compare)...))
-			break
-		}
+	if 1 < found.N && found.N <= 1<<12 {
+		sortRows(found)
 	}
 	return found
 }

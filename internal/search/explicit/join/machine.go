@@ -42,9 +42,12 @@ type Machine struct {
 	Derived int64
 	// Report, unless nil, is called now and then during a long evaluation.
 	Report func()
+	// Touched, unless nil, gathers the bits that goals depend on and that effects may change.
+	Touched layout.Footprint
 
 	layout    *layout.Layout
-	static    *Static
+	shared    *Shared
+	solved    []*Goal // since the last Learn
 	key       []uint64
 	batch     int
 	nextPoll  int64
@@ -66,10 +69,12 @@ const (
 	pollWork   = 1 << 18
 )
 
-// New returns a machine for the keys of a layout. Machines may share static.
-func New(ctx context.Context, l *layout.Layout, static *Static) *Machine {
-	return &Machine{Ctx: ctx, layout: l, static: static, batch: 1, goals: map[*datalog.Goal]*Goal{},
+// New returns a machine for the keys of a layout. Machines may run at once, but not while one is made.
+func New(ctx context.Context, l *layout.Layout, shared *Shared) *Machine {
+	m := &Machine{Ctx: ctx, layout: l, shared: shared, batch: 1, goals: map[*datalog.Goal]*Goal{},
 		strata: map[*plans.Stratum[value]]*stratum{}, constants: map[value]*value{}}
+	shared.machines = append(shared.machines, m)
+	return m
 }
 
 // NextBatch forgets what rules have derived, so that the work to come does not depend on the work before.

@@ -58,7 +58,7 @@ func (m *Masks) clear(t *Table, p Pattern) (ok bool) {
 		}
 	}
 	ok = true
-	t.candidates(p, func(s *Slot) { ok = m.store(s, 0) && ok })
+	t.candidates(p, t.Slots, func(s *Slot) { ok = m.store(s, 0) && ok })
 	return ok
 }
 

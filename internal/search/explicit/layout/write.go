@@ -119,7 +119,7 @@ func (w *Writer) Retract(t *Table, key []uint64, p Pattern) {
 			key[span.Word] = key[span.Word]&^span.Mask | span.Start
 		}
 	default:
-		t.candidates(p, func(slot *Slot) {
+		t.candidates(p, t.Slots, func(slot *Slot) {
 			if code := slot.Code(key); code != 0 {
 				if w.row = t.row(w.row, slot, code); p.matches(w.row) && !slot.Store(key, 0) {
 					w.miss(t, w.row)
@@ -129,8 +129,8 @@ func (w *Writer) Retract(t *Table, key []uint64, p Pattern) {
 	}
 }
 
-// candidates visits the slots whose keys fit a pattern.
-func (s *Shape) candidates(p Pattern, visit func(*Slot)) {
+// candidates visits the slots whose keys fit a pattern. Unless that names just one, it looks only among some.
+func (s *Shape) candidates(p Pattern, among []*Slot, visit func(*Slot)) {
 	var positions [8]int
 	var values [8]datalog.Const
 	byKey := Pattern{positions[:0], values[:0]}
@@ -145,7 +145,7 @@ func (s *Shape) candidates(p Pattern, visit func(*Slot)) {
 		}
 		return
 	}
-	for _, slot := range s.Slots {
+	for _, slot := range among {
 		if byKey.matches(slot.Key) {
 			visit(slot)
 		}

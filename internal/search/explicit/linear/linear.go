@@ -178,6 +178,16 @@ func (in *Instance) Theta(theta []datalog.Const, key []uint64) []datalog.Const {
 	return theta
 }
 
+// Constants returns the values of those variables that have the same one in every key.
+func (in *Instance) Constants(variables []int) (values []datalog.Const) {
+	for _, v := range variables {
+		if in.theta[v].form == nil {
+			values = append(values, in.theta[v].constant)
+		}
+	}
+	return values
+}
+
 // Complete writes the numbers of an instance's effects on a key into next, which the Masks
 // have made from it. It reports whether they are within the ranges of the layout.
 func (in *Instance) Complete(next, key []uint64) bool {
@@ -190,4 +200,30 @@ func (in *Instance) Complete(next, key []uint64) bool {
 		next[w.to.Word] |= (code ^ w.to.Start) << (w.to.Shift & 63)
 	}
 	return true
+}
+
+// Reads adds the bits on which it depends whether an instance holds, and those that its solution is made of.
+func (g *Goal) Reads(in *Instance, holding, solution layout.Footprint) {
+	g.reads(in.conditions, holding)
+	for _, x := range in.theta {
+		x.form.reads(solution)
+	}
+	holding.Add(solution)
+}
+
+func (g *Goal) reads(conditions []int, f layout.Footprint) {
+	for _, i := range conditions {
+		c := &g.conditions[i]
+		f[c.span.Word] |= c.span.Mask
+		c.form.reads(f)
+		for _, way := range c.ways {
+			g.reads(way, f)
+		}
+	}
+}
+
+func (f *form) reads(footprint layout.Footprint) {
+	for i := 0; f != nil && i < len(f.terms); i++ {
+		footprint.AddField(f.terms[i].Field)
+	}
 }

@@ -20,14 +20,15 @@ type event struct {
 	effects  *join.Effects
 	handlers []*join.Handler // on first need
 	usage    handlerUsage
+	acting   actionUsage
 	enabled  bool // coverage knows
 
 	// In the current batch: the lanes under its limit, and those of them in which its priority lets it go.
 	allowed, going space.Lanes
 
 	args      []datalog.Const
-	instances memo[instance]
-	firings   memo[firing]
+	instances byRow[instance]
+	firings   byRow[firing]
 }
 
 // An instance stands for the solutions of a guard that agree on the event's arguments.
@@ -40,13 +41,13 @@ type firing struct {
 	plain bool // it has no handler
 }
 
-// A memo has something for each of some rows.
-type memo[T any] struct {
+// A byRow has something for each of some rows.
+type byRow[T any] struct {
 	rows  *rows.Set
 	items []*T
 }
 
-func (m *memo[T]) get(row []datalog.Const) (item *T, fresh bool) {
+func (m *byRow[T]) get(row []datalog.Const) (item *T, fresh bool) {
 	if m.rows == nil {
 		m.rows = rows.New(len(row))
 	}
@@ -99,6 +100,7 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 	lanes &= w.stable
 	able, knowAble := space.Lanes(0), false
 	w.interrupted, w.joined = w.interrupted[:0], w.joined[:0]
+	w.arrivals.sort(out.Arrivals, w.actions)
 	for _, source := range w.model.Events {
 		e := w.event(source)
 		if e.allowed = w.underLimit(e, lanes); e.allowed == 0 || w.err != nil {
@@ -137,6 +139,9 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 		}
 	}
 	w.finishHandlers(out)
+	if len(out.Arrivals) > 0 && len(out.Actions) > 0 && len(out.From) > 1 {
+		w.sortByLane(out)
+	}
 	return going
 }
 
@@ -185,7 +190,11 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 	going := e.going & (1 << lane)
 	for i, n := 0, found.N; i < n && going != 0 && w.machine.Spend(moveCost); i++ {
 		before := w.misses
-		w.fire(e, found.Row(i), w.label(e, found.Row(i), out), lane, out)
+		theta := found.Row(i)
+		label := w.label(e, theta, out)
+		if a := w.action(e, theta, 1); !w.fireKnown(e, a, label, lane, out) {
+			w.fire(e, a, theta, label, lane, out)
+		}
 		// The round will be taken again, and a sample of very many solutions mostly tells the layout enough.
 		if w.misses > before && n > 1<<12 && w.samples < mostSamples {
 			i += 60
@@ -218,14 +227,23 @@ func (w *worker) fireLinear(e *event, out *space.Out) (going space.Lanes) {
 		w.enable(e)
 		lanes &= e.going
 		going |= lanes
+		if lanes == 0 {
+			continue
+		}
+		a := w.linearAction(e, i, bits.OnesCount64(lanes))
 		if in.Masks != nil && e.Handlers == nil && e.Limit == core.NoLimit && !out.Labelled {
-			fitting := b.fitting(in.Masks, lanes)
-			lanes = lanes&^fitting | w.fireNumbers(in, fitting, out)
+			fitting, first := b.fitting(in.Masks, lanes), len(out.From)
+			lanes = lanes&^fitting | w.fireNumbers(in, w.needed(a, fitting, out), out)
+			a.name(first, out)
 		}
 		for lane := range space.Each(lanes) {
-			w.machine.Work += moveCost
+			if w.machine.Work += moveCost; !out.Labelled && w.fireKnown(e, a, nil, lane, out) {
+				continue
+			}
 			w.theta = in.Theta(w.theta[:0], b.key(lane))
-			w.fire(e, w.theta, w.label(e, w.theta, out), lane, out)
+			if label := w.label(e, w.theta, out); label == nil || !w.fireKnown(e, a, label, lane, out) {
+				w.fire(e, a, w.theta, label, lane, out)
+			}
 		}
 	}
 	return going
@@ -266,34 +284,72 @@ func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Ou
 		s.firing = w.firing(e, s.theta)
 	}
 	b, f := w.current, s.firing
+	a := w.action(e, s.theta, bits.OnesCount64(lanes))
 	if m := w.masks(&f.change); m != nil && f.plain && e.Limit == core.NoLimit && !out.Labelled {
-		fitting := b.fitting(m, lanes)
-		w.fireMasks(m, fitting, out)
+		fitting, first := b.fitting(m, lanes), len(out.From)
+		w.fireMasks(m, w.needed(a, fitting, out), out)
+		a.name(first, out)
 		lanes &^= fitting
 	}
 	for lane := range space.Each(lanes) {
-		if w.machine.Work += moveCost; w.masked(&f.change, b.key(lane)) {
-			w.handle(e, s.theta, &f.label, lane, out)
-		} else {
-			w.fire(e, s.theta, &f.label, lane, out)
+		switch w.machine.Work += moveCost; {
+		case w.fireKnown(e, a, &f.label, lane, out):
+		case f.plain && w.masked(&f.change, b.key(lane)):
+			w.conclude(e, &f.label, lane, out)
+		default:
+			w.fire(e, a, s.theta, &f.label, lane, out)
 		}
 	}
 }
 
-// fire takes Eman in one lane.
-func (w *worker) fire(e *event, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
-	b := w.current
-	if e.effects == nil {
-		e.effects = w.machine.Effects(e.Effects, e.Guard.Vars())
+// fireKnown takes an action, which may be nil, if its outcome in a lane is known without a run.
+func (w *worker) fireKnown(e *event, a *action, label *space.Label, lane int, out *space.Out) bool {
+	if a == nil || !w.recall(e, a, w.current.key(lane)) {
+		return false
 	}
-	switch w.apply(e.effects, theta, b, lane) {
-	case join.Done:
-		w.handle(e, theta, label, lane, out)
-	case join.Missed:
+	if w.needed(a, 1<<lane, out) != 0 {
+		w.conclude(e, label, lane, out)
+		a.name(len(out.From)-1, out)
+	}
+	return true
+}
+
+// conclude records a transition that has led to w.next, and has left the program alone.
+func (w *worker) conclude(e *event, label *space.Label, lane int, out *space.Out) {
+	w.count(e)
+	w.end(w.resumed(w.current.programs[lane]), w.next, label, lane, out)
+}
+
+// fire takes Eman in one lane, and runs the handler. The action may be nil.
+func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
+	b, m, tally := w.current, w.machine, &e.acting.tally
+	if e.effects == nil {
+		e.effects = m.Effects(e.Effects, e.Guard.Vars())
+	}
+	before, noting := m.Work, a != nil && w.actionsOf[e.Index].On
+	if noting {
+		clear(w.touched)
+		m.Touched, m.Work = w.touched, m.Work+missCost
+		tally.Misses++
+	}
+	outcome, resting := w.apply(e.effects, theta, b, lane), false
+	if outcome == join.Done {
+		outcome, resting = w.handle(e, theta)
+	}
+	m.Touched, tally.Calls, tally.Work = nil, tally.Calls+1, tally.Work+m.Work-before
+	switch from := b.programs[lane]; {
+	case resting:
+		if noting && m.Err == nil {
+			w.note(e, a, b.key(lane), w.touched)
+		}
+		w.conclude(e, label, lane, out)
+	case outcome == join.Done:
+		w.count(e)
+		w.arrive(w.entered(from, e, theta), w.next, origin{label: label, lane: lane, steps: mostSteps}, out)
+	case outcome == join.Missed:
 		w.misses++
 		w.outgrown.Store(true)
-	case join.Unusual:
-		from := b.programs[lane]
+	default:
 		var to *program
 		if m := w.model.Rules.Handle(from.Control, e.Event, theta); m.To.Fault == nil {
 			to = w.failed(from, m.Label, b.key(lane))

@@ -38,29 +38,26 @@ func stepsLeft(forked space.Lanes, lane, left int) int {
 	return left
 }
 
-// handle counts an event whose effects have led to w.next, and runs its handler.
-func (w *worker) handle(e *event, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
-	w.count(e)
-	from := w.current.programs[lane]
+// handle runs the handler of an event whose effects have led to w.next, and leaves its result there.
+// If that is Done but not resting, w.next is as it was, and the handler must be taken step by step.
+func (w *worker) handle(e *event, theta []datalog.Const) (_ join.Outcome, resting bool) {
 	var h *core.Handler
 	if e.Handlers != nil {
 		h = e.HandlerOf(e.arguments(theta))
 	}
 	if h == nil {
-		w.end(w.resumed(from), w.next, label, lane, out)
-		return
+		return join.Done, true
 	}
 	if e.usage.runs++; !w.model.Printed && !w.handlers[e.Index].stepwise {
 		switch w.runCompiled(e, h) {
 		case join.Done:
-			w.end(w.resumed(from), w.handled, label, lane, out)
-			return
+			w.next, w.handled = w.handled, w.next
+			return join.Done, true
 		case join.Missed:
-			w.outgrown.Store(true)
-			return
+			return join.Missed, false
 		}
 	}
-	w.arrive(w.entered(from, e, theta), w.next, origin{label: label, lane: lane, steps: mostSteps}, out)
+	return join.Done, false
 }
 
 // runCompiled runs a handler from w.next to w.handled.

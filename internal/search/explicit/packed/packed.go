@@ -33,7 +33,7 @@ type engine struct {
 	layout     *layout.Layout
 	thresholds *space.Thresholds
 	coverage   *space.Coverage
-	static     join.Static
+	shared     join.Shared
 	controls   intern.Table[core.Control]
 	outgrown   atomic.Bool
 	sampled    atomic.Bool // some solutions were skipped since the last revision
@@ -44,6 +44,11 @@ type engine struct {
 	mu      sync.Mutex // guards tunings
 	tunings map[questionKey]*tuning
 	tuner
+
+	actions    []*action      // by number
+	ranks      []uint32       // of those, and a last one for 0
+	actionsOf  []eventActions // by event
+	generation int
 }
 
 // New returns the reduced state space of a model.
@@ -52,6 +57,7 @@ func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates
 	e := &engine{Reducer: reduce.New(m, maxStates), model: m, layout: layout.New(m, thresholds), thresholds: thresholds,
 		coverage: coverage, tunings: map[questionKey]*tuning{}, tuner: tuner{handlers: make([]handlerTuning, len(m.Events))}}
 	e.controls.Add(e.Start())
+	e.forgetActions()
 	return e
 }
 
@@ -102,5 +108,7 @@ func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint6
 		e.samples++
 	}
 	e.dropStaleGroundings()
+	e.forgetActions()
+	e.shared.Forget()
 	return recode
 }

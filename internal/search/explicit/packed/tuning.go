@@ -55,6 +55,14 @@ type tuning struct {
 	version int   // of its tables at the last try, or 0
 }
 
+// linearEvent returns the linear form of an event's guard and effects, or nil.
+func (t *tuning) linearEvent(e *core.Event) *linear.Goal {
+	if t.event != e {
+		return nil
+	}
+	return t.linear
+}
+
 type circuit struct {
 	*datalog.Circuit
 	inputs []layout.Span // for each open fact, the bits that say it is stored
@@ -116,6 +124,7 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) {
 	for i := range e.handlers {
 		e.tuneHandlers(e.model.Events[i], &e.handlers[i], controls)
 	}
+	charge(e.tuneActions() + e.shared.Learn(e.thresholds))
 	reference := referenceCost*int64(controls) + pureCost*e.Steps()
 	charge(reference - e.charged)
 	e.charged = reference

@@ -34,6 +34,7 @@ type worker struct {
 	stable                   space.Lanes // of current
 	pending, spare           pending
 	serial                   int
+	arrivals                 arrivals // of current
 
 	// The lane whose effects are being applied.
 	applying *batch
@@ -42,10 +43,11 @@ type worker struct {
 	loop     *question // of the latest `for`
 
 	// Scratch space.
-	hits                                      []hit
-	joined                                    []*event
-	solutions, theta                          []datalog.Const
-	inputs, nodes, next, handled, interrupted []uint64
+	hits                                                      []hit
+	joined                                                    []*event
+	solutions, theta, instanceArgs                            []datalog.Const
+	inputs, nodes, next, handled, interrupted, touched, order []uint64
+	sorted                                                    space.Out
 }
 
 // A property is a goal in which `finished` and `deadlock` may occur.
@@ -56,9 +58,9 @@ type property struct {
 }
 
 func (e *engine) NewWorker(ctx context.Context, report func()) space.Worker {
-	w := &worker{engine: e, machine: join.New(ctx, e.layout, &e.static), capacity: e.thresholds.Remembered,
+	w := &worker{engine: e, machine: join.New(ctx, e.layout, &e.shared), capacity: e.thresholds.Remembered,
 		events: make([]*event, len(e.model.Events)), questions: map[questionKey]*question{}, properties: map[*datalog.Goal]*property{},
-		inputs: private[uint64](0), nodes: private[uint64](0)}
+		inputs: private[uint64](0), nodes: private[uint64](0), instanceArgs: private[datalog.Const](1)}
 	w.machine.Report, w.solver = report, w.solveLoop
 	w.machine.Chosen = func(site *core.Site) { e.coverage.Step(&core.Label{Axiom: core.VaApp3, Case: site}) }
 	e.workers = append(e.workers, w)
@@ -107,7 +109,7 @@ func (w *worker) forget() {
 	}
 	for _, e := range w.events {
 		if e != nil {
-			e.instances, e.firings = memo[instance]{}, memo[firing]{}
+			e.instances, e.firings = byRow[instance]{}, byRow[firing]{}
 		}
 	}
 }
@@ -119,7 +121,7 @@ func (w *worker) Load(keys []uint64) space.Status {
 	width, control := w.layout.Width, w.layout.Control
 	if len(w.next) != width {
 		w.current, w.running, w.marked = newBatch(width), newBatch(width), newBatch(width)
-		w.next, w.handled = private[uint64](width), private[uint64](width)
+		w.next, w.handled, w.touched = private[uint64](width), private[uint64](width), private[uint64](width)
 	}
 	b, n := w.current, len(keys)
 	if width > 1 {

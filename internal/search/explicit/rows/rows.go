@@ -47,12 +47,15 @@ func (s *Set) Add(row []datalog.Const) (int, bool) {
 	if s.whole == nil {
 		s.whole = s.Index(Prefix(s.Arity))
 	}
-	if i := s.whole.Last(row); i >= 0 {
+	if i := s.Find(row); i >= 0 {
 		return i, false
 	}
 	s.Append(row)
 	return s.N - 1, true
 }
+
+// Find returns the number of a row, or -1, in a set that Add has filled.
+func (s *Set) Find(row []datalog.Const) int { return s.whole.Last(row) }
 
 // Append adds a row that is known to be new.
 func (s *Set) Append(row []datalog.Const) {

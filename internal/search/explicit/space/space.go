@@ -56,7 +56,12 @@ type Space interface {
 	Revise(states iter.Seq[[]uint64], n int) (recode func(keys, old []uint64) []uint64)
 	// Tune lets the space speed up what its workers have spent their time on. It tells charge of its own work.
 	Tune(ctx context.Context, charge func(work int64))
+	// Generation changes when the actions so far cease to mean anything.
+	Generation() int
 }
+
+// An Action is one of the ways in which events go, or 0 for any other.
+type Action uint16
 
 // A Worker expands states for one goroutine. The order of the successors does not
 // depend on what it was asked before.
@@ -94,10 +99,16 @@ type Out struct {
 	// Brief allows the label of an event to have no more than its instance. Wide values would make each one new.
 	Brief bool
 
-	Keys   []uint64
-	From   []uint8
-	Labels []*Label
-	Count  int64 // of all transitions; Reset keeps it
+	// Arrivals, unless empty, has the action by which each lane was first reached. Events may then
+	// spare a transition whose end the search is bound to find in this layer or the next anyway.
+	Arrivals []Action
+
+	Keys    []uint64
+	Actions []Action // of the first transitions
+	From    []uint8
+	Labels  []*Label
+	// Count is of the transitions that were taken, and Spared of the others. Reset keeps both.
+	Count, Spared int64
 
 	// Offers say what can go although no transition shows it, because of the queue.
 	Offers []Offer
@@ -107,6 +118,20 @@ type Out struct {
 // Reset empties o for another batch.
 func (o *Out) Reset() {
 	o.Keys, o.From, o.Labels, o.Offers, o.Faults = o.Keys[:0], o.From[:0], o.Labels[:0], o.Offers[:0], o.Faults[:0]
+	o.Arrivals, o.Actions = nil, o.Actions[:0]
+}
+
+// Name says that the transitions from the first on are of one action. Any before that have none unless they were named.
+func (o *Out) Name(first int, a Action) {
+	n := len(o.Actions)
+	o.Actions = slices.Grow(o.Actions, len(o.From)-n)[:len(o.From)]
+	for i := n; i < first; i++ {
+		o.Actions[i] = 0
+	}
+	named := o.Actions[first:]
+	for i := range named {
+		named[i] = a
+	}
 }
 
 // Add records a transition.

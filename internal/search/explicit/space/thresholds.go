@@ -20,6 +20,13 @@ type Thresholds struct {
 	MostSlots   int    // with more, it is a tree
 	FirstReview int    // at so many states, and at each fourfold, a tree may become a table again
 
+	// Of what is remembered.
+	TuningWork  int64 // the space may tune itself after so many nanoseconds
+	MemberCalls int64 // a goal or event gets a table for one more row of arguments after so many calls
+	MemoWork    int64 // results are remembered once a call takes so many nanoseconds
+	MemoMisses  int64 // and until about so many more calls have missed than hit
+	MemoEntries int   // its tables are cleared beyond so many entries
+
 	// Of the evaluation.
 	GroundingWork int64 // a goal is grounded once its joins have taken so many nanoseconds
 	GroundingBias int64 // a grounding is used unless it costs so many times as much as the joins
@@ -32,6 +39,7 @@ type Thresholds struct {
 var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
 	ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
+	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoEntries: 1 << 17,
 	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitCosts: 2, HandlerFuel: 2048, Remembered: 1 << 15,
 }
 

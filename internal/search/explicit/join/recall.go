@@ -1,0 +1,197 @@
+package join
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/memo"
+	"github.com/codacheck/coda/internal/search/explicit/rows"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+)
+
+// The solutions of a costly goal are remembered by what its slice holds. Package memo says how.
+
+// Shared is what the machines of one search have in common.
+type Shared struct {
+	static
+
+	lock     sync.Mutex // guards answers
+	answers  map[*datalog.Goal]*answers
+	machines []*Machine
+}
+
+// answers are those of one goal.
+type answers struct {
+	memo.Ledger
+	tables memo.Family[memo.Table] // by inputs; a value is where the rows start in cells, and how many there are
+	cells  []value
+}
+
+// recall is one machine's use of a goal's answers.
+type recall struct {
+	answers  *answers
+	tally    memo.Tally
+	requests memo.Requests
+	lacked   []lacked
+	keys     []uint64 // of those
+	cells    []value  // and their rows
+
+	sliced *rows.Set // inputs
+	slices []layout.Footprint
+}
+
+type lacked struct {
+	table *memo.Table
+	rows  int
+}
+
+const (
+	hitCost  = 15
+	missCost = 60
+	// An answer with more cells is not remembered.
+	mostCells = 64
+)
+
+func (s *Shared) answersOf(goal *datalog.Goal) *answers {
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	if s.answers[goal] == nil {
+		if s.answers == nil {
+			s.answers = map[*datalog.Goal]*answers{}
+		}
+		s.answers[goal] = &answers{}
+	}
+	return s.answers[goal]
+}
+
+// remembered is Solve for a goal whose answers are kept.
+func (g *Goal) remembered(key []uint64, inputs []value) {
+	m, found := g.m, g.found
+	g.requests.Calls++
+	table := g.answers.tables.Find(inputs, &g.requests)
+	if table == nil {
+		g.run()
+		return
+	}
+	if entry := table.Get(key); entry != nil {
+		m.Work += hitCost
+		g.tally.Hits++
+		found.N = int(uint32(entry[0]))
+		found.Cells = append(found.Cells, g.answers.cells[entry[0]>>32:][:found.N*found.Arity]...)
+		return
+	}
+	m.Work += missCost
+	g.tally.Misses++
+	if g.run(); len(found.Cells) <= mostCells && m.Err == nil {
+		sortRows(found) // or their order would tell which state was the first to lack them
+		g.lacked, g.keys, g.cells = append(g.lacked, lacked{table, found.N}), append(g.keys, key...), append(g.cells, found.Cells...)
+	}
+}
+
+// trace adds a goal's slice to the bits that the machine has touched.
+func (g *Goal) trace(inputs []value) {
+	if g.sliced == nil {
+		g.sliced = rows.New(len(inputs))
+	}
+	i, fresh := g.sliced.Add(inputs)
+	if fresh {
+		slice, _ := g.m.Slice(g.source, inputs, nil) // whether that is work depends on the worker
+		g.slices = append(g.slices, slice)
+	}
+	g.m.Touched.Add(g.slices[i])
+	if g.sliced.N > 1<<12 {
+		g.sliced, g.slices = nil, nil
+	}
+}
+
+// Learn adds what the machines have lacked, between two rounds. It returns the work.
+func (s *Shared) Learn(t *space.Thresholds) (work int64) {
+	if len(s.settled) < len(s.sets) {
+		s.settled = maps.Clone(s.sets)
+		s.eachGoal(func(g *Goal) { g.sliced, g.slices = nil, nil })
+	}
+	var goals []*Goal
+	for i, m := range s.machines {
+		for _, first := range m.solved {
+			if first.tally.Calls == 0 {
+				continue
+			}
+			goals = append(goals[:0], first)
+			for _, other := range s.machines[i+1:] {
+				if g := other.goals[first.source]; g != nil {
+					goals = append(goals, g)
+				}
+			}
+			work += first.answers.learn(goals, t)
+		}
+		m.solved = m.solved[:0]
+	}
+	return work
+}
+
+func (a *answers) learn(goals []*Goal, t *space.Thresholds) (work int64) {
+	var sum memo.Tally
+	var requests []*memo.Requests
+	added, m := 0, goals[0].m
+	for _, g := range goals {
+		keys, cells := g.keys, g.cells
+		for _, l := range g.lacked {
+			if entry := l.table.Add(keys); entry != nil {
+				entry[0], a.cells = uint64(len(a.cells))<<32|uint64(l.rows), append(a.cells, cells[:l.rows*g.found.Arity]...)
+				added += 1 + l.rows*g.found.Arity/4
+			}
+			keys, cells = keys[m.layout.Width:], cells[l.rows*g.found.Arity:]
+		}
+		g.lacked, g.keys, g.cells = g.lacked[:0], g.keys[:0], g.cells[:0]
+		sum.Take(&g.tally)
+		requests = append(requests, &g.requests)
+	}
+	if a.On {
+		a.tables.Review(requests, t, func(inputs []value) *memo.Table {
+			slice, cost := m.Slice(goals[0].source, inputs, nil)
+			table := &memo.Table{}
+			table.Reset(slice, 1)
+			work += cost
+			return table
+		})
+	}
+	if a.Review(sum, added, t) {
+		for _, table := range a.tables.Members {
+			table.Clear()
+		}
+		a.cells = nil
+	}
+	return work
+}
+
+// Forget drops all that depends on the layout.
+func (s *Shared) Forget() {
+	s.eachGoal(func(g *Goal) {
+		*g.answers = answers{}
+		g.recall = recall{answers: g.answers}
+	})
+	for _, m := range s.machines {
+		m.solved = m.solved[:0]
+	}
+}
+
+func (s *Shared) eachGoal(visit func(*Goal)) {
+	for _, m := range s.machines {
+		for g := range maps.Values(m.goals) {
+			visit(g)
+		}
+	}
+}
+
+// sortRows puts solutions in the reference's order.
+func sortRows(found *rows.Set) {
+	for i := 1; i < found.N; i++ {
+		if layout.Compare(found.Row(i-1), found.Row(i)) > 0 {
+			copy(found.Cells, slices.Concat(slices.SortedFunc(found.All, layout.Compare)...))
+			return
+		}
+	}
+}

@@ -1,0 +1,43 @@
+package memo
+
+import "github.com/codacheck/coda/internal/search/explicit/space"
+
+// A Ledger decides whether the tables of a family are worth their misses.
+//
+// They are used while at least half the calls hit, after a warm-up in proportion to the calls
+// so far. Otherwise they rest until there have been four times as many.
+type Ledger struct {
+	On bool
+
+	calls, retry int64
+	credit       int64 // in misses
+	entries      int
+}
+
+// A Tally is what one worker has had of the tables since their last review.
+type Tally struct{ Calls, Hits, Misses, Work int64 }
+
+// Take adds another tally to this one, and empties it.
+func (t *Tally) Take(other *Tally) {
+	*t, *other = Tally{t.Calls + other.Calls, t.Hits + other.Hits, t.Misses + other.Misses, t.Work + other.Work}, Tally{}
+}
+
+// Review takes the tally of all workers, and the number of entries that they have added.
+// It reports whether the tables must be cleared.
+func (l *Ledger) Review(sum Tally, added int, t *space.Thresholds) (clearing bool) {
+	l.calls += sum.Calls
+	if !l.On {
+		if sum.Calls > 0 && l.calls >= l.retry && sum.Work >= t.MemoWork*sum.Calls {
+			l.On, l.credit = true, t.MemoMisses+l.calls/8
+		}
+		return false
+	}
+	l.credit, l.entries = l.credit+sum.Hits-sum.Misses, l.entries+added
+	if l.credit < 0 {
+		l.On, l.retry = false, 4*l.calls
+	} else if l.entries <= t.MemoEntries {
+		return false
+	}
+	l.entries = 0
+	return true
+}
