@@ -54,7 +54,7 @@ func (s *search) route(w *worker, b *block, first int) {
 		w.picked = slices.Grow(w.picked[:0], 2*len(w.out.From))
 		picked := pickWords(w.picked[:2*len(w.out.From)], &w.out, (*[1 << recentBits]uint64)(w.recent), first)
 		for ; len(picked) > 1; picked = picked[2:] {
-			entries := &b.entries[s.owners[store.HashWord(picked[0])>>56]]
+			entries := &b.entries[s.owners[s.seen.Part(picked[:1])]]
 			*entries = append(*entries, picked[0], picked[1]>>32<<32|uint64(len(b.actions)))
 			b.actions = append(b.actions, space.Action(picked[1]))
 		}

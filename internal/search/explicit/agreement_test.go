@@ -29,17 +29,26 @@ var lowered = map[string]func(*space.Thresholds){
 		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.FirstPrefix, t.RecoveryStretch = 0, space.Batch, 0, space.Batch, 1
 		t.GroundingWork, t.GroundingBias, t.HandlerFuel, t.Remembered, t.ControlBits = 0, 500, 0, 4, 1
 		t.LinearSteps = 0
+		remember(t)
 	},
 	"linear": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.GroundingBias, t.CircuitCosts = 0, 0, 500, 0
+		remember(t)
 	},
 	"trees": func(t *space.Thresholds) {
 		t.TidyStates, t.FewBits, t.MostSlots, t.SetsPerSlot, t.FirstReview, t.ExactRange = 0, 2, 4, 2, 16, 1
 	},
 	"joins": func(t *space.Thresholds) {
 		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.GroundingWork, t.ExactRange = 0, space.Batch, 0, 1<<60, 2
+		t.TuningWork = 1 << 60
+	},
+	"memos": func(t *space.Thresholds) {
+		t.TidyStates, t.GroundingWork, t.MemoEntries, t.MostSlots = 0, 1<<60, 200, 6
+		remember(t)
 	},
 }
+
+func remember(t *space.Thresholds) { t.TuningWork, t.MemberCalls, t.MemoWork = 0, 1, 0 }
 
 func load(t testing.TB, text string) *core.Model {
 	t.Helper()

@@ -8,9 +8,35 @@ type arrivals struct {
 	by         []space.Action
 	first      int // the state of by[0]
 	generation int
+
+	age           int   // in layers, since the actions were last unknown
+	taken, spared int64 // since the last judgement
+	resume        int64 // the number of transitions at which it is tried again
 }
 
-func (r *arrivals) of(first, n int) []space.Action { return r.by[first-r.first:][:n] }
+// of returns nil while sparing rests.
+func (r *arrivals) of(first, n int) []space.Action {
+	if r.resume > 0 {
+		return nil
+	}
+	return r.by[first-r.first:][:n]
+}
+
+// review is called after each layer. It lets sparing rest if that has spared too few to pay for putting the others in order.
+func (r *arrivals) review(total int64) {
+	switch r.age++; {
+	case r.resume > 0:
+		if total >= r.resume {
+			r.age, r.resume = 0, 0
+		}
+	case r.age <= 2: // it takes a layer to name the arrivals, and one to put them in order
+	case r.taken < 1<<16:
+		return
+	case 4*r.spared < r.taken:
+		r.resume = 4 * total
+	}
+	r.taken, r.spared = 0, 0
+}
 
 func (r *arrivals) set(state int, a space.Action) { r.by[state-r.first] = a }
 
@@ -27,7 +53,7 @@ func (r *arrivals) drop(before int) {
 // renew forgets the actions of another generation.
 func (r *arrivals) renew(generation int) {
 	if generation != r.generation {
-		r.generation = generation
+		r.generation, r.age = generation, 0
 		clear(r.by)
 	}
 }

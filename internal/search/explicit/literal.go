@@ -11,7 +11,7 @@ import (
 )
 
 // literal is the engine that takes the reference's states and steps as they
-// are. A key is the number of a state, plus one.
+// are. A key is the number of a state, above the bit that every key has.
 type literal struct {
 	model    *core.Model
 	queue    int
@@ -19,13 +19,14 @@ type literal struct {
 	states   intern.Table[*core.State]
 }
 
-func (l *literal) Width() int                        { return 1 }
-func (l *literal) Decode(key []uint64) *core.State   { return l.states.At(uint32(key[0] - 1)) }
-func (l *literal) Same(s, decoded *core.State) bool  { return s.Equal(decoded) }
-func (l *literal) Outgrown() bool                    { return false }
-func (l *literal) Generation() int                   { return 0 }
-func (l *literal) Due(int) bool                      { return false }
-func (l *literal) Tune(context.Context, func(int64)) {}
+func (l *literal) Size() int                              { return 64 }
+func (l *literal) Width() int                             { return 1 }
+func (l *literal) Decode(key []uint64) *core.State        { return l.states.At(uint32(key[0] >> 1)) }
+func (l *literal) Same(s, decoded *core.State) bool       { return s.Equal(decoded) }
+func (l *literal) Outgrown() bool                         { return false }
+func (l *literal) Generation() int                        { return 0 }
+func (l *literal) Due(int) bool                           { return false }
+func (l *literal) Tune(context.Context, func(int64)) bool { return false }
 
 func (l *literal) Revise(iter.Seq[[]uint64], int) func(keys, old []uint64) []uint64 { return nil }
 
@@ -33,7 +34,7 @@ func (l *literal) Encode(keys []uint64, s *core.State) []uint64 { return append(
 
 func (l *literal) key(s *core.State) uint64 {
 	id, _ := l.states.Add(s)
-	return uint64(id) + 1
+	return uint64(id)<<1 | 1
 }
 
 func (l *literal) NewWorker(ctx context.Context, _ func()) space.Worker {

@@ -94,7 +94,7 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *me
 	} else {
 		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
 	}
-	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Width(), opts.Workers)
+	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Size(), opts.Workers)
 	s.owners, s.blockStates = s.seen.Owners(opts.Workers), s.thresholds.BlockStates
 	for i := range opts.Workers {
 		s.workers = append(s.workers, &worker{Worker: s.space.NewWorker(ctx, s.report), index: i})
@@ -126,6 +126,7 @@ func (s *search) run(sources iter.Seq[*core.State]) error {
 		}
 	}
 	for s.expanded < s.log.Len() {
+		s.arrivals.review(s.transitions)
 		s.entered, s.seekingDeadlock = s.log.Len(), s.seekingDeadlock && !s.deadlocked.Load()
 		// In a deep, narrow graph a layer is one batch. If that has no steps, it need not be loaded twice.
 		if s.stepped >= s.thresholds.TidyStates && s.entered-s.stepped <= space.Batch {
@@ -213,6 +214,9 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 	if s.space.Due(s.log.Len()) {
 		return s.revise()
 	}
+	if !s.seen.Suits(s.space.Size(), s.log.Len()) {
+		return s.refill()
+	}
 	return nil
 }
 
@@ -247,7 +251,7 @@ func (s *search) admitSources(states []*core.State) error {
 	s.prepare(1)
 	b, width := s.blocks[0], s.space.Width()
 	for ; len(keys) > 0; keys = keys[width:] {
-		owner := s.owners[store.Hash(keys[:width])>>56]
+		owner := s.owners[s.seen.Part(keys[:width])]
 		b.entries[owner] = append(append(b.entries[owner], keys[:width]...), uint64(store.None)<<32|uint64(len(b.actions)))
 		b.actions = append(b.actions, 0)
 	}

@@ -1,10 +1,10 @@
 package explicit
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/codacheck/coda/internal/search/explicit/space"
-	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // Every pass goes over the log in stretches. After each, on the calling goroutine, the work
@@ -17,6 +17,7 @@ type pace struct {
 	fanOut    int64 // about the transitions from a state
 	stateWork int64 // and the work for one
 	untuned   int64 // work since the space was last tuned
+	cutBack   int   // a stretch is halved so often, while the space is learning
 	alone     bool  // only the calling goroutine is at work
 }
 
@@ -25,7 +26,7 @@ type pace struct {
 func (s *search) stretch() int {
 	const candidateWords, work = 1 << 18, 8e6
 	states := min(candidateWords/(max(s.fanOut, 1)*int64(s.space.Width())), work/max(s.stateWork, 1))
-	return min(max(int(states)/s.blockStates, 4), 128) * s.blockStates
+	return min(max(int(states)/s.blockStates, 4), 128>>s.cutBack) * s.blockStates
 }
 
 // sizeBlocks keeps the least stretch short where states take long. Work is reported only
@@ -74,6 +75,7 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 		if states > 1 || from < s.thresholds.TidyStates {
 			s.fanOut, s.stateWork = max(s.fanOut*3/4, taken/states), max(s.stateWork*3/4, work/states)
 		}
+		s.arrivals.taken, s.arrivals.spared = s.arrivals.taken+taken, s.arrivals.spared+spared
 		s.meter.charge(work)
 		if s.untuned += work; s.space.Outgrown() {
 			if err := s.revise(); err != nil {
@@ -84,7 +86,9 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 		}
 		if s.untuned > s.thresholds.TuningWork {
 			s.untuned = 0
-			s.space.Tune(s.ctx, s.meter.charge)
+			if s.cutBack = max(s.cutBack-1, 0); s.space.Tune(s.ctx, s.meter.charge) {
+				s.cutBack = min(s.cutBack+3, 5)
+			}
 		}
 		return taken + spared, nil
 	}
@@ -126,35 +130,30 @@ func (s *search) revise() error {
 	}
 	s.meter.charge(revisionCost)
 	width, recode := s.space.Width(), s.space.Revise(s.log.All, s.log.Len())
-	if recode == nil {
-		return context.Cause(s.ctx)
-	}
-	needed, numbered := !s.seen.Freed(), s.numbered
+	needed, numbered, changed := !s.seen.Freed(), s.numbered, false
 	if width != s.space.Width() {
 		s.seen.Free() // to make room for the wider log
 		for _, w := range s.workers {
 			w.recent = nil
 		}
 	}
-	changed := s.log.Recode(s.space.Width(), recode)
-	if !needed || !changed && !s.seen.Freed() {
-		return nil
+	if recode != nil {
+		changed = s.log.Recode(s.space.Width(), recode)
+	}
+	if !needed || !changed && !s.seen.Freed() && s.seen.Suits(s.space.Size(), s.log.Len()) {
+		return context.Cause(s.ctx)
 	}
 	s.numbered = false
-	if err := s.refill(); err != nil {
-		s.seen.Free()
+	if err := s.refill(); err != nil || !numbered {
 		return err
 	}
-	if numbered {
-		return s.number()
-	}
-	return nil
+	return s.number()
 }
 
-// refill makes the set anew from the log.
+// refill makes the set anew from the log. After an error it is freed.
 func (s *search) refill() error {
-	n, width := s.log.Len(), s.space.Width()
-	if err := s.seen.Reset(s.ctx, width, n); err != nil {
+	n := s.log.Len()
+	if err := s.seen.Reset(s.ctx, s.space.Size(), n); err != nil {
 		return err
 	}
 	const stretch = 1 << 16
@@ -166,18 +165,17 @@ func (s *search) refill() error {
 		err := s.together(workers, func(w *worker) error {
 			w.picked = w.picked[:0]
 			for i := from; i < to; i++ {
-				if key := s.log.Key(i); workers == 1 || int(s.owners[store.Hash(key)>>56]) == w.index {
+				if key := s.log.Key(i); workers == 1 || int(s.owners[s.seen.Part(key)]) == w.index {
 					w.picked = append(append(w.picked, key...), 0)
 				}
 			}
 			_, err := s.seen.Admit(s.ctx, w.picked)
 			return err
 		})
-		if s.meter.charge(recodeCost * int64(to-from)); err != nil {
+		s.meter.charge(recodeCost * int64(to-from))
+		if err = cmp.Or(err, context.Cause(s.ctx)); err != nil {
+			s.seen.Free()
 			return err
-		}
-		if s.ctx.Err() != nil {
-			return context.Cause(s.ctx)
 		}
 	}
 	return nil

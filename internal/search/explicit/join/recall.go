@@ -52,7 +52,7 @@ const (
 	hitCost  = 15
 	missCost = 60
 	// An answer with more cells is not remembered.
-	mostCells = 64
+	mostCells = 32
 )
 
 func (s *Shared) answersOf(goal *datalog.Goal) *answers {
@@ -78,7 +78,6 @@ func (g *Goal) remembered(key []uint64, inputs []value) {
 	}
 	if entry := table.Get(key); entry != nil {
 		m.Work += hitCost
-		g.tally.Hits++
 		found.N = int(uint32(entry[0]))
 		found.Cells = append(found.Cells, g.answers.cells[entry[0]>>32:][:found.N*found.Arity]...)
 		return
@@ -107,8 +106,8 @@ func (g *Goal) trace(inputs []value) {
 	}
 }
 
-// Learn adds what the machines have lacked, between two rounds. It returns the work.
-func (s *Shared) Learn(t *space.Thresholds) (work int64) {
+// Learn adds what the machines have lacked, between two rounds.
+func (s *Shared) Learn(t *space.Thresholds, l *memo.Progress) {
 	if len(s.settled) < len(s.sets) {
 		s.settled = maps.Clone(s.sets)
 		s.eachGoal(func(g *Goal) { g.sliced, g.slices = nil, nil })
@@ -125,14 +124,13 @@ func (s *Shared) Learn(t *space.Thresholds) (work int64) {
 					goals = append(goals, g)
 				}
 			}
-			work += first.answers.learn(goals, t)
+			first.answers.learn(goals, t, l)
 		}
 		m.solved = m.solved[:0]
 	}
-	return work
 }
 
-func (a *answers) learn(goals []*Goal, t *space.Thresholds) (work int64) {
+func (a *answers) learn(goals []*Goal, t *space.Thresholds, progress *memo.Progress) {
 	var sum memo.Tally
 	var requests []*memo.Requests
 	added, m := 0, goals[0].m
@@ -141,7 +139,7 @@ func (a *answers) learn(goals []*Goal, t *space.Thresholds) (work int64) {
 		for _, l := range g.lacked {
 			if entry := l.table.Add(keys); entry != nil {
 				entry[0], a.cells = uint64(len(a.cells))<<32|uint64(l.rows), append(a.cells, cells[:l.rows*g.found.Arity]...)
-				added += 1 + l.rows*g.found.Arity/4
+				added++
 			}
 			keys, cells = keys[m.layout.Width:], cells[l.rows*g.found.Arity:]
 		}
@@ -154,17 +152,17 @@ func (a *answers) learn(goals []*Goal, t *space.Thresholds) (work int64) {
 			slice, cost := m.Slice(goals[0].source, inputs, nil)
 			table := &memo.Table{}
 			table.Reset(slice, 1)
-			work += cost
+			progress.Work, progress.Soon = progress.Work+cost, true
 			return table
 		})
 	}
+	progress.Soon = progress.Soon || sum.Repeats(added)
 	if a.Review(sum, added, t) {
 		for _, table := range a.tables.Members {
 			table.Clear()
 		}
 		a.cells = nil
 	}
-	return work
 }
 
 // Forget drops all that depends on the layout.

@@ -109,6 +109,9 @@ func changeable(m *core.Model) (ids []datalog.Predicate, atoms map[datalog.Predi
 	return slices.Compact(ids), atoms
 }
 
+// Size returns the number of bits up to the last that is used.
+func (l *Layout) Size() int { return 64*(l.Width-1) + l.used[l.Width-1] }
+
 // Table returns nil for a predicate whose stored facts never change.
 func (l *Layout) Table(id datalog.Predicate) *Table { return l.tableOf[id] }
 

@@ -27,6 +27,7 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 	var changed []*Table
 	moved := false
 	for i, t := range l.tables {
+		t.growth.late = n >= 4*l.thresholds.FirstReview
 		if missed := t.gather(writers); missed != nil {
 			moved = t.grow(missed, &old.tables[i], states) || moved
 			changed = append(changed, t)

@@ -130,15 +130,15 @@ func (t *Table) build(key uint64, changed *rows.Set) (s *Shape) {
 			t.conflicts = withConflict(t.conflicts, differing(row, t.initial.Row(s.find.Last(s.key(buffer[:0], row)))))
 			return nil
 		}
-		s.admitValues(row, t.thresholds.ExactRange)
+		s.admitValues(row, t.growth)
 	}
 	for row := range changed.All {
-		s.admitValues(row, t.thresholds.ExactRange)
+		s.admitValues(row, t.growth)
 		s.move(s.slot(row))
 	}
 	for i := range s.Values {
 		for _, v := range t.expected[s.Values[i].Index] {
-			s.Values[i].admit(v, t.thresholds.ExactRange)
+			s.Values[i].admit(v, t.growth)
 		}
 	}
 	s.measure()

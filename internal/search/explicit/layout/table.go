@@ -16,6 +16,7 @@ type Table struct {
 	Shape
 
 	thresholds *space.Thresholds
+	growth     growth
 	initial    *rows.Set // the facts at the start
 	missed     *rows.Set // all that ever did not fit
 	// expected has, by column, a few symbols and small numbers that effects name. The last state of
@@ -128,9 +129,16 @@ const (
 	mostOutliers = 64
 )
 
-// admit makes room for a value. A range grows exactly while it is small, since a circuit
-// has an input for each value. Later it doubles and then quadruples, since each new bit moves the states.
-func (c *Column) admit(v datalog.Const, exact uint64) {
+// growth says how ranges grow. A circuit has an input for each value, so at first they do
+// exactly. But a new bit or a new least value moves the states, so later they double, and then quadruple.
+type growth struct {
+	exact uint64 // the widest range that is small
+	late  bool   // the states are many
+}
+
+// admit makes room for a value.
+func (c *Column) admit(v datalog.Const, g growth) {
+	exact := g.exact
 	if _, ok := c.Encode(v); ok {
 		return
 	}
@@ -150,8 +158,8 @@ func (c *Column) admit(v datalog.Const, exact uint64) {
 		return
 	}
 	span := uint64(most-least) + 1
-	if span > exact {
-		if least > 0 && least < int64(span) { // a wide range that starts near 0 mostly gets there
+	if span > exact || g.late {
+		if least > 0 && least < int64(span) && span > exact { // a wide range that starts near 0 mostly gets there
 			least, span = 0, uint64(most)+1
 		}
 		size := bits.Len64(c.ints + span - 1)
@@ -170,7 +178,8 @@ func (c *Column) admit(v datalog.Const, exact uint64) {
 }
 
 func newTable(p *datalog.Program, id datalog.Predicate, written []datalog.Atom, thresholds *space.Thresholds) *Table {
-	t := &Table{Predicate: id, thresholds: thresholds, initial: rows.New(id.Arity), missed: rows.New(id.Arity), tolerated: thresholds.FewBits}
+	t := &Table{Predicate: id, thresholds: thresholds, growth: growth{exact: thresholds.ExactRange},
+		initial: rows.New(id.Arity), missed: rows.New(id.Arity), tolerated: thresholds.FewBits}
 	for _, f := range p.Stored(datalog.Context{}, datalog.Atom{Name: id.Name, Args: slices.Repeat([]datalog.Term{{Var: "_"}}, id.Arity)}) {
 		t.initial.Append(f.Args())
 	}
@@ -290,9 +299,9 @@ func (s *Shape) slot(row []datalog.Const) *Slot {
 }
 
 // admitValues gives a fact a code. The codes of others may change.
-func (s *Shape) admitValues(row []datalog.Const, exact uint64) {
+func (s *Shape) admitValues(row []datalog.Const, g growth) {
 	for i := range s.Values {
-		s.Values[i].admit(row[s.Values[i].Index], exact)
+		s.Values[i].admit(row[s.Values[i].Index], g)
 	}
 	s.measure()
 }
@@ -319,7 +328,7 @@ func (s *Shape) move(slot *Slot) {
 
 // admit lets a fact be told and retracted, once the codes at the start are renewed and the slots placed.
 func (t *Table) admit(row []datalog.Const) {
-	t.admitValues(row, t.thresholds.ExactRange)
+	t.admitValues(row, t.growth)
 	t.move(t.slot(row))
 }
 

@@ -4,22 +4,22 @@ import "github.com/codacheck/coda/internal/search/explicit/space"
 
 // A Ledger decides whether the tables of a family are worth their misses.
 //
-// They are used while at least half the calls hit, after a warm-up in proportion to the calls
+// They are used while at least half the calls are no news, after a warm-up in proportion to the calls
 // so far. Otherwise they rest until there have been four times as many.
 type Ledger struct {
 	On bool
 
 	calls, retry int64
-	credit       int64 // in misses
+	credit       int64 // in entries
 	entries      int
 }
 
 // A Tally is what one worker has had of the tables since their last review.
-type Tally struct{ Calls, Hits, Misses, Work int64 }
+type Tally struct{ Calls, Misses, Work int64 }
 
 // Take adds another tally to this one, and empties it.
 func (t *Tally) Take(other *Tally) {
-	*t, *other = Tally{t.Calls + other.Calls, t.Hits + other.Hits, t.Misses + other.Misses, t.Work + other.Work}, Tally{}
+	*t, *other = Tally{t.Calls + other.Calls, t.Misses + other.Misses, t.Work + other.Work}, Tally{}
 }
 
 // Review takes the tally of all workers, and the number of entries that they have added.
@@ -32,7 +32,7 @@ func (l *Ledger) Review(sum Tally, added int, t *space.Thresholds) (clearing boo
 		}
 		return false
 	}
-	l.credit, l.entries = l.credit+sum.Hits-sum.Misses, l.entries+added
+	l.credit, l.entries = l.credit+sum.Calls-2*int64(added), l.entries+added
 	if l.credit < 0 {
 		l.On, l.retry = false, 4*l.calls
 	} else if l.entries <= t.MemoEntries {
@@ -40,4 +40,14 @@ func (l *Ledger) Review(sum Tally, added int, t *space.Thresholds) (clearing boo
 	}
 	l.entries = 0
 	return true
+}
+
+// Repeats reports whether a good part of the calls missed what another had missed in the same round.
+// Shorter rounds would then learn sooner.
+func (t Tally) Repeats(added int) bool { return 8*(t.Misses-int64(added)) > t.Calls }
+
+// Progress is what a review of all the families has come to.
+type Progress struct {
+	Work int64
+	Soon bool // there is more to learn, and the next review should not wait long
 }

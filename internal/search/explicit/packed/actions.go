@@ -72,8 +72,8 @@ func (e *engine) forgetActions() {
 
 func (e *engine) Generation() int { return e.generation }
 
-// tuneActions learns from the runs since it was last called, and adds the actions that were wanted. It returns the work.
-func (e *engine) tuneActions() (work int64) {
+// tuneActions learns from the runs since it was last called, and adds the actions that were wanted.
+func (e *engine) tuneActions(progress *memo.Progress) {
 	var requests []*memo.Requests
 	var usages []*actionUsage
 	grown := false
@@ -100,17 +100,16 @@ func (e *engine) tuneActions() (work int64) {
 			}
 			continue
 		}
-		e.learnOutcomes(family, usages)
+		progress.Soon = e.learnOutcomes(family, usages) || progress.Soon
 		grown = family.Family.Review(requests, e.thresholds, func(args []datalog.Const) *action {
 			a, cost := e.newAction(source, family.linear, args)
-			work += cost
+			progress.Work += cost
 			return a
 		}) || grown
 	}
 	if grown {
-		work += e.rankActions()
+		progress.Work, progress.Soon = progress.Work+e.rankActions(), true
 	}
-	return work
 }
 
 func (e *engine) newAction(event *core.Event, form *linear.Goal, args []datalog.Const) (a *action, work int64) {
@@ -177,7 +176,8 @@ func (e *engine) rankActions() (work int64) {
 }
 
 // learnOutcomes first widens the footprints to all the runs, so that the order of those does not matter.
-func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage) {
+// It reports whether many of them were the same.
+func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage) bool {
 	width, added := e.layout.Width, 0
 	each := func(visit func(a *action, key, flipped, touched []uint64)) {
 		for _, u := range usages {
@@ -211,6 +211,7 @@ func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage) {
 			a.outcomes.Clear()
 		}
 	}
+	return sum.Repeats(added)
 }
 
 // action returns that of a solution which goes in so many lanes, or nil.
@@ -247,7 +248,6 @@ func (w *worker) recall(e *event, a *action, key []uint64) bool {
 	}
 	w.machine.Work += hitCost
 	e.acting.tally.Calls++
-	e.acting.tally.Hits++
 	for i, word := range key {
 		w.next[i] = word
 	}

@@ -139,7 +139,7 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 		}
 	}
 	w.finishHandlers(out)
-	if len(out.Arrivals) > 0 && len(out.Actions) > 0 && len(out.From) > 1 {
+	if len(out.Actions) > 0 && len(out.From) > 1 {
 		w.sortByLane(out)
 	}
 	return going

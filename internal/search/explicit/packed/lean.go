@@ -80,7 +80,7 @@ func (w *worker) needed(a *action, lanes space.Lanes, out *space.Out) space.Lane
 
 // name says that the transitions from the first on are of an action, which may be nil.
 func (a *action) name(first int, out *space.Out) {
-	if a != nil {
+	if a != nil && len(out.Arrivals) > 0 {
 		out.Name(first, a.id)
 	}
 }

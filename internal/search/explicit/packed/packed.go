@@ -61,6 +61,7 @@ func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates
 	return e
 }
 
+func (e *engine) Size() int           { return e.layout.Size() }
 func (e *engine) Width() int          { return e.layout.Width }
 func (e *engine) Outgrown() bool      { return e.outgrown.Load() }
 func (e *engine) Due(states int) bool { return e.layout.Due(states) }

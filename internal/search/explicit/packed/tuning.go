@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/linear"
+	"github.com/codacheck/coda/internal/search/explicit/memo"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -97,7 +98,7 @@ func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
 	return e.tunings[key]
 }
 
-func (e *engine) Tune(ctx context.Context, charge func(work int64)) {
+func (e *engine) Tune(ctx context.Context, charge func(work int64)) (soon bool) {
 	var asked []*tuning
 	for _, w := range e.workers {
 		for _, q := range w.asked {
@@ -124,10 +125,13 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) {
 	for i := range e.handlers {
 		e.tuneHandlers(e.model.Events[i], &e.handlers[i], controls)
 	}
-	charge(e.tuneActions() + e.shared.Learn(e.thresholds))
+	var progress memo.Progress
+	e.tuneActions(&progress)
+	e.shared.Learn(e.thresholds, &progress)
 	reference := referenceCost*int64(controls) + pureCost*e.Steps()
-	charge(reference - e.charged)
+	charge(progress.Work + reference - e.charged)
 	e.charged = reference
+	return progress.Soon
 }
 
 // tuneHandlers gives up compiled handlers that mostly give up themselves. It also tries the steps for those that

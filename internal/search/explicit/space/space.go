@@ -33,11 +33,13 @@ func Each(lanes Lanes) func(yield func(int) bool) {
 	}
 }
 
-// A Space is a model's states as keys. The first word of a key is never zero.
+// A Space is a model's states as keys. The lowest bit of a key is always set.
 //
 // How states are written may change between two rounds, and so may the way in which goals
 // are answered. Both follow from the batches so far, whichever workers took them.
 type Space interface {
+	// Size is in bits, and no key of one word has a higher one. Width is in words.
+	Size() int
 	Width() int
 	// Encode appends the key of a state without a queue.
 	Encode(keys []uint64, s *core.State) []uint64
@@ -54,8 +56,9 @@ type Space interface {
 	Due(states int) bool
 	// Revise is given the n keys so far. Unless those are still valid, it returns what appends each in its new form.
 	Revise(states iter.Seq[[]uint64], n int) (recode func(keys, old []uint64) []uint64)
-	// Tune lets the space speed up what its workers have spent their time on. It tells charge of its own work.
-	Tune(ctx context.Context, charge func(work int64))
+	// Tune lets the space speed up what its workers have spent their time on. It tells charge of its own work,
+	// and reports whether it would gain by being called again soon.
+	Tune(ctx context.Context, charge func(work int64)) (soon bool)
 	// Generation changes when the actions so far cease to mean anything.
 	Generation() int
 }

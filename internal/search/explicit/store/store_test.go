@@ -7,15 +7,19 @@ import (
 )
 
 func TestSetAgreesWithAMap(t *testing.T) {
-	for _, width := range []int{1, 3} {
+	for _, size := range []int{17, 64, 150} {
+		width := (size + 63) / 64
 		r := rand.New(rand.NewPCG(uint64(width), 0))
-		set, log := NewSet(width, 1), NewLog(width)
+		set, log := NewSet(size, 1), NewLog(width)
+		if err := set.Reset(t.Context(), size, 1000); err != nil || (set.words != nil) != (size == 17) {
+			t.Fatalf("%d bits: a bitmap of %d words; %v", size, len(set.words), err)
+		}
 		defer set.Free()
 		numbers := map[[3]uint64]int{}
 		for range 300 {
 			var entries, want []uint64
 			for i := range uint64(500) {
-				key := [3]uint64{1 + r.Uint64N(40000)}
+				key := [3]uint64{1 + 2*r.Uint64N(40000)}
 				for j := 1; j < width; j++ {
 					key[j] = r.Uint64N(2) // many keys differ only in a later word
 				}
@@ -36,7 +40,7 @@ func TestSetAgreesWithAMap(t *testing.T) {
 		}
 		keys := log.Keys(nil, 0, log.Len())
 		set.Number(keys, 0)
-		found := set.Find(nil, append(keys, slices.Repeat([]uint64{1 << 40}, width)...))
+		found := set.Find(nil, append(keys, slices.Repeat([]uint64{1<<40 + 1}, width)...))
 		for i, number := range found[:log.Len()] {
 			if int(number) != i {
 				t.Fatalf("width %d: state %d is found as %d", width, i, number)
