@@ -11,14 +11,14 @@ import (
 const largest = 1 << 60
 
 func unknown(n layout.Number) operand {
-	return operand{form: &form{n.Offset, []product{{n, 1}}}}
+	return operand{form: &form{n.Offset, []product{{Number: n, factor: 1}}}}
 }
 
 // extent returns bounds on a form, whatever its fields hold. They are floats, so that they cannot overflow themselves.
 func (f *form) extent() (least, most float64) {
 	least, most = float64(f.constant), float64(f.constant)
 	for _, t := range f.terms {
-		reach := float64(t.factor) * float64(t.Mask)
+		reach := float64(t.factor) * float64(t.Mask|t.Start)
 		least, most = least+min(reach, 0), most+max(reach, 0)
 	}
 	return least, most
@@ -29,9 +29,14 @@ func (f *form) magnitude() float64 {
 	return max(-least, most)
 }
 
+// conditional reports whether a form, which may be nil, has a value only in a batch.
+func (f *form) conditional() bool {
+	return f != nil && slices.ContainsFunc(f.terms, func(t product) bool { return t.where != 0 })
+}
+
 // zero returns the bits for which a form is 0, if it is one field and a constant that it can be.
 func (f *form) zero() (layout.Span, bool) {
-	if len(f.terms) != 1 || f.terms[0].factor != 1 && f.terms[0].factor != -1 {
+	if len(f.terms) != 1 || f.conditional() || f.terms[0].factor != 1 && f.terms[0].factor != -1 {
 		return layout.Span{}, false
 	}
 	t := f.terms[0]
@@ -55,9 +60,9 @@ func combine(f *form, k int64, g *form) *form {
 	}
 	sum := &form{f.constant + k*g.constant, slices.Clone(f.terms)}
 	for _, t := range g.terms {
-		i := slices.IndexFunc(sum.terms, func(u product) bool { return u.Number == t.Number })
+		i := slices.IndexFunc(sum.terms, func(u product) bool { return u.Number == t.Number && u.where == t.where })
 		if i < 0 {
-			i, sum.terms = len(sum.terms), append(sum.terms, product{t.Number, 0})
+			i, sum.terms = len(sum.terms), append(sum.terms, product{t.Number, 0, t.where})
 		}
 		sum.terms[i].factor += k * t.factor
 	}

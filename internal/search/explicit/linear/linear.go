@@ -7,8 +7,8 @@
 // on fields and linear effects on them, as a Petri net would have it. Those run on 64 states
 // at a time, whatever the ranges are.
 //
-// It covers what is common in models of counters, and refuses the rest: rules over changing
-// facts, totals but count, trees, and any sum that could overflow within the ranges of the layout.
+// It covers what is common in models of counters, and refuses the rest: facts that
+// derive each other, trees, products of wide numbers, and any sum that could overflow within the ranges of the layout.
 package linear
 
 import (
@@ -45,6 +45,7 @@ type form struct {
 type product struct {
 	layout.Number
 	factor int64
+	where  int // unless 0, it counts only where the condition before this number holds
 }
 
 func (f *form) value(key []uint64) int64 {
@@ -154,9 +155,13 @@ func (b *Batch) inRange(f *form, least int64, span uint64) (lanes uint64) {
 	keys, width := b.Keys, b.Width
 	n := len(keys) / width
 	for _, t := range f.terms {
-		shift := t.Shift & 63
+		shift, where := t.Shift&63, ^uint64(0)
+		if t.where != 0 {
+			where = b.all([]int{t.where - 1}, where)
+		}
 		for lane := range n {
-			sums[lane&63] += t.factor * int64(keys[lane*width+t.Word]>>shift&t.Mask^t.Start)
+			sums[lane&63] += t.factor * int64(keys[lane*width+t.Word]>>shift&t.Mask^t.Start) & -int64(where&1)
+			where >>= 1
 		}
 	}
 	least -= f.constant
@@ -200,30 +205,4 @@ func (in *Instance) Complete(next, key []uint64) bool {
 		next[w.to.Word] |= (code ^ w.to.Start) << (w.to.Shift & 63)
 	}
 	return true
-}
-
-// Reads adds the bits on which it depends whether an instance holds, and those that its solution is made of.
-func (g *Goal) Reads(in *Instance, holding, solution layout.Footprint) {
-	g.reads(in.conditions, holding)
-	for _, x := range in.theta {
-		x.form.reads(solution)
-	}
-	holding.Add(solution)
-}
-
-func (g *Goal) reads(conditions []int, f layout.Footprint) {
-	for _, i := range conditions {
-		c := &g.conditions[i]
-		f[c.span.Word] |= c.span.Mask
-		c.form.reads(f)
-		for _, way := range c.ways {
-			g.reads(way, f)
-		}
-	}
-}
-
-func (f *form) reads(footprint layout.Footprint) {
-	for i := 0; f != nil && i < len(f.terms); i++ {
-		footprint.AddField(f.terms[i].Field)
-	}
 }

@@ -25,9 +25,15 @@ type unroller struct {
 	budget int // of steps; below 0 once it has given up
 	taken  int
 	ids    map[string]int
-	fixed  map[*plans.Stratum[datalog.Const]]bool
+	fixed  map[*stratum]bool
 
-	// Of the path so far.
+	relations map[*predicate]*relation
+	depth     int // of calls
+	path
+}
+
+// A path is what has been supposed on the way to a step.
+type path struct {
 	variables  []operand
 	conditions []int
 	facts      []fact
@@ -49,8 +55,8 @@ func Unroll(ctx context.Context, l *layout.Layout, goal *datalog.Goal, inputs []
 	if len(pl.Head) > 0 && pl.Repeats() {
 		return nil, 0
 	}
-	u := &unroller{ctx: ctx, layout: l, goal: &Goal{Cost: 20}, budget: budget, ids: map[string]int{},
-		fixed: map[*plans.Stratum[datalog.Const]]bool{}, variables: make([]operand, pl.Variables)}
+	u := &unroller{ctx: ctx, layout: l, goal: &Goal{}, budget: budget, ids: map[string]int{},
+		fixed: map[*stratum]bool{}, relations: map[*predicate]*relation{}, path: path{variables: make([]operand, pl.Variables)}}
 	for i, c := range inputs {
 		u.variables[i].constant = c
 	}
@@ -61,15 +67,16 @@ func Unroll(ctx context.Context, l *layout.Layout, goal *datalog.Goal, inputs []
 	solutions(func() {
 		in := Instance{conditions: slices.Clone(u.conditions)}
 		for _, t := range pl.Head {
-			in.theta = append(in.theta, u.variables[t.Variable])
+			if in.theta = append(in.theta, u.variables[t.Variable]); u.variables[t.Variable].conditional() {
+				u.giveUp()
+			}
 		}
 		if event != nil {
 			u.effects(&in, event)
 		}
 		u.goal.Instances = append(u.goal.Instances, in)
-		u.goal.Cost += 5 + 2*int64(len(in.conditions))
 	})
-	if u.budget < 0 {
+	if u.budget < 0 || !u.goal.estimate() {
 		return nil, u.taken
 	}
 	return u.goal, u.taken
@@ -83,8 +90,8 @@ func (u *unroller) spend() bool {
 	return u.budget >= 0
 }
 
-// assume goes on where a condition holds.
-func (u *unroller) assume(c condition, next func()) {
+// number returns that of a condition, which equal ones share.
+func (u *unroller) number(c condition) int {
 	text := fmt.Sprint(c.span, c.least, c.most, c.ways, c.counted, c.negated)
 	if c.form != nil {
 		text += fmt.Sprint(*c.form)
@@ -93,11 +100,15 @@ func (u *unroller) assume(c condition, next func()) {
 	if !known {
 		id, u.ids[text] = len(u.goal.conditions), len(u.goal.conditions)
 		u.goal.conditions = append(u.goal.conditions, c)
-		if u.goal.Cost += 15 + 5*int64(len(c.ways)); c.form != nil {
-			u.goal.Cost += 60 + 60*int64(len(c.form.terms))
-		}
 	}
-	u.conditions = append(u.conditions, id)
+	return id
+}
+
+// assume goes on where a condition holds.
+func (u *unroller) assume(c condition, next func()) { u.given(u.number(c), next) }
+
+func (u *unroller) given(condition int, next func()) {
+	u.conditions = append(u.conditions, condition)
 	next()
 	u.conditions = u.conditions[:len(u.conditions)-1]
 }
@@ -221,28 +232,15 @@ func (u *unroller) steps(steps []step, last func()) {
 		u.atom(s, next)
 	case datalog.Op(s.Op) == datalog.Not:
 		u.some(true, func(found func()) { u.steps(s.Subgoal.Plan.Steps, found) }, next)
-	case datalog.Op(s.Subgoal.Op) != datalog.Count:
-		u.giveUp()
 	case s.Variable >= 0:
-		u.count(s.Subgoal.Plan.Steps, func(n operand) {
+		u.total(s.Subgoal, func(n operand) {
 			u.variables[s.Variable] = n
 			next()
 		})
 	default:
 		u.term(s.Term, func(x operand) {
-			u.count(s.Subgoal.Plan.Steps, func(n operand) { u.compare(datalog.Op(s.Op), x, n, next) })
+			u.total(s.Subgoal, func(n operand) { u.compare(datalog.Op(s.Op), x, n, next) })
 		})
-	}
-}
-
-// count goes on with each number of solutions that a subgoal may have.
-func (u *unroller) count(steps []step, next func(operand)) {
-	ways := u.ways(func(found func()) { u.steps(steps, found) })
-	if len(ways) > 2*mostValues {
-		u.giveUp()
-	}
-	for n := int64(0); n <= int64(len(ways)) && u.spend(); n++ {
-		u.assume(condition{ways: ways, counted: true, least: n}, func() { next(operand{constant: datalog.Int(n)}) })
 	}
 }
 
@@ -283,130 +281,4 @@ func (u *unroller) some(negated bool, search func(found func()), next func()) {
 	case always != negated:
 		next()
 	}
-}
-
-func (u *unroller) atom(s *step, next func()) {
-	var terms []*term
-	for _, k := range s.Key {
-		terms = append(terms, k.Term)
-	}
-	u.terms(terms, nil, func(known []operand) {
-		if s.Action == plans.Scan {
-			u.rows(s, known, next)
-		} else {
-			u.some(s.Action == plans.Absent, func(found func()) { u.rows(s, known, found) }, next)
-		}
-	})
-}
-
-// rows goes on with each row that may match.
-func (u *unroller) rows(s *step, known []operand, next func()) {
-	p := s.Predicate
-	row := make([]operand, p.Arity)
-	take := func() { u.match(s, known, row, 0, next) }
-	switch t := u.table(p); {
-	case p.Stratum == nil && t != nil && t.Tree == nil:
-		for _, slot := range t.Slots {
-			for i, index := range t.Keys {
-				row[index] = operand{constant: slot.Key[i]}
-			}
-			if u.spend() && mayMatch(s.Key, known, row, t.Keys) {
-				u.slot(t, slot, row, take)
-			}
-		}
-	case u.unchanging(p):
-		cells, n, err := p.AtStart(u.ctx)
-		if err != nil {
-			u.giveUp()
-		}
-		for i := 0; i < n && u.spend(); i++ {
-			for k := range row {
-				row[k] = operand{constant: cells[i*p.Arity+k]}
-			}
-			take()
-		}
-	default:
-		u.giveUp()
-	}
-}
-
-func mayMatch(key []column, known, row []operand, columns []int) bool {
-	for i, k := range key {
-		if known[i].form == nil && slices.Contains(columns, k.Index) && known[i] != row[k.Index] {
-			return false
-		}
-	}
-	return true
-}
-
-// match binds a step's variables to a row, and goes on where its other columns agree.
-func (u *unroller) match(s *step, known, row []operand, i int, next func()) {
-	rest := func() { u.match(s, known, row, i+1, next) }
-	if i < len(s.Key) {
-		u.compare(datalog.Eq, known[i], row[s.Key[i].Index], rest)
-		return
-	}
-	if i == len(s.Key) {
-		for _, b := range s.Binds {
-			u.variables[b.Term.Variable] = row[b.Index]
-		}
-	}
-	if check := i - len(s.Key); check < len(s.Checks) {
-		u.term(s.Checks[check].Term, func(x operand) { u.compare(datalog.Eq, x, row[s.Checks[check].Index], rest) })
-		return
-	}
-	next()
-}
-
-// slot goes on where a slot has a fact, with its values in the row. A column of symbols is tried for each.
-func (u *unroller) slot(t *layout.Table, slot *layout.Slot, row []operand, next func()) {
-	values := make([]operand, len(t.Values))
-	var from func(i int)
-	from = func(i int) {
-		if i == len(values) {
-			u.facts = append(u.facts, fact{slot, values})
-			next()
-			u.facts = u.facts[:len(u.facts)-1]
-			return
-		}
-		c := &t.Values[i]
-		take := func(x operand) {
-			values[i], row[c.Index] = x, x
-			from(i + 1)
-		}
-		if slot.Mask == 0 {
-			take(operand{constant: c.Value(slot.Start)})
-		} else if n, ok := c.Number(slot); ok {
-			take(unknown(n))
-		} else {
-			for v, span := range c.Choices(slot) {
-				if !u.spend() {
-					break
-				}
-				u.assume(condition{span: span}, func() { take(operand{constant: v}) })
-			}
-		}
-	}
-	if slot.Mask == 0 {
-		from(0)
-		return
-	}
-	u.assume(condition{span: slot.Holding(0), negated: true}, func() { from(0) })
-}
-
-func (u *unroller) table(p *plans.Predicate[datalog.Const]) *layout.Table {
-	return u.layout.Table(datalog.Predicate{Name: p.Name, Arity: p.Arity})
-}
-
-// unchanging reports whether a predicate has the same rows in every state.
-func (u *unroller) unchanging(p *plans.Predicate[datalog.Const]) bool {
-	s := p.Stratum
-	if s == nil {
-		return u.table(p) == nil
-	}
-	if _, known := u.fixed[s]; !known {
-		u.fixed[s] = !s.Moded && !slices.ContainsFunc(s.Predicates, func(q *plans.Predicate[datalog.Const]) bool { return u.table(q) != nil }) &&
-			!slices.ContainsFunc(s.Reads, func(q *plans.Predicate[datalog.Const]) bool { return !u.unchanging(q) })
-	}
-	return u.fixed[s]
 }
