@@ -44,8 +44,9 @@ type recall struct {
 }
 
 type lacked struct {
-	table *memo.Table
-	rows  int
+	table       *memo.Table
+	rows, first int // in cells
+	batch       int
 }
 
 const (
@@ -76,18 +77,29 @@ func (g *Goal) remembered(key []uint64, inputs []value) {
 		g.run()
 		return
 	}
+	m.Work += hitCost
 	if entry := table.Get(key); entry != nil {
-		m.Work += hitCost
-		found.N = int(uint32(entry[0]))
-		found.Cells = append(found.Cells, g.answers.cells[entry[0]>>32:][:found.N*found.Arity]...)
+		fill(found, g.answers.cells[entry[0]>>32:], int(uint32(entry[0])))
 		return
 	}
 	m.Work += missCost
 	g.tally.Misses++
+	// Neighbours lack the same answers, and a batch has the same ones whichever worker takes it.
+	for i := len(g.lacked) - 1; i >= max(len(g.lacked)-32, 0) && g.lacked[i].batch == m.batch; i-- {
+		if l := &g.lacked[i]; l.table == table && table.Same(key, g.keys[i*len(key):]) {
+			fill(found, g.cells[l.first:], l.rows)
+			return
+		}
+	}
 	if g.run(); len(found.Cells) <= mostCells && m.Err == nil {
 		sortRows(found) // or their order would tell which state was the first to lack them
-		g.lacked, g.keys, g.cells = append(g.lacked, lacked{table, found.N}), append(g.keys, key...), append(g.cells, found.Cells...)
+		g.lacked = append(g.lacked, lacked{table, found.N, len(g.cells), m.batch})
+		g.keys, g.cells = append(g.keys, key...), append(g.cells, found.Cells...)
 	}
+}
+
+func fill(found *rows.Set, cells []value, n int) {
+	found.N, found.Cells = n, append(found.Cells, cells[:n*found.Arity]...)
 }
 
 // trace adds a goal's slice to the bits that the machine has touched.
@@ -135,13 +147,11 @@ func (a *answers) learn(goals []*Goal, t *space.Thresholds, progress *memo.Progr
 	var requests []*memo.Requests
 	added, m := 0, goals[0].m
 	for _, g := range goals {
-		keys, cells := g.keys, g.cells
-		for _, l := range g.lacked {
-			if entry := l.table.Add(keys); entry != nil {
-				entry[0], a.cells = uint64(len(a.cells))<<32|uint64(l.rows), append(a.cells, cells[:l.rows*g.found.Arity]...)
-				added++
+		for i, l := range g.lacked {
+			if entry := l.table.Add(g.keys[i*m.layout.Width:]); entry != nil {
+				entry[0] = uint64(len(a.cells))<<32 | uint64(l.rows)
+				a.cells, added = append(a.cells, g.cells[l.first:][:l.rows*g.found.Arity]...), added+1
 			}
-			keys, cells = keys[m.layout.Width:], cells[l.rows*g.found.Arity:]
 		}
 		g.lacked, g.keys, g.cells = g.lacked[:0], g.keys[:0], g.cells[:0]
 		sum.Take(&g.tally)

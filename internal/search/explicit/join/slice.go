@@ -81,56 +81,77 @@ func unify(t *term, c value, variables []value) bool {
 	return known == unknown || c == unknown || known == c
 }
 
-// steps may change the variables.
-func (s *slicer) steps(steps []step, variables []value) {
-	for i := range steps {
-		if s.budget--; s.budget < 0 {
-			return
+// steps may change the variables. The order of a conjunction does not
+// matter, so all that can be known is settled before any atom is looked at.
+func (s *slicer) steps(steps []step, variables []value) { s.settle(steps, 0, variables) }
+
+func (s *slicer) settle(steps []step, from int, variables []value) {
+	if s.budget -= len(steps); s.budget < 0 || !compute(steps, variables) {
+		return
+	}
+	for i := from; i < len(steps); i++ {
+		if at := &steps[i]; at.Action == plans.Scan && at.Predicate != nil && !s.changing(at.Predicate) {
+			if ways, ok := s.enumerate(at, variables); ok {
+				for _, way := range ways {
+					s.settle(steps, i+1, way)
+				}
+				return
+			}
 		}
-		switch at := &steps[i]; {
-		case at.Action == plans.Test:
-			a, b := evaluate(at.Term.Left, variables), evaluate(at.Term.Right, variables)
-			if a != unknown && b != unknown && !compare(datalog.Op(at.Term.Op), a, b) {
-				return
-			}
-		case at.Action == plans.Assign:
-			if !unify(&term{Variable: at.Variable}, evaluate(at.Term, variables), variables) {
-				return
-			}
-		case at.Action == plans.Nested:
+	}
+	for i := range steps {
+		if at := &steps[i]; at.Action == plans.Nested {
 			s.steps(at.Subgoal.Plan.Steps, slices.Clone(variables))
-		case at.Predicate == nil: // a range, or the demand
-		case s.table(at.Predicate) != nil || s.changes(at.Predicate):
+		} else if at.Predicate != nil && s.changing(at.Predicate) {
 			s.read(at, variables)
-		case at.Action == plans.Scan && s.enumerate(at, steps[i+1:], variables):
-			return
 		}
 	}
 }
 
+func (s *slicer) changing(p *predicate) bool { return s.table(p) != nil || s.changes(p) }
+
+// compute takes the tests and assignments, and reports whether they can all hold.
+func compute(steps []step, variables []value) bool {
+	for i := range steps {
+		switch at := &steps[i]; at.Action {
+		case plans.Assign:
+			if !unify(&term{Variable: at.Variable}, evaluate(at.Term, variables), variables) {
+				return false
+			}
+		case plans.Test:
+			op, left, right := datalog.Op(at.Term.Op), at.Term.Left, at.Term.Right
+			a, b := evaluate(left, variables), evaluate(right, variables)
+			if a != unknown && b != unknown && !compare(op, a, b) {
+				return false
+			}
+			if op == datalog.Eq {
+				unify(left, b, variables)
+				unify(right, a, variables)
+			}
+		}
+	}
+	return true
+}
+
 func columnsOf(at *step) []plans.Column[value] { return slices.Concat(at.Key, at.Binds, at.Checks) }
 
-// enumerate goes on with each row of an unchanging predicate, unless those are many or were never derived.
-func (s *slicer) enumerate(at *step, rest []step, variables []value) bool {
+// enumerate returns the variables for each row of an unchanging predicate, unless those are many or were never derived.
+func (s *slicer) enumerate(at *step, variables []value) (ways [][]value, ok bool) {
 	set := s.shared.settled[at.Predicate]
 	if set == nil || set.N > sliceSteps {
-		return false
+		return nil, false
 	}
 	s.budget -= set.N / 16
-	var ways [][]value
 	columns, way := columnsOf(at), make([]value, len(variables))
 	for row := range set.All {
 		copy(way, variables)
 		if !slices.ContainsFunc(columns, func(c plans.Column[value]) bool { return !unify(c.Term, row[c.Index], way) }) {
 			if ways = append(ways, slices.Clone(way)); len(ways) > 32 {
-				return false
+				return nil, false
 			}
 		}
 	}
-	for _, way := range ways {
-		s.steps(rest, way)
-	}
-	return true
+	return ways, true
 }
 
 // read adds what an atom of a changing predicate depends on.

@@ -11,6 +11,7 @@ package memo
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/store"
@@ -46,6 +47,11 @@ func (t *Table) Get(key []uint64) []uint64 {
 		return nil
 	}
 	return slot[1+len(t.Spans):]
+}
+
+// Same reports whether two keys have one projection.
+func (t *Table) Same(a, b []uint64) bool {
+	return !slices.ContainsFunc(t.Spans, func(s layout.Span) bool { return (a[s.Word]^b[s.Word])&s.Mask != 0 })
 }
 
 // Add returns the place for a key's value, or nil if it has one.

@@ -78,6 +78,7 @@ type handlerTuning struct {
 	stepwise bool // the compiled code is not used
 
 	// Of the trial of the steps.
+	costly   int64 // runs in a row that were
 	tried    bool
 	saving   int64 // that each run may bring, while it lasts
 	controls int   // when it began
@@ -122,12 +123,12 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) (soon bool) 
 		}
 	}
 	controls := len(e.controls.All())
-	for i := range e.handlers {
-		e.tuneHandlers(e.model.Events[i], &e.handlers[i], controls)
-	}
 	var progress memo.Progress
 	e.tuneActions(&progress)
 	e.shared.Learn(e.thresholds, &progress)
+	for i := range e.handlers {
+		e.tuneHandlers(e.model.Events[i], &e.handlers[i], controls)
+	}
 	reference := referenceCost*int64(controls) + pureCost*e.Steps()
 	charge(progress.Work + reference - e.charged)
 	e.charged = reference
@@ -144,7 +145,12 @@ func (e *engine) tuneHandlers(event *core.Event, h *handlerTuning, controls int)
 		return
 	case 2*h.unusual > h.runs:
 		h.stepwise = true
-	case !h.tried && h.derived > 1000*h.runs:
+	case h.derived <= 1000*h.runs:
+		h.costly = 0
+	case !h.tried:
+		if h.costly += h.runs; h.costly < 2*e.thresholds.MemoMisses { // remembered answers may yet make it cheap
+			break
+		}
 		if h.tried = true; e.groundable(event) {
 			h.stepwise, h.saving, h.controls = true, h.derived/h.runs, controls
 		}
