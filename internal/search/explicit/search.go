@@ -128,8 +128,13 @@ func (s *search) run(sources iter.Seq[*core.State]) error {
 	for s.expanded < s.log.Len() {
 		s.arrivals.review(s.transitions)
 		s.entered, s.seekingDeadlock = s.log.Len(), s.seekingDeadlock && !s.deadlocked.Load()
-		// In a deep, narrow graph a layer is one batch. If that has no steps, it need not be loaded twice.
 		if s.stepped >= s.thresholds.TidyStates && s.entered-s.stepped <= space.Batch {
+			if descended, err := s.descend(); err != nil {
+				return err
+			} else if descended {
+				continue
+			}
+			// A layer of one batch without steps need not be loaded twice.
 			if err := s.round(&s.stepped, s.entered, takeBoth); err != nil {
 				return err
 			}
@@ -206,8 +211,13 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 		return err
 	}
 	*cursor = to
+	return s.endRound(s.log.Len() - known)
+}
+
+// endRound does what is due once so many states have been admitted.
+func (s *search) endRound(admitted int) error {
 	s.arrivals.drop(s.expanded)
-	s.meter.charge(admitCost * int64((s.log.Len()-known)*(1+s.space.Width())))
+	s.meter.charge(admitCost * int64(admitted*(1+s.space.Width())))
 	if s.enough != nil && s.enough() {
 		return errEnough
 	}

@@ -141,12 +141,16 @@ func (w *worker) Load(keys []uint64) space.Status {
 			b.place(lane, w.program(uint32(control.Get(b.key(lane)))))
 		}
 	}
+	var finished space.Lanes
 	for _, g := range b.groups {
 		if g.program.stable {
 			w.stable |= g.lanes
 		}
+		if g.program.finished {
+			finished |= g.lanes
+		}
 	}
-	return space.Status{All: b.all, Stable: w.stable, Quiet: b.all}
+	return space.Status{All: b.all, Stable: w.stable, Quiet: b.all, Ended: w.stable & finished}
 }
 
 func (w *worker) property(g *datalog.Goal) *property {

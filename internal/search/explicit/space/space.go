@@ -93,6 +93,7 @@ type Status struct {
 	All    Lanes
 	Stable Lanes
 	Quiet  Lanes // nothing is queued
+	Ended  Lanes // known to be both, and main has its value
 }
 
 // Out collects the transitions from a batch.
