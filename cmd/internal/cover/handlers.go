@@ -70,14 +70,14 @@ func (f *finder) inside(id int64, event core.Instance) error {
 
 // search returns the fewest steps, within one handler, that cover something new.
 func (f *finder) search(from *core.State, event core.Instance) ([]core.Step, error) {
-	next := func(ctx context.Context, s *core.State) (transitions []walk.Transition, err error) {
-		if s == from && event.Event != nil {
+	next := func(ctx context.Context, s *core.State) ([]walk.Transition, error) {
+		if s != from {
+			return walk.HandlerSteps(ctx, s)
+		} else if event.Event != nil {
 			return walk.Handle(ctx, s, event)
 		}
-		if s == from || !s.Stable() {
-			transitions, _, err = walk.Steps(ctx, s)
-		}
-		return transitions, err
+		steps, _, err := walk.Steps(ctx, s)
+		return steps, err
 	}
 	return walk.Shortest(f.ctx, from, mostHandlerStates, next, func(t walk.Transition) (bool, error) {
 		target, ok := Of(&t.Last().Label)

@@ -3,7 +3,6 @@ package lts
 import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // longestFold is the most steps that one edge hides. It keeps a computation that
@@ -47,28 +46,45 @@ func (s Settled) Marks(id int) result.Marks {
 	return marks
 }
 
-// handlerSteps returns the arcs of the handler that runs in a state, if one does.
-func (s Settled) handlerSteps(id int) (arcs []Arc) {
+// inHandler returns where the steps of the handler that runs in a state lead, if one does.
+func (s Settled) inHandler(id int) (next []int) {
 	for _, a := range s.System.Out(id) {
 		switch a.Label.Rule {
 		case core.Ehdr1, core.Ehdr2:
-			arcs = append(arcs, a)
+			next = append(next, a.To)
 		case core.Eman, core.Eexpr:
 			return nil
 		}
 	}
-	return arcs
+	return next
 }
 
-// rests returns the states in which the handler that runs after a step, if any, comes to rest.
+// rests returns the states in which the handler that runs after a step, if any, comes to rest. A picture
+// must show an endless handler too. So unlike walk.Rests it goes depth first, and also ends where a loop closes.
 func (s Settled) rests(from, id int) (ends []int) {
-	if s.handlerSteps(id) == nil {
+	if s.inHandler(id) == nil {
 		return []int{id}
 	}
-	var before []int
-	if s.handlerSteps(from) != nil {
-		before = []int{from} // so that a loop closes where it was left
+	onPath := map[int]bool{} // of each state met
+	if s.inHandler(from) != nil {
+		onPath[from] = true // so that a loop closes where it was left
 	}
-	walk.Ends(id, longestFold, s.handlerSteps, func(a Arc) int { return a.To }, func(end int, _ []Arc, _ bool) { ends = append(ends, end) }, before...)
+	var visit func(id int)
+	visit = func(id int) {
+		if loops, met := onPath[id]; loops {
+			ends = append(ends, id)
+		} else if !met {
+			onPath[id] = true
+			next := s.inHandler(id)
+			if next == nil || len(onPath) > longestFold {
+				ends, next = append(ends, id), nil
+			}
+			for _, to := range next {
+				visit(to)
+			}
+		}
+		onPath[id] = false
+	}
+	visit(id)
 	return ends
 }

@@ -4,9 +4,6 @@ import (
 	"context"
 	"iter"
 	"slices"
-
-	"github.com/codacheck/coda/internal/base/budget"
-	"github.com/codacheck/coda/internal/lang/core"
 )
 
 // A Queue is a breadth-first search of a graph whose nodes are numbered from 0, and
@@ -125,32 +122,4 @@ func (q *Queue[E]) Reset() {
 		q.place[e.node] = 0
 	}
 	*q = Queue[E]{entries: q.entries[:0], place: q.place}
-}
-
-// Shortest returns the steps of the fewest transitions from a state whose last is
-// wanted, or nil if there are none. It fails once it has met more than most states.
-func Shortest(ctx context.Context, from *core.State, most int,
-	next func(context.Context, *core.State) ([]Transition, error), wanted func(Transition) (bool, error),
-) ([]core.Step, error) {
-	var met states
-	var q Queue[Transition]
-	q.Start(met.number(from))
-	for at := range q.Visit(ctx) {
-		transitions, err := next(ctx, met.all[at])
-		if err != nil {
-			return nil, err
-		}
-		for _, t := range transitions {
-			if found, err := wanted(t); err != nil {
-				return nil, err
-			} else if found {
-				return slices.Concat(append(q.Path(at), t)...), nil
-			}
-			q.Reach(met.number(t.To()), t)
-		}
-		if q.Len() > most {
-			return nil, budget.States(most)
-		}
-	}
-	return nil, context.Cause(ctx)
 }

@@ -144,9 +144,9 @@ func TestRestsGoesThroughAHandlersChoices(t *testing.T) {
 		fun retry () = adapt { <- n(X). if X = 1 then tell(a) else retry () }
 		fun spin () = adapt { <- n(X). spin () }
 		fun up k = adapt { <- n(X). if X = 1 then up (k + 1) }`
-	for handler, want := range map[string][]bool{ // whether each end is stable
+	for handler, want := range map[string][]bool{ // whether each end is stable, nearest first
 		`adapt { <- n(X). tell(m(X)) }`:               {true, true, true},
-		`adapt { <- n(X). if X = 2 then wait(m(X)) }`: {true, false},
+		`adapt { <- n(X). if X = 2 then wait(m(X)) }`: {false, true},
 		`drain ()`: {true}, // the six orders are one
 		`retry ()`: {true},
 		`spin ()`:  {false},
@@ -170,6 +170,18 @@ func TestRestsGoesThroughAHandlersChoices(t *testing.T) {
 		if err != nil || !slices.Equal(stable, want) {
 			t.Errorf("%s: got %v, %v; want %v", handler, stable, err, want)
 		}
+	}
+}
+
+func TestRestsTakesTheFewestSteps(t *testing.T) {
+	s := start(t, `context { n(1..2). } event e  on e => adapt { <- n(X). (if X = 1 then (tell(a); retract(a))); tell(b) }`)
+	events, err := walk.Events(t.Context(), s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ends, err := walk.Rests(t.Context(), events[0], 200)
+	if err != nil || len(ends) != 1 || slices.ContainsFunc(ends[0], func(s core.Step) bool { return s.Axiom == core.Retract2 }) {
+		t.Errorf("got %d ends, %v; want one, by way of n(2)", len(ends), err)
 	}
 }
 
