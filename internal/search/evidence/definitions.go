@@ -54,8 +54,8 @@ func Blame(c *core.Control, why core.Stuck) (property string, pos token.Position
 	return "", pos
 }
 
-// Decisive returns the first of the steps that does more than compute or queue, or else the last.
-func Decisive(steps []core.Step) int {
+// decisive returns the first of the steps that does more than compute or queue, or else the last.
+func decisive(steps []core.Step) int {
 	if i := slices.IndexFunc(steps, func(s core.Step) bool { return s.Rule != core.Enew && !s.Pure() }); i >= 0 {
 		return i
 	}

@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"go/token"
@@ -10,21 +11,19 @@ import (
 	"github.com/codacheck/coda/internal/search/result"
 )
 
-// Loop extends a trace by legs that return to its last state, and so repeat for ever.
-func (r Replayer) Loop(ctx context.Context, t *result.Trace, legs []Leg) error {
+// Lasso returns the run that takes the stem, and then for ever the legs of a loop.
+func (r Replayer) Lasso(ctx context.Context, start *core.State, stem, loop []Leg) (*result.Trace, error) {
+	t, err := r.Trace(ctx, start, stem)
 	// The engines ignore a flag that cannot matter, so on the reference the loop may close only in its second lap.
 	// A handler that recurses inside a case comes back with more running cases, which cannot matter either.
-	for range 2 {
+	for lap := 0; lap < 2 && err == nil; lap++ {
 		t.Loop = len(t.Steps)
-		if err := r.Follow(ctx, t, legs); err != nil {
-			return err
-		}
-		if t.End().WithoutHandlerCases().Equal(t.At(t.Loop).WithoutHandlerCases()) {
+		if err = r.Follow(ctx, t, loop); err == nil && t.End().WithoutHandlerCases().Equal(t.At(t.Loop).WithoutHandlerCases()) {
 			tighten(t)
-			return nil
+			return t, nil
 		}
 	}
-	return fmt.Errorf("%w: its loop does not close", ErrReplay)
+	return nil, cmp.Or(err, fmt.Errorf("%w: its loop does not close", ErrReplay))
 }
 
 // Cycle returns the finding that a trace with a loop makes for a built-in property.

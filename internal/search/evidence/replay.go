@@ -15,6 +15,7 @@ import (
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Replayer follows the transitions of one engine on the reference.
@@ -32,13 +33,13 @@ type Leg struct {
 	To    *core.State
 }
 
-// Begin returns the empty trace from the initial state that start stands for.
-func (r Replayer) Begin(start *core.State) (*result.Trace, error) {
-	s := r.Model.Rules.Start(start.Context)
-	if s == nil || !r.Same(s, start) {
+// Trace returns the run that takes the legs from the initial state that start stands for.
+func (r Replayer) Trace(ctx context.Context, start *core.State, legs []Leg) (*result.Trace, error) {
+	t := &result.Trace{Start: r.Model.Rules.Start(start.Context), Loop: result.NoLoop}
+	if t.Start == nil || !r.Same(t.Start, start) {
 		return nil, ErrReplay
 	}
-	return &result.Trace{Start: s, Loop: result.NoLoop}, nil
+	return t, r.Follow(ctx, t, legs)
 }
 
 // Follow extends a trace by the legs.
@@ -53,6 +54,21 @@ func (r Replayer) Follow(ctx context.Context, t *result.Trace, legs []Leg) error
 	return nil
 }
 
+// Lost returns the counterexample to recovery that takes the legs. Harm is the index of the one after which there
+// is no way back, or -1 if there is none from the start. Home says whether any state satisfies `recover to`.
+func (r Replayer) Lost(ctx context.Context, start *core.State, legs []Leg, harm int, home bool) (*result.Finding, error) {
+	t, err := r.Trace(ctx, start, legs[:max(harm, 0)])
+	if err != nil {
+		return nil, err
+	}
+	f := &result.Finding{Trace: *t, NoReturn: -1, NeverHome: !home, Pos: r.Model.RecoverTo.Pos}
+	if err = r.Follow(ctx, &f.Trace, legs[max(harm, 0):]); err == nil && harm >= 0 {
+		f.NoReturn = len(t.Steps) + decisive(f.Steps[len(t.Steps):])
+		f.Pos = f.Steps[f.NoReturn].Pos
+	}
+	return f, err
+}
+
 // ErrReplay is a fault of coda, never of a model.
 var ErrReplay = errors.New("internal error: a counterexample does not replay on the reference rules")
 
@@ -61,7 +77,7 @@ const unfoldedSteps = 1000
 
 // A branch is one way in which the reference may be taking a leg.
 type branch struct {
-	steps []core.Step
+	steps walk.Transition
 	pure  int // how many pure steps it ends with
 }
 
@@ -69,7 +85,7 @@ func (b *branch) add(step core.Step) {
 	if !step.Pure() {
 		b.pure = 0
 	} else if b.pure++; b.pure > unfoldedSteps {
-		last := &b.steps[len(b.steps)-1]
+		last := b.steps.Last()
 		last.To = step.To
 		last.Folded++
 		return
@@ -84,15 +100,15 @@ func (r Replayer) expand(ctx context.Context, from *core.State, l Leg) ([]core.S
 	var forks intern.Table[*core.State]
 	for ; err == nil && len(branches) > 0; branches = branches[1:] {
 		b := branches[0]
-		last := &b.steps[len(b.steps)-1]
+		last := b.steps.Last()
 		if r.Same(last.To, l.To) && (!r.Literal || last.Axiom == l.Label.Axiom) {
 			return b.steps, nil
 		}
 		if r.Literal || last.To.Stable() && (last.Rule != core.Eexpr || !last.Pure()) {
 			continue
 		}
-		var next []core.Step
-		if next, _, err = r.Model.Rules.Run(ctx, last.To); err == nil {
+		var next []walk.Transition
+		if next, _, err = walk.Steps(ctx, last.To); err == nil {
 			err = context.Cause(ctx)
 		}
 		if len(next) > 1 {
@@ -105,7 +121,7 @@ func (r Replayer) expand(ctx context.Context, from *core.State, l Leg) ([]core.S
 			if len(next) > 1 {
 				longer = &branch{steps: slices.Clone(b.steps)}
 			}
-			longer.add(step)
+			longer.add(*step.Last())
 			branches = append(branches, longer)
 		}
 	}
@@ -117,23 +133,20 @@ func (r Replayer) expand(ctx context.Context, from *core.State, l Leg) ([]core.S
 
 // openings returns the ways to start a leg.
 func (r Replayer) openings(ctx context.Context, from *core.State, label *core.Label) (branches []*branch, err error) {
-	rules := r.Model.Rules
-	var steps []core.Step
+	var ways []walk.Transition
 	switch {
 	case r.Literal:
-		steps, err = rules.Next(ctx, from, r.Queue)
+		var steps []core.Step
+		steps, err = r.Model.Rules.Next(ctx, from, r.Queue) // the search's rules, which a script may have made narrower than the state's
 		steps = slices.DeleteFunc(steps, func(step core.Step) bool { return step.Rule != label.Rule || !step.Event.Equal(label.Event) })
+		ways = slices.Collect(slices.Chunk(walk.Transition(steps), 1))
 	case label.Rule == core.Eman:
-		ways, err := rules.Deliver(ctx, from, label.Event)
-		for _, way := range ways {
-			branches = append(branches, &branch{steps: way[:]})
-		}
-		return branches, err
+		ways, err = walk.Handle(ctx, from, label.Event)
 	default:
-		steps, _, err = rules.Run(ctx, from)
+		ways, _, err = walk.Steps(ctx, from)
 	}
-	for _, step := range steps {
-		branches = append(branches, &branch{steps: []core.Step{step}})
+	for _, way := range ways {
+		branches = append(branches, &branch{steps: way})
 	}
 	return branches, err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/walk"
@@ -115,16 +116,9 @@ func (g *Graph) Path(ctx context.Context, id int64) (*result.Trace, error) {
 
 // Follow returns the run that takes the lines, which must form a path from the initial state start.
 func (g *Graph) Follow(ctx context.Context, start int64, lines []result.Line) (*result.Trace, error) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	legs := make([]leg, len(lines))
+	legs := make([]evidence.Leg, len(lines))
 	for i, line := range lines {
-		legs[i] = leg{line.Label, uint32(line.To)}
+		legs[i] = evidence.Leg{Label: line.Label, To: g.State(line.To)}
 	}
-	g.s.ctx = ctx
-	t, err := g.s.begin(uint32(start))
-	if err == nil {
-		err = g.s.follow(t, legs)
-	}
-	return t, err
+	return g.s.replayer().Trace(ctx, g.State(start), legs)
 }

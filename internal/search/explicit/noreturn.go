@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -21,30 +20,20 @@ func (c *checker) checkRecovery(p *result.Property) error {
 	if err != nil {
 		return err
 	}
-	t, err := c.begin(start)
+	harm := -1
+	if good.has(start) { // in a literal search the path may have been lost since an Enew
+		harm = slices.IndexFunc(legs, func(l leg) bool { return !good.has(l.to) })
+	}
+	f, err := c.replayer().Lost(c.ctx, c.state(start), c.decode(legs), harm, home)
 	if err != nil {
 		return err
 	}
-	// In a literal search the path may have been lost since an Enew.
-	safe := max(0, slices.IndexFunc(legs, func(l leg) bool { return !good.has(l.to) }))
-	if err := c.follow(t, legs[:safe]); err != nil {
-		return err
-	}
-	before := len(t.Steps)
-	if err := c.follow(t, legs[safe:]); err != nil {
-		return err
-	}
-	f := &result.Finding{Trace: *t, NoReturn: -1, NeverHome: !home, Pos: c.model.RecoverTo.Pos}
-	if good.has(start) {
-		f.NoReturn = before + evidence.Decisive(t.Steps[before:])
-		if !c.opts.Literal && c.hadAlternative(lost, legs[safe].label, good) {
-			for i := f.NoReturn; i < len(t.Steps); i++ {
-				if axiom := t.Steps[i].Axiom; axiom == core.VaApp3 || axiom == core.Dynvar {
-					f.NoReturn = i
-				}
+	if harm >= 0 && !c.opts.Literal && c.hadAlternative(lost, legs[harm].label, good) {
+		for i := f.NoReturn; i < len(f.Steps); i++ {
+			if step := &f.Steps[i]; step.Axiom == core.VaApp3 || step.Axiom == core.Dynvar {
+				f.NoReturn, f.Pos = i, step.Pos
 			}
 		}
-		f.Pos = t.Steps[f.NoReturn].Pos
 	}
 	return c.found(p, f)
 }

@@ -67,11 +67,7 @@ func (s *search) traceTo(v uint32) (*result.Trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := s.begin(start)
-	if err != nil {
-		return nil, err
-	}
-	return t, s.follow(t, legs)
+	return s.replayer().Trace(s.ctx, s.state(start), s.decode(legs))
 }
 
 func (s *search) state(v uint32) *core.State {
@@ -84,13 +80,6 @@ func (s *search) replayer() evidence.Replayer {
 	return evidence.Replayer{Model: s.model, Literal: s.opts.Literal, Queue: s.opts.Queue, Same: s.space.Same}
 }
 
-// begin returns the empty trace from an initial state.
-func (s *search) begin(v uint32) (*result.Trace, error) { return s.replayer().Begin(s.state(v)) }
-
-func (s *search) follow(t *result.Trace, legs []leg) error {
-	return s.replayer().Follow(s.ctx, t, s.decode(legs))
-}
-
 func (s *search) decode(legs []leg) []evidence.Leg {
 	decoded := make([]evidence.Leg, len(legs))
 	for i, l := range legs {
@@ -101,20 +90,14 @@ func (s *search) decode(legs []leg) []evidence.Leg {
 
 // loop replays a lasso. state maps its nodes to states.
 func (s *search) loop(l cycle.Lasso, state func(uint32) uint32) (*result.Trace, error) {
-	legs := func(hops []cycle.Hop) (legs []leg) {
+	legs := func(hops []cycle.Hop) (legs []evidence.Leg) {
 		for _, h := range hops {
 			if h.Label != silence {
-				legs = append(legs, leg{&s.labels.At(h.Label).Label, state(h.To)})
+				legs = append(legs, evidence.Leg{Label: &s.labels.At(h.Label).Label, To: s.state(state(h.To))})
 			}
 		}
 		return legs
 	}
-	t, err := s.begin(state(slices.Concat(l.Stem, l.Loop)[0].From))
-	if err == nil {
-		err = s.follow(t, legs(l.Stem))
-	}
-	if err == nil {
-		err = s.replayer().Loop(s.ctx, t, s.decode(legs(l.Loop)))
-	}
-	return t, err
+	start := s.state(state(slices.Concat(l.Stem, l.Loop)[0].From))
+	return s.replayer().Lasso(s.ctx, start, legs(l.Stem), legs(l.Loop))
 }

@@ -144,7 +144,7 @@ func (c *checker) mend(f *result.Finding, failed uint32) {
 		f.Mend = result.Permanent
 	case errors.Is(err, errEnough):
 		after := &result.Trace{Start: f.End()}
-		if _, legs, err := s.pathTo(mended); err == nil && s.follow(after, legs) == nil {
+		if _, legs, err := s.pathTo(mended); err == nil && s.replayer().Follow(s.ctx, after, s.decode(legs)) == nil {
 			f.Mend, f.MendedBy = result.Mendable, after.Events()
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
 	"github.com/codacheck/coda/internal/search/symbolic/graph"
@@ -25,19 +24,13 @@ func (c *checker) checkRecovery(p *result.Property) {
 	if last := len(path.Hops) - 1; last >= 0 && path.Hops[last].Move.Begins != nil {
 		path.Hops = append(path.Hops[:last], c.harm(path.Hops[last], lost)...)
 	}
-	safe := max(0, len(path.Hops)-1)
-	t := c.trace(&graph.Path{Start: path.Start, Hops: path.Hops[:safe]})
-	before := len(t.Steps)
-	c.follow(t, path.Hops[safe:])
-	f := &result.Finding{NoReturn: -1, NeverHome: len(home) == 0, Pos: c.model.RecoverTo.Pos}
-	if len(path.Hops) > 0 {
-		f.NoReturn = before + evidence.Decisive(t.Steps[before:])
-		f.Pos = t.Steps[f.NoReturn].Pos
-		if rest := must(walk.Rest(c.meter.Context(), slices.Clone(t.Steps[before:]), handlerSteps)); len(rest) < handlerSteps {
-			t.Steps = append(t.Steps[:before], rest...)
+	legs := c.legs(path.Hops)
+	f := must(c.replayer().Lost(c.meter.Context(), c.decode(path.Start), legs, len(legs)-1, len(home) > 0))
+	if f.NoReturn >= 0 {
+		if rest := must(walk.Rest(c.meter.Context(), slices.Clone(f.Steps[f.NoReturn:]), handlerSteps)); len(rest) < handlerSteps {
+			f.Steps = append(f.Steps[:f.NoReturn], rest...)
 		}
 	}
-	f.Trace = *t
 	c.found(p, f)
 }
 

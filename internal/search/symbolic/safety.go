@@ -197,7 +197,7 @@ func (c *checker) mend(f *result.Finding, whole bool) {
 	for events := 0; (whole || events <= mendLayers) && c.m.Steps() < most && layers.Grow(); events++ {
 		if path := layers.PathIn(events, able(layers.List[events])); path != nil {
 			after := &result.Trace{Start: f.End()}
-			c.follow(after, path.Hops)
+			stopOn(c.replayer().Follow(c.meter.Context(), after, c.legs(path.Hops)))
 			f.Mend, f.MendedBy = result.Mendable, after.Events()
 			return
 		}

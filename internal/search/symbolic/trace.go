@@ -26,20 +26,12 @@ func (s *space) pathTo(target graph.Sets) *graph.Path {
 }
 
 func (s *space) trace(path *graph.Path) *result.Trace {
-	t := must(s.replayer().Begin(s.decode(path.Start)))
-	s.follow(t, path.Hops)
-	return t
-}
-
-func (s *space) follow(t *result.Trace, hops []graph.Hop) {
-	stopOn(s.replayer().Follow(s.meter.Context(), t, s.legs(hops)))
+	return must(s.replayer().Trace(s.meter.Context(), s.decode(path.Start), s.legs(path.Hops)))
 }
 
 // lasso returns the run that takes a path and then a cycle for ever.
 func (s *space) lasso(stem *graph.Path, cycle []graph.Hop) *result.Trace {
-	t := s.trace(stem)
-	stopOn(s.replayer().Loop(s.meter.Context(), t, s.legs(cycle)))
-	return t
+	return must(s.replayer().Lasso(s.meter.Context(), s.decode(stem.Start), s.legs(stem.Hops), s.legs(cycle)))
 }
 
 // legs leaves out the hops that are no steps: silence, and those of a tableau.
