@@ -13,6 +13,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
+	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/semantics"
@@ -79,14 +80,14 @@ func Find(ctx context.Context, model *semantics.Model, opts explore.Options) (*S
 	opts.Literal = false
 	few, consulted := sample(m), false
 	if few != nil {
-		narrowed := *m
-		narrowed.Rules, model = few, new(core.Seal[semantics.Model](&narrowed))
+		m = new(*m)
+		m.Rules = few
 	}
 	sizes := rounds(opts.MaxStates)
 	for i := 0; i < len(sizes); i++ {
-		bounded := opts
+		bounded := result.Options(opts)
 		bounded.MaxStates, bounded.Engine = sizes[i], result.Explicit
-		whole, err := f.round(ctx, model, bounded)
+		whole, err := f.round(ctx, m, bounded)
 		if err != nil && result.StatusOf(nil, err, false) == result.Broken {
 			return nil, err
 		}
@@ -135,13 +136,13 @@ func rounds(most int) (sizes []int) {
 
 // round covers what it can of one graph, and reports whether that was the whole. It starts
 // afresh, since a larger graph needs fewer tests, and keeps only the earlier ones that cover more.
-func (f *finder) round(ctx context.Context, model *semantics.Model, opts explore.Options) (whole bool, err error) {
+func (f *finder) round(ctx context.Context, m *core.Model, opts result.Options) (whole bool, err error) {
 	f.Stopped = nil
-	if f.graph, err = explore.Explore(ctx, model, opts); err != nil {
+	if f.graph, err = explicit.Explore(ctx, m, opts, nil); err != nil {
 		return false, err
 	}
 	earlier, covered := f.Tests, f.Covered
-	f.Tests, f.Covered, f.Stopped = nil, map[Target]bool{}, f.graph.Stopped()
+	f.Tests, f.Covered, f.Stopped = nil, map[Target]bool{}, f.graph.Stopped
 	var cancel context.CancelFunc
 	f.ctx, cancel = budget.Grace(ctx)
 	defer cancel()
@@ -157,7 +158,7 @@ func (f *finder) round(ctx context.Context, model *semantics.Model, opts explore
 type finder struct {
 	*Suite
 	ctx   context.Context
-	graph *explore.Graph
+	graph *explicit.Graph
 	queue walk.Queue[edge]
 }
 
@@ -166,28 +167,24 @@ type edge struct{ from, place uint32 }
 
 // paths covers all that the labels of the graph show.
 func (f *finder) paths() error {
-	var starts []int
-	for id := int64(0); id < int64(f.graph.Len()) && f.graph.Marks(id)&explore.Initial != 0; id++ {
-		starts = append(starts, int(id))
-	}
 	wanted, err := f.labelled()
 	for len(wanted) > 0 && err == nil {
-		var path []explore.Line
-		for from := starts; len(wanted) > 0; from = []int{int(core.Open(path[len(path)-1]).To)} {
+		var path []result.Line
+		for from := f.graph.Starts(); len(wanted) > 0; from = []int{int(path[len(path)-1].To)} {
 			leg := f.nearest(from, wanted)
 			if leg == nil {
 				break
 			}
-			target, _ := Of(core.Open(leg[len(leg)-1]).Label)
+			target, _ := Of(leg[len(leg)-1].Label)
 			delete(wanted, target)
 			path = append(path, leg...)
 		}
 		if path == nil {
 			break
 		}
-		var t *explore.Trace
-		if t, err = f.graph.Follow(f.ctx, core.Open(path[0]).From, path); err == nil {
-			f.add(core.Open(*t))
+		var t *result.Trace
+		if t, err = f.graph.Follow(f.ctx, path[0].From, path); err == nil {
+			f.add(t)
 		}
 		for target := range f.Covered {
 			delete(wanted, target)
@@ -202,35 +199,32 @@ func (f *finder) paths() error {
 // labelled returns the targets that are on some edge.
 func (f *finder) labelled() (map[Target]bool, error) {
 	found := map[Target]bool{}
-	for id := range int64(f.graph.Len()) {
-		if id%1024 == 0 && f.ctx.Err() != nil {
+	for line := range f.graph.Lines {
+		if f.ctx.Err() != nil {
 			return nil, context.Cause(f.ctx)
-		}
-		for line := range f.graph.Out(id) {
-			if target, ok := Of(core.Open(line).Label); ok && !found[target] {
-				found[target] = true
-			}
+		} else if target, ok := Of(line.Label); ok && !found[target] {
+			found[target] = true
 		}
 	}
 	return found, nil
 }
 
 // nearest returns the shortest path from any of the states that ends in a wanted edge, or nil.
-func (f *finder) nearest(from []int, wanted map[Target]bool) []explore.Line {
+func (f *finder) nearest(from []int, wanted map[Target]bool) []result.Line {
 	q := &f.queue
 	q.Reset()
 	q.Start(from...)
 	for id := range q.Visit(f.ctx) {
 		place := uint32(0)
 		for line := range f.graph.Out(int64(id)) {
-			if target, ok := Of(core.Open(line).Label); ok && wanted[target] {
-				var path []explore.Line
+			if target, ok := Of(line.Label); ok && wanted[target] {
+				var path []result.Line
 				for _, e := range q.Path(id) {
 					path = append(path, slices.Collect(f.graph.Out(int64(e.from)))[e.place])
 				}
 				return append(path, line)
 			}
-			q.Reach(int(core.Open(line).To), edge{uint32(id), place})
+			q.Reach(int(line.To), edge{uint32(id), place})
 			place++
 		}
 	}

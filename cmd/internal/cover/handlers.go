@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/walk"
 )
 
@@ -22,25 +23,23 @@ func (f *finder) handlers() error {
 	}
 	undos := slices.ContainsFunc(f.Model.Cases(), (*core.Expr).HasUndo)
 	left := f.casesLeft()
-	for id := int64(0); id < int64(f.graph.Len()) && left; id++ {
-		if err := context.Cause(f.ctx); err != nil {
+	var last result.Line
+	for line := range f.graph.Lines {
+		if !left || f.ctx.Err() != nil {
+			break
+		}
+		l := line.Label
+		if !adapts[l.Event.Event] && (l.Axiom != core.Brk4 || !undos) || last.Label != nil && last.From == line.From && last.Label.Event.Equal(l.Event) {
+			continue
+		}
+		last = line
+		tests := len(f.Tests)
+		if err := f.inside(line.From, l.Event); err != nil {
 			return err
 		}
-		var last *core.Label
-		for line := range f.graph.Out(id) {
-			l := core.Open(line).Label
-			if !adapts[l.Event.Event] && (l.Axiom != core.Brk4 || !undos) || last != nil && last.Event.Equal(l.Event) {
-				continue
-			}
-			last = l
-			tests := len(f.Tests)
-			if err := f.inside(id, l.Event); err != nil {
-				return err
-			}
-			left = left && (len(f.Tests) == tests || f.casesLeft())
-		}
+		left = len(f.Tests) == tests || f.casesLeft()
 	}
-	return nil
+	return context.Cause(f.ctx)
 }
 
 func (f *finder) casesLeft() bool {
@@ -49,16 +48,15 @@ func (f *finder) casesLeft() bool {
 
 // inside adds a test for each new target in the handler of an event in a state or, without an event, in its restart.
 func (f *finder) inside(id int64, event core.Instance) error {
-	for from := core.Open(f.graph.State(id)); ; {
+	for from := f.graph.State(id); ; {
 		if steps, err := f.search(from, event); steps == nil {
 			return err
 		}
 		// The graph's state may differ from that of a real run in its flag, so the steps are found again.
-		path, err := f.graph.Path(f.ctx, id)
+		t, err := f.graph.Path(f.ctx, id)
 		if err != nil {
 			return err
 		}
-		t := core.Open(*path)
 		steps, err := f.search(t.End(), event)
 		if steps == nil {
 			return err

@@ -16,9 +16,9 @@ import (
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search"
 	"github.com/codacheck/coda/internal/search/evidence"
+	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/walk"
-	"github.com/codacheck/coda/semantics"
 )
 
 // An edit moves every step of the program, so what is left of an old
@@ -97,11 +97,10 @@ func recheck(ctx context.Context, m *core.Model, script scripted, property strin
 		script.deepest = 16 // so that ordinary runs keep the steps that complete those cases
 	}
 	narrowed.Rules = script
-	model := core.Seal[semantics.Model](&narrowed)
 	opts.Literal, opts.Queue, opts.Only, opts.Skip = true, 1, []string{property}, nil
 	if property == core.Recovery && opts.MaxStates == 0 {
 		opts.MaxStates = fewToReturn
-		t, err := firstLost(ctx, m, &model, opts)
+		t, err := firstLost(ctx, m, &narrowed, opts)
 		if _, limit := errors.AsType[*budget.Exceeded](err); !limit || ctx.Err() != nil {
 			return t, err
 		}
@@ -112,9 +111,9 @@ func recheck(ctx context.Context, m *core.Model, script scripted, property strin
 	}
 	opts.MaxStates = cmp.Or(opts.MaxStates, defaultWidth)
 	if property == core.Recovery {
-		return firstLost(ctx, m, &model, opts)
+		return firstLost(ctx, m, &narrowed, opts)
 	}
-	report, err := search.Check(ctx, core.Open(model), result.Options(opts))
+	report, err := search.Check(ctx, &narrowed, result.Options(opts))
 	if err != nil {
 		return nil, err
 	}
@@ -149,31 +148,26 @@ func (r scripted) lostByCheck(ctx context.Context, m *core.Model) (_ *result.Tra
 }
 
 // firstLost is recheck for recovery. The way to recover is not bound to the script.
-func firstLost(ctx context.Context, m *core.Model, narrowed *semantics.Model, opts explore.Options) (*result.Trace, error) {
-	g, err := explore.Explore(ctx, narrowed, opts)
+func firstLost(ctx context.Context, m, narrowed *core.Model, opts explore.Options) (*result.Trace, error) {
+	g, err := explicit.Explore(ctx, narrowed, result.Options(opts), nil)
 	if err != nil {
 		return nil, err
 	}
 	var known intern.Table[*core.State]
-	unsure := g.Stopped()
 	for id := range int64(g.Len()) {
-		s := *core.Open(g.State(id))
+		s := *g.State(id)
 		if s.Counts = s.Counts[:len(m.Events)]; len(s.Queue) > 0 {
 			continue
 		}
 		recovers, err := recoverable(ctx, &s, &known, opts.MaxStates)
 		if err != nil {
-			return nil, cmp.Or(unsure, err)
+			return nil, cmp.Or(g.Stopped, err)
 		}
 		if !recovers {
-			t, err := g.Path(ctx, id)
-			if err != nil {
-				return nil, err
-			}
-			return core.Open(*t), nil
+			return g.Path(ctx, id)
 		}
 	}
-	return nil, unsure
+	return nil, g.Stopped
 }
 
 // recoverable searches for a state that satisfies `recover to`, or is known to lead

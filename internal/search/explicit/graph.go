@@ -23,7 +23,7 @@ type Graph struct {
 
 	mu sync.Mutex // guards the search's worker
 	// Predecessors lists the sources of the edges into each state. Its first call goes through the whole graph.
-	Predecessors func() *walk.Reversed[uint32]
+	Predecessors func() *walk.Reversed
 }
 
 func (g *Graph) arcs(id int64) []cycle.Arc {
@@ -70,6 +70,14 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func
 // Len returns the number of states.
 func (g *Graph) Len() int { return g.s.log.Len() }
 
+// Starts returns the initial states, which are the first.
+func (g *Graph) Starts() (ids []int) {
+	for id := range g.s.starts {
+		ids = append(ids, id)
+	}
+	return ids
+}
+
 // State returns the state with the given number.
 func (g *Graph) State(id int64) *core.State { return g.s.state(uint32(id)) }
 
@@ -88,21 +96,26 @@ func (g *Graph) Out(id int64) iter.Seq[result.Line] {
 	}
 }
 
-// Reverse returns what keep makes of each transition of a graph, by the state that it enters.
-func Reverse[E any](ctx context.Context, g *Graph, keep func(result.Line) E) (*walk.Reversed[E], error) {
-	return walk.Reverse(ctx, g.Len(), func(yield func(int, E) bool) {
-		for id := range int64(g.Len()) {
-			for line := range g.Out(id) {
-				if !yield(int(line.To), keep(line)) {
-					return
-				}
+// Lines yields all the transitions, state by state.
+func (g *Graph) Lines(yield func(result.Line) bool) {
+	for id := range int64(g.Len()) {
+		for line := range g.Out(id) {
+			if !yield(line) {
+				return
 			}
 		}
+	}
+}
+
+// Reverse lists the sources of the transitions into each state.
+func (g *Graph) Reverse(ctx context.Context) (*walk.Reversed, error) {
+	return walk.Reverse(ctx, g.Len(), func(yield func(from, to uint32) bool) {
+		g.Lines(func(l result.Line) bool { return yield(uint32(l.From), uint32(l.To)) })
 	})
 }
 
-func (g *Graph) predecessors() *walk.Reversed[uint32] {
-	sources, _ := Reverse(context.Background(), g, func(l result.Line) uint32 { return uint32(l.From) }) // only a context can stop it
+func (g *Graph) predecessors() *walk.Reversed {
+	sources, _ := g.Reverse(context.Background()) // only a context can stop it
 	return sources
 }
 

@@ -1,7 +1,6 @@
 package explicit
 
 import (
-	"context"
 	"math/bits"
 	"slices"
 
@@ -123,31 +122,28 @@ func (s *search) flood(open [][]edge, good bitset) error {
 	if !slices.ContainsFunc(open, func(edges []edge) bool { return len(edges) > 0 }) {
 		return nil
 	}
-	sources, err := walk.Reverse(s.ctx, s.log.Len(), func(yield func(int, uint32) bool) {
-		for _, edges := range open {
-			for _, e := range edges {
-				if !yield(int(e.to), e.from) {
+	edges := func(yield func(from, to uint32) bool) {
+		for _, some := range open {
+			for _, e := range some {
+				if !yield(e.from, e.to) {
 					return
 				}
 			}
 		}
-	})
+	}
+	sources, err := walk.Reverse(s.ctx, s.log.Len(), edges)
 	if err != nil {
 		return err
 	}
 	var q walk.Queue[struct{}]
-	for _, edges := range open {
-		for _, e := range edges {
-			if good.has(e.to) {
-				q.Start(int(e.from))
-			}
+	for from, to := range edges {
+		if good.has(to) {
+			q.Start(int(from))
 		}
 	}
-	for v := range q.Visit(s.ctx) {
-		good.add(uint32(v))
-		for _, from := range sources.Into(v) {
-			q.Reach(int(from), struct{}{})
-		}
+	err = sources.Reaching(s.ctx, &q, nil)
+	for i := range q.Len() {
+		good.add(uint32(q.Node(i)))
 	}
-	return context.Cause(s.ctx)
+	return err
 }

@@ -49,7 +49,6 @@ func (r Rooted) Starts() []int { return r.Roots }
 
 type searched struct {
 	graph      *explicit.Graph
-	initial    []int
 	invariants []*core.Property
 	holds      []func(id int) bool // the goal of each invariant
 }
@@ -64,13 +63,10 @@ func Searched(ctx context.Context, g *explicit.Graph) (System, error) {
 		}
 		s.holds = append(s.holds, holds)
 	}
-	for id := 0; id < g.Len() && g.Marks(int64(id))&result.Initial != 0; id++ {
-		s.initial = append(s.initial, id)
-	}
 	return s, nil
 }
 
-func (s *searched) Starts() []int             { return s.initial }
+func (s *searched) Starts() []int             { return s.graph.Starts() }
 func (s *searched) State(id int) *core.State  { return s.graph.State(int64(id)) }
 func (s *searched) Marks(id int) result.Marks { return s.graph.Marks(int64(id)) }
 

@@ -3,25 +3,24 @@ package walk
 import (
 	"context"
 	"iter"
-	"reflect"
 
 	"github.com/codacheck/coda/internal/base/budget"
 )
 
-// Reversed holds the edges of a graph by the node that they enter.
-type Reversed[E any] struct {
-	start []int
-	edges []E
+// Reversed holds the sources of a graph's edges by the node that they enter.
+type Reversed struct {
+	start   []int
+	sources []uint32
 }
 
-// Reverse sorts the edges of a graph of n nodes, each given after the node that it
-// enters. It goes through them twice, to count and to place, so it needs no spare memory.
-func Reverse[E any](ctx context.Context, n int, edges iter.Seq2[int, E]) (*Reversed[E], error) {
+// Reverse sorts the edges of a graph of n nodes, each given as its source and its
+// target. It goes through them twice, to count and to place, so it needs no spare memory.
+func Reverse(ctx context.Context, n int, edges iter.Seq2[uint32, uint32]) (*Reversed, error) {
 	if err := budget.Reserve(ctx, 8*n); err != nil {
 		return nil, err
 	}
-	r := &Reversed[E]{start: make([]int, n+2)}
-	for to := range edges {
+	r := &Reversed{start: make([]int, n+2)}
+	for _, to := range edges {
 		if r.start[to+2]++; ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
@@ -29,22 +28,31 @@ func Reverse[E any](ctx context.Context, n int, edges iter.Seq2[int, E]) (*Rever
 	for v := range n {
 		r.start[v+2] += r.start[v+1]
 	}
-	if err := budget.Reserve(ctx, int(reflect.TypeFor[E]().Size())*r.start[n+1]); err != nil {
+	if err := budget.Reserve(ctx, 4*r.start[n+1]); err != nil {
 		return nil, err
 	}
-	r.edges = make([]E, r.start[n+1])
-	for to, e := range edges {
+	r.sources = make([]uint32, r.start[n+1])
+	for from, to := range edges {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		r.edges[r.start[to+1]] = e
+		r.sources[r.start[to+1]] = from
 		r.start[to+1]++
 	}
 	return r, nil
 }
 
-// Into returns the edges into a node, in the order given.
-func (r *Reversed[E]) Into(node int) []E { return r.edges[r.start[node]:r.start[node+1]] }
+// Into returns the sources of the edges into a node, in the order given.
+func (r *Reversed) Into(node int) []uint32 { return r.sources[r.start[node]:r.start[node+1]] }
 
-// Edges returns all the edges.
-func (r *Reversed[E]) Edges() []E { return r.edges }
+// Reaching adds to q the nodes from which a path leads to those in it. Unless through is nil, the path has only nodes that it accepts.
+func (r *Reversed) Reaching(ctx context.Context, q *Queue[struct{}], through func(node int) bool) error {
+	for node := range q.Visit(ctx) {
+		for _, from := range r.Into(node) {
+			if from := int(from); !q.Has(from) && (through == nil || through(from)) {
+				q.Reach(from, struct{}{})
+			}
+		}
+	}
+	return context.Cause(ctx)
+}

@@ -86,15 +86,20 @@ func TestPathsAreAsShortAsDijkstras(t *testing.T) {
 func TestReverseKeepsEachEdgeInOrder(t *testing.T) {
 	for seed := range uint64(50) {
 		n, arcs := randomGraph(seed)
-		r, err := walk.Reverse(t.Context(), n, func(yield func(int, arc) bool) {
-			for i := 0; i < len(arcs) && yield(arcs[i].to, arcs[i]); i++ {
+		r, err := walk.Reverse(t.Context(), n, func(yield func(uint32, uint32) bool) {
+			for i := 0; i < len(arcs) && yield(uint32(arcs[i].from), uint32(arcs[i].to)); i++ {
 			}
 		})
 		if err != nil {
 			t.Fatal(err)
 		}
 		for v := range n {
-			want := slices.DeleteFunc(slices.Clone(arcs), func(a arc) bool { return a.to != v })
+			var want []uint32
+			for _, a := range arcs {
+				if a.to == v {
+					want = append(want, uint32(a.from))
+				}
+			}
 			if !slices.Equal(r.Into(v), want) {
 				t.Fatalf("seed %d: into %d are %v, want %v", seed, v, r.Into(v), want)
 			}

@@ -66,9 +66,9 @@ func (s *States) Facts(ctx context.Context, shown *projection.Shown) (projection
 func (s *States) Census(ctx context.Context) (*result.Census, error) {
 	g, c := s.graph, result.NewCensus()
 	var contexts intern.Table[datalog.Context]
-	initial, byLabel, outcomes := 0, map[*core.Label]int64{}, map[string]bool{}
+	byLabel, outcomes := map[*core.Label]int64{}, map[string]bool{}
 	defer func() {
-		c.Initial, c.Contexts = result.CountOf(initial), result.CountOf(len(contexts.All()))
+		c.Initial, c.Contexts = result.CountOf(len(g.Starts())), result.CountOf(len(contexts.All()))
 		for l, n := range byLabel {
 			c.Add(l, result.CountOf(n))
 		}
@@ -76,9 +76,6 @@ func (s *States) Census(ctx context.Context) (*result.Census, error) {
 	for id := range int64(g.Len()) {
 		if err := ctx.Err(); err != nil {
 			return c, err
-		}
-		if int(id) == initial && g.Marks(id)&result.Initial != 0 {
-			initial++
 		}
 		for line := range g.Out(id) {
 			byLabel[line.Label]++

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -17,24 +18,6 @@ import (
 // goal is false finds just those steps. It cannot leave the case, because the
 // goal held when the case was entered.
 
-// An edge is one of the graph, as the state that it enters sees it.
-type edge struct {
-	from  int
-	label *core.Label
-}
-
-// reaching returns the states from which one of the targets can be reached.
-func (a *viability) reaching(ctx context.Context, targets []int) *walk.Queue[struct{}] {
-	q := new(walk.Queue[struct{}])
-	q.Start(targets...)
-	for v := range q.Visit(ctx) {
-		for _, e := range a.reversed.Into(v) {
-			q.Reach(e.from, struct{}{})
-		}
-	}
-	return q
-}
-
 // restarts are the states that restart one case, with the same values in its goal.
 type restarts struct {
 	label  *core.Label
@@ -48,19 +31,19 @@ func (a *viability) blame(ctx context.Context) error {
 	}
 	var groups []*restarts
 	byKey, byLabel := map[key]*restarts{}, map[*core.Label]*restarts{}
-	for _, e := range a.reversed.Edges() {
-		if e.label.Axiom != core.Brk4 {
+	for l := range a.graph.Lines {
+		if l.Label.Axiom != core.Brk4 {
 			continue
 		}
-		if byLabel[e.label] == nil {
-			k := key{e.label.Case, fmt.Sprint(e.label.Values)}
+		if byLabel[l.Label] == nil {
+			k := key{l.Label.Case, fmt.Sprint(l.Label.Values)}
 			if byKey[k] == nil {
-				byKey[k] = &restarts{label: e.label}
+				byKey[k] = &restarts{label: l.Label}
 				groups = append(groups, byKey[k])
 			}
-			byLabel[e.label] = byKey[k]
+			byLabel[l.Label] = byKey[k]
 		}
-		byLabel[e.label].states = append(byLabel[e.label].states, e.from)
+		byLabel[l.Label].states = append(byLabel[l.Label].states, int(l.From))
 	}
 	var q walk.Queue[struct{}]
 	for _, group := range groups {
@@ -71,45 +54,45 @@ func (a *viability) blame(ctx context.Context) error {
 	return nil
 }
 
-func (a *viability) walkBack(ctx context.Context, group *restarts, q *walk.Queue[struct{}]) error {
+func (a *viability) walkBack(ctx context.Context, group *restarts, broken *walk.Queue[struct{}]) error {
 	goal := group.label.Rechecked()
 	var contexts intern.Table[datalog.Context]
 	var answers []bool
-	holds := func(in datalog.Context) (bool, error) {
+	var unsolved error
+	before := map[int]bool{} // the states in which the goal holds, and that have an edge to a broken one
+	broken.Reset()
+	broken.Start(group.states...)
+	err := a.reversed.Reaching(ctx, broken, func(from int) bool {
+		in := a.state(from).Context
 		id, fresh := contexts.Add(in)
-		if !fresh {
-			return answers[id], nil
+		if fresh {
+			found, err := goal.Exists().Solve(ctx, in, group.label.Values)
+			answers, unsolved = append(answers, len(found) > 0), cmp.Or(unsolved, err)
 		}
-		found, err := goal.Exists().Solve(ctx, in, group.label.Values)
-		answers = append(answers, len(found) > 0)
-		return len(found) > 0, err
+		if answers[id] {
+			before[from] = true
+		}
+		return !answers[id]
+	})
+	if err = cmp.Or(unsolved, err); err != nil {
+		return err
 	}
-	q.Reset()
-	q.Start(group.states...)
-	for v := range q.Visit(ctx) {
-		for _, e := range a.reversed.Into(v) {
-			if q.Has(e.from) {
+	for id := range before {
+		for l := range a.graph.Out(int64(id)) {
+			if !broken.Has(int(l.To)) {
 				continue
 			}
-			from := a.state(e.from)
-			held, err := holds(from.Context)
-			if err != nil {
-				return err
-			}
-			if !held {
-				q.Reach(e.from, struct{}{})
-				continue
-			}
+			from := a.state(id)
 			origin := from.Origin
-			if e.label.Rule == core.Eexpr && e.label.Axiom == core.Brk4 { // the edge has the undos of an inner case in it
+			if l.Label.Rule == core.Eexpr && l.Label.Axiom == core.Brk4 { // the edge has the undos of an inner case in it
 				steps, _, err := walk.Steps(ctx, from)
 				if err != nil {
 					return err
 				}
 				origin = steps[0].To().Origin
 			}
-			a.Blame(from.Model, group.label.Case, e.label, origin)
+			a.Blame(from.Model, group.label.Case, l.Label, origin)
 		}
 	}
-	return context.Cause(ctx)
+	return nil
 }

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/codacheck/coda/datalog"
@@ -14,7 +15,7 @@ import (
 type viability struct {
 	*result.Viability
 	graph    *explicit.Graph
-	reversed *walk.Reversed[edge]
+	reversed *walk.Reversed
 }
 
 // Viability finds the failures and the causes of restarts. With an error it returns what it has found so far.
@@ -25,7 +26,7 @@ func (s *States) Viability(ctx context.Context) (*result.Viability, error) {
 
 func (a *viability) run(ctx context.Context) (err error) {
 	var starts []datalog.Context
-	var failed, cut []int
+	var unsafe, doubtful walk.Queue[struct{}]
 	for id := range a.graph.Len() {
 		if id%1024 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -35,22 +36,21 @@ func (a *viability) run(ctx context.Context) (err error) {
 			starts = append(starts, a.state(id).Context)
 		}
 		if marks&result.Cut != 0 {
-			cut = append(cut, id)
+			doubtful.Start(id)
 		}
 		if marks&result.Failure != 0 {
 			if _, why, err := walk.Steps(ctx, a.state(id)); err != nil {
 				return err
 			} else if why == core.Failed {
-				failed = append(failed, id)
+				unsafe.Start(id)
 				a.Fail(a.state(id).Control)
 			}
 		}
 	}
-	if a.reversed, err = explicit.Reverse(ctx, a.graph, func(l result.Line) edge { return edge{int(l.From), l.Label} }); err != nil {
+	if a.reversed, err = a.graph.Reverse(ctx); err != nil {
 		return err
 	}
-	unsafe, doubtful := a.reaching(ctx, failed), a.reaching(ctx, cut)
-	if err := context.Cause(ctx); err != nil {
+	if err := cmp.Or(a.reversed.Reaching(ctx, &unsafe, nil), a.reversed.Reaching(ctx, &doubtful, nil)); err != nil {
 		return err // a part of either set would make a start look safe
 	}
 	// A search lists every start before any other state.
