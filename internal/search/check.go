@@ -8,7 +8,6 @@ import (
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
-	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic"
@@ -33,7 +32,7 @@ func Check(ctx context.Context, m *core.Model, opts result.Options) (*result.Rep
 	if err != nil {
 		return nil, err
 	}
-	evidence.WarnOfStoppedClock(ctx, r)
+	explicit.WarnOfStoppedClock(ctx, r)
 	r.Warnings = append(r.Warnings, m.Overflows()...)
 	slices.SortStableFunc(r.Warnings, func(a, b core.Warning) int { return source.Compare(a.Pos, b.Pos) })
 	return r, nil
