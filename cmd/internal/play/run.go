@@ -50,7 +50,7 @@ func errSteps(n int) error { return &budget.Exceeded{Limit: fmt.Sprintf("%d step
 
 // Play runs the model from a start until nothing more happens.
 func Play(ctx context.Context, start *core.State, opts Options) *Run {
-	p := &player{Options: opts, rules: start.Model.Rules, run: &Run{Trace: result.Trace{Start: start, Loop: result.NoLoop}}}
+	p := &player{Options: opts, run: &Run{Trace: result.Trace{Start: start, Loop: result.NoLoop}}}
 	p.MaxSteps = cmp.Or(p.MaxSteps, DefaultSteps)
 	for more := true; more && p.run.Stopped == nil; {
 		if p.run.Stopped = context.Cause(ctx); p.run.Stopped == nil {
@@ -62,7 +62,6 @@ func Play(ctx context.Context, start *core.State, opts Options) *Run {
 
 type player struct {
 	Options
-	rules    core.Rules
 	run      *Run
 	appSteps int
 }
@@ -77,7 +76,7 @@ func pick[T any](random *rand.Rand, options []T) T {
 // step adds an event or a step of the program, and reports whether there was one.
 func (p *player) step(ctx context.Context) (bool, error) {
 	s := p.run.End()
-	steps, stuck, err := p.rules.Run(ctx, s)
+	steps, stuck, err := walk.Steps(ctx, s)
 	if err != nil {
 		return false, err
 	}
@@ -99,7 +98,7 @@ func (p *player) step(ctx context.Context) (bool, error) {
 	case ways != nil:
 		p.deliver(pick(p.Random, ways))
 	default:
-		step := pick(p.Random, steps)
+		step := *pick(p.Random, steps).Last()
 		if p.run.Steps = append(p.run.Steps, step); step.Rule == core.Eexpr {
 			p.appSteps++
 		}
@@ -120,7 +119,7 @@ func (p *player) event(ctx context.Context, s *core.State, resting bool) ([]walk
 			return walk.Handle(ctx, s, cue.Event)
 		}
 	case p.Roam && (resting || p.Random.IntN(calm) == 0):
-		ready, err := p.rules.Ready(ctx, s)
+		ready, err := s.Model.Rules.Ready(ctx, s)
 		if err != nil || len(ready) == 0 {
 			return nil, err
 		}

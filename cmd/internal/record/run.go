@@ -1,6 +1,7 @@
 package record
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A run is a trace without its states.
@@ -112,19 +114,15 @@ func (l label) take(ctx context.Context, s *core.State) (core.Step, error) {
 	return step, err
 }
 
-func (l label) find(ctx context.Context, s *core.State) (core.Step, error) {
-	var next []core.Step
-	var err error
+func (l label) find(ctx context.Context, s *core.State) (_ core.Step, err error) {
+	var next []walk.Transition
 	if l.Event == "" && len(s.Queue) == 0 {
-		next, _, err = s.Model.Rules.Run(ctx, s) // which solves no guard
+		next, _, err = walk.Steps(ctx, s) // which solves no guard
 	} else {
-		next, err = s.Model.Rules.Next(ctx, s, len(s.Queue)+1)
+		next, err = walk.Queued(ctx, s, len(s.Queue)+1)
 	}
-	if err != nil {
-		return core.Step{}, err
+	if i := slices.IndexFunc(next, func(t walk.Transition) bool { return labelOf(t.Last()) == l }); i >= 0 && err == nil {
+		return *next[i].Last(), nil
 	}
-	if i := slices.IndexFunc(next, func(step core.Step) bool { return labelOf(&step) == l }); i >= 0 {
-		return next[i], nil
-	}
-	return core.Step{}, errNoRun
+	return core.Step{}, cmp.Or(err, errNoRun)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/syntax"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // The changes to the program.
@@ -20,7 +21,7 @@ func change(summary string, edits ...result.Edit) *candidate {
 // dispatches are for a run that ends where no case applies.
 func (r *repairer) dispatches(f *result.Finding) []*candidate {
 	s := f.End()
-	if _, why, err := r.model.Rules.Run(r.ctx, s); err != nil || why != core.Failed || f.Loop != result.NoLoop {
+	if _, why, err := walk.Steps(r.ctx, s); err != nil || why != core.Failed || f.Loop != result.NoLoop {
 		return nil
 	}
 	redex := s.Turn().Focus
@@ -256,7 +257,7 @@ func (r *repairer) priorities(f *result.Finding) []*candidate {
 			if step.Rule != core.Eman || step.Event.Event.Priority == 0 || step.Event.Event.Pos.Filename == core.StdTime || slices.Contains(names, step.Event.Event.Name) {
 				continue
 			}
-			if _, why, err := step.From.Model.Rules.Run(r.ctx, step.From); err == nil && why == core.NotStuck {
+			if _, why, err := walk.Steps(r.ctx, step.From); err == nil && why == core.NotStuck {
 				names = append(names, step.Event.Event.Name)
 			}
 		}

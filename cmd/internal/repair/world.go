@@ -12,6 +12,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/syntax"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // The assumptions about the world.
@@ -163,7 +164,7 @@ func (r *repairer) passedOver(f *result.Finding) (names []string) {
 	loop, rules := decisive(f), f.Start.Model.Rules
 	for n := f.Loop; n >= 0 && n <= len(f.Steps); n++ {
 		s := f.At(n)
-		_, why, err := rules.Run(r.ctx, s)
+		_, why, err := walk.Steps(r.ctx, s)
 		idle := !slices.ContainsFunc(loop, func(s core.Step) bool { return s.Rule == core.Eexpr })
 		if err == nil && s.Stable() && why == core.NotStuck && idle && !slices.Contains(names, "app") {
 			names = slices.Insert(names, 0, "app")
@@ -206,7 +207,7 @@ func (r *repairer) require(fact *datalog.Fact, f *result.Finding) *candidate {
 	i := slices.IndexFunc(r.model.Choices, func(c core.Choice) bool { return slices.Contains(c.Facts, fact) })
 	if i < 0 {
 		// A fact that the model leaves to its events or its program is not the world's to supply, unless a case needs it.
-		if _, why, err := r.model.Rules.Run(r.ctx, f.End()); err != nil || why != core.Failed || r.choosable(fact.Predicate()) {
+		if _, why, err := walk.Steps(r.ctx, f.End()); err != nil || why != core.Failed || r.choosable(fact.Predicate()) {
 			return nil
 		}
 		return assumption(summary, r.declare("context { "+fact.String()+". }"))

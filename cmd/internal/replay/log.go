@@ -14,6 +14,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/projection"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A logReader turns the lines of a log into observations.
@@ -143,7 +144,7 @@ func eventObservation(st stride, text string, a core.Instance, unknown error) *o
 			if unknown != nil {
 				return unknown.Error()
 			}
-			if steps, _, _ := s.Model.Rules.Run(st.ctx, s); !s.Stable() && len(steps) > 0 {
+			if steps, _ := walk.HandlerSteps(st.ctx, s); len(steps) > 0 {
 				return "" // the state in which this handler ends has the reason
 			}
 			return play.WhyNot(st.ctx, s, a)

@@ -167,7 +167,7 @@ func endEntry(ctx context.Context, end document.End) entry {
 		if end.State == play.Running || end.State == "" {
 			return words(end), nil
 		}
-		_, stuck, err := s.Model.Rules.Run(ctx, s)
+		_, stuck, err := walk.Steps(ctx, s)
 		return words(play.EndOf(s, stuck)), err
 	})
 }

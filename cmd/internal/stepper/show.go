@@ -16,6 +16,7 @@ import (
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // So much fits on a screen.
@@ -63,7 +64,7 @@ func (s *Session) show(ctx context.Context, all bool) error {
 	if err != nil {
 		return err
 	}
-	_, stuck, err := at.Model.Rules.Run(ctx, at)
+	_, stuck, err := walk.Steps(ctx, at)
 	if err != nil {
 		return err
 	}

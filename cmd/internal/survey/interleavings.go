@@ -15,6 +15,9 @@ import (
 // has one run for all such paths: each event is handled as it arrives, and not
 // after a pure step unless the application cannot go on. A run ends where the
 // program cannot step and the world stays silent, or where it comes back to a state.
+//
+// One pure step does not commute with events, that which brings a case to its value (see
+// package reduce). But the events after it go as they would before it, or after the case.
 
 // An Interleaving is a run, with why it ends.
 type Interleaving struct {

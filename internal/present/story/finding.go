@@ -10,6 +10,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // Headline says in one line, without its place, what a finding shows.
@@ -161,8 +162,8 @@ func interruptions(property string, t *result.Trace) (events []*core.Event) {
 		if s.Rule != core.Eman || slices.Contains(events, s.Event.Event) {
 			continue
 		}
-		steps, _, _ := s.From.Model.Rules.Run(context.Background(), s.From)
-		if len(steps) > 0 && (property != core.Livelock || s.From.App.Depth() > 0 && steps[0].Axiom != core.Brk4) {
+		steps, _, _ := walk.Steps(context.Background(), s.From)
+		if len(steps) > 0 && (property != core.Livelock || s.From.App.Depth() > 0 && steps[0].Last().Axiom != core.Brk4) {
 			events = append(events, s.Event.Event)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/ltl"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A replayed trace is a run of the reference. A judge goes on to ask the
@@ -78,7 +79,7 @@ func (j *judge) answer(yes bool, err error) bool {
 }
 
 func (j *judge) stuck(s *core.State) core.Stuck {
-	_, stuck, err := j.model.Rules.Run(j.ctx, s)
+	_, stuck, err := walk.Steps(j.ctx, s)
 	j.note(err)
 	return stuck
 }
