@@ -116,6 +116,7 @@ linters:
             - { pkg: github.com/codacheck/coda/internal/search/explicit, desc: reports do not search }
             - { pkg: github.com/codacheck/coda/internal/search/symbolic, desc: reports do not search }
             - { pkg: github.com/codacheck/coda/internal/search/walk, desc: reports do not search }
+            - { pkg: github.com/codacheck/coda/internal/base/bfs, desc: reports do not search }
     errcheck:
       # Reports are built in a buffer, whose one Flush is checked.
       exclude-functions:

@@ -2,6 +2,7 @@ package datalog
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
+
+	"github.com/codacheck/coda/internal/base/bfs"
 )
 
 // Evaluation recurses once for each stratum that it passes through.
@@ -147,23 +150,18 @@ func (l *literal) need() string {
 
 // path returns the fewest literals that lead from one predicate of s to another.
 func (s *stratum) path(from, to *predicate) []*literal {
-	type link struct {
-		from *predicate
-		use  *literal
+	number := map[*predicate]int{}
+	for i, pr := range s.predicates {
+		number[pr] = i
 	}
-	via := map[*predicate]link{from: {}}
-	for queue := []*predicate{from}; len(queue) > 0; queue = queue[1:] {
-		for l := range queue[0].uses {
-			if _, seen := via[l.predicate]; !seen && l.predicate.stratum == s {
-				via[l.predicate] = link{queue[0], l}
-				queue = append(queue, l.predicate)
+	var q bfs.Queue[*literal]
+	q.Start(number[from])
+	for at := range q.Visit(context.Background()) {
+		for l := range s.predicates[at].uses {
+			if l.predicate.stratum == s {
+				q.Reach(number[l.predicate], l)
 			}
 		}
 	}
-	var path []*literal
-	for at := to; at != from; at = via[at].from {
-		path = append(path, via[at].use)
-	}
-	slices.Reverse(path)
-	return path
+	return q.Path(number[to])
 }

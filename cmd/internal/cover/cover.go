@@ -10,12 +10,12 @@ import (
 
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/explore"
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/semantics"
 )
 
@@ -159,7 +159,7 @@ type finder struct {
 	*Suite
 	ctx   context.Context
 	graph *explicit.Graph
-	queue walk.Queue[edge]
+	queue bfs.Queue[edge]
 }
 
 // An edge is known by its place among those of its state, which takes less memory than a line.

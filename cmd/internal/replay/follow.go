@@ -9,9 +9,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // No file says everything about a run. A log leaves out the start, every step of
@@ -135,7 +135,7 @@ type follower struct {
 	beam    beam
 	graph   *graph
 	columns *intern.Table[*column]
-	queue   walk.Queue[hop]
+	queue   bfs.Queue[hop]
 	bytes   int // of the columns, about
 	room    int // for those and the graph
 	// work is counted in visits of a known state, and ends a pass at mostWork unless that is 0.

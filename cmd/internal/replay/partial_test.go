@@ -12,6 +12,7 @@ import (
 	"github.com/codacheck/coda/cmd/internal/logs"
 	"github.com/codacheck/coda/cmd/internal/play"
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
@@ -57,7 +58,7 @@ func exhaustive(t *testing.T, h history, most int) (verdict string, known bool) 
 		entries = append(entries, e)
 	}
 	var states intern.Table[*core.State]
-	var q walk.Queue[bool]
+	var q bfs.Queue[bool]
 	places, furthest := len(entries)+1, 0
 	node := func(s *core.State, n int) int { id, _ := states.Add(s); return int(id)*places + n }
 	for s := range h.starts {

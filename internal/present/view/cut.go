@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/search/walk"
+	"github.com/codacheck/coda/internal/base/bfs"
 )
 
 // A Cut says which nodes to show. The zero Cut shows all.
@@ -19,7 +19,7 @@ func (c Cut) asked() bool { return c.Depth != nil || c.MaxNodes > 0 }
 
 // choose walks the sheet breadth first from the roots.
 func (v *View) choose(ctx context.Context, roots []int, cut Cut) error {
-	q := new(walk.Queue[struct{}])
+	q := new(bfs.Queue[struct{}])
 	var depths []int
 	meet := func(id, depth int) {
 		switch {

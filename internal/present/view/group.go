@@ -7,13 +7,13 @@ import (
 	"strings"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/present/story"
 	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A table is a sheet that is written out in full.
@@ -49,7 +49,7 @@ type grouping interface {
 // The nodes of the table have only their marks.
 func group(ctx context.Context, m *core.Model, s lts.System, by grouping, most int) (*table, error) {
 	t := &table{}
-	var q walk.Queue[struct{}]
+	var q bfs.Queue[struct{}]
 	var nodeOf []int // in the queue's order
 	meet := func(id int) int {
 		if q.Start(id); q.Len() > len(nodeOf) {

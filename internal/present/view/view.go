@@ -10,9 +10,9 @@ import (
 	"go/token"
 	"iter"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // Kind is what the nodes of a view stand for.
@@ -56,7 +56,7 @@ type View struct {
 
 	uneven bool // some node violates more than Everywhere, and only those are marked
 	sheet  sheet
-	shown  *walk.Queue[struct{}] // the sheet's id of each node; nil if they are the same
+	shown  *bfs.Queue[struct{}] // the sheet's id of each node; nil if they are the same
 }
 
 // A Node is a state or a group of states.

@@ -6,12 +6,12 @@ import (
 	"iter"
 	"sync"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Graph is a finished search with all its edges and marks.
@@ -23,7 +23,7 @@ type Graph struct {
 
 	mu sync.Mutex // guards the search's worker
 	// Predecessors lists the sources of the edges into each state. Its first call goes through the whole graph.
-	Predecessors func() *walk.Reversed
+	Predecessors func() *bfs.Reversed
 }
 
 func (g *Graph) arcs(id int64) []cycle.Arc {
@@ -108,13 +108,13 @@ func (g *Graph) Lines(yield func(result.Line) bool) {
 }
 
 // Reverse lists the sources of the transitions into each state.
-func (g *Graph) Reverse(ctx context.Context) (*walk.Reversed, error) {
-	return walk.Reverse(ctx, g.Len(), func(yield func(from, to uint32) bool) {
+func (g *Graph) Reverse(ctx context.Context) (*bfs.Reversed, error) {
+	return bfs.Reverse(ctx, g.Len(), func(yield func(from, to uint32) bool) {
 		g.Lines(func(l result.Line) bool { return yield(uint32(l.From), uint32(l.To)) })
 	})
 }
 
-func (g *Graph) predecessors() *walk.Reversed {
+func (g *Graph) predecessors() *bfs.Reversed {
 	sources, _ := g.Reverse(context.Background()) // only a context can stop it
 	return sources
 }

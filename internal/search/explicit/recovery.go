@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/search/explicit/space"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // Recovery is reachability backwards from the states that satisfy `recover to`.
@@ -131,11 +131,11 @@ func (s *search) flood(open [][]edge, good bitset) error {
 			}
 		}
 	}
-	sources, err := walk.Reverse(s.ctx, s.log.Len(), edges)
+	sources, err := bfs.Reverse(s.ctx, s.log.Len(), edges)
 	if err != nil {
 		return err
 	}
-	var q walk.Queue[struct{}]
+	var q bfs.Queue[struct{}]
 	for from, to := range edges {
 		if good.has(to) {
 			q.Start(int(from))

@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -27,7 +28,7 @@ type Branches struct {
 	meter  *budget.Meter
 	left   int // steps
 	states intern.Table[*core.State]
-	queue  walk.Queue[struct{}]
+	queue  bfs.Queue[struct{}]
 }
 
 // A Fork is a state with what can happen in it.

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/lts"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A position says where in the diagram a run is. The state alone may not.
@@ -100,7 +100,7 @@ type projector struct {
 	system lts.System
 	values []int32 // by state: its value plus 2, or 0 if that is not yet known
 
-	queue   walk.Queue[struct{}]
+	queue   bfs.Queue[struct{}]
 	between []visit // in handlers and gaps
 	numbers map[visit]int
 }

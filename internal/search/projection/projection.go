@@ -20,11 +20,11 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/lang/source"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A Diagram has its initial nodes first, and then the nearest. Its order depends on no engine.
@@ -132,7 +132,7 @@ func (b *Builder) Finish(most int) *Diagram {
 		}
 	}
 	slices.SortFunc(starts, byValue)
-	var q walk.Queue[struct{}]
+	var q bfs.Queue[struct{}]
 	q.Start(starts...)
 	d := new(Diagram)
 	for id := range q.Visit(context.Background()) {

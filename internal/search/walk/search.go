@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -19,7 +20,7 @@ type Moves func(context.Context, *core.State) ([]Transition, error)
 // solutions differ only in those, and a handler that recurses inside a case has no end of them.
 func search(ctx context.Context, from *core.State, most int, moves Moves, visit func(next []Transition, path func() []core.Step) (bool, error)) error {
 	var keys intern.Table[*core.State]
-	var q Queue[Transition]
+	var q bfs.Queue[Transition]
 	states := []*core.State{from} // the first met with each key
 	keys.Add(from.WithoutHandlerCases())
 	q.Start(0)

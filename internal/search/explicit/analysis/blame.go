@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/walk"
@@ -45,7 +46,7 @@ func (a *viability) blame(ctx context.Context) error {
 		}
 		byLabel[l.Label].states = append(byLabel[l.Label].states, int(l.From))
 	}
-	var q walk.Queue[struct{}]
+	var q bfs.Queue[struct{}]
 	for _, group := range groups {
 		if err := a.walkBack(ctx, group, &q); err != nil {
 			return err
@@ -54,7 +55,7 @@ func (a *viability) blame(ctx context.Context) error {
 	return nil
 }
 
-func (a *viability) walkBack(ctx context.Context, group *restarts, broken *walk.Queue[struct{}]) error {
+func (a *viability) walkBack(ctx context.Context, group *restarts, broken *bfs.Queue[struct{}]) error {
 	goal := group.label.Rechecked()
 	var contexts intern.Table[datalog.Context]
 	var answers []bool

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
@@ -15,7 +16,7 @@ import (
 type viability struct {
 	*result.Viability
 	graph    *explicit.Graph
-	reversed *walk.Reversed
+	reversed *bfs.Reversed
 }
 
 // Viability finds the failures and the causes of restarts. With an error it returns what it has found so far.
@@ -26,7 +27,7 @@ func (s *States) Viability(ctx context.Context) (*result.Viability, error) {
 
 func (a *viability) run(ctx context.Context) (err error) {
 	var starts []datalog.Context
-	var unsafe, doubtful walk.Queue[struct{}]
+	var unsafe, doubtful bfs.Queue[struct{}]
 	for id := range a.graph.Len() {
 		if id%1024 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)

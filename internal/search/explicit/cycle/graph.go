@@ -4,7 +4,7 @@ package cycle
 import (
 	"context"
 
-	"github.com/codacheck/coda/internal/search/walk"
+	"github.com/codacheck/coda/internal/base/bfs"
 )
 
 // An Arc leads to a node. One that leads past the last node shows only that its label can go.
@@ -27,7 +27,7 @@ type walker struct {
 	Graph
 	ctx    context.Context
 	costly []bool // by label
-	queue  walk.Queue[Hop]
+	queue  bfs.Queue[Hop]
 }
 
 // path returns a cheapest path from one of the sources whose last hop is wanted.

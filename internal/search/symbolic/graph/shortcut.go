@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
-	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // A handler is run on a set step by step, since as one relation it may be huge. But
@@ -135,7 +135,7 @@ func (s *shortcuts) of(v int) (short, left []*Arc) {
 // state of an open vertex: one that has states that no arc leaves.
 func (g *Graph) Shortened(open func(v int) bool) *Graph {
 	h, s := g.Filter(func(*Arc) bool { return false }), g.newShortcuts(open)
-	var q walk.Queue[struct{}]
+	var q bfs.Queue[struct{}]
 	for v := range g.vertices {
 		if g.Stable(v) {
 			q.Start(v)

@@ -24,7 +24,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/codacheck/coda/internal/search/walk"
+	"github.com/codacheck/coda/internal/base/bfs"
 )
 
 // A Graph says how strongly variables belong together.
@@ -147,7 +147,7 @@ func (g *Graph) upstream(row []int) []int {
 }
 
 func (g *Graph) parts(variables []int) (parts [][]int) {
-	var q walk.Queue[struct{}]
+	var q bfs.Queue[struct{}]
 	for _, first := range variables {
 		var part []int
 		q.Start(first)

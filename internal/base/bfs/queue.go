@@ -1,4 +1,5 @@
-package walk
+// Package bfs is breadth-first search with its shortest paths, forwards and backwards, in a graph of anything.
+package bfs
 
 import (
 	"context"
