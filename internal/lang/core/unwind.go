@@ -34,3 +34,20 @@ func (s *State) WithoutHandlerCases() *State {
 	reduced.Control = s.Model.WithoutHandlerCases(s.Control)
 	return &reduced
 }
+
+// WithoutDeadValues returns c without the values that a case of the application holds once its body is a value.
+//
+// By the default rules that case can only complete, so its solution, ρ and restart are never
+// read again. Nor is its undo, unless a case around it may yet restart.
+func (m *Model) WithoutDeadValues(c Control) Control {
+	running := c.App.Focus
+	if m.Printed || running.Kind != Running || running.Kids[3] == unit {
+		return c
+	}
+	kids := []*Expr{running.Body(), New(Ask, running.Ask().Site), unit, unit}
+	if running.HasUndo() && c.App.Depth() > 0 {
+		kids = append(kids, running.Kids[4])
+	}
+	c.App.Focus = New(Running, running.Site, kids...)
+	return c
+}

@@ -2,7 +2,7 @@
 //
 // It defines no semantics. It runs the reference with an oracle in place of the
 // context, which gives each control a decision tree: a node either asks a goal
-// or has the moves. Four reductions apply, none of which changes a verdict:
+// or has the moves. Five reductions apply, none of which changes a verdict:
 //
 //   - There is no queue. An event acts only when it is dequeued, so each run has
 //     a twin in which it arrives just then.
@@ -11,6 +11,7 @@
 //   - Controls that differ only in a flag that cannot matter are one.
 //   - By the default rules a handler's running cases cannot restart, so they are
 //     dropped. A loop through adapt then has one control, not one for each history.
+//   - Nor can a case of the application whose body is a value, so it forgets what it has read.
 package reduce
 
 import (
@@ -132,13 +133,13 @@ func (r *Reducer) Handle(ctx context.Context, c core.Control, e *core.Event, the
 	return m, err
 }
 
-// canonical picks one of the controls that differ only in a flag that cannot
+// canonical picks one of the controls that differ only in values or a flag that cannot
 // matter. intact says that the goals of all running cases are known to hold.
 //
 // By default the flag only makes the application check those goals, so it may as
 // well be set: then an event leads to the same control, and the states are halved.
 func (r *Reducer) canonical(c core.Control, intact bool) core.Control {
-	switch {
+	switch c = r.model.WithoutDeadValues(c); {
 	case !c.Stable():
 	case r.model.Printed:
 		c.Flag = c.Flag && !c.Finished()
