@@ -16,6 +16,22 @@ type Circuit struct {
 	Overflows []Overflow
 }
 
+// Read reports for each node whether a gate or an output reads it.
+func (c *Circuit) Read() []bool {
+	read := make([]bool, c.Nodes)
+	for _, w := range c.Outputs {
+		read[w/2] = true
+	}
+	for _, l := range c.Layers {
+		for _, p := range l.Products {
+			for _, w := range p.Wires {
+				read[w/2] = true
+			}
+		}
+	}
+	return read
+}
+
 // A Layer is a least fixpoint if it is Recursive.
 type Layer struct {
 	Recursive bool

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/search/explicit/space"
-	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // Admitting successors on all cores, in an order that does not depend on how many there are.
@@ -38,52 +37,21 @@ func (s *search) prepare(n int) {
 	}
 }
 
-const recentBits = 15
-
 // route hands a batch's successors to their owners.
-//
-// Neighbours in the log share many successors. So each worker remembers its
-// recent ones in a table that fits its cache, and passes on only the others.
 func (s *search) route(w *worker, b *block, first int) {
-	width := s.space.Width()
-	if w.recent == nil {
-		w.recent = make([]uint64, width<<recentBits)
-	}
-	w.out.Name(len(w.out.From), 0)
-	if width == 1 {
-		w.picked = slices.Grow(w.picked[:0], 2*len(w.out.From))
-		picked := pickWords(w.picked[:2*len(w.out.From)], &w.out, (*[1 << recentBits]uint64)(w.recent), first)
-		for ; len(picked) > 1; picked = picked[2:] {
-			entries := &b.entries[s.owners[s.seen.Part(picked[:1])]]
-			*entries = append(*entries, picked[0], picked[1]>>32<<32|uint64(len(b.actions)))
-			b.actions = append(b.actions, space.Action(picked[1]))
-		}
-	} else {
-		for i, lane := range w.out.From {
-			key := w.out.Keys[i*width:][:width]
-			h := store.Hash(key)
-			if recent := w.recent[int(h>>(64-recentBits))*width:][:width]; !slices.Equal(recent, key) {
-				copy(recent, key)
-				entries := &b.entries[s.owners[h>>56]]
-				*entries = append(append(*entries, key...), uint64(first+int(lane))<<32|uint64(len(b.actions)))
-				b.actions = append(b.actions, w.out.Actions[i])
-			}
-		}
-	}
-}
-
-// pickWords is the filter for keys of one word, without a branch to mispredict.
-func pickWords(picked []uint64, out *space.Out, recent *[1 << recentBits]uint64, first int) []uint64 {
-	n, keys, actions := 0, out.Keys[:len(out.From)], out.Actions[:len(out.From)]
+	width, out := s.space.Width(), &w.out
+	out.Name(len(out.From), 0)
+	w.recent.filter(out, width)
+	place := uint64(len(b.actions))
+	b.actions = append(b.actions, out.Actions...)
 	for i, lane := range out.From {
-		key := keys[i]
-		slot := &recent[store.HashWord(key)>>(64-recentBits)]
-		differs := *slot ^ key
-		*slot = key
-		picked[n], picked[n+1] = key, uint64(first+int(lane))<<32|uint64(actions[i])
-		n += int((differs | -differs) >> 63 << 1)
+		key := out.Keys[i*width:][:width]
+		entries := &b.entries[s.owners[s.seen.Part(key)]]
+		for _, word := range key[:width-1] {
+			*entries = append(*entries, word)
+		}
+		*entries = append(*entries, key[width-1], uint64(first+int(lane))<<32|place+uint64(i))
 	}
-	return picked[:n]
 }
 
 // admit adds the new states among the blocks' candidates to the set and the log.

@@ -74,7 +74,7 @@ type worker struct {
 	index  int
 	out    space.Out
 	keys   []uint64
-	recent []uint64 // see route
+	recent recent
 	picked []uint64
 	ranks  []uint64
 	found  []uint32

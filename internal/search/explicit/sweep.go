@@ -126,16 +126,13 @@ func (s *search) revise() error {
 	s.revising.Lock()
 	defer s.revising.Unlock()
 	for _, w := range s.workers {
-		clear(w.recent) // some of those were never admitted
+		clear(w.recent.keys) // some of those were never admitted
 	}
 	s.meter.charge(revisionCost)
 	width, recode := s.space.Width(), s.space.Revise(s.log.All, s.log.Len())
 	needed, numbered, changed := !s.seen.Freed(), s.numbered, false
 	if width != s.space.Width() {
 		s.seen.Free() // to make room for the wider log
-		for _, w := range s.workers {
-			w.recent = nil
-		}
 	}
 	if recode != nil {
 		changed = s.log.Recode(s.space.Width(), recode)

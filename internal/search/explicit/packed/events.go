@@ -284,7 +284,11 @@ func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Ou
 		s.firing = w.firing(e, s.theta)
 	}
 	b, f := w.current, s.firing
-	a := w.action(e, s.theta, bits.OnesCount64(lanes))
+	if s.action == nil || s.generation != w.generation {
+		s.action, s.generation = w.action(e, s.theta, 0), w.generation
+	}
+	a := s.action
+	e.acting.requests.Calls += int64(bits.OnesCount64(lanes))
 	if m := w.masks(&f.change); m != nil && f.plain && e.Limit == core.NoLimit && !out.Labelled {
 		fitting, first := b.fitting(m, lanes), len(out.From)
 		w.fireMasks(m, w.needed(a, fitting, out), out)

@@ -3,6 +3,7 @@ package packed
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -29,6 +30,8 @@ type question struct {
 type solution struct {
 	theta  []datalog.Const
 	firing *firing
+	action *action
+	generation int // of that
 }
 
 // A hit is a solution with the lanes in which it holds.
@@ -131,9 +134,9 @@ func (w *worker) run(b *batch, q *question) []hit {
 		}
 	}
 	w.machine.Work += c.cost
-	w.inputs = w.inputs[:0]
-	for _, input := range c.inputs {
-		w.inputs = append(w.inputs, b.matching(input))
+	w.inputs = slices.Grow(w.inputs[:0], c.open)[:c.open]
+	for _, in := range c.inputs {
+		w.inputs[in.index] = b.matching(in.Span)
 	}
 	first := len(w.hits)
 	for i, lanes := range c.Run(w.inputs, &w.nodes) {

@@ -64,9 +64,16 @@ func (t *tuning) linearEvent(e *core.Event) *linear.Goal {
 	return t.linear
 }
 
+// An input is an open fact, with the bits that say it is stored.
+type input struct {
+	index int
+	layout.Span
+}
+
 type circuit struct {
 	*datalog.Circuit
-	inputs []layout.Span // for each open fact, the bits that say it is stored
+	open   int     // facts
+	inputs []input // those that it reads
 	cost   int64
 }
 
@@ -258,7 +265,7 @@ func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func
 			return nil
 		}
 		table.EachPossible(func(row []datalog.Const, s *layout.Slot, code uint64) {
-			open, c.inputs = append(open, e.model.Datalog.Fact(table.Name, row...)), append(c.inputs, s.Holding(code))
+			open, c.inputs = append(open, e.model.Datalog.Fact(table.Name, row...)), append(c.inputs, input{len(open), s.Holding(code)})
 		})
 	}
 	charge(wireCost * int64(len(open)))
@@ -266,11 +273,13 @@ func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func
 	if c.Circuit, err = t.goal.Ground(ctx, datalog.Context{}, open, t.inputs, budget); err != nil {
 		return nil
 	}
+	read := gates.Open(c.Circuit).Read()
+	c.open, c.inputs = len(open), slices.DeleteFunc(c.inputs, func(in input) bool { return !read[1+in.index] })
 	sweeps := int64(1)
 	if slices.ContainsFunc(gates.Open(c.Circuit).Layers, func(l gates.Layer) bool { return l.Recursive }) {
 		sweeps = 3
 	}
-	c.cost = 20 + sweeps*int64(c.Size()) + 3*int64(len(open))
+	c.cost = 20 + sweeps*int64(c.Size()) + 5*int64(len(c.inputs)) + int64(c.open)/4
 	return c
 }
 

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"math/bits"
-	"slices"
 
 	"github.com/codacheck/coda/internal/base/budget"
 )
@@ -12,26 +11,30 @@ import (
 // It is split into shards, each of which one goroutine at a time may change.
 //
 // Nearly every probe misses the cache. So keys are taken in groups, and all the
-// slots of a group are read before any is used, which lets the misses overlap.
+// buckets of a group are read before any is used, which lets the misses overlap.
 type Set struct {
 	size      int // of a key, in bits
 	width     int // and in words
+	stride    int // of a bucket, in words
 	shardBits int
-	bucket    int // probes start at a multiple of this plus one
 	shards    []shard
 	bitmap           // instead of those, if it has words
-	unowned   uint64 // the bits of a key's first word that have no say in its shard
+	unowned   uint64 // the bits of a key that have no say in its shard
 }
 
 type shard struct {
-	slots   []uint64 // lines, or longer keys, which are absent where their first word is zero
-	numbers []uint32 // by slot; see Number
-	bits    int      // there are 1<<bits slots
+	buckets []uint64
+	numbers []uint32 // 8 for each bucket; see Number
+	bits    int      // there are 1<<bits buckets
 	n       int
 	_       [64]byte // owners write n all the time, and must not share a cache line
 }
 
-const group = 64
+const (
+	group = 64
+	// A shard grows once its buckets have so many keys on average.
+	fullest = 6
+)
 
 // NewSet returns an empty set for keys of so many bits, with enough shards for the given number of owners.
 func NewSet(size, owners int) *Set {
@@ -44,34 +47,37 @@ func NewSet(size, owners int) *Set {
 // Reset empties the set, and makes room for about n keys of so many bits. After an error it is freed.
 func (s *Set) Reset(ctx context.Context, size, n int) (err error) {
 	s.Free()
-	width := (size + 63) / 64
-	if s.size, s.width, s.bucket, s.unowned = size, width, 0, 0; width == 1 {
-		s.bucket = len(line{}) - 1
-	}
+	s.size, s.width, s.unowned = size, (size+63)/64, 0
+	s.stride = 1 + bucketKeys*s.width
 	if dense(size, n) {
-		words := max(1<<size>>7, 1)
-		if err := budget.Reserve(ctx, 8*words); err != nil {
-			return err
-		}
 		s.unowned = lineOfBits
-		if s.words, err = allocate(words); err != nil {
-			return budget.ErrSystemMemory
-		}
-		return nil
+		s.words, err = reserve(ctx, max(1<<size>>7, 1))
+		return err
 	}
-	size = max(4, bits.Len(uint(n/3*4>>s.shardBits)))
-	if err := budget.Reserve(ctx, 8*width<<size<<s.shardBits); err != nil {
+	order := max(1, bits.Len(uint(n/fullest>>s.shardBits)))
+	if err := budget.Reserve(ctx, 8*s.stride<<order<<s.shardBits); err != nil {
 		return err
 	}
 	for range 1 << s.shardBits {
-		slots, err := allocate(width << size)
+		buckets, err := allocate(s.stride << order)
 		if err != nil {
 			s.Free()
 			return budget.ErrSystemMemory
 		}
-		s.shards = append(s.shards, shard{slots: slots, bits: size})
+		s.shards = append(s.shards, shard{buckets: buckets, bits: order})
 	}
 	return nil
+}
+
+func reserve(ctx context.Context, words int) ([]uint64, error) {
+	if err := budget.Reserve(ctx, 8*words); err != nil {
+		return nil, err
+	}
+	memory, err := allocate(words)
+	if err != nil {
+		return nil, budget.ErrSystemMemory
+	}
+	return memory, nil
 }
 
 // Suits reports whether the set can go on with n keys of so many bits, and should.
@@ -81,13 +87,14 @@ func (s *Set) Suits(size, n int) bool {
 	}
 	return (size+63)/64 == s.width && !dense(size, n)
 }
+
 // Freed reports whether the set has been freed since the last Reset.
 func (s *Set) Freed() bool { return s.shards == nil && s.words == nil }
 
 // Free releases the memory of the set, which must not be used before a Reset.
 func (s *Set) Free() {
 	for i := range s.shards {
-		release(s.shards[i].slots)
+		release(s.shards[i].buckets)
 	}
 	release(s.words)
 	s.shards, s.bitmap = nil, bitmap{}
@@ -99,7 +106,7 @@ func HashWord(k uint64) uint64 {
 	return (hi ^ lo) * 0xd6e8feb86659fd93
 }
 
-// Hash mixes a key. Its highest bits pick the shard, and the next the slot.
+// Hash mixes a key. Its highest bits pick the shard, and the next the bucket.
 func Hash(key []uint64) (h uint64) {
 	for _, word := range key {
 		h = HashWord(h ^ word)
@@ -109,10 +116,11 @@ func Hash(key []uint64) (h uint64) {
 
 // Part returns a number that is the same for keys that must have one owner.
 func (s *Set) Part(key []uint64) uint8 {
-	if len(key) == 1 {
-		return uint8(HashWord(key[0]&^s.unowned) >> 56)
+	h := HashWord(key[0] &^ s.unowned)
+	for _, word := range key[1:] {
+		h = HashWord(h ^ word)
 	}
-	return uint8(Hash(key) >> 56)
+	return uint8(h >> 56)
 }
 
 // Owners returns a table from a Part to one of n owners, such that no two share a shard.
@@ -123,30 +131,37 @@ func (s *Set) Owners(n int) (owners [256]uint8) {
 	return owners
 }
 
+// home returns the bucket at which a probe starts.
 func (s *Set) home(h uint64) (*shard, int) {
 	sh := &s.shards[h>>((64-s.shardBits)&63)]
-	return sh, int(h<<(s.shardBits&63)>>((64-sh.bits)&63)) &^ s.bucket
+	return sh, int(h << (s.shardBits & 63) >> ((64 - sh.bits) & 63))
 }
 
-// touch hashes a group of keys that lie stride words apart, and loads their slots.
-func (s *Set) touch(keys []uint64, stride int, hashes *[group]uint64) {
-	var slots [group]*uint64
-	n := len(keys) / stride
+// touch hashes a group of keys that lie so many words apart, and loads their buckets.
+func (s *Set) touch(keys []uint64, apart int, hashes *[group]uint64) {
+	var places [group]*uint64
+	n := len(keys) / apart
 	for i := range n {
-		if hashes[i] = HashWord(keys[i*stride]); s.width > 1 {
-			hashes[i] = Hash(keys[i*stride:][:s.width])
-		}
+		hashes[i] = Hash(keys[i*apart:][:s.width])
 		sh, at := s.home(hashes[i])
-		slots[i] = &sh.slots[at*s.width]
+		places[i] = &sh.buckets[at*s.stride]
 	}
-	load(slots[:n])
+	if load(places[:n]); s.width == 1 {
+		return
+	}
+	for i, hash := range hashes[:n] { // a longer key lies in another cache line than its tag
+		sh, at := s.home(hash)
+		t := tags(sh.buckets[at*s.stride])
+		places[i] = &sh.buckets[at*s.stride+1+min(first(t.matching(hash)), t.count(), bucketKeys-1)*s.width]
+	}
+	load(places[:n])
 }
 
 // load stands in for a prefetch instruction, which Go does not offer.
-func load(slots []*uint64) {
+func load(places []*uint64) {
 	var sum uint64
-	for _, slot := range slots {
-		sum += *slot
+	for _, place := range places {
+		sum += *place
 	}
 	keep(sum)
 }
@@ -154,82 +169,58 @@ func load(slots []*uint64) {
 //go:noinline
 func keep(uint64) {}
 
-// probe returns the slot that holds a key of several words, or the empty one where it belongs.
-func (sh *shard) probe(at int, key []uint64) (slot int, found bool) {
-	mask := 1<<(sh.bits&63) - 1
-	for width := len(key); ; at = (at + 1) & mask {
-		switch first := sh.slots[at*width]; {
-		case first == key[0] && slices.Equal(sh.slots[at*width:][:width], key):
-			return at, true
-		case first == 0:
-			return at, false
-		}
-	}
-}
-
 // Admit adds the keys of the entries, each of which is a key and one more word.
 // It returns, in place, the entries whose keys were new.
 func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
 	if s.words != nil {
 		return s.admit(entries), nil
-	} else if s.width == 1 {
-		return s.admitWords(ctx, entries)
 	}
 	var hashes [group]uint64
-	stride, fresh := s.width+1, entries[:0]
-	for len(entries) > 0 {
-		some := entries[:min(len(entries), group*stride)]
-		entries = entries[len(some):]
-		s.touch(some, stride, &hashes)
-		for i := 0; len(some) > 0; i, some = i+1, some[stride:] {
-			key := some[:s.width]
-			sh, at := s.home(hashes[i])
-			at, found := sh.probe(at, key)
-			if found {
+	apart, fresh := s.width+1, 0
+	for done := 0; done < len(entries); done += group * apart {
+		some := entries[done:min(len(entries), done+group*apart)]
+		s.touch(some, apart, &hashes)
+		for i := 0; len(some) > 0; i, some = i+1, some[apart:] {
+			key, hash := some[:s.width], hashes[i%group]
+			sh, at := s.home(hash)
+			at, slot := s.probe(sh, at, key, hash)
+			if slot >= 0 {
 				continue
 			}
-			for j, word := range key {
-				sh.slots[at*s.width+j] = word
-				fresh = append(fresh, word)
+			add(sh.buckets[at*s.stride:], key, hash)
+			for j, word := range some[:apart] {
+				entries[fresh+j] = word
 			}
-			fresh = append(fresh, some[s.width])
-			if sh.n++; sh.full() {
+			fresh += apart
+			if sh.n++; sh.n > fullest<<(sh.bits&63) {
 				if err := s.grow(ctx, sh); err != nil {
 					return nil, err
 				}
 			}
 		}
 	}
-	return fresh, nil
+	return entries[:fresh], nil
 }
 
-func (sh *shard) full() bool { return sh.n > 3<<(sh.bits-2) }
-
-// grow doubles a shard. Slots follow the high bits of the hash, so this writes in order.
+// grow doubles a shard. Buckets follow the high bits of the hash, so this writes in order.
 func (s *Set) grow(ctx context.Context, sh *shard) error {
-	old := sh.slots
-	if err := budget.Reserve(ctx, 16*len(old)); err != nil {
+	old := sh.buckets
+	buckets, err := reserve(ctx, 2*len(old))
+	if err != nil {
 		return err
 	}
-	slots, err := allocate(2 * len(old))
-	if err != nil {
-		return budget.ErrSystemMemory
-	}
-	sh.slots, sh.bits = slots, sh.bits+1
-	defer release(old)
-	if s.width == 1 {
-		s.refillLines(sh, old)
-		return nil
-	}
-	for i := 0; i < len(old); i += s.width {
-		if key := old[i : i+s.width]; key[0] != 0 {
-			_, at := s.home(Hash(key))
-			at, _ = sh.probe(at, key)
-			for j, word := range key {
-				slots[at*s.width+j] = word
+	sh.buckets, sh.bits = buckets, sh.bits+1
+	for rest := old; len(rest) > 0; rest = rest[s.stride:] {
+		for keys := rest[1:][:tags(rest[0]).count()*s.width]; len(keys) > 0; keys = keys[s.width:] {
+			hash := Hash(keys[:s.width])
+			_, at := s.home(hash)
+			for tags(buckets[at*s.stride]).count() == bucketKeys {
+				at = sh.next(at)
 			}
+			add(buckets[at*s.stride:], keys[:s.width], hash)
 		}
 	}
+	release(old)
 	return nil
 }
 
@@ -241,10 +232,10 @@ func (s *Set) PrepareNumbers(ctx context.Context) error {
 	}
 	for i := range s.shards {
 		sh := &s.shards[i]
-		if err := budget.Reserve(ctx, 4<<sh.bits); err != nil {
+		if err := budget.Reserve(ctx, 32<<sh.bits); err != nil {
 			return err
 		}
-		sh.numbers = Large[uint32](1 << sh.bits)
+		sh.numbers = Large[uint32](8 << sh.bits)
 	}
 	return nil
 }
@@ -260,16 +251,16 @@ func (s *Set) Find(numbers []uint32, keys []uint64) []uint32 {
 	return numbers
 }
 
-// locate visits the number of each key's slot, which is zero for an empty one.
+// locate visits the number of each key, which is zero for one that is absent.
 func (s *Set) locate(keys []uint64, visit func(i int, number *uint32)) {
-	var hashes [group]uint64
-	var places [group]*uint32
 	if s.words != nil {
 		for i, key := range keys {
 			visit(i, s.number(key))
 		}
 		return
 	}
+	var hashes [group]uint64
+	var places [group]*uint32
 	for done := 0; len(keys) > 0; done += group {
 		some := keys[:min(len(keys), group*s.width)]
 		keys = keys[len(some):]
@@ -277,13 +268,8 @@ func (s *Set) locate(keys []uint64, visit func(i int, number *uint32)) {
 		n := len(some) / s.width
 		for i := range n {
 			sh, at := s.home(hashes[i])
-			if s.width > 1 {
-				at, _ = sh.probe(at, some[i*s.width:][:s.width])
-			} else {
-				start, slot := sh.seek(at, some[i], hashes[i])
-				at = start + slot&lineKeys // the last has no key
-			}
-			places[i] = &sh.numbers[at]
+			at, slot := s.probe(sh, at, some[i*s.width:][:s.width], hashes[i])
+			places[i] = &sh.numbers[8*at+1+slot]
 		}
 		for i, place := range places[:n] {
 			visit(done+i, place)
