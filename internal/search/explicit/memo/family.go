@@ -28,9 +28,12 @@ type Requests struct {
 
 const mostMembers = 1 << 12
 
+// Closed reports whether Find finds nothing for now.
+func (f *Family[M]) Closed() bool { return f.calls < f.reopen }
+
 // Find returns nil if there is no member yet. It counts no call.
 func (f *Family[M]) Find(args []datalog.Const, r *Requests) *M {
-	if f.calls < f.reopen {
+	if f.Closed() {
 		return nil
 	}
 	if f.args != nil {

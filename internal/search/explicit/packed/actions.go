@@ -214,17 +214,29 @@ func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage) bool
 	return sum.Repeats(added)
 }
 
-// action returns that of a solution which goes in so many lanes, or nil.
-func (w *worker) action(e *event, theta []datalog.Const, lanes int) *action {
+// joinedAction returns that of a solution, or nil.
+func (w *worker) joinedAction(e *event, theta []datalog.Const) *action {
 	family := &w.actionsOf[e.Index]
-	if e.acting.requests.Calls += int64(lanes); family.linear != nil {
+	if e.acting.requests.Calls++; family.linear != nil {
 		return nil
 	}
 	w.machine.Work += findCost
 	return family.Find(theta, &e.acting.requests)
 }
 
-// linearAction is action for an instance of the event's linear form.
+// circuitAction is joinedAction for a solution that goes in so many lanes.
+func (w *worker) circuitAction(e *event, s *solution, lanes int) *action {
+	family := &w.actionsOf[e.Index]
+	if e.acting.requests.Calls += int64(lanes); family.linear != nil {
+		return nil
+	}
+	if s.action == nil || s.generation != w.generation || family.Closed() {
+		s.action, s.generation = family.Find(s.theta, &e.acting.requests), w.generation
+	}
+	return s.action
+}
+
+// linearAction is circuitAction for an instance of the event's linear form.
 func (w *worker) linearAction(e *event, instance, lanes int) *action {
 	family := &w.actionsOf[e.Index]
 	if e.acting.requests.Calls += int64(lanes); family.linear != e.guard.linear {

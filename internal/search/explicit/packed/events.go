@@ -192,7 +192,7 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 		before := w.misses
 		theta := found.Row(i)
 		label := w.label(e, theta, out)
-		if a := w.action(e, theta, 1); !w.fireKnown(e, a, label, lane, out) {
+		if a := w.joinedAction(e, theta); !w.fireKnown(e, a, label, lane, out) {
 			w.fire(e, a, theta, label, lane, out)
 		}
 		// The round will be taken again, and a sample of very many solutions mostly tells the layout enough.
@@ -284,11 +284,7 @@ func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Ou
 		s.firing = w.firing(e, s.theta)
 	}
 	b, f := w.current, s.firing
-	if s.action == nil || s.generation != w.generation {
-		s.action, s.generation = w.action(e, s.theta, 0), w.generation
-	}
-	a := s.action
-	e.acting.requests.Calls += int64(bits.OnesCount64(lanes))
+	a := w.circuitAction(e, s, bits.OnesCount64(lanes))
 	if m := w.masks(&f.change); m != nil && f.plain && e.Limit == core.NoLimit && !out.Labelled {
 		fitting, first := b.fitting(m, lanes), len(out.From)
 		w.fireMasks(m, w.needed(a, fitting, out), out)
