@@ -14,6 +14,7 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
@@ -194,5 +195,58 @@ func TestThresholdsChangeNothing(t *testing.T) {
 	}
 	if compared < int(*seeds)/2 {
 		t.Errorf("only %d models were small enough", compared)
+	}
+}
+
+// layered fails unless a graph has the end of each of its edges, and its states are in the order of their fewest events.
+func layered(ctx context.Context, t *testing.T, m *core.Model) {
+	t.Helper()
+	g, err := explicit.Explore(ctx, m, result.Options{Workers: 1}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var q walk.Queue[bool]
+	for id := range int64(g.Len()) {
+		if g.Marks(id)&result.Cut != 0 {
+			t.Fatalf("state %d has a successor that was never found\n%s", id, m.Sources["model.coda"])
+		} else if g.Marks(id)&result.Initial != 0 {
+			q.Start(int(id))
+		}
+	}
+	for from, costly := range q.VisitByCost(ctx) {
+		for line := range g.Out(int64(from)) {
+			if (line.Label.Rule == core.Eman) == costly {
+				q.Reach(int(line.To), costly)
+			}
+		}
+	}
+	before := 0
+	for id := range g.Len() {
+		events := len(slices.DeleteFunc(q.Path(id), func(event bool) bool { return !event }))
+		if events < before {
+			t.Fatalf("state %d needs %d events, and is found after one that needs %d\n%s", id, events, before, m.Sources["model.coda"])
+		}
+		before = events
+	}
+}
+
+func TestEventsThatAlmostCommute(t *testing.T) {
+	t.Parallel()
+	large := 0
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		m := load(t, modeltest.Processes(seed))
+		r := agree(t, m, 3000)
+		if r == nil {
+			continue
+		}
+		if r.States.Int() > 2*space.Batch {
+			large++
+		}
+		for _, name := range []string{"circuits", "linear", "memos"} {
+			layered(space.WithThresholds(t.Context(), lowered[name]), t, m)
+		}
+	}
+	if large < int(*seeds)/4 {
+		t.Errorf("only %d models had several batches", large)
 	}
 }

@@ -39,7 +39,7 @@ func violated(r *result.Report) (names []string) {
 // Each file names the source of its count.
 func TestPublishedCounts(t *testing.T) {
 	t.Parallel()
-	for name, want := range map[string]int{"abp": 240, "chameneos": 34534, "chang-roberts": 137, "elevator": 4122, "klotski": 25955,
+	for name, want := range map[string]int{"abp": 240, "chameneos": 34534, "chang-roberts": 137, "elevator": 4122, "klotski": 25955, "life": 65536,
 		"paxos": 3921, "peterson": 42, "philosophers": 67, "prisoners": 214, "smokers": 6, "tcommit": 34} {
 		m := loadFile(t, "testdata/published/"+name, nil)
 		r, _ := check(t.Context(), t, m, result.Options{})
@@ -67,6 +67,8 @@ func TestModelsOfNumbersAndQueues(t *testing.T) {
 		{"coffee-can", map[string]string{"top": "100"}, "no_beans", 5151},
 		{"channels", map[string]string{"n": "3", "cap": "2"}, "overfull", 13 * 13 * 13},
 		{"accounts", map[string]string{"n": "4", "each": "5"}, "lost", 23 * 22 * 21 / 6},
+		{"mutex", map[string]string{"n": "3", "top": "3"}, "both", 10209},
+		{"termination", map[string]string{"most": "1"}, "early", 16234},
 		{"pile", map[string]string{"n": "5000"}, "beyond", 5001},
 	} {
 		m := loadFile(t, "../../../models/bench/"+c.name, c.defines)
@@ -76,6 +78,29 @@ func TestModelsOfNumbersAndQueues(t *testing.T) {
 		}
 		if diff := cmp.Diff(stories(r, work), stories(check(t.Context(), t, m, result.Options{Workers: 3}, c.only))); diff != "" {
 			t.Errorf("%s with one worker and three:\n%s", c.name, diff)
+		}
+	}
+}
+
+// Work is counted, so this times nothing.
+func TestWhatIsRememberedSavesWork(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		path    string
+		defines map[string]string
+		only    string
+		percent int64
+	}{
+		{"../../../models/bench/mesh", map[string]string{"n": "6"}, "ghost_route", 70},
+		{"../../../models/bench/mutex", map[string]string{"n": "3", "top": "4"}, "both", 70},
+		{"testdata/published/life", nil, core.Errors, 25},
+	} {
+		m := loadFile(t, c.path, c.defines)
+		r, work := check(t.Context(), t, m, result.Options{}, c.only)
+		forgetful := func(t *space.Thresholds) { t.MemberCalls, t.MemoMisses = 1<<60, 1<<60 }
+		plain, more := check(space.WithThresholds(t.Context(), forgetful), t, m, result.Options{MaxStates: r.States.Int()}, c.only)
+		if !slices.Equal(meaning(r), meaning(plain)) || 100*work > c.percent*more {
+			t.Errorf("%s: %v for %d; with nothing remembered, %v for %d", c.path, meaning(r), work, meaning(plain), more)
 		}
 	}
 }
