@@ -38,13 +38,15 @@ var lowered = map[string]func(*space.Thresholds){
 	},
 	"trees": func(t *space.Thresholds) {
 		t.TidyStates, t.FewBits, t.MostSlots, t.SetsPerSlot, t.FirstReview, t.ExactRange = 0, 2, 4, 2, 16, 1
+		t.SliceSteps = 5
+		remember(t)
 	},
 	"joins": func(t *space.Thresholds) {
 		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.GroundingWork, t.ExactRange = 0, space.Batch, 0, 1<<60, 2
 		t.TuningWork = 1 << 60
 	},
 	"memos": func(t *space.Thresholds) {
-		t.TidyStates, t.GroundingWork, t.MemoEntries, t.MostSlots = 0, 1<<60, 200, 6
+		t.TidyStates, t.GroundingWork, t.MemoWords, t.MostSlots = 0, 1<<60, 200, 6
 		remember(t)
 	},
 }
@@ -233,7 +235,7 @@ func layered(ctx context.Context, t *testing.T, m *core.Model) {
 func TestEventsThatAlmostCommute(t *testing.T) {
 	t.Parallel()
 	large := 0
-	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+3**seeds; seed++ {
 		m := load(t, modeltest.Processes(seed))
 		r := agree(t, m, 3000)
 		if r == nil {
@@ -246,7 +248,19 @@ func TestEventsThatAlmostCommute(t *testing.T) {
 			layered(space.WithThresholds(t.Context(), lowered[name]), t, m)
 		}
 	}
-	if large < int(*seeds)/4 {
+	if large < int(*seeds) {
 		t.Errorf("only %d models had several batches", large)
+	}
+}
+
+// Only after `block` does the application let `idle` go, so the two do not commute, although they touch different facts.
+func TestPriorityZeroIsNeverSpared(t *testing.T) {
+	t.Parallel()
+	m := load(t, `context { t(0). free. maybe x(1..3). }
+		event idle priority 0 when not seen { tell(seen) } event block when free { retract(free) }
+		event again when seen, not free, t(N), N < 12 { retract(seen); tell(free); set(t(N + 1)) }
+		fun loop () = wait(free); loop () main = loop ()`)
+	if agree(t, m, 10_000) == nil {
+		t.Error("too many states")
 	}
 }

@@ -154,9 +154,10 @@ func TestOverflowInAReachedStateIsWarnedOf(t *testing.T) {
 
 func TestACutOffSearchTellsItsDepth(t *testing.T) {
 	m := load(t, "context { n(0). } event tick when n(N) { set(n(N + 1)) } never far: n(20)")
+	ctx := space.WithThresholds(t.Context(), func(t *space.Thresholds) { t.TidyStates = 8 })
 	for _, literal := range []bool{false, true} {
 		for most := 5; most < 50; most++ {
-			r, _ := check(t.Context(), t, m, result.Options{MaxStates: most, Literal: literal, Queue: 1}, "far")
+			r, _ := check(ctx, t, m, result.Options{MaxStates: most, Literal: literal, Queue: 1}, "far")
 			found := r.Property("far").Verdict == result.Violated
 			if r.Depth == nil || !literal && *r.Depth != most-1 || *r.Depth >= 20 && !found {
 				t.Fatalf("%d states, literal %v: depth %v, found %v", most, literal, r.Depth, found)

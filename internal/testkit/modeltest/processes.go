@@ -16,7 +16,7 @@ func Processes(seed uint64) string {
 	g.line("  calm(P) <- id(P), not up(P). calm(P) <- next(Q, P), c(Q, 2).")
 	g.line("  level(P, X) <- c(P, X). level(P, X) <- next(P, Q), up(Q), c(Q, X).")
 	g.line("  chain(1, X) <- c(1, X). chain(P + 1, S + X) <- chain(P, S), c(P + 1, X).")
-	g.line("  lit(P) <- up(P), P = 1. lit(Q) <- lit(P), next(P, Q), up(Q).")
+	g.line("  lit(Q) <- lit(P), next(P, Q), P < 3, up(Q). lit(P) <- up(P), P = 1.")
 	g.line("  low(P, X) <- c(P, Y), Y < X.\n}")
 	g.line("fun shift p i = retract(box(p, i, _)); adapt { <- box(p, i + 1, V). tell(box(p, i, V)); shift p (i + 1) <- true. () }")
 	g.line("event count(P) when c(P, X), X < 2 { set(c(P, X + 1)) }")
@@ -32,6 +32,8 @@ func Processes(seed uint64) string {
 			"box(P, 0, V) | retract(box(P, 0, V)); for c(P, X), X < V { set(c(P, V)) }",
 			"up(P) | for next(P, Q), c(Q, 1) { set(c(Q, 2)); retract(up(P)) }",
 			"id(P), M = max(X : level(P, X)) | set(c(P, M))",
+			"up(P), M = min(X : c(_, X)) | set(c(P, M))",
+			"id(P), S = sum(X : c(Q, X), up(Q)), S < 3 | set(c(P, S))",
 		), " | ")
 		if g.chance(2) {
 			guard += ", " + g.neighbourly("P")
@@ -44,6 +46,7 @@ func Processes(seed uint64) string {
 				"adapt { <- level(P, X), X > 1. retract(up(P)) <- true. () }",
 				"adapt { <- "+g.neighbourly("P")+". () <- not up(P). () }",
 				"atomic { for next(Q, P), up(Q) { retract(up(Q)) } }",
+				"adapt { <- next(P, Q). atomic { retract(up(P)); tell(up(Q)) } }",
 				"if P = 3 && holds(c(1, 2)) then retract(box(_, _, _))",
 				"assert(holds(calm(P)) || holds(low(P, 2)))"))
 		}
@@ -62,5 +65,6 @@ func (g *generator) neighbourly(process string) string {
 		"ahead(P)", "not ahead(P)", "calm(P)", "not lit(P)", "low(P, 2)", "level(P, 1)", "not level(P, 2)", "chain(P, S), S < 3",
 		"next(P, Q), not up(Q)", "not (next(Q, P), c(Q, 2))", "count(level(P, _)) = 1", "sum(S : level(P, S)) < 3",
 		"min(S : level(P, S)) = 0", "sum(S : c(Q, S), up(Q)) != 1", "not box(P, _, 1)",
+		"not next(P, 2), c(2, 1)", "up(Q), not (Q = 1, c(P, 2)), not c(Q, 1)",
 	))
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/plans"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
 type (
@@ -45,16 +46,17 @@ type Machine struct {
 	// Touched, unless nil, gathers the bits that goals depend on and that effects may change.
 	Touched layout.Footprint
 
-	layout    *layout.Layout
-	shared    *Shared
-	solved    []*Goal // since the last Learn
-	key       []uint64
-	batch     int
-	nextPoll  int64
-	goals     map[*datalog.Goal]*Goal
-	strata    map[*plans.Stratum[value]]*stratum
-	constants map[value]*value
-	registers []value // not yet given out
+	layout     *layout.Layout
+	shared     *Shared
+	solved     []*Goal // since the last Learn
+	key        []uint64
+	batch      int
+	sliceSteps int
+	nextPoll   int64
+	goals      map[*datalog.Goal]*Goal
+	strata     map[*plans.Stratum[value]]*stratum
+	constants  map[value]*value
+	registers  []value // not yet given out
 	program
 }
 
@@ -71,7 +73,8 @@ const (
 
 // New returns a machine for the keys of a layout. Machines may run at once, but not while one is made.
 func New(ctx context.Context, l *layout.Layout, shared *Shared) *Machine {
-	m := &Machine{Ctx: ctx, layout: l, shared: shared, batch: 1, goals: map[*datalog.Goal]*Goal{},
+	m := &Machine{Ctx: ctx, layout: l, shared: shared, batch: 1, sliceSteps: space.ThresholdsOf(ctx).SliceSteps,
+		goals:  map[*datalog.Goal]*Goal{},
 		strata: map[*plans.Stratum[value]]*stratum{}, constants: map[value]*value{}}
 	shared.machines = append(shared.machines, m)
 	return m

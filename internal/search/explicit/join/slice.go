@@ -29,15 +29,12 @@ type slicer struct {
 // unknown stands for any value. No symbol of a model is invalid UTF-8.
 var unknown = datalog.Symbol("\xff?")
 
-const (
-	sliceSteps = 1 << 12
-	sliceCost  = 40 // of each
-)
+const sliceCost = 40 // of a step
 
 // Slice returns the bits that decide which solutions a goal has for some inputs or,
 // given one, whether that is a solution. It also returns the work.
 func (m *Machine) Slice(goal *datalog.Goal, inputs, solution []value) (layout.Footprint, int64) {
-	s := &slicer{Machine: m, footprint: m.layout.Footprint(), budget: sliceSteps, asked: map[*plans.Variant[value]]*rows.Set{}}
+	s := &slicer{Machine: m, footprint: m.layout.Footprint(), budget: m.sliceSteps, asked: map[*plans.Variant[value]]*rows.Set{}}
 	pl := m.Goal(goal).plan
 	variables := slices.Repeat([]value{unknown}, pl.Variables)
 	copy(variables, inputs)
@@ -51,7 +48,7 @@ func (m *Machine) Slice(goal *datalog.Goal, inputs, solution []value) (layout.Fo
 			}
 		}
 	}
-	return s.footprint, sliceCost * int64(sliceSteps-s.budget+20)
+	return s.footprint, sliceCost * int64(m.sliceSteps-s.budget+20)
 }
 
 // evaluate returns unknown for a term that has no value too, so that its literal is not passed over.
@@ -138,7 +135,7 @@ func columnsOf(at *step) []plans.Column[value] { return slices.Concat(at.Key, at
 // enumerate returns the variables for each row of an unchanging predicate, unless those are many or were never derived.
 func (s *slicer) enumerate(at *step, variables []value) (ways [][]value, ok bool) {
 	set := s.shared.settled[at.Predicate]
-	if set == nil || set.N > sliceSteps {
+	if set == nil || set.N > s.sliceSteps {
 		return nil, false
 	}
 	s.budget -= set.N / 16

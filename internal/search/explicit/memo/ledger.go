@@ -11,7 +11,7 @@ type Ledger struct {
 
 	calls, retry int64
 	credit       int64 // in entries
-	entries      int
+	words        int   // of the keys that have entries
 }
 
 // A Tally is what one worker has had of the tables since their last review.
@@ -22,9 +22,9 @@ func (t *Tally) Take(other *Tally) {
 	*t, *other = Tally{t.Calls + other.Calls, t.Misses + other.Misses, t.Work + other.Work}, Tally{}
 }
 
-// Review takes the tally of all workers, and the number of entries that they have added.
+// Review takes the tally of all workers, and the number of entries that they have added for keys of a width.
 // It reports whether the tables must be cleared.
-func (l *Ledger) Review(sum Tally, added int, t *space.Thresholds) (clearing bool) {
+func (l *Ledger) Review(sum Tally, added, width int, t *space.Thresholds) (clearing bool) {
 	l.calls += sum.Calls
 	if !l.On {
 		if sum.Calls > 0 && l.calls >= l.retry && sum.Work >= t.MemoWork*sum.Calls {
@@ -32,13 +32,13 @@ func (l *Ledger) Review(sum Tally, added int, t *space.Thresholds) (clearing boo
 		}
 		return false
 	}
-	l.credit, l.entries = l.credit+sum.Calls-2*int64(added), l.entries+added
+	l.credit, l.words = l.credit+sum.Calls-2*int64(added), l.words+added*width
 	if l.credit < 0 {
 		l.On, l.retry = false, 4*l.calls
-	} else if l.entries <= t.MemoEntries {
+	} else if l.words <= t.MemoWords {
 		return false
 	}
-	l.entries = 0
+	l.words = 0
 	return true
 }
 

@@ -134,16 +134,11 @@ func (e *engine) newAction(event *core.Event, form *linear.Goal, args []datalog.
 		for i, keep := range masks.Keep {
 			a.changed[i] = ^keep
 		}
-		for _, expected := range masks.Expect {
-			a.touched[expected.Word] |= expected.Mask
-		}
 	}
-	if event.Limit != core.NoLimit {
-		a.changed.AddField(l.Counts[event.Index])
-	}
-	a.touch(a.changed)
+	a.touch(a.changed) // masks expect nothing of a slot that they do not write
 	a.rekey()
 	// Whether priority 0 lets an event go depends on the program, which has no footprint.
+	// A limit needs none: if there is room for one action after another, there is in either order.
 	if event.Priority != 0 && len(e.actions) <= math.MaxUint16 {
 		a.id, e.actions = space.Action(len(e.actions)), append(e.actions, a)
 	}
@@ -206,7 +201,7 @@ func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage) bool
 		sum.Take(&u.tally)
 		u.ran, u.runs = u.ran[:0], u.runs[:0]
 	}
-	if family.Ledger.Review(sum, added, e.thresholds) {
+	if family.Ledger.Review(sum, added, width, e.thresholds) {
 		for _, a := range family.Members {
 			a.outcomes.Clear()
 		}

@@ -25,7 +25,8 @@ type Thresholds struct {
 	MemberCalls int64 // a goal or event gets a table for one more row of arguments after so many calls
 	MemoWork    int64 // results are remembered once a call takes so many nanoseconds
 	MemoMisses  int64 // and until about so many more calls have missed than hit
-	MemoEntries int   // its tables are cleared beyond so many entries
+	MemoWords   int   // its tables are cleared once their keys have so many words
+	SliceSteps  int   // a goal that takes more steps to slice depends on all that it reads
 
 	// Of the evaluation.
 	GroundingWork int64 // a goal is grounded once its joins have taken so many nanoseconds
@@ -39,7 +40,7 @@ type Thresholds struct {
 var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
 	ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
-	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoEntries: 1 << 17,
+	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
 	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitCosts: 1, HandlerFuel: 2048, Remembered: 1 << 15,
 }
 

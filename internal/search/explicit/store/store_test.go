@@ -60,3 +60,23 @@ func TestLargeTablesAreZeroedAndReleased(t *testing.T) {
 	words[len(words)-1] = 1
 	release(words)
 }
+
+func TestAWordOfABitmapHasOneOwner(t *testing.T) {
+	set := NewSet(20, 4)
+	defer set.Free()
+	if err := set.Reset(t.Context(), 20, 1<<16); err != nil || set.words == nil {
+		t.Fatalf("no bitmap; %v", err)
+	}
+	parts, distinct := map[uint64]uint8{}, map[uint8]bool{}
+	for key := uint64(1); key < 1<<20; key += 2 {
+		word, _ := place(key)
+		part := set.Part([]uint64{key})
+		if other, ok := parts[word]; ok && other != part {
+			t.Fatalf("word %d is in the parts %d and %d", word, other, part)
+		}
+		parts[word], distinct[part] = part, true
+	}
+	if len(distinct) < 200 {
+		t.Errorf("only %d parts", len(distinct))
+	}
+}
