@@ -10,7 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-const patience = "10s"
+const timeLimit = "10s"
 
 // engines checks all the properties of some models with each engine, and then lets auto choose.
 func engines(b *bench) {
@@ -43,7 +43,7 @@ type decision struct {
 }
 
 func (b *bench) decide(model, consts, engine string) (d decision) {
-	args := []string{"check", b.model(model + ".coda"), "--engine", engine, "--format", "json", "--timeout", patience, "--max-memory", "4GiB"}
+	args := []string{"check", b.model(model + ".coda"), "--engine", engine, "--format", "json", "--timeout", timeLimit, "--max-memory", "4GiB"}
 	for define := range strings.FieldsSeq(consts) {
 		args = append(args, "-D", define)
 	}

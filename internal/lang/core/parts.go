@@ -39,10 +39,10 @@ func (e *Expr) HasUndo() bool {
 	return e.Kind == Case && len(e.Kids) > 2 || e.Kind == Running && len(e.Kids) > 4
 }
 
-// Operand returns that of a Tell, a Retract or an Assert, or what an App or a VaApp applies.
+// Operand returns that of a Tell, a Retract or an Assert, the first of an Op, what a Let binds, or what an App or a VaApp applies.
 func (e *Expr) Operand() *Expr { return e.Kids[0] }
 
-// Argument returns that of an App.
+// Argument returns that of an App or a VaApp, or the second operand of an Op.
 func (e *Expr) Argument() *Expr { return e.Kids[1] }
 
 // Branches returns the parts of an If.

@@ -47,8 +47,8 @@ func (s *search) route(w *worker, b *block, first int) {
 	for i, lane := range out.From {
 		key := out.Keys[i*width:][:width]
 		entries := &b.entries[s.owners[s.seen.Part(key)]]
-		for _, word := range key[:width-1] {
-			*entries = append(*entries, word)
+		if width > 1 { // copying nothing would still cost a call
+			*entries = append(*entries, key[:width-1]...)
 		}
 		*entries = append(*entries, key[width-1], uint64(first+int(lane))<<32|place+uint64(i))
 	}

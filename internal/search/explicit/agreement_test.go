@@ -10,11 +10,11 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/codacheck/coda/internal/base/bfs"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/result"
-	"github.com/codacheck/coda/internal/search/walk"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
@@ -207,7 +207,7 @@ func layered(ctx context.Context, t *testing.T, m *core.Model) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var q walk.Queue[bool]
+	var q bfs.Queue[bool]
 	for id := range int64(g.Len()) {
 		if g.Marks(id)&result.Cut != 0 {
 			t.Fatalf("state %d has a successor that was never found\n%s", id, m.Sources["model.coda"])

@@ -121,7 +121,7 @@ func (s *search) run(sources iter.Seq[*core.State]) error {
 	takeSteps, takeEvents, closed := s.takeSteps, s.takeEvents, false
 	takeBoth := func(w *worker, first int, status space.Status) {
 		takeSteps(w, first, status)
-		if closed = len(w.out.From) == 0; closed {
+		if closed = len(w.out.From) == 0 && w.Err() == nil && !s.space.Outgrown(); closed {
 			takeEvents(w, first, status)
 		}
 	}
@@ -135,12 +135,15 @@ func (s *search) run(sources iter.Seq[*core.State]) error {
 				continue
 			}
 			// A layer of one batch without steps need not be loaded twice.
-			if err := s.round(&s.stepped, s.entered, takeBoth); err != nil {
-				return err
-			}
+			closed = false
+			err := s.round(&s.stepped, s.entered, takeBoth)
 			if closed {
 				s.expanded, s.entered = s.stepped, 0
 				s.layers++
+			}
+			if err != nil {
+				return err
+			} else if closed {
 				continue
 			}
 		}

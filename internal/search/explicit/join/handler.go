@@ -105,9 +105,10 @@ func (m *Machine) expression(f *function, e *core.Expr) expression {
 	case core.Let:
 		return m.let(f, e)
 	case core.If:
-		return m.branch(m.expression(f, e.Kids[0]), m.expression(f, e.Kids[1]), m.expression(f, e.Kids[2]))
+		condition, then, otherwise := e.Branches()
+		return m.branch(m.expression(f, condition), m.expression(f, then), m.expression(f, otherwise))
 	case core.Assert:
-		return m.branch(m.expression(f, e.Kids[0]), m.expression(f, core.UnitValue()), giveUp)
+		return m.branch(m.expression(f, e.Operand()), m.expression(f, core.UnitValue()), giveUp)
 	case core.Op:
 		return m.operation(f, e)
 	case core.App:
@@ -115,15 +116,15 @@ func (m *Machine) expression(f *function, e *core.Expr) expression {
 	case core.VaApp:
 		return m.dispatch(f, e)
 	case core.Tell, core.Retract:
-		if fact := e.Kids[0]; fact.Kind == core.Fact {
+		if fact := e.Operand(); fact.Kind == core.Fact {
 			return m.change(f, fact, []core.Effect{{Retract: e.Kind == core.Retract, Atom: fact.Site.Atom}})
 		}
 	case core.Atomic:
 		return m.change(f, e, e.Site.Effects)
 	case core.Holds:
-		return m.holds(f, e.Kids[0])
+		return m.holds(f, e.Ask())
 	case core.Wait:
-		return m.branch(m.holds(f, e.Kids[0]), m.expression(f, core.UnitValue()), giveUp)
+		return m.branch(m.holds(f, e.Ask()), m.expression(f, core.UnitValue()), giveUp)
 	}
 	return giveUp
 }
@@ -131,7 +132,7 @@ func (m *Machine) expression(f *function, e *core.Expr) expression {
 func (m *Machine) let(f *function, e *core.Expr) expression {
 	level := e.Site.Level
 	f.levels = max(f.levels, level+1)
-	bound, body := m.expression(f, e.Kids[0]), m.expression(f, e.Kids[1])
+	bound, body := m.expression(f, e.Operand()), m.expression(f, e.Body())
 	return func() (value, bool) {
 		v, ok := bound()
 		if !ok {
@@ -156,9 +157,9 @@ func (m *Machine) branch(condition, yes, no expression) expression {
 
 // operation treats () as the symbol that stands for it: it equals itself, and is no other operand.
 func (m *Machine) operation(f *function, e *core.Expr) expression {
-	op, left, right := e.Site.Op, m.expression(f, e.Kids[0]), m.expression(f, core.UnitValue())
+	op, left, right := e.Site.Op, m.expression(f, e.Operand()), m.expression(f, core.UnitValue())
 	if len(e.Kids) > 1 {
-		right = m.expression(f, e.Kids[1])
+		right = m.expression(f, e.Argument())
 	}
 	return func() (value, bool) {
 		a, ok := left()
@@ -177,8 +178,8 @@ func (m *Machine) operation(f *function, e *core.Expr) expression {
 // call compiles a top-level function applied to just as many arguments as it has parameters.
 func (m *Machine) call(f *function, e *core.Expr) expression {
 	var args []expression
-	for ; e.Kind == core.App; e = e.Kids[0] {
-		args = append(args, m.expression(f, e.Kids[1]))
+	for ; e.Kind == core.App; e = e.Operand() {
+		args = append(args, m.expression(f, e.Argument()))
 	}
 	slices.Reverse(args)
 	if e.Kind != core.Global || e.Resolved().Kind != core.Fn {
@@ -224,7 +225,7 @@ func (m *Machine) function(e *core.Expr) *function {
 		f.body = m.cases(f, e.Kids, func() (value, bool) { return m.stack[m.base], true })
 		return f
 	}
-	for ; e.Kind == core.Fn; e = e.Kids[0] {
+	for ; e.Kind == core.Fn; e = e.Body() {
 		f.functions[e.Site.Level] = true
 		f.parameters, f.levels = append(f.parameters, e.Site.Level+1), e.Site.Level+2
 	}
@@ -233,7 +234,7 @@ func (m *Machine) function(e *core.Expr) *function {
 }
 
 func (m *Machine) dispatch(f *function, e *core.Expr) expression {
-	variation, arg := e.Kids[0], m.expression(f, e.Kids[1])
+	variation, arg := e.Operand(), m.expression(f, e.Argument())
 	switch {
 	case variation.Kind == core.Variation:
 		return m.cases(f, variation.Kids, arg)
@@ -254,9 +255,9 @@ type option struct {
 func (m *Machine) cases(f *function, cases []*core.Expr, arg expression) expression {
 	options := make([]option, len(cases))
 	for i, c := range cases {
-		goal := c.Kids[0].Site.Goal
+		goal := c.Goal()
 		f.levels = max(f.levels, c.Site.Level+1+len(goal.Vars()))
-		options[i] = option{site: c.Site, goal: m.Goal(goal.Goal), inputs: m.operands(f, c.Kids[0]), body: m.expression(f, c.Kids[1])}
+		options[i] = option{site: c.Site, goal: m.Goal(goal.Goal), inputs: m.operands(f, c.Ask()), body: m.expression(f, c.Body())}
 	}
 	return func() (value, bool) {
 		v, ok := arg()

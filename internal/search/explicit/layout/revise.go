@@ -96,7 +96,7 @@ func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uin
 		}
 	}
 	t.Shape = *old
-	s := t.survey(states)
+	s := t.observe(states)
 	if s == nil {
 		return t.plant()
 	}
@@ -104,7 +104,7 @@ func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uin
 }
 
 func (t *Table) promote(states iter.Seq[[]uint64]) bool {
-	s := t.survey(states)
+	s := t.observe(states)
 	if s == nil || s.facts.N > 64*t.thresholds.MostSlots {
 		t.promotions = mostPromotions
 		return false

@@ -16,8 +16,8 @@ import (
 // Inferring Functional Dependencies from Relations", 1994). A table takes the minimal one
 // that needs the fewest bits, and tries it on all the states so far before it moves them.
 
-// A survey is what the states have shown of one table.
-type survey struct {
+// An observation is what the states have shown of one table.
+type observation struct {
 	facts *rows.Set // that have changed
 	// sets yields a key for each of the table's contents, and some twice. It is nil before the search.
 	sets  iter.Seq[[]uint64]
@@ -48,10 +48,10 @@ func withConflict(conflicts []uint64, c uint64) []uint64 {
 	return append(conflicts, c)
 }
 
-// survey goes through the states. It gives up, with nil, at a set with more changes than a table could hold.
-func (t *Table) survey(states iter.Seq[[]uint64]) *survey {
+// observe goes through the states. It gives up, with nil, at a set with more changes than a table could hold.
+func (t *Table) observe(states iter.Seq[[]uint64]) *observation {
 	old := t.Shape
-	s := &survey{facts: rows.New(t.Arity)}
+	s := &observation{facts: rows.New(t.Arity)}
 	s.sets = func(yield func([]uint64) bool) {
 		seen, part := rows.New(len(old.Spans)), make([]datalog.Const, len(old.Spans))
 		for key := range states {
@@ -212,7 +212,7 @@ func (t *Table) refuted(s *Shape, sets iter.Seq[[]uint64]) bool {
 
 // reshape chooses the shape anew, and reports whether it has changed.
 // A table that is short of room may take any key, and else a minimal one.
-func (t *Table) reshape(s *survey, crowded bool) bool {
+func (t *Table) reshape(s *observation, crowded bool) bool {
 	shape := t.cheapest(s.facts, !crowded)
 	for shape == nil || t.refuted(shape, s.sets) {
 		shape = t.cheapest(s.facts, !crowded)

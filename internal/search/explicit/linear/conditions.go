@@ -59,7 +59,7 @@ func (g *Goal) Reads(in *Instance, holding, solution layout.Footprint) {
 		c.form.reads(holding)
 	})
 	for _, x := range in.theta {
-		x.form.reads(solution)
+		x.reads(solution)
 	}
 	holding.Add(solution)
 }

@@ -240,36 +240,3 @@ func (w *worker) linearAction(e *event, instance, lanes int) *action {
 	w.instanceArgs[0] = datalog.Int(int64(instance))
 	return family.Find(w.instanceArgs, &e.acting.requests)
 }
-
-// recall writes the key after an action to w.next, if it can tell that without a run.
-func (w *worker) recall(e *event, a *action, key []uint64) bool {
-	if m := a.masks; m != nil && m.Fits(key) {
-		for i, word := range key {
-			w.next[i] = word&m.Keep[i] | m.Add[i]
-		}
-		return true
-	}
-	flipped := a.outcomes.Get(key)
-	if flipped == nil {
-		return false
-	}
-	w.machine.Work += hitCost
-	e.acting.tally.Calls++
-	for i, word := range key {
-		w.next[i] = word
-	}
-	for i, span := range a.outcomes.Spans {
-		w.next[span.Word] ^= flipped[i]
-	}
-	return true
-}
-
-// note records a run of an action from a key to w.next.
-func (w *worker) note(e *event, a *action, key []uint64, touched layout.Footprint) {
-	u := &e.acting
-	u.ran, u.runs = append(u.ran, a), append(u.runs, key...)
-	for i, word := range key {
-		u.runs = append(u.runs, word^w.next[i])
-	}
-	u.runs = append(u.runs, touched...)
-}

@@ -7,8 +7,6 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
-	"github.com/codacheck/coda/internal/search/explicit/layout"
-	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
@@ -227,9 +225,6 @@ func (w *worker) fireLinear(e *event, out *space.Out) (going space.Lanes) {
 		w.enable(e)
 		lanes &= e.going
 		going |= lanes
-		if lanes == 0 {
-			continue
-		}
 		a := w.linearAction(e, i, bits.OnesCount64(lanes))
 		if in.Masks != nil && e.Handlers == nil && e.Limit == core.NoLimit && !out.Labelled {
 			fitting, first := b.fitting(in.Masks, lanes), len(out.From)
@@ -247,33 +242,6 @@ func (w *worker) fireLinear(e *event, out *space.Out) (going space.Lanes) {
 		}
 	}
 	return going
-}
-
-// fireNumbers is fireMasks for an instance with numbers. It returns the lanes in which those leave their ranges.
-func (w *worker) fireNumbers(in *linear.Instance, lanes space.Lanes, out *space.Out) (beyond space.Lanes) {
-	if len(w.interrupted) == 0 {
-		w.interrupt()
-	}
-	width, keys, keep, add := w.current.width, w.current.keys, in.Masks.Keep, in.Masks.Add
-	n, most := len(out.From), bits.OnesCount64(lanes)
-	to := slices.Grow(out.Keys, most*width)[:(n+most)*width]
-	from := slices.Grow(out.From, most)[:n+most]
-	for ; lanes != 0; lanes &= lanes - 1 {
-		lane := bits.TrailingZeros64(lanes)
-		next := to[n*width:][:width]
-		for i := range next {
-			next[i] = w.interrupted[lane*width+i]&keep[i] | add[i]
-		}
-		if from[n] = uint8(lane); in.Complete(next, keys[lane*width:]) {
-			n++
-		} else {
-			beyond |= 1 << lane
-		}
-	}
-	w.machine.Work += solutionCost * int64(most)
-	out.Count += int64(n - len(out.From))
-	out.Keys, out.From = to[:n*width], from[:n]
-	return beyond
 }
 
 func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Out) {
@@ -300,125 +268,4 @@ func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Ou
 			w.fire(e, a, s.theta, &f.label, lane, out)
 		}
 	}
-}
-
-// fireKnown takes an action, which may be nil, if its outcome in a lane is known without a run.
-func (w *worker) fireKnown(e *event, a *action, label *space.Label, lane int, out *space.Out) bool {
-	if a == nil || !w.recall(e, a, w.current.key(lane)) {
-		return false
-	}
-	if w.needed(a, 1<<lane, out) != 0 {
-		w.conclude(e, label, lane, out)
-		a.name(len(out.From)-1, out)
-	}
-	return true
-}
-
-// conclude records a transition that has led to w.next, and has left the program alone.
-func (w *worker) conclude(e *event, label *space.Label, lane int, out *space.Out) {
-	w.count(e)
-	w.end(w.resumed(w.current.programs[lane]), w.next, label, lane, out)
-}
-
-// fire takes Eman in one lane, and runs the handler. The action may be nil.
-func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
-	b, m, tally := w.current, w.machine, &e.acting.tally
-	if e.effects == nil {
-		e.effects = m.Effects(e.Effects, e.Guard.Vars())
-	}
-	before, noting := m.Work, a != nil && w.actionsOf[e.Index].On
-	if noting {
-		clear(w.touched)
-		m.Touched, m.Work = w.touched, m.Work+missCost
-		tally.Misses++
-	}
-	outcome, resting := w.apply(e.effects, theta, b, lane), false
-	if outcome == join.Done {
-		outcome, resting = w.handle(e, theta)
-	}
-	m.Touched, tally.Calls, tally.Work = nil, tally.Calls+1, tally.Work+m.Work-before
-	switch from := b.programs[lane]; {
-	case resting:
-		if noting && m.Err == nil {
-			w.note(e, a, b.key(lane), w.touched)
-		}
-		w.conclude(e, label, lane, out)
-	case outcome == join.Done:
-		w.count(e)
-		w.arrive(w.entered(from, e, theta), w.next, origin{label: label, lane: lane, steps: mostSteps}, out)
-	case outcome == join.Missed:
-		w.misses++
-		w.outgrown.Store(true)
-	default:
-		var to *program
-		if m := w.model.Rules.Handle(from.Control, e.Event, theta); m.To.Fault == nil {
-			to = w.failed(from, m.Label, b.key(lane))
-		} else {
-			to = w.intern(m.To)
-			copy(w.next, b.key(lane))
-		}
-		w.count(e)
-		w.arrive(to, w.next, origin{label: label, lane: lane}, out)
-	}
-}
-
-func (w *worker) count(e *event) {
-	if e.Limit != core.NoLimit {
-		count := w.layout.Counts[e.Index]
-		w.next[count.Word] += 1 << count.Shift
-	}
-}
-
-// resumed returns the program after an event whose handler, if any, has done nothing but change the context.
-func (w *worker) resumed(p *program) *program {
-	if p.interrupted == nil {
-		m, err := w.Handle(w.machine.Ctx, p.Control, &core.Event{Guard: w.model.RecoverTo}, nil)
-		w.fail(err)
-		p.interrupted = w.intern(m.To)
-	}
-	return p.interrupted
-}
-
-// interrupt prepares the keys with the program that any plain event leaves.
-func (w *worker) interrupt() {
-	b, control := w.current, w.layout.Control
-	w.interrupted = append(w.interrupted, b.keys...)
-	for _, g := range b.groups {
-		if !g.program.stable {
-			continue
-		}
-		if to := w.resumed(g.program); to != g.program {
-			for lane := range space.Each(g.lanes) {
-				control.Put(w.interrupted[lane*b.width:], uint64(to.id)&control.Mask)
-			}
-		}
-	}
-}
-
-// fireMasks is fire for the common case, and the innermost loop of most searches.
-// It writes every successor and then keeps it or not: a branch on whether the
-// event changed anything would be mispredicted too often.
-func (w *worker) fireMasks(m *layout.Masks, lanes space.Lanes, out *space.Out) {
-	if len(w.interrupted) == 0 {
-		w.interrupt()
-	}
-	width, keys := w.current.width, w.current.keys
-	n, most := len(out.From), bits.OnesCount64(lanes)
-	out.Count += int64(most)
-	to := slices.Grow(out.Keys, most*width)[:(n+most)*width]
-	from := slices.Grow(out.From, most)[:n+most]
-	keep, add, interrupted := m.Keep[0], m.Add[0], w.interrupted
-	for ; lanes != 0; lanes &= lanes - 1 {
-		lane := bits.TrailingZeros64(lanes)
-		word := interrupted[lane*width]&keep | add
-		to[n*width], from[n] = word, uint8(lane)
-		changed := word ^ keys[lane*width]
-		for i := 1; i < width; i++ {
-			word = interrupted[lane*width+i]&m.Keep[i] | m.Add[i]
-			to[n*width+i] = word
-			changed |= word ^ keys[lane*width+i]
-		}
-		n += int((changed | -changed) >> 63)
-	}
-	out.Keys, out.From = to[:n*width], from[:n]
 }

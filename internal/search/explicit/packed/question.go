@@ -28,9 +28,9 @@ type question struct {
 
 // A solution is a θ of a circuit, with what it makes an event do if the goal is a guard.
 type solution struct {
-	theta  []datalog.Const
-	firing *firing
-	action *action
+	theta      []datalog.Const
+	firing     *firing
+	action     *action
 	generation int // of that
 }
 
