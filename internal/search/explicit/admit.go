@@ -127,6 +127,11 @@ func (s *search) admitAlone(w *worker, first int) error {
 	}
 	width := s.space.Width()
 	w.out.Name(len(w.out.From), 0)
+	if n := len(w.out.From); n > 1<<12 && !s.seen.Suits(s.space.Size(), s.log.Len()+n) {
+		if err := s.refill(n); err != nil {
+			return err
+		}
+	}
 	for done := 0; done < len(w.out.From); {
 		entries := w.picked[:0]
 		for end := min(done+1<<10, len(w.out.From)); done < end; done++ {

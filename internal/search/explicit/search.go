@@ -228,7 +228,7 @@ func (s *search) endRound(admitted int) error {
 		return s.revise()
 	}
 	if !s.seen.Suits(s.space.Size(), s.log.Len()) {
-		return s.refill()
+		return s.refill(0)
 	}
 	return nil
 }

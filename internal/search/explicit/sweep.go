@@ -141,16 +141,16 @@ func (s *search) revise() error {
 		return context.Cause(s.ctx)
 	}
 	s.numbered = false
-	if err := s.refill(); err != nil || !numbered {
+	if err := s.refill(0); err != nil || !numbered {
 		return err
 	}
 	return s.number()
 }
 
-// refill makes the set anew from the log. After an error it is freed.
-func (s *search) refill() error {
+// refill makes the set anew from the log, with room for more states. After an error it is freed.
+func (s *search) refill(more int) error {
 	n := s.log.Len()
-	if err := s.seen.Reset(s.ctx, s.space.Size(), n); err != nil {
+	if err := s.seen.Reset(s.ctx, s.space.Size(), n+more); err != nil {
 		return err
 	}
 	const stretch = 1 << 16

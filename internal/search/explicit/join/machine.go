@@ -58,6 +58,7 @@ type Machine struct {
 	constants  map[value]*value
 	registers  []value // not yet given out
 	program
+	_ [64]byte // machines are made together, and must not share a cache line
 }
 
 // Costs, in nanoseconds.

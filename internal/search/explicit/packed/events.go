@@ -186,6 +186,9 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 		w.enable(e)
 	}
 	going := e.going & (1 << lane)
+	if found.N > 1<<12 { // growing by appending would leave several times as much garbage
+		out.Keys, out.From = slices.Grow(out.Keys, found.N*w.layout.Width), slices.Grow(out.From, found.N)
+	}
 	for i, n := 0, found.N; i < n && going != 0 && w.machine.Spend(moveCost); i++ {
 		before := w.misses
 		theta := found.Row(i)
