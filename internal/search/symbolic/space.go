@@ -77,7 +77,7 @@ func (s *space) pick(v int, states bdd.Node) *core.State {
 // locate returns the states that a state of the reference may stand for, which differ in their flag.
 func (s *space) locate(state *core.State) (found []graph.State) {
 	bits, fits := s.code.BitsOf(state)
-	control := state.WithoutHandlerCases().Control
+	control := s.code.Trees.Canonical(state.WithoutHandlerCases().Control)
 	for _, control.Flag = range []bool{state.Flag, !state.Flag} {
 		if v, known := s.vertices[s.code.Trees.Find(control)]; known && fits {
 			if at := (graph.State{Vertex: v, Bits: bits}); s.code.Trees.Same(state, s.decode(at)) {
