@@ -129,6 +129,12 @@ func TestVerdictsThatHangOnOneLine(t *testing.T) {
 			event e limit 1 when ok { tell(hit) }`, ""},
 		{"a value that is told and retracted beside another leaves nothing",
 			"context { n(0). } event e when n(0) { tell(n(1)); retract(n(1)); retract(n(0)) } never left: n(1)", ""},
+		{"a `for` in a handler sees the change before it",
+			"event e limit 1 on e => tell(p(1)); atomic { for p(X) { tell(q(X)) } } never copied: q(1)", "copied"},
+		{"a change in a handler sees what the one before it has returned",
+			"context { p(1). } event e(X) limit 1 when p(X) on e(X) => let X = tell(r(X)) in tell(q(X)) never told: q(_)", "errors recovery"},
+		{"so does what follows them",
+			"event e limit 1 on e => let x = tell(a) in tell(b); if x = () then tell(c) never told: c", "told"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			m := load(t, c.model)

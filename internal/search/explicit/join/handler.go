@@ -102,8 +102,8 @@ func (m *Machine) expression(f *function, e *core.Expr) expression {
 			return giveUp
 		}
 		return func() (value, bool) { return m.stack[m.base+level], true }
-	case core.Let:
-		return m.let(f, e)
+	case core.Let, core.Tell, core.Retract, core.Atomic:
+		return m.sequence(f, e)
 	case core.If:
 		condition, then, otherwise := e.Branches()
 		return m.branch(m.expression(f, condition), m.expression(f, then), m.expression(f, otherwise))
@@ -115,12 +115,6 @@ func (m *Machine) expression(f *function, e *core.Expr) expression {
 		return m.call(f, e)
 	case core.VaApp:
 		return m.dispatch(f, e)
-	case core.Tell, core.Retract:
-		if fact := e.Operand(); fact.Kind == core.Fact {
-			return m.change(f, fact, []core.Effect{{Retract: e.Kind == core.Retract, Atom: fact.Site.Atom}})
-		}
-	case core.Atomic:
-		return m.change(f, e, e.Site.Effects)
 	case core.Holds:
 		return m.holds(f, e.Ask())
 	case core.Wait:
@@ -257,7 +251,7 @@ func (m *Machine) cases(f *function, cases []*core.Expr, arg expression) express
 	for i, c := range cases {
 		goal := c.Goal()
 		f.levels = max(f.levels, c.Site.Level+1+len(goal.Vars()))
-		options[i] = option{site: c.Site, goal: m.Goal(goal.Goal), inputs: m.operands(f, c.Ask()), body: m.expression(f, c.Body())}
+		options[i] = option{site: c.Site, goal: m.Goal(goal.Goal), inputs: m.operands(f, c.Ask().Kids), body: m.expression(f, c.Body())}
 	}
 	return func() (value, bool) {
 		v, ok := arg()
@@ -284,59 +278,5 @@ func (m *Machine) cases(f *function, cases []*core.Expr, arg expression) express
 			return o.body()
 		}
 		return unit, false
-	}
-}
-
-// operands are the program's variables in a goal or a fact.
-type operands struct {
-	kids   []expression
-	values []value
-}
-
-func (m *Machine) operands(f *function, e *core.Expr) *operands {
-	o := &operands{values: m.fresh(len(e.Kids))}
-	for _, kid := range e.Kids {
-		compiled := giveUp
-		if kid.Kind == core.Var || kid.Kind == core.Const {
-			compiled = m.expression(f, kid)
-		}
-		o.kids = append(o.kids, compiled)
-	}
-	return o
-}
-
-func (o *operands) load() bool {
-	for i, kid := range o.kids {
-		v, ok := kid()
-		if !ok || v == unit {
-			return false
-		}
-		o.values[i] = v
-	}
-	return true
-}
-
-func (m *Machine) holds(f *function, ask *core.Expr) expression {
-	goal, inputs := m.Goal(ask.Site.Goal.Exists()), m.operands(f, ask)
-	return func() (value, bool) {
-		if !m.step() || !inputs.load() {
-			return unit, false
-		}
-		found := goal.Solve(m.state, inputs.values)
-		return datalog.Bool(found.N > 0), m.Err == nil
-	}
-}
-
-func (m *Machine) change(f *function, e *core.Expr, effects []core.Effect) expression {
-	block, inputs := m.Effects(effects, e.Site.Inputs), m.operands(f, e)
-	return func() (value, bool) {
-		if !m.step() || !inputs.load() {
-			return unit, false
-		}
-		if outcome := block.Apply(m.state, inputs.values, nil); outcome != Done {
-			m.outcome = outcome
-			return unit, false
-		}
-		return unit, true
 	}
 }
