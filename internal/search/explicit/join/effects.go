@@ -120,7 +120,7 @@ type Solver func(g *core.Goal, inputs []value) *rows.Set
 func (b *Effects) Apply(key []uint64, values []value, solve Solver) Outcome {
 	m := b.m
 	b.refresh(m.layout)
-	assign(b.variables, values)
+	copy(b.variables, values)
 	if m.Work += b.cost; !b.run() {
 		return Unusual
 	}

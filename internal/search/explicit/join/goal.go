@@ -59,7 +59,9 @@ func (m *Machine) Goal(goal *datalog.Goal) *Goal {
 func (g *Goal) Solve(key []uint64, inputs []value) *rows.Set {
 	m := g.m
 	g.refresh(m.layout)
-	assign(g.variables, inputs)
+	if len(inputs) > 0 {
+		copy(g.variables, inputs)
+	}
 	m.key = key
 	if g.tally.Calls++; g.tally.Calls == 1 {
 		m.solved = append(m.solved, g)

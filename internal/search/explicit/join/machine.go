@@ -124,13 +124,6 @@ func (m *Machine) fresh(n int) []value {
 	return registers
 }
 
-// assign is copy for a few values, for which its call takes longer than the copying.
-func assign(registers, values []value) {
-	for i, v := range values {
-		registers[i] = v
-	}
-}
-
 func (m *Machine) constant(c value) *value {
 	if m.constants[c] == nil {
 		if len(m.constants) > 1<<12 { // effects are compiled for each value that enters the program
