@@ -47,6 +47,9 @@ func meaning(r *result.Report) (lines []string) {
 		lines = append(lines, line+" "+strings.Join(places, ", "))
 	}
 	for _, w := range r.Warnings {
+		if w.Dropped() {
+			w.Subject, w.Message = "", "" // they tell one of the shortest runs
+		}
 		if !strings.Contains(w.Message, "overflow") { // those stay with the model, from any earlier search
 			lines = append(lines, fmt.Sprint(w))
 		}
