@@ -126,6 +126,8 @@ func (b *Batch) decide(c *condition) (lanes uint64) {
 		}
 	case c.form == nil:
 		lanes = b.Matching(c.span)
+	case len(b.Keys) == b.Width:
+		lanes = b.aloneInRange(c.form, c.least, uint64(c.most-c.least))
 	default:
 		lanes = b.inRange(c.form, c.least, uint64(c.most-c.least))
 	}
@@ -170,6 +172,18 @@ func (b *Batch) inRange(f *form, least int64, span uint64) (lanes uint64) {
 		lanes = lanes<<1 | outside ^ 1
 	}
 	return lanes
+}
+
+// aloneInRange is inRange for a batch of one, which is all that a deep, narrow graph has.
+func (b *Batch) aloneInRange(f *form, least int64, span uint64) uint64 {
+	sum := f.constant
+	for i := range f.terms {
+		if t := &f.terms[i]; t.where == 0 || b.all([]int{t.where - 1}, 1) != 0 {
+			sum += t.factor * int64(t.Get(b.Keys)^t.Start)
+		}
+	}
+	_, outside := bits.Sub64(span, uint64(sum-least), 0)
+	return outside ^ 1
 }
 
 // Theta appends the solution that an instance is in a key.

@@ -72,7 +72,7 @@ func (b *batch) need(word int) {
 		transpose(m)
 		return
 	}
-	for lane := range n { // a deep, narrow graph has batches of one
+	for lane := range n { // a deep, narrow graph has small batches
 		for rest := b.keys[lane*b.width+word]; rest != 0; rest &= rest - 1 {
 			m[bits.TrailingZeros64(rest)&63] |= 1 << lane
 		}
@@ -99,6 +99,12 @@ func swapBlocks(m *[64]uint64, size int, low uint64) {
 
 // matching returns the lanes that have certain bits.
 func (b *batch) matching(s layout.Span) space.Lanes {
+	if b.all == 1 {
+		if b.keys[s.Word]&s.Mask == s.Start {
+			return 1
+		}
+		return 0
+	}
 	b.need(s.Word)
 	lanes, columns := b.all, (*[64]uint64)(b.columns[64*s.Word:])
 	for rest := s.Mask; rest != 0; rest &= rest - 1 {

@@ -119,7 +119,7 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 					w.fireAll(e, h.solution, h.lanes&e.going, out)
 				}
 			}
-		case e.guard.prefersLinear(e.allowed) && e.guard.event == e.Event:
+		case e.guard.prefersLinear(b, e.allowed) && e.guard.event == e.Event:
 			going |= w.fireLinear(e, out)
 		case b.all == 1:
 			going |= w.fireJoined(e, 0, out)

@@ -69,9 +69,9 @@ func (q *question) prefersCircuit(b *batch, lanes space.Lanes) bool {
 	return q.circuit != nil && q.grounded(b, lanes)
 }
 
-// prefersLinear is stricter, since its results are not kept for the batch.
-func (q *question) prefersLinear(lanes space.Lanes) bool {
-	return q.linear != nil && bits.OnesCount64(lanes) >= q.fewestLanes
+// prefersLinear is stricter, since its results are not kept for the batch. For one state, one instance is less work than a join.
+func (q *question) prefersLinear(b *batch, lanes space.Lanes) bool {
+	return q.linear != nil && (bits.OnesCount64(lanes) >= q.fewestLanes || b.all == 1 && len(q.linear.Instances) == 1)
 }
 
 func (w *worker) startLinear(b *batch, g *linear.Goal) *linear.Batch {
@@ -106,7 +106,7 @@ func (w *worker) holds(b *batch, q *question, lanes space.Lanes) (holds space.La
 		}
 		return holds & lanes
 	}
-	if q.prefersLinear(lanes) {
+	if q.prefersLinear(b, lanes) {
 		numbers := w.startLinear(b, q.linear)
 		for i := 0; i < len(q.linear.Instances) && holds != lanes; i++ {
 			holds |= numbers.Holds(&q.linear.Instances[i], lanes&^holds)
