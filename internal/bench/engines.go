@@ -52,7 +52,7 @@ func (b *bench) decide(model, consts, engine string) (d decision) {
 		b.err = json.Unmarshal([]byte(d.output), &d)
 	}
 	if d.Complete {
-		d.usage = median(3, run)
+		d.usage = medians(run)[0]
 	}
 	return d
 }

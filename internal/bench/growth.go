@@ -11,7 +11,8 @@ import (
 func scaling(b *bench) {
 	b.header("workload", "one worker", "two workers", "faster by")
 	for _, w := range []workload{twoPhase, mesh, roaming} {
-		one, two := b.safety(w, "--workers", "1"), b.safety(w, "--workers", "2")
+		times := medians(b.safety(w, "--workers", "1"), b.safety(w, "--workers", "2"))
+		one, two := times[0], times[1]
 		if b.err == nil && one.output != two.output {
 			b.err = fmt.Errorf("the output for %s depends on the workers", w)
 		}
@@ -20,7 +21,8 @@ func scaling(b *bench) {
 
 	b.print("")
 	b.header("workload", "safety alone", "all properties", "slower by")
-	alone, all := b.safety(roaming), b.check(roaming.model, roaming.consts)
+	times := medians(b.safety(roaming), b.checker(roaming.model, roaming.consts))
+	alone, all := times[0], times[1]
 	b.row(roaming.String(), alone.String(), all.String(), ratio(all.seconds, alone.seconds))
 
 	b.print("")

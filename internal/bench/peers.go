@@ -29,22 +29,28 @@ var (
 
 func (w workload) String() string { return w.model + ", " + w.consts }
 
-func (b *bench) safety(w workload, flags ...string) search {
-	return b.check(w.model, w.consts, append(flags, "--only", w.properties)...)
+func (b *bench) safety(w workload, flags ...string) func() usage {
+	return b.checker(w.model, w.consts, append(flags, "--only", w.properties)...)
 }
 
-// pan returns the time that SPIN takes to generate and compile its search, and the search.
-func (b *bench) pan(w workload) (building float64, search usage) {
+// buildPan returns the time that SPIN takes to generate and compile its search.
+func (b *bench) buildPan(w workload) float64 {
 	var args []string
 	for define := range strings.FieldsSeq(w.consts) {
 		args = append(args, "-D"+strings.ToUpper(define))
 	}
-	building = b.run("", "spin", append(args, "-a", b.model(w.model+".pml"))...).seconds
-	building += b.run("", "gcc", strings.Fields("-O2 -w -DSAFETY -DNOREDUCE -DNOFAIR -DNOBOUNDCHECK -DMEMLIM=20000 -o pan pan.c")...).seconds
-	if search = b.run("errors: 0", "./pan", strings.Fields(w.pan)...); strings.Contains(search.output, "too small") {
+	generating := b.run("", "spin", append(args, "-a", b.model(w.model+".pml"))...)
+	compiling := b.run("", "gcc", strings.Fields("-O2 -w -DSAFETY -DNOREDUCE -DNOFAIR -DNOBOUNDCHECK -DMEMLIM=20000 -o pan pan.c")...)
+	return generating.seconds + compiling.seconds
+}
+
+// pan runs the search that buildPan last built.
+func (b *bench) pan(w workload) usage {
+	search := b.run("errors: 0", "./pan", strings.Fields(w.pan)...)
+	if strings.Contains(search.output, "too small") {
 		b.err = fmt.Errorf("SPIN did not finish %s", w)
 	}
-	return building, search
+	return search
 }
 
 var races = []workload{twoPhase, mesh, roaming,
@@ -70,8 +76,9 @@ func spin(b *bench) {
 	var results []race
 	b.header("workload", "states", "coda", "SPIN", "times as fast", "on one core")
 	for _, w := range races {
-		ours, alone := b.safety(w), b.safety(w, "--workers", "1")
-		_, theirs := b.pan(w)
+		b.buildPan(w)
+		times := medians(b.safety(w), b.safety(w, "--workers", "1"), func() usage { return b.pan(w) })
+		ours, alone, theirs := b.counted(times[0]), times[1], times[2]
 		results = append(results, race{w.model, theirs.seconds / ours.seconds, theirs.seconds / alone.seconds})
 		b.row(w.String(), humanize.Comma(ours.States), ours.String(), theirs.String(),
 			ratio(theirs.seconds, ours.seconds), ratio(theirs.seconds, alone.seconds))
@@ -89,8 +96,7 @@ func spin(b *bench) {
 func small(b *bench) {
 	w := workload{"two-phase", "n=3", "split", ""}
 	ours := b.check(w.model, w.consts)
-	building, theirs := b.pan(w)
-	total := building + theirs.seconds
+	total := b.buildPan(w) + b.pan(w).seconds
 	b.header("workload", "coda, all properties", "SPIN: generate, compile and run", "coda is faster by")
 	b.row(w.String(), fmt.Sprintf("%.3f s", ours.seconds), fmt.Sprintf("%.2f s", total), ratio(total, ours.seconds))
 }
@@ -103,7 +109,7 @@ func rumur(b *bench) {
 	if b.err = err; err != nil {
 		return
 	}
-	ours := b.safety(twoPhase)
+	ours := b.counted(medians(b.safety(twoPhase))[0])
 	b.run("", "rumur", "--threads", strconv.Itoa(runtime.NumCPU()), "--deadlock-detection", "off", "--counterexample-trace", "off",
 		"--output", "model.c", "model.m")
 	b.run("", "gcc", strings.Fields("-std=c11 -O3 -march=native -o model model.c -lpthread -latomic")...)
@@ -113,8 +119,8 @@ func rumur(b *bench) {
 }
 
 func clingo(b *bench) {
-	ours := b.check("joins", "n=5000")
-	theirs := median(3, func() usage { return b.run("\nSATISFIABLE", "clingo", "-c", "n=5000", b.model("joins.lp")) })
+	times := medians(b.checker("joins", "n=5000"), func() usage { return b.run("\nSATISFIABLE", "clingo", "-c", "n=5000", b.model("joins.lp")) })
+	ours, theirs := times[0], times[1]
 	b.header("workload", "coda", "clingo", "coda is faster by")
 	b.row("joins, 100,000 facts", ours.String(), theirs.String(), ratio(theirs.seconds, ours.seconds))
 }

@@ -68,13 +68,20 @@ func (b *bench) run(want, name string, args ...string) usage {
 	return usage{seconds, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss / 1024, string(output)}
 }
 
-func median(n int, run func() usage) usage {
-	runs := make([]usage, n)
-	for i := range runs {
-		runs[i] = run()
+// medians runs each command three times. They take turns, so that a machine whose speed drifts slows all alike.
+func medians(commands ...func() usage) []usage {
+	runs := make([][3]usage, len(commands))
+	for round := range 3 {
+		for i, command := range commands {
+			runs[i][round] = command()
+		}
 	}
-	slices.SortFunc(runs, func(a, b usage) int { return cmp.Compare(a.seconds, b.seconds) })
-	return runs[n/2]
+	middle := make([]usage, len(commands))
+	for i, r := range runs {
+		slices.SortFunc(r[:], func(a, b usage) int { return cmp.Compare(a.seconds, b.seconds) })
+		middle[i] = r[1]
+	}
+	return middle
 }
 
 // A search is a complete run of coda check in which everything holds.
@@ -83,17 +90,25 @@ type search struct {
 	States, Transitions int64
 }
 
-// check gives the median of three runs. consts are such as "n=9 chunks=8".
-func (b *bench) check(model, consts string, flags ...string) (s search) {
+// checker returns a command that runs coda check. consts are such as "n=9 chunks=8".
+func (b *bench) checker(model, consts string, flags ...string) func() usage {
 	args := append([]string{"check", b.model(model + ".coda"), "--engine", "explicit", "--format", "json"}, flags...)
 	for define := range strings.FieldsSeq(consts) {
 		args = append(args, "-D", define)
 	}
-	s.usage = median(3, func() usage { return b.run("", "./coda", args...) })
+	return func() usage { return b.run("", "./coda", args...) }
+}
+
+func (b *bench) counted(u usage) search {
+	s := search{usage: u}
 	if b.err == nil {
-		b.err = json.Unmarshal([]byte(s.output), &s)
+		b.err = json.Unmarshal([]byte(u.output), &s)
 	}
 	return s
+}
+
+func (b *bench) check(model, consts string, flags ...string) search {
+	return b.counted(medians(b.checker(model, consts, flags...))[0])
 }
 
 func (b *bench) header(titles ...string) {
