@@ -107,8 +107,8 @@ func (b *bench) counted(u usage) search {
 	return s
 }
 
-func (b *bench) check(model, consts string, flags ...string) search {
-	return b.counted(medians(b.checker(model, consts, flags...))[0])
+func (b *bench) check(model, consts string) search {
+	return b.counted(medians(b.checker(model, consts))[0])
 }
 
 func (b *bench) header(titles ...string) {
