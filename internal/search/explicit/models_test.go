@@ -105,6 +105,24 @@ func TestWhatIsRememberedSavesWork(t *testing.T) {
 	}
 }
 
+// In failsafe, layers of cheap steps alternate with layers of costly handlers. The other engine waits for each report.
+func TestWorkIsReportedInSmallParts(t *testing.T) {
+	t.Parallel()
+	r := &result.Report{Properties: []*result.Property{{Name: core.Errors}}}
+	r.Model = loadFile(t, "../../../models/real/failsafe", nil)
+	var total, largest int64
+	enough := errors.New("enough")
+	err := explicit.Check(t.Context(), r, result.Options{Workers: 1, MaxStates: 1 << 30}, func(work int64) error {
+		if total, largest = total+work, max(largest, work); total > 1.5e9 {
+			return enough
+		}
+		return nil
+	})
+	if err != nil || !errors.Is(r.Stopped, enough) || largest > total/10 {
+		t.Errorf("%d of %d in one report; stopped by %v, with error %v", largest, total, r.Stopped, err)
+	}
+}
+
 // Each of these is wrongly decided by a plausible slip in one line.
 func TestVerdictsThatHangOnOneLine(t *testing.T) {
 	t.Parallel()

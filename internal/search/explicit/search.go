@@ -94,6 +94,7 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *me
 	} else {
 		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
 	}
+	s.estimate = &s.ofEvents
 	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Size(), opts.Workers)
 	s.owners, s.blockStates = s.seen.Owners(opts.Workers), s.thresholds.BlockStates
 	for i := range opts.Workers {
@@ -147,12 +148,12 @@ func (s *search) run(sources iter.Seq[*core.State]) error {
 				continue
 			}
 		}
-		for s.stepped < s.log.Len() {
+		for s.estimate = &s.ofSteps; s.stepped < s.log.Len(); {
 			if err := s.round(&s.stepped, s.log.Len(), takeSteps); err != nil {
 				return err
 			}
 		}
-		s.entered = 0
+		s.entered, s.estimate = 0, &s.ofEvents
 		for s.layers++; s.expanded < s.stepped; {
 			if err := s.round(&s.expanded, s.stepped, takeEvents); err != nil {
 				return err

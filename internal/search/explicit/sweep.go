@@ -14,11 +14,18 @@ import (
 
 // pace is what the latest stretches have cost.
 type pace struct {
+	// Steps may cost a thousandth of what events do, and a stretch of events cut to their measure would take seconds.
+	ofSteps, ofEvents estimate
+	*estimate         // the one that applies
+
+	untuned int64 // work since the space was last tuned
+	cutBack int   // a stretch is halved so often, while the space is learning
+	alone   bool  // only the calling goroutine is at work
+}
+
+type estimate struct {
 	fanOut    int64 // about the transitions from a state
 	stateWork int64 // and the work for one
-	untuned   int64 // work since the space was last tuned
-	cutBack   int   // a stretch is halved so often, while the space is learning
-	alone     bool  // only the calling goroutine is at work
 }
 
 // stretch returns how many states to take next. Their candidates should stay
@@ -39,7 +46,7 @@ func (s *search) sizeBlocks() {
 // sweep loads the states in [from, to) batch by batch, and visits each batch.
 // The batches of one block go to one worker, in order.
 func (s *search) sweep(from, to int, visit visitor) error {
-	for from < to {
+	for s.estimate = &s.ofEvents; from < to; {
 		end := min(to, from+s.stretch())
 		if _, err := s.visit(from, end, visit); err != nil {
 			return err
