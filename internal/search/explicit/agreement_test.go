@@ -45,6 +45,11 @@ var lowered = map[string]func(*space.Thresholds){
 		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.GroundingWork, t.ExactRange = 0, space.Batch, 0, 1<<60, 2
 		t.TuningWork = 1 << 60
 	},
+	"routines": func(t *space.Thresholds) {
+		t.TidyStates, t.NarrowNodes, t.HandlerFuel, t.GroundingWork, t.GroundingBias, t.Remembered = 0, 0, 0, 0, 500, 64
+		remember(t)
+	},
+	"some routines": func(t *space.Thresholds) { t.TidyStates, t.NarrowNodes, t.TuningWork = 0, 3, 0 },
 	"memos": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.MemoWords, t.MostSlots = 0, 1<<60, 200, 6
 		remember(t)

@@ -32,12 +32,12 @@ func (r *Reducer) compute(ctx context.Context, start, c core.Control) (core.Cont
 	mark, steps := c, 0 // Brent's method: the state after the last power of two steps
 	for r.model.Rules.Computes(c) && c.Stable() == from.Stable() {
 		start.Flag = c.Flag
-		if c.Equal(start) {
+		if !r.traced && c.Equal(start) {
 			return c, nil
 		}
-		moves, _ := r.model.Rules.Moves(c, nil)
+		moves, _ := r.rules.Moves(c, nil)
 		c = moves[0].To
-		if c.Equal(mark) {
+		if !r.traced && c.Equal(mark) {
 			return c, nil
 		}
 		if steps++; steps&(steps-1) == 0 {

@@ -26,7 +26,9 @@ import (
 // A Reducer gives the reduced moves of one model. It is safe for concurrent use.
 type Reducer struct {
 	model     *core.Model
+	rules     core.Rules
 	pureSteps int
+	traced    bool
 
 	mu       sync.Mutex
 	computed map[uint64]computation // by the hash of from
@@ -35,7 +37,15 @@ type Reducer struct {
 
 // New returns the reducer for a search of at most so many states.
 func New(m *core.Model, maxStates int) *Reducer {
-	return &Reducer{model: m, pureSteps: pureSteps(maxStates), computed: map[uint64]computation{}}
+	return &Reducer{model: m, rules: m.Rules, pureSteps: pureSteps(maxStates), computed: map[uint64]computation{}}
+}
+
+// Traced returns a reducer that takes its steps by other rules. Their controls may stand for many, and then
+// do not tell where a loop closes. So it looks for none, and the rules must end a computation that takes long.
+func Traced(m *core.Model, rules core.Rules) *Reducer {
+	r := New(m, 0)
+	r.rules, r.traced = rules, true
+	return r
 }
 
 // A Move is a step of the reference, whose To is the control after the pure steps that follow it.
@@ -70,7 +80,7 @@ type Node struct {
 // Node returns the node that the answers lead to. An answer is one solution or
 // none: each solution of a dispatch is a move of its own, whatever the others are.
 func (r *Reducer) Node(ctx context.Context, c core.Control, answers [][][]datalog.Const) (n Node, err error) {
-	moves, stuck := r.model.Rules.Moves(c, func(g *datalog.Goal, inputs []datalog.Const) (answer [][]datalog.Const) {
+	moves, stuck := r.rules.Moves(c, func(g *datalog.Goal, inputs []datalog.Const) (answer [][]datalog.Const) {
 		if len(answers) > 0 {
 			answer, answers = answers[0], answers[1:]
 			return answer
@@ -87,13 +97,26 @@ func (r *Reducer) Node(ctx context.Context, c core.Control, answers [][][]datalo
 	if n.Questions != nil {
 		return n, nil
 	}
-	n.Stuck, n.Moves = stuck, make([]Move, len(moves))
-	for i, m := range moves {
-		if n.Moves[i], err = r.extend(ctx, c, m); err != nil {
-			return Node{}, err
-		}
+	if n.Moves, err = r.extendAll(ctx, c, moves); err != nil {
+		return Node{}, err
 	}
+	n.Stuck = stuck
 	return n, nil
+}
+
+// Moves returns those of a control where the oracle gives the answers.
+func (r *Reducer) Moves(ctx context.Context, c core.Control, ask core.Oracle) ([]Move, core.Stuck, error) {
+	steps, stuck := r.rules.Moves(c, ask)
+	moves, err := r.extendAll(ctx, c, steps)
+	return moves, stuck, err
+}
+
+func (r *Reducer) extendAll(ctx context.Context, c core.Control, steps []core.Move) (moves []Move, err error) {
+	moves = make([]Move, len(steps))
+	for i := 0; i < len(steps) && err == nil; i++ {
+		moves[i], err = r.extend(ctx, c, steps[i])
+	}
+	return moves, err
 }
 
 // Yes is the answer to a goal without variables that holds.

@@ -18,6 +18,7 @@ type batch struct {
 	serial   int    // tells answers about this batch from older ones
 	groups   []group
 	programs [space.Batch]*program // by lane
+	ids      [space.Batch]uint32   // of their points
 	linear   linear.Batch
 
 	// In a batch of running handlers, where each lane came from.
@@ -47,12 +48,12 @@ func (w *worker) load(b *batch, keys []uint64, n int) {
 }
 
 // place says where a lane is in the program.
-func (b *batch) place(lane int, p *program) {
+func (b *batch) place(lane int, id uint32, p *program) {
 	if p.serial != b.serial {
 		p.serial, p.group = b.serial, len(b.groups)
 		b.groups = append(b.groups, group{program: p})
 	}
-	b.programs[lane] = p
+	b.programs[lane], b.ids[lane] = p, id
 	b.groups[p.group].lanes |= 1 << lane
 }
 

@@ -16,13 +16,11 @@ func (w *worker) interrupt() {
 	b, control := w.current, w.layout.Control
 	w.interrupted = append(w.interrupted, b.keys...)
 	for _, g := range b.groups {
-		if !g.program.stable {
+		if p := g.program; !p.stable || p.interrupted == p || p.routine != nil && p.routine.unmoved {
 			continue
 		}
-		if to := w.resumed(g.program); to != g.program {
-			for lane := range space.Each(g.lanes) {
-				control.Put(w.interrupted[lane*b.width:], uint64(to.id)&control.Mask)
-			}
+		for lane := range space.Each(g.lanes) {
+			control.Put(w.interrupted[lane*b.width:], uint64(w.resumed(lane))&control.Mask)
 		}
 	}
 }

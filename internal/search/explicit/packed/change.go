@@ -80,5 +80,5 @@ func (w *worker) failed(from *program, l core.Label, key []uint64) *program {
 		w.fail(errNoFault)
 		return nil
 	}
-	return w.intern(w.model.Rules.Fail(from.Control, l, fault).To)
+	return w.programOf(w.model.Rules.Fail(from.Control, l, fault).To)
 }

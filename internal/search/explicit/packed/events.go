@@ -163,12 +163,19 @@ func (w *worker) underLimit(e *event, lanes space.Lanes) space.Lanes {
 }
 
 func (w *worker) able(lanes space.Lanes) (able space.Lanes) {
+	visit := func(_ *program, n *node, lanes, _ space.Lanes) {
+		if n.stuck == core.NotStuck {
+			able |= lanes
+		}
+	}
 	for _, g := range w.current.groups {
-		w.decide(w.current, g.program, g.lanes&lanes, func(n *node, lanes, _ space.Lanes) {
-			if n.stuck == core.NotStuck {
-				able |= lanes
-			}
-		})
+		if r := g.program.routine; r != nil {
+			moved, left := w.ableRoutine(r, g.lanes&lanes)
+			able |= moved
+			w.decideEach(w.current, left, visit)
+		} else {
+			w.decide(w.current, g.program, g.lanes&lanes, visit)
+		}
 	}
 	return able
 }

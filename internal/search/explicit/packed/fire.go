@@ -25,7 +25,7 @@ func (w *worker) fireKnown(e *event, a *action, label *space.Label, lane int, ou
 // conclude records a transition that has led to w.next, and has left the program alone.
 func (w *worker) conclude(e *event, label *space.Label, lane int, out *space.Out) {
 	w.count(e)
-	w.end(w.resumed(w.current.programs[lane]), w.next, label, lane, out)
+	w.end(w.resumed(lane), w.next, label, lane, out)
 }
 
 // fire takes Eman in one lane, and runs the handler. The action may be nil.
@@ -45,7 +45,7 @@ func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.L
 		outcome, resting = w.handle(e, theta)
 	}
 	m.Touched, tally.Calls, tally.Work = nil, tally.Calls+1, tally.Work+m.Work-before
-	switch from := b.programs[lane]; {
+	switch {
 	case resting:
 		if noting && m.Err == nil {
 			w.note(e, a, b.key(lane), w.touched)
@@ -53,20 +53,22 @@ func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.L
 		w.conclude(e, label, lane, out)
 	case outcome == join.Done:
 		w.count(e)
-		w.arrive(w.entered(from, e, theta), w.next, origin{label: label, lane: lane, steps: mostSteps}, out)
+		w.enter(e, theta, origin{label: label, lane: lane, steps: mostSteps}, out)
 	case outcome == join.Missed:
 		w.misses++
 		w.outgrown.Store(true)
 	default:
 		var to *program
+		from := w.program(b.ids[lane])
 		if m := w.model.Rules.Handle(from.Control, e.Event, theta); m.To.Fault == nil {
 			to = w.failed(from, m.Label, b.key(lane))
 		} else {
-			to = w.intern(m.To)
+			to = w.programOf(m.To)
 			copy(w.next, b.key(lane))
 		}
-		w.count(e)
-		w.arrive(to, w.next, origin{label: label, lane: lane}, out)
+		if w.count(e); to != nil {
+			w.end(to.id, w.next, label, lane, out)
+		}
 	}
 }
 
@@ -77,12 +79,25 @@ func (w *worker) count(e *event) {
 	}
 }
 
-// resumed returns the program after an event whose handler, if any, has done nothing but change the context.
-func (w *worker) resumed(p *program) *program {
+// resumed returns the point of a lane after an event whose handler, if any, has done nothing but change the context.
+func (w *worker) resumed(lane int) uint32 {
+	switch b, p := w.current, w.current.programs[lane]; {
+	case p.interrupted != nil:
+		return p.interrupted.id
+	case p.routine == nil:
+		return w.resumedProgram(p).id
+	case p.routine.unmoved:
+		return b.ids[lane]
+	default:
+		return w.resumedRoutine(b.ids[lane])
+	}
+}
+
+func (w *worker) resumedProgram(p *program) *program {
 	if p.interrupted == nil {
 		m, err := w.Handle(w.machine.Ctx, p.Control, &core.Event{Guard: w.model.RecoverTo}, nil)
 		w.fail(err)
-		p.interrupted = w.intern(m.To)
+		p.interrupted = w.programOf(m.To)
 	}
 	return p.interrupted
 }

@@ -20,10 +20,10 @@ const mostSteps = 4096
 
 // An origin is the transition that a handler's state belongs to.
 type origin struct {
-	label   *space.Label
-	lane    int // of the current batch
-	steps   int // that it may still take
-	program *program
+	label *space.Label
+	lane  int    // of the current batch
+	steps int    // that it may still take
+	at    uint32 // the point that it has reached
 }
 
 type pending struct {
@@ -76,6 +76,18 @@ func (w *worker) runCompiled(e *event, h *core.Handler) join.Outcome {
 	return outcome
 }
 
+// enter goes on from w.next with a handler that must be taken step by step.
+func (w *worker) enter(e *event, theta []datalog.Const, from origin, out *space.Out) {
+	b := w.current
+	if w.wideEvents[e.Index] || b.programs[from.lane].routine != nil {
+		if _, ok := w.enterRoutine(b.ids[from.lane], e.HandlerOf(e.arguments(theta)), e.args); ok {
+			w.proceed(from, false, out)
+			return
+		}
+	}
+	w.arrive(w.entered(w.program(b.ids[from.lane]), e, theta).point, w.next, from, out)
+}
+
 // entered returns the program after Eman and the pure steps that follow it.
 func (w *worker) entered(p *program, e *event, theta []datalog.Const) *program {
 	a := w.instance(e, theta)
@@ -85,30 +97,29 @@ func (w *worker) entered(p *program, e *event, theta []datalog.Const) *program {
 		if p.handling == nil {
 			p.handling = map[*instance]*program{}
 		}
-		p.handling[a] = w.intern(m.To)
+		p.handling[a] = w.programOf(m.To)
+		w.vary(subject{event: e.Event}, core.Mix(a.label.Event.Hash(), ^uint64(p.id)))
 		w.remembered++
 	}
 	return p.handling[a]
 }
 
 // end completes a key with its program, and records the transition.
-func (w *worker) end(to *program, key []uint64, label *space.Label, lane int, out *space.Out) {
+func (w *worker) end(to uint32, key []uint64, label *space.Label, lane int, out *space.Out) {
 	control := w.layout.Control
-	control.Put(key, uint64(to.id)&control.Mask) // if it does not fit, the round is taken again
+	control.Put(key, uint64(to)&control.Mask) // if it does not fit, the round is taken again
 	out.Add(lane, label, key)
 }
 
-// arrive ends a transition or queues the rest of it. A nil program drops it.
-func (w *worker) arrive(to *program, key []uint64, from origin, out *space.Out) {
-	switch {
-	case to == nil:
-	case to.stable || from.steps == 0:
-		w.end(to, key, from.label, from.lane, out)
-	default:
-		from.program = to
-		w.pending.keys = append(w.pending.keys, key...)
-		w.pending.origins = append(w.pending.origins, from)
+// arrive ends a transition or queues the rest of it.
+func (w *worker) arrive(to point, key []uint64, from origin, out *space.Out) {
+	if to.stable || from.steps == 0 {
+		w.end(to.id, key, from.label, from.lane, out)
+		return
 	}
+	from.at = to.id
+	w.pending.keys = append(w.pending.keys, key...)
+	w.pending.origins = append(w.pending.origins, from)
 }
 
 func (w *worker) finishHandlers(out *space.Out) {
@@ -116,6 +127,7 @@ func (w *worker) finishHandlers(out *space.Out) {
 		return
 	}
 	b, hits, running := w.running, len(w.hits), w.spare
+	advance := func(_ *program, n *node, lanes, forked space.Lanes) { w.advance(n, lanes, forked, out) }
 	for len(w.pending.origins) > 0 {
 		running, w.pending = w.pending, pending{running.keys[:0], running.origins[:0]}
 		if ctx := w.machine.Ctx; ctx.Err() != nil {
@@ -125,11 +137,15 @@ func (w *worker) finishHandlers(out *space.Out) {
 			end := min(first+space.Batch, len(running.origins))
 			w.load(b, running.keys[first*b.width:end*b.width], end-first)
 			b.origins = running.origins[first:end]
-			for lane := range b.origins {
-				b.place(lane, b.origins[lane].program)
+			for lane, from := range b.origins {
+				b.place(lane, from.at, w.at(from.at))
 			}
 			for _, g := range b.groups {
-				w.decide(b, g.program, g.lanes, func(n *node, lanes, forked space.Lanes) { w.advance(n, lanes, forked, out) })
+				if r := g.program.routine; r != nil {
+					w.decideEach(b, w.advanceRoutine(r, g.lanes, out), advance)
+				} else {
+					w.decide(b, g.program, g.lanes, advance)
+				}
 			}
 			w.hits = w.hits[:hits]
 		}
@@ -144,11 +160,13 @@ func (w *worker) advance(n *node, lanes, forked space.Lanes, out *space.Out) {
 		w.machine.Work += moveCost
 		if n.stuck != core.NotStuck {
 			copy(w.next, b.key(lane))
-			w.end(from.program, w.next, from.label, from.lane, out)
+			w.end(from.at, w.next, from.label, from.lane, out)
 		}
 		from.steps = stepsLeft(forked, lane, from.steps-1)
 		for i := range n.moves {
-			w.arrive(w.take(&n.moves[i], b, lane), w.next, from, out)
+			if to := w.take(&n.moves[i], b, lane); to != nil {
+				w.arrive(to.point, w.next, from, out)
+			}
 		}
 	}
 }

@@ -19,10 +19,10 @@ import (
 	"sync/atomic"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/base/intern"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/reduce"
 )
@@ -34,7 +34,7 @@ type engine struct {
 	thresholds *space.Thresholds
 	coverage   *space.Coverage
 	shared     join.Shared
-	controls   intern.Table[core.Control]
+	points     *points.Table
 	outgrown   atomic.Bool
 	sampled    atomic.Bool // some solutions were skipped since the last revision
 	samples    int         // before how many revisions that was so
@@ -44,6 +44,7 @@ type engine struct {
 	mu      sync.Mutex // guards tunings
 	tunings map[questionKey]*tuning
 	tuner
+	widths
 
 	actions    []*action      // by number
 	ranks      []uint32       // of those, and a last one for 0
@@ -56,7 +57,8 @@ func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates
 	thresholds := space.ThresholdsOf(ctx)
 	e := &engine{Reducer: reduce.New(m, maxStates), model: m, layout: layout.New(m, thresholds), thresholds: thresholds,
 		coverage: coverage, tunings: map[questionKey]*tuning{}, tuner: tuner{handlers: make([]handlerTuning, len(m.Events))}}
-	e.controls.Add(e.Start())
+	e.points, e.wideEvents, e.seen, e.variety = points.NewTable(m), make([]bool, len(m.Events)), map[uint64]struct{}{}, map[subject]int{}
+	e.intern(e.Start())
 	e.forgetActions()
 	return e
 }
@@ -73,16 +75,23 @@ func (e *engine) Encode(keys []uint64, s *core.State) []uint64 {
 	if !e.encoder.Flip(l, key, s.Context.Diff(datalog.Context{})) {
 		e.outgrown.Store(true)
 	}
-	l.Control.Put(key, uint64(e.number(e.Canonical(s.Control)))&l.Control.Mask)
+	l.Control.Put(key, uint64(e.intern(e.Canonical(s.Control)))&l.Control.Mask)
 	for i, n := range s.Counts {
 		l.Counts[i].Put(key, uint64(n))
 	}
 	return keys
 }
 
-// number interns a control. The field is outgrown by how many there are, whichever of them get into keys.
-func (e *engine) number(c core.Control) uint32 {
-	id, _ := e.controls.Add(c)
+// intern returns the number of a control that the reference has led to.
+func (e *engine) intern(c core.Control) uint32 {
+	id := e.number(e.points.Split(c))
+	e.noteControl(id)
+	return id
+}
+
+// number returns that of a point. The field is outgrown by how many there are, whichever of them get into keys.
+func (e *engine) number(t *points.Template, values []datalog.Const) uint32 {
+	id := e.points.Number(t, values)
 	if uint64(id) > e.layout.Control.Mask {
 		e.outgrown.Store(true)
 	}
@@ -91,7 +100,7 @@ func (e *engine) number(c core.Control) uint32 {
 
 func (e *engine) Decode(key []uint64) *core.State {
 	l := e.layout
-	s := &core.State{Model: e.model, Control: e.controls.At(uint32(l.Control.Get(key))), Context: l.Context(key)}
+	s := &core.State{Model: e.model, Control: e.points.Control(uint32(l.Control.Get(key))), Context: l.Context(key)}
 	s.Counts = make([]int64, len(l.Counts))
 	for i, count := range l.Counts {
 		s.Counts[i] = int64(count.Get(key))
@@ -104,7 +113,7 @@ func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint6
 	for _, w := range e.workers {
 		writers = append(writers, &w.machine.Writer)
 	}
-	recode := e.layout.Revise(writers, len(e.controls.All()), states, n)
+	recode := e.layout.Revise(writers, e.points.Len(), states, n)
 	if e.outgrown.Store(false); e.sampled.Swap(false) {
 		e.samples++
 	}

@@ -10,14 +10,21 @@ import (
 	"github.com/codacheck/coda/internal/search/reduce"
 )
 
+// A point is the number of a control.
+type point struct {
+	id     uint32
+	stable bool
+}
+
 // A program is a control with what has been learnt of its moves.
 type program struct {
 	core.Control
-	id               uint32
-	stable, finished bool
-	root             *node
-	interrupted      *program // after an event without a handler
-	handling         map[*instance]*program
+	point
+	finished    bool
+	routine     *routine // unless nil, it stands for all the points of that, and has only its traits
+	root        *node
+	interrupted *program // after an event without a handler
+	handling    map[*instance]*program
 
 	serial, group int // its place in the latest batch that has it
 }
@@ -48,15 +55,24 @@ func (w *worker) program(id uint32) *program {
 	if int(id) < len(w.programs) && w.programs[id] != nil {
 		return w.programs[id]
 	}
+	return w.newProgram(id, w.points.Control(id))
+}
+
+func (w *worker) newProgram(id uint32, c core.Control) *program {
 	if missing := int(id) + 1 - len(w.programs); missing > 0 {
 		w.programs = append(w.programs, make([]*program, missing)...)
 	}
-	c := w.controls.At(id)
-	w.programs[id] = &program{Control: c, id: id, stable: c.Stable(), finished: c.Finished()}
+	w.programs[id] = &program{Control: c, point: point{id, c.Stable()}, finished: c.Finished()}
 	return w.programs[id]
 }
 
-func (w *worker) intern(c core.Control) *program { return w.program(w.number(c)) }
+func (w *worker) programOf(c core.Control) *program {
+	id := w.intern(c)
+	if int(id) < len(w.programs) && w.programs[id] != nil {
+		return w.programs[id]
+	}
+	return w.newProgram(id, c)
+}
 
 func (w *worker) root(p *program) *node {
 	if p.root == nil {
@@ -101,8 +117,15 @@ func (w *worker) child(p *program, n *node, solved bool, theta []datalog.Const) 
 // learn fills in a node from the answers that lead to it.
 func (w *worker) learn(p *program, n *node) *node {
 	var answers [][][]datalog.Const
+	hash := core.Mix(0, uint64(p.id))
 	for at := n; at.parent != nil; at = at.parent {
-		answers = append(answers, at.answer)
+		answers, hash = append(answers, at.answer), core.Mix(hash, uint64(len(at.answer)))
+		for _, theta := range at.answer {
+			hash = core.Mix(hash, rows.Hash(theta))
+		}
+	}
+	if t, _ := w.points.At(p.id); !t.Whole {
+		w.vary(subject{template: t}, hash)
 	}
 	slices.Reverse(answers)
 	learnt, err := w.Node(w.machine.Ctx, p.Control, answers)
@@ -119,13 +142,13 @@ func (w *worker) learn(p *program, n *node) *node {
 	n.stuck = learnt.Stuck
 	for _, m := range learnt.Moves {
 		w.coverage.Step(&m.Label)
-		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, change{effects: m.Effects}, p, w.intern(m.To), m.Merges})
+		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, change{effects: m.Effects}, p, w.programOf(m.To), m.Merges})
 	}
 	return n
 }
 
 // A leafVisitor gets the lanes that reach a leaf. In the forked ones, other solutions reach other leaves.
-type leafVisitor func(leaf *node, lanes, forked space.Lanes)
+type leafVisitor func(p *program, leaf *node, lanes, forked space.Lanes)
 
 // decide sends lanes down the decision tree of a program.
 func (w *worker) decide(b *batch, p *program, lanes space.Lanes, visit leafVisitor) {
@@ -140,7 +163,7 @@ func (w *worker) descend(b *batch, p *program, n *node, lanes, forked space.Lane
 	}
 	q := n.question
 	if q == nil {
-		visit(n, lanes, forked)
+		visit(p, n, lanes, forked)
 		return
 	}
 	var solved space.Lanes

@@ -156,16 +156,20 @@ func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
 	if w.loop == nil || w.loop.goal != g.Goal {
 		w.loop = w.question(g.Goal, nil)
 	}
-	b, q := w.applying, w.loop
+	return w.solveLane(w.applying, w.loop, w.lane)
+}
+
+// solveLane is solve, or takes the solutions from the circuit's for the batch.
+func (w *worker) solveLane(b *batch, q *question, lane int) *rows.Set {
 	if !q.prefersCircuit(b, 1) {
-		return w.solve(b, q, w.lane)
+		return w.solve(b, q, lane)
 	}
 	if q.found == nil {
-		q.found = rows.New(len(g.Vars()))
+		q.found = rows.New(len(q.goal.Vars()))
 	}
 	q.found.Reset()
 	for _, h := range w.run(b, q) {
-		if h.lanes>>w.lane&1 != 0 {
+		if h.lanes>>lane&1 != 0 {
 			q.found.Append(h.theta)
 		}
 	}

@@ -85,10 +85,10 @@ type handlerTuning struct {
 	stepwise bool // the compiled code is not used
 
 	// Of the trial of the steps.
-	costly   int64 // runs in a row that were
-	tried    bool
-	saving   int64 // that each run may bring, while it lasts
-	controls int   // when it began
+	costly            int64 // runs in a row that were
+	tried             bool
+	saving            int64 // that each run may bring, while it lasts
+	controls, widened int   // when it began
 }
 
 type tuner struct {
@@ -129,7 +129,8 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) (soon bool) 
 			e.ground(ctx, t, charge)
 		}
 	}
-	controls := len(e.controls.All())
+	e.widen()
+	controls := e.controls
 	var progress memo.Progress
 	e.tuneActions(&progress)
 	e.shared.Learn(e.thresholds, &progress)
@@ -146,7 +147,7 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) (soon bool) 
 // ask costly rules, which circuits answer for a whole batch. The trial ends if program points keep coming instead.
 func (e *engine) tuneHandlers(event *core.Event, h *handlerTuning, controls int) {
 	switch {
-	case h.saving > 0 && referenceCost*int64(controls-h.controls) > 2e7+h.saving*h.runs:
+	case h.saving > 0 && (e.widened > h.widened || referenceCost*int64(controls-h.controls) > 2e7+h.saving*h.runs):
 		h.stepwise, h.saving = false, 0
 	case h.stepwise || h.runs < 256:
 		return
@@ -159,7 +160,7 @@ func (e *engine) tuneHandlers(event *core.Event, h *handlerTuning, controls int)
 			break
 		}
 		if h.tried = true; e.groundable(event) {
-			h.stepwise, h.saving, h.controls = true, h.derived/h.runs, controls
+			h.stepwise, h.saving, h.controls, h.widened = true, h.derived/h.runs, controls, e.widened
 		}
 	}
 	h.handlerUsage = handlerUsage{}

@@ -19,6 +19,7 @@ type worker struct {
 	reported int64 // of the machine's work
 
 	programs   []*program // by number
+	routines   []*routine // by template
 	events     []*event   // by index, on first need
 	questions  map[questionKey]*question
 	properties map[*datalog.Goal]*property
@@ -41,6 +42,8 @@ type worker struct {
 	lane     int
 	solver   join.Solver
 	loop     *question // of the latest `for`
+
+	walk walk
 
 	// Scratch space.
 	hits                                                      []hit
@@ -101,7 +104,7 @@ func (w *worker) forget() {
 		w.capacity, w.relearnt = 2*w.capacity, 0
 		return
 	}
-	w.programs, w.remembered, w.relearnt, w.age = nil, 0, 0, 0
+	w.programs, w.routines, w.remembered, w.relearnt, w.age = nil, nil, 0, 0, 0
 	for key := range w.questions {
 		if key.inputs != "" {
 			delete(w.questions, key)
@@ -131,14 +134,15 @@ func (w *worker) Load(keys []uint64) space.Status {
 	w.hits, w.stable = w.hits[:0], 0
 	w.load(b, keys, n)
 	if control.Mask == 0 {
-		p := w.program(0)
+		p := w.at(0)
 		b.groups = append(b.groups, group{p, b.all})
 		for lane := 0; lane < space.Batch && b.programs[lane] != p; lane++ {
 			b.programs[lane] = p
 		}
 	} else {
 		for lane := range n {
-			b.place(lane, w.program(uint32(control.Get(b.key(lane)))))
+			id := uint32(control.Get(b.key(lane)))
+			b.place(lane, id, w.at(id))
 		}
 	}
 	var finished space.Lanes
@@ -210,20 +214,26 @@ func (w *worker) Deadlocked(lanes space.Lanes) space.Lanes {
 
 func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
 	b := w.current
-	for _, g := range b.groups {
-		if g.program.stable && g.program.finished {
-			continue
+	visit := func(p *program, n *node, lanes, forked space.Lanes) {
+		if n.stuck != core.NotStuck {
+			out.Stuck(lanes, &p.Control, n.stuck)
+			return
 		}
-		w.decide(b, g.program, g.lanes&lanes, func(n *node, lanes, forked space.Lanes) {
-			if n.stuck != core.NotStuck {
-				out.Stuck(lanes, &g.program.Control, n.stuck)
-				return
-			}
-			able |= lanes
-			for i := range n.moves {
-				w.step(&n.moves[i], lanes, forked, out)
-			}
-		})
+		able |= lanes
+		for i := range n.moves {
+			w.step(&n.moves[i], lanes, forked, out)
+		}
+	}
+	for _, g := range b.groups {
+		switch p := g.program; {
+		case p.stable && p.finished:
+		case p.routine != nil:
+			moved, left := w.stepRoutine(p.routine, g.lanes&lanes, out)
+			able |= moved
+			w.decideEach(b, left, visit)
+		default:
+			w.decide(b, p, g.lanes&lanes, visit)
+		}
 	}
 	w.finishHandlers(out)
 	return able & w.stable
@@ -234,14 +244,16 @@ func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
 	b := w.current
 	take := func(m *move, lanes, forked space.Lanes) {
 		for lane := range space.Each(lanes) {
-			w.arrive(w.take(m, b, lane), w.next, origin{label: m.label, lane: lane, steps: stepsLeft(forked, lane, mostSteps)}, out)
+			if to := w.take(m, b, lane); to != nil {
+				w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: stepsLeft(forked, lane, mostSteps)}, out)
+			}
 		}
 	}
 	if !m.merges {
 		take(m, lanes, forked)
 		return
 	}
-	w.decide(b, m.to, lanes, func(n *node, lanes, forked space.Lanes) {
+	w.decide(b, m.to, lanes, func(_ *program, n *node, lanes, forked space.Lanes) {
 		if n.stuck != core.NotStuck {
 			take(m, lanes, 0) // a state in which the application cannot step must stay
 		}

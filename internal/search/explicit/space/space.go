@@ -100,7 +100,7 @@ type Status struct {
 type Out struct {
 	// Labelled asks for Labels, Offers, and the transitions that change nothing.
 	Labelled bool
-	// Brief allows the label of an event to have no more than its instance. Wide values would make each one new.
+	// Brief allows a label to have no goal, values or effects. Wide values would make each one new.
 	Brief bool
 
 	// Arrivals, unless empty, has the action by which each lane was first reached. Events may then

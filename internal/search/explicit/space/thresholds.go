@@ -34,6 +34,7 @@ type Thresholds struct {
 	LinearSteps   int   // a goal is not unrolled beyond so many steps
 	CircuitCosts  int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
 	HandlerFuel   int   // a compiled handler gives up after so many steps
+	NarrowNodes   int   // a template is learnt for any values once its points have had more nodes learnt
 	Remembered    int   // a worker forgets the program points that it has learnt beyond about so many
 }
 
@@ -41,7 +42,7 @@ var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
 	ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
-	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitCosts: 1, HandlerFuel: 2048, Remembered: 1 << 15,
+	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitCosts: 1, HandlerFuel: 2048, NarrowNodes: 128, Remembered: 1 << 15,
 }
 
 type thresholdsKey struct{}

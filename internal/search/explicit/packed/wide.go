@@ -1,0 +1,223 @@
+package packed
+
+import (
+	"math/bits"
+	"sync"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/points"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+)
+
+// A program is learnt for one point, and then takes all the lanes there at once. That is best for a few
+// values, such as the names of access points, and ruinous for wide numbers. So a template whose points have
+// had many nodes learnt is wide from the next round on, and its lanes go through its routine.
+// Likewise for an event whose handler is entered, step by step, in many ways.
+
+// A subject is a template or an event.
+type subject struct {
+	template *points.Template
+	event    *core.Event
+}
+
+// widths is what the workers share of that. Each learns for itself, so they count what is distinct.
+type widths struct {
+	wideTemplates []bool // by index; these three change only between rounds
+	wideEvents    []bool
+	widened       int
+
+	lock     sync.Mutex
+	seen     map[uint64]struct{}
+	variety  map[subject]int
+	due      []subject
+	interned []uint64 // a bit for each point that the reference has led to
+	controls int      // how many those are
+}
+
+// vary counts something that has been learnt, unless its hash is known.
+func (e *engine) vary(of subject, hash uint64) {
+	s := &e.widths
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	if _, known := s.seen[hash]; known || s.variety[of] > e.thresholds.NarrowNodes {
+		return
+	}
+	s.seen[hash] = struct{}{}
+	if s.variety[of]++; s.variety[of] > e.thresholds.NarrowNodes {
+		s.due = append(s.due, of)
+	}
+}
+
+func (s *widths) noteControl(id uint32) {
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	if missing := int(id/64) + 1 - len(s.interned); missing > 0 {
+		s.interned = append(s.interned, make([]uint64, missing)...)
+	}
+	s.controls += bits.OnesCount64(1 << (id % 64) &^ s.interned[id/64])
+	s.interned[id/64] |= 1 << (id % 64)
+}
+
+func (s *widths) widen() {
+	for _, of := range s.due {
+		if s.widened++; of.event != nil {
+			s.wideEvents[of.event.Index] = true
+			continue
+		}
+		s.wideTemplates = append(s.wideTemplates, make([]bool, max(0, of.template.Index+1-len(s.wideTemplates)))...)
+		s.wideTemplates[of.template.Index] = true
+	}
+	s.due = s.due[:0]
+}
+
+// at returns the program that stands for a point in a batch.
+func (w *worker) at(id uint32) *program {
+	if len(w.wideTemplates) == 0 {
+		return w.program(id)
+	}
+	i := w.points.Template(id)
+	if i >= len(w.wideTemplates) || !w.wideTemplates[i] {
+		return w.program(id)
+	}
+	if i < len(w.routines) && w.routines[i] != nil {
+		return &w.routines[i].program
+	}
+	t, _ := w.points.At(id)
+	return &w.routine(t).program
+}
+
+// decideEach is decide for lanes that may be at different points.
+func (w *worker) decideEach(b *batch, lanes space.Lanes, visit leafVisitor) {
+	for lanes != 0 {
+		id, same := b.ids[bits.TrailingZeros64(lanes)&63], space.Lanes(0)
+		for lane := range space.Each(lanes) {
+			if b.ids[lane] == id {
+				same |= 1 << lane
+			}
+		}
+		w.decide(b, w.program(id), same, visit)
+		lanes &^= same
+	}
+}
+
+// unfold runs a routine in a lane.
+func (w *worker) unfold(r *routine, b *batch, lane int, dry bool) core.Stuck {
+	x := &w.walk
+	x.key, x.batch, x.lane, x.dry = b.key(lane), b, lane, dry
+	_, values := w.points.At(b.ids[lane])
+	return w.start(&r.steps, values, nil)
+}
+
+// ableRoutine returns the lanes in which a routine has a move, and those that it leaves to the reference.
+func (w *worker) ableRoutine(r *routine, lanes space.Lanes) (able, left space.Lanes) {
+	for lane := range space.Each(lanes) {
+		switch w.unfold(r, w.current, lane, true) {
+		case core.NotStuck:
+			able |= 1 << lane
+		case unusual:
+			left |= 1 << lane
+		}
+	}
+	return able, left
+}
+
+// stepRoutine is ableRoutine that takes the moves too.
+func (w *worker) stepRoutine(r *routine, lanes space.Lanes, out *space.Out) (able, left space.Lanes) {
+	if out.Labelled && !out.Brief {
+		return 0, lanes
+	}
+	for lane := range space.Each(lanes) {
+		switch result := w.unfold(r, w.current, lane, false); result {
+		case core.NotStuck:
+			able |= 1 << lane
+			w.proceed(origin{lane: lane, steps: mostSteps}, true, out)
+		case unusual:
+			left |= 1 << lane
+		default:
+			out.Stuck(1<<lane, &r.Template.Control, result)
+		}
+	}
+	return able, left
+}
+
+// advanceRoutine is advance for a routine. It returns the lanes that it leaves to the reference.
+func (w *worker) advanceRoutine(r *routine, lanes space.Lanes, out *space.Out) (left space.Lanes) {
+	b := w.running
+	for lane := range space.Each(lanes) {
+		switch from := b.origins[lane]; w.unfold(r, b, lane, false) {
+		case core.NotStuck:
+			from.steps--
+			w.proceed(from, false, out)
+		case unusual:
+			left |= 1 << lane
+		default:
+			copy(w.next, b.key(lane))
+			w.end(from.at, w.next, from.label, from.lane, out)
+		}
+	}
+	return left
+}
+
+// proceed is arrive for all the landings. A handler that has only one goes on from there at once, so that
+// the points on its way get no numbers. labels says that the transitions start with these moves.
+func (w *worker) proceed(from origin, labels bool, out *space.Out) {
+	x := &w.walk
+	for len(x.landings) == 1 && from.steps > 0 && !x.landings[0].to.stable && !x.landings[0].forked {
+		l := x.landings[0]
+		if labels {
+			from.label, labels = l.label, false
+		}
+		copy(w.handled, x.keys[l.key:])
+		x.key, x.batch, x.dry = w.handled, nil, false
+		result := w.start(&l.to.steps, x.values[l.values:][:l.To.Arity], nil)
+		if result == core.NotStuck {
+			from.steps--
+			continue
+		}
+		if result != unusual {
+			from.steps = 0
+		}
+		w.arrive(point{id: w.number(l.To, x.registers[:l.To.Arity])}, w.handled, from, out)
+		return
+	}
+	for i := range x.landings {
+		l, from := &x.landings[i], from
+		if labels {
+			from.label = l.label
+		}
+		if l.forked {
+			from.steps = 0
+		}
+		w.arrive(w.reached(l), x.keys[l.key:][:len(x.key)], from, out)
+	}
+}
+
+// enterRoutine starts a handler, which may be nil, at a point. Unless it fails, there is then one landing, with w.next as its key.
+func (w *worker) enterRoutine(id uint32, h *core.Handler, args []datalog.Const) (r *routine, ok bool) {
+	template, values := w.points.At(id)
+	if template.Whole {
+		return nil, false
+	}
+	r = w.routine(template)
+	t, x := &r.interruption, &w.walk
+	if h != nil {
+		t = r.entry(h)
+	}
+	x.key, x.batch, x.dry = w.next, nil, false
+	return r, w.start(t, values, args) == core.NotStuck
+}
+
+// resumedRoutine is resumed for a lane of a wide template. Mostly the flag is set already, and nothing changes.
+func (w *worker) resumedRoutine(id uint32) uint32 {
+	before := w.machine.Work
+	r, ok := w.enterRoutine(id, nil, nil)
+	if !ok {
+		return w.resumedProgram(w.program(id)).id
+	}
+	if l := &w.walk.landings[0]; l.to != r {
+		return w.reached(l).id
+	}
+	r.unmoved, w.machine.Work = true, before // or the work would depend on what this worker knew
+	return id
+}

@@ -1,0 +1,154 @@
+package points
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/intern"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/rows"
+)
+
+// A Table numbers the points of one model from 0. It is safe for concurrent use.
+// Workers read it for each state, so only a new point takes the lock.
+type Table struct {
+	written
+	templates list[*Template]
+	points    list[point]
+	values    list[datalog.Const]
+	slots     atomic.Pointer[[]atomic.Uint64] // open addressing: half a hash, and then the number plus one
+	_         [64]byte
+
+	mu       sync.Mutex
+	controls intern.Table[core.Control] // of the templates
+}
+
+type point struct{ template, values uint32 }
+
+const chunk = 1 << 10
+
+// A list grows without moving its items, so those that a reader has been told of need no lock.
+type list[T any] struct {
+	chunks atomic.Pointer[[]*[chunk]T]
+	_      [56]byte
+	n      uint32
+	_      [60]byte
+}
+
+func (l *list[T]) from(i uint32) []T { return (*l.chunks.Load())[i/chunk][i%chunk:] }
+
+// add keeps the items within one chunk, and returns the place of the first.
+func (l *list[T]) add(items ...T) uint32 {
+	var chunks []*[chunk]T
+	if p := l.chunks.Load(); p != nil {
+		chunks = *p
+	}
+	if end := len(chunks) * chunk; int(l.n)+max(len(items), 1) > end {
+		grown := append(chunks, new([chunk]T))
+		l.chunks.Store(&grown)
+		l.n = uint32(end)
+	}
+	first := l.n
+	l.n += uint32(copy(l.from(first), items))
+	return first
+}
+
+// NewTable returns an empty table.
+func NewTable(m *core.Model) *Table {
+	t, slots := &Table{written: writtenIn(m)}, make([]atomic.Uint64, 64)
+	t.slots.Store(&slots)
+	return t
+}
+
+// Split returns the template of a control, with its values.
+func (t *Table) Split(c core.Control) (*Template, []datalog.Const) {
+	c, values, ok := t.split(c)
+	return t.template(Template{Control: c, Arity: len(values), Whole: !ok}), values
+}
+
+func (t *Table) template(like Template) *Template {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	i, fresh := t.controls.Add(like.Control)
+	if fresh {
+		made := like
+		made.Index = int(i)
+		t.templates.add(&made)
+	}
+	return t.templates.from(i)[0]
+}
+
+// Len returns how many points there are.
+func (t *Table) Len() int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return int(t.points.n)
+}
+
+// Template returns the Index of a point's template.
+func (t *Table) Template(id uint32) int { return int(t.points.from(id)[0].template) }
+
+// At returns the template and the values of a point. The values must not be changed.
+func (t *Table) At(id uint32) (*Template, []datalog.Const) {
+	p := t.points.from(id)[0]
+	template := t.templates.from(p.template)[0]
+	return template, t.values.from(p.values)[:template.Arity]
+}
+
+// Control returns the control that a point stands for.
+func (t *Table) Control(id uint32) core.Control { return t.fill(t.At(id)) }
+
+// Number returns that of a point, which may be new.
+func (t *Table) Number(template *Template, values []datalog.Const) uint32 {
+	hash := core.Mix(rows.Hash(values), uint64(template.Index)) >> 32
+	if _, slot := t.find(hash, template, values); slot != 0 {
+		return uint32(slot) - 1
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	free, slot := t.find(hash, template, values)
+	if slot != 0 {
+		return uint32(slot) - 1
+	}
+	id := t.points.add(point{uint32(template.Index), t.values.add(values...)})
+	free.Store(hash<<32 | uint64(id+1))
+	if old := *t.slots.Load(); int(id) > len(old)/4*3 {
+		t.grow(old)
+	}
+	return id
+}
+
+// find returns the slot of a point with what that holds, or else the slot that it would take with 0.
+func (t *Table) find(hash uint64, template *Template, values []datalog.Const) (*atomic.Uint64, uint64) {
+	slots := *t.slots.Load()
+	for i := home(hash, slots); ; i = (i + 1) & (len(slots) - 1) {
+		slot := slots[i].Load()
+		if slot == 0 {
+			return &slots[i], 0
+		}
+		if slot>>32 != hash {
+			continue
+		}
+		if p := t.points.from(uint32(slot) - 1)[0]; int(p.template) == template.Index && slices.Equal(t.values.from(p.values)[:len(values)], values) {
+			return &slots[i], slot
+		}
+	}
+}
+
+func home(hash uint64, slots []atomic.Uint64) int { return int(hash * uint64(len(slots)) >> 32) }
+
+func (t *Table) grow(old []atomic.Uint64) {
+	slots := make([]atomic.Uint64, 2*len(old))
+	for k := range old {
+		if slot := old[k].Load(); slot != 0 {
+			i := home(slot>>32, slots)
+			for slots[i].Load() != 0 {
+				i = (i + 1) & (len(slots) - 1)
+			}
+			slots[i].Store(slot)
+		}
+	}
+	t.slots.Store(&slots)
+}
