@@ -101,18 +101,18 @@ func (w *worker) decideEach(b *batch, lanes space.Lanes, visit leafVisitor) {
 	}
 }
 
-// unfold runs a routine in a lane.
-func (w *worker) unfold(r *routine, b *batch, lane int, dry bool) core.Stuck {
+// unfold runs a routine from one of its points, with the context of a lane.
+func (w *worker) unfold(r *routine, id uint32, b *batch, lane int, dry bool) core.Stuck {
 	x := &w.walk
 	x.key, x.batch, x.lane, x.dry = b.key(lane), b, lane, dry
-	_, values := w.points.At(b.ids[lane])
+	_, values := w.points.At(id)
 	return w.start(&r.steps, values, nil)
 }
 
 // ableRoutine returns the lanes in which a routine has a move, and those that it leaves to the reference.
 func (w *worker) ableRoutine(r *routine, lanes space.Lanes) (able, left space.Lanes) {
 	for lane := range space.Each(lanes) {
-		switch w.unfold(r, w.current, lane, true) {
+		switch w.unfold(r, w.current.ids[lane], w.current, lane, true) {
 		case core.NotStuck:
 			able |= 1 << lane
 		case unusual:
@@ -124,11 +124,11 @@ func (w *worker) ableRoutine(r *routine, lanes space.Lanes) (able, left space.La
 
 // stepRoutine is ableRoutine that takes the moves too.
 func (w *worker) stepRoutine(r *routine, lanes space.Lanes, out *space.Out) (able, left space.Lanes) {
-	if out.Labelled && !out.Brief {
+	if out.Verbatim() {
 		return 0, lanes
 	}
 	for lane := range space.Each(lanes) {
-		switch result := w.unfold(r, w.current, lane, false); result {
+		switch result := w.unfold(r, w.current.ids[lane], w.current, lane, false); result {
 		case core.NotStuck:
 			able |= 1 << lane
 			w.proceed(origin{lane: lane, steps: mostSteps}, true, out)
@@ -141,11 +141,26 @@ func (w *worker) stepRoutine(r *routine, lanes space.Lanes, out *space.Out) (abl
 	return able, left
 }
 
+// mergeRoutine takes the moves of a point that a pure step has led to. It returns the lanes in which it has taken none.
+func (w *worker) mergeRoutine(to uint32, lanes space.Lanes, out *space.Out) space.Lanes {
+	r := w.at(to).routine
+	if r == nil || out.Verbatim() {
+		return lanes
+	}
+	for lane := range space.Each(lanes) {
+		if w.unfold(r, to, w.current, lane, false) == core.NotStuck {
+			lanes &^= 1 << lane
+			w.proceed(origin{lane: lane, steps: mostSteps}, true, out)
+		}
+	}
+	return lanes
+}
+
 // advanceRoutine is advance for a routine. It returns the lanes that it leaves to the reference.
 func (w *worker) advanceRoutine(r *routine, lanes space.Lanes, out *space.Out) (left space.Lanes) {
 	b := w.running
 	for lane := range space.Each(lanes) {
-		switch from := b.origins[lane]; w.unfold(r, b, lane, false) {
+		switch from := b.origins[lane]; w.unfold(r, b.ids[lane], b, lane, false) {
 		case core.NotStuck:
 			from.steps--
 			w.proceed(from, false, out)

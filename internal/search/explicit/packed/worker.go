@@ -253,7 +253,7 @@ func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
 		take(m, lanes, forked)
 		return
 	}
-	w.decide(b, m.to, lanes, func(_ *program, n *node, lanes, forked space.Lanes) {
+	w.decide(b, m.to, w.mergeRoutine(m.to.id, lanes, out), func(_ *program, n *node, lanes, forked space.Lanes) {
 		if n.stuck != core.NotStuck {
 			take(m, lanes, 0) // a state in which the application cannot step must stay
 		}

@@ -119,6 +119,9 @@ type Out struct {
 	Faults []Fault
 }
 
+// Verbatim reports whether labels are wanted with all their values.
+func (o *Out) Verbatim() bool { return o.Labelled && !o.Brief }
+
 // Reset empties o for another batch.
 func (o *Out) Reset() {
 	o.Keys, o.From, o.Labels, o.Offers, o.Faults = o.Keys[:0], o.From[:0], o.Labels[:0], o.Offers[:0], o.Faults[:0]
