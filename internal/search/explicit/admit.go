@@ -44,13 +44,18 @@ func (s *search) route(w *worker, b *block, first int) {
 	w.recent.filter(out, width)
 	place := uint64(len(b.actions))
 	b.actions = append(b.actions, out.Actions...)
+	origin := uint64(first)<<32 | place
+	if width == 1 {
+		for i, lane := range out.From {
+			entries := &b.entries[s.owners[s.seen.PartOfWord(out.Keys[i])]]
+			*entries = append(*entries, out.Keys[i], origin+uint64(lane)<<32+uint64(i))
+		}
+		return
+	}
 	for i, lane := range out.From {
 		key := out.Keys[i*width:][:width]
 		entries := &b.entries[s.owners[s.seen.Part(key)]]
-		if width > 1 { // copying nothing would still cost a call
-			*entries = append(*entries, key[:width-1]...)
-		}
-		*entries = append(*entries, key[width-1], uint64(first+int(lane))<<32|place+uint64(i))
+		*entries = append(append(*entries, key...), origin+uint64(lane)<<32+uint64(i))
 	}
 }
 

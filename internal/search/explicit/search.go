@@ -95,7 +95,7 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *me
 		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
 	}
 	s.estimate = &s.ofEvents
-	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Size(), opts.Workers)
+	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Size(), opts.Workers, s.thresholds.FirstReview)
 	s.owners, s.blockStates = s.seen.Owners(opts.Workers), s.thresholds.BlockStates
 	for i := range opts.Workers {
 		s.workers = append(s.workers, &worker{Worker: s.space.NewWorker(ctx, s.report), index: i})
@@ -228,7 +228,7 @@ func (s *search) endRound(admitted int) error {
 	if s.space.Due(s.log.Len()) {
 		return s.revise()
 	}
-	if !s.seen.Suits(s.space.Size(), s.log.Len()) {
+	if s.seen.Review(s.log); !s.seen.Suits(s.space.Size(), s.log.Len()) {
 		return s.refill(0)
 	}
 	return nil

@@ -142,7 +142,10 @@ func (s *search) revise() error {
 		s.seen.Free() // to make room for the wider log
 	}
 	if recode != nil {
-		changed = s.log.Recode(s.space.Width(), recode)
+		s.meter.charge(recodeCost * int64(s.log.Len()))
+		if changed = s.log.Recode(s.space.Width(), recode); changed && needed {
+			s.seen.Recoded(s.space.Size(), s.log)
+		}
 	}
 	if !needed || !changed && !s.seen.Freed() && s.seen.Suits(s.space.Size(), s.log.Len()) {
 		return context.Cause(s.ctx)
@@ -160,27 +163,40 @@ func (s *search) refill(more int) error {
 	if err := s.seen.Reset(s.ctx, s.space.Size(), n+more); err != nil {
 		return err
 	}
-	const stretch = 1 << 16
+	const stretch = 1 << 13
 	for from := 0; from < n; from += stretch {
 		to, workers := min(n, from+stretch), len(s.workers)
 		if to-from < s.thresholds.ParallelCandidates {
 			workers = 1
 		}
 		err := s.together(workers, func(w *worker) error {
-			w.picked = w.picked[:0]
-			for i := from; i < to; i++ {
-				if key := s.log.Key(i); workers == 1 || int(s.owners[s.seen.Part(key)]) == w.index {
-					w.picked = append(append(w.picked, key...), 0)
-				}
-			}
-			_, err := s.seen.Admit(s.ctx, w.picked)
+			w.keys = s.log.Keys(w.keys[:0], from, to)
+			_, err := s.seen.Admit(s.ctx, s.owned(w, workers))
 			return err
 		})
-		s.meter.charge(recodeCost * int64(to-from))
 		if err = cmp.Or(err, context.Cause(s.ctx)); err != nil {
 			s.seen.Free()
 			return err
 		}
 	}
 	return nil
+}
+
+// owned returns an entry for each of a worker's keys that is its own among so many. A branch on that would be mispredicted.
+func (s *search) owned(w *worker, workers int) []uint64 {
+	width, n := s.space.Width(), 0
+	w.picked = resized(w.picked, len(w.keys)/width*(width+1))
+	var own [256]uint8
+	for part, owner := range s.owners {
+		if workers == 1 || int(owner) == w.index {
+			own[part] = 1
+		}
+	}
+	for keys := w.keys; len(keys) > 0; keys = keys[width:] {
+		for i, word := range keys[:width] {
+			w.picked[n+i] = word
+		}
+		n += (width + 1) * int(own[s.seen.Part(keys[:width])])
+	}
+	return w.picked[:n]
 }

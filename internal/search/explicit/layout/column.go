@@ -69,6 +69,7 @@ const (
 type growth struct {
 	exact uint64 // the widest range that is small
 	late  bool   // the states are many
+	spare int    // further bits that a wide range may take, since the key has them free
 }
 
 // admit makes room for a value.
@@ -100,6 +101,9 @@ func (c *Column) admit(v datalog.Const, g growth) {
 		size := bits.Len64(c.ints + span - 1)
 		if span > exact*exact {
 			size++
+		}
+		if span > 2*exact {
+			size += g.spare
 		}
 		span = 1<<size - c.ints
 	}

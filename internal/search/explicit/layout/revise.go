@@ -25,11 +25,15 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 	}
 	l.Epoch++
 	var changed []*Table
-	moved := false
+	moved, free := false, l.free(n)
 	for i, t := range l.tables {
 		t.growth.late = n >= 4*l.thresholds.FirstReview
 		if missed := t.gather(writers); missed != nil {
+			fields := max(len(t.Moving)*len(t.Values), 1)
+			t.growth.spare = min(free/3/fields, mostSpare)
+			free -= fields * t.growth.spare
 			moved = t.grow(missed, &old.tables[i], states) || moved
+			t.growth.spare = 0
 			changed = append(changed, t)
 		} else if due && t.promotable() {
 			moved = t.promote(states) || moved
@@ -57,6 +61,16 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 		return l.recoder(old)
 	}
 	return nil
+}
+
+const mostSpare = 5
+
+// free returns the bits by which a key of one word can grow at no cost. It has none while its n states may yet fill a bitmap.
+func (l *Layout) free(n int) int {
+	if size := l.Size(); l.Width == 1 && n >= l.thresholds.FirstReview && size > bits.Len(uint(n))+10 {
+		return 64 - size
+	}
+	return 0
 }
 
 // gather returns the facts that the writers have missed, in order, or nil. It notes their conflicts.

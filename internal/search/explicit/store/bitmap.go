@@ -18,9 +18,6 @@ type bitmap struct {
 // Keys that differ only in these bits share a cache line of a bitmap, and so must have one owner.
 const lineOfBits = 1<<10 - 1
 
-// dense reports whether n keys of so many bits take less room in a bitmap than in a table.
-func dense(size, n int) bool { return size <= 40 && 1<<size/16 <= 16*n }
-
 // place leaves out the lowest bit of a key, which is always set.
 func place(key uint64) (word, bit uint64) { return key >> 7, 1 << (key >> 1 & 63) }
 

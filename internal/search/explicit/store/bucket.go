@@ -1,9 +1,15 @@
 package store
 
-import "math/bits"
+import (
+	"context"
+	"math/bits"
+)
 
 // A bucket is a word of tags and then seven keys, which is one cache line if they have one word each.
 const bucketKeys = 7
+
+// A shard grows once its buckets have so many keys on average.
+const fullest = 6
 
 // tags has a byte of each key's hash, and in its last byte their number. A few operations on that
 // word find a key or the slot for it, where comparing the keys in turn took a third of the whole search.
@@ -51,4 +57,52 @@ func add(b, key []uint64, hash uint64) {
 	for i, word := range key {
 		b[1+n*len(key)+i] = word
 	}
+}
+
+func (s *Set) admitTable(ctx context.Context, entries []uint64) ([]uint64, error) {
+	var hashes [group]uint64
+	apart, fresh := s.width+1, 0
+	for done := 0; done < len(entries); done += group * apart {
+		some := entries[done:min(len(entries), done+group*apart)]
+		s.touch(some, apart, &hashes)
+		for i := 0; len(some) > 0; i, some = i+1, some[apart:] {
+			key, hash := some[:s.width], hashes[i%group]
+			sh, at := s.home(hash)
+			at, slot := s.probe(sh, at, key, hash)
+			if slot >= 0 {
+				continue
+			}
+			add(sh.buckets[at*s.stride:], key, hash)
+			for j, word := range some[:apart] {
+				entries[fresh+j] = word
+			}
+			fresh += apart
+			if sh.n++; sh.n > fullest<<(sh.bits&63) {
+				if err := s.grow(ctx, sh); err != nil {
+					return nil, err
+				}
+			}
+		}
+	}
+	return entries[:fresh], nil
+}
+
+func (s *Set) grow(ctx context.Context, sh *shard) error {
+	old, err := sh.double(ctx)
+	if err != nil {
+		return err
+	}
+	buckets := sh.buckets
+	for rest := old; len(rest) > 0; rest = rest[s.stride:] {
+		for keys := rest[1:][:tags(rest[0]).count()*s.width]; len(keys) > 0; keys = keys[s.width:] {
+			hash := Hash(keys[:s.width])
+			_, at := s.home(hash)
+			for tags(buckets[at*s.stride]).count() == bucketKeys {
+				at = sh.next(at)
+			}
+			add(buckets[at*s.stride:], keys[:s.width], hash)
+		}
+	}
+	release(old)
+	return nil
 }

@@ -12,7 +12,10 @@ import (
 // most probes also miss the TLB. And an outgrown table goes back to the system
 // at once, not at the next collection.
 
-const hugePageWords = 2 << 20 / 8
+const (
+	hugePageWords = 2 << 20 / 8
+	mappedWords   = 64 << 10 / 8
+)
 
 // Large returns a zeroed slice on the Go heap, in huge pages if it fills some.
 func Large[T uint32 | uint64 | int](n int) []T {
@@ -24,7 +27,7 @@ func Large[T uint32 | uint64 | int](n int) []T {
 }
 
 func allocate(words int) ([]uint64, error) {
-	if words < hugePageWords {
+	if words < mappedWords {
 		return make([]uint64, words), nil
 	}
 	memory, err := unix.Mmap(-1, 0, 8*words, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
@@ -32,14 +35,16 @@ func allocate(words int) ([]uint64, error) {
 		return nil, err
 	}
 	// Only advice. Without the second, a page faults when it is probed and again when it is written.
-	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE)
+	if words >= hugePageWords {
+		_ = unix.Madvise(memory, unix.MADV_HUGEPAGE)
+	}
 	_ = unix.Madvise(memory, unix.MADV_POPULATE_WRITE)
 	budget.Mapped(len(memory))
 	return unsafe.Slice((*uint64)(unsafe.Pointer(&memory[0])), words), nil
 }
 
 func release(words []uint64) {
-	if len(words) >= hugePageWords && unix.Munmap(unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), 8*len(words))) == nil {
+	if len(words) >= mappedWords && unix.Munmap(unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), 8*len(words))) == nil {
 		budget.Mapped(-8 * len(words))
 	}
 }

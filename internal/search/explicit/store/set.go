@@ -7,7 +7,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 )
 
-// A Set holds whole keys in open-addressed tables, or else in a bitmap, so no answer rests on a hash.
+// A Set holds whole keys, so no answer rests on a hash: in a table (bucket.go), a bitmap, or a sparse one.
 // It is split into shards, each of which one goroutine at a time may change.
 //
 // Nearly every probe misses the cache. So keys are taken in groups, and all the
@@ -15,31 +15,33 @@ import (
 type Set struct {
 	size      int // of a key, in bits
 	width     int // and in words
-	stride    int // of a bucket, in words
+	stride    int // of a bucket or entry, in words
 	shardBits int
 	shards    []shard
-	bitmap           // instead of those, if it has words
-	unowned   uint64 // the bits of a key that have no say in its shard
+	bitmap             // instead of those, if it has words
+	grouping  grouping // unless it is none, the shards are a sparse bitmap
+	unowned   uint64   // the bits of a key that have no say in its shard
+
+	plan   plan
+	review int // the number of keys at which the plan is next made
 }
 
 type shard struct {
 	buckets []uint64
-	numbers []uint32 // 8 for each bucket; see Number
+	numbers []uint32 // 8 for each bucket, or one for each key of the entries; see Number
+	before  []uint32 // by entry, where its numbers start
 	bits    int      // there are 1<<bits buckets
 	n       int
 	_       [64]byte // owners write n all the time, and must not share a cache line
 }
 
-const (
-	group = 64
-	// A shard grows once its buckets have so many keys on average.
-	fullest = 6
-)
+const group = 64
 
 // NewSet returns an empty set for keys of so many bits, with enough shards for the given number of owners.
-func NewSet(size, owners int) *Set {
+// It is first reviewed at so many keys.
+func NewSet(size, owners, review int) *Set {
 	// With 8 or more, growing one shard adds little to the peak of memory.
-	s := &Set{shardBits: bits.Len(uint(max(8, owners*4) - 1))}
+	s := &Set{shardBits: bits.Len(uint(max(8, owners*4) - 1)), review: review}
 	_ = s.Reset(context.Background(), size, 0) // so little cannot fail
 	return s
 }
@@ -47,14 +49,16 @@ func NewSet(size, owners int) *Set {
 // Reset empties the set, and makes room for about n keys of so many bits. After an error it is freed.
 func (s *Set) Reset(ctx context.Context, size, n int) (err error) {
 	s.Free()
-	s.size, s.width, s.unowned = size, (size+63)/64, 0
-	s.stride = 1 + bucketKeys*s.width
-	if dense(size, n) {
+	s.size, s.width, s.grouping, s.unowned = size, (size+63)/64, s.plan.grouping, s.plan.grouping.mask
+	if s.stride = 1 + bucketKeys*s.width; s.grouping.mask != 0 {
+		s.stride = s.width + 1
+	}
+	if s.plan.bitmapPays(size, n) {
 		s.unowned = lineOfBits
 		s.words, err = reserve(ctx, max(1<<size>>7, 1))
 		return err
 	}
-	order := max(1, bits.Len(uint(n/fullest>>s.shardBits)))
+	order := s.order(n)
 	if err := budget.Reserve(ctx, 8*s.stride<<order<<s.shardBits); err != nil {
 		return err
 	}
@@ -80,14 +84,6 @@ func reserve(ctx context.Context, words int) ([]uint64, error) {
 	return memory, nil
 }
 
-// Suits reports whether the set can go on with n keys of so many bits, and should.
-func (s *Set) Suits(size, n int) bool {
-	if s.words != nil {
-		return size <= s.size
-	}
-	return (size+63)/64 == s.width && !dense(size, n)
-}
-
 // Freed reports whether the set has been freed since the last Reset.
 func (s *Set) Freed() bool { return s.shards == nil && s.words == nil }
 
@@ -106,7 +102,7 @@ func HashWord(k uint64) uint64 {
 	return (hi ^ lo) * 0xd6e8feb86659fd93
 }
 
-// Hash mixes a key. Its highest bits pick the shard, and the next the bucket.
+// Hash mixes a key.
 func Hash(key []uint64) (h uint64) {
 	for _, word := range key {
 		h = HashWord(h ^ word)
@@ -114,14 +110,20 @@ func Hash(key []uint64) (h uint64) {
 	return h
 }
 
-// Part returns a number that is the same for keys that must have one owner.
-func (s *Set) Part(key []uint64) uint8 {
+// hash is the same for keys that must have one owner. Its highest bits pick the shard, and the next the bucket.
+func (s *Set) hash(key []uint64) uint64 {
 	h := HashWord(key[0] &^ s.unowned)
 	for _, word := range key[1:] {
 		h = HashWord(h ^ word)
 	}
-	return uint8(h >> 56)
+	return h
 }
+
+// Part returns a number that is the same for keys that must have one owner.
+func (s *Set) Part(key []uint64) uint8 { return uint8(s.hash(key) >> 56) }
+
+// PartOfWord is Part for a key of one word.
+func (s *Set) PartOfWord(key uint64) uint8 { return uint8(HashWord(key&^s.unowned) >> 56) }
 
 // Owners returns a table from a Part to one of n owners, such that no two share a shard.
 func (s *Set) Owners(n int) (owners [256]uint8) {
@@ -142,11 +144,11 @@ func (s *Set) touch(keys []uint64, apart int, hashes *[group]uint64) {
 	var places [group]*uint64
 	n := len(keys) / apart
 	for i := range n {
-		hashes[i] = Hash(keys[i*apart:][:s.width])
+		hashes[i] = s.hash(keys[i*apart:][:s.width])
 		sh, at := s.home(hashes[i])
 		places[i] = &sh.buckets[at*s.stride]
 	}
-	if load(places[:n]); s.width == 1 {
+	if load(places[:n]); s.width == 1 || s.grouping.mask != 0 {
 		return
 	}
 	for i, hash := range hashes[:n] { // a longer key lies in another cache line than its tag
@@ -172,56 +174,25 @@ func keep(uint64) {}
 // Admit adds the keys of the entries, each of which is a key and one more word.
 // It returns, in place, the entries whose keys were new.
 func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
-	if s.words != nil {
+	switch {
+	case s.words != nil:
 		return s.admit(entries), nil
+	case s.grouping.mask == 0:
+		return s.admitTable(ctx, entries)
+	case s.width == 1:
+		return s.admitWords(ctx, entries)
 	}
-	var hashes [group]uint64
-	apart, fresh := s.width+1, 0
-	for done := 0; done < len(entries); done += group * apart {
-		some := entries[done:min(len(entries), done+group*apart)]
-		s.touch(some, apart, &hashes)
-		for i := 0; len(some) > 0; i, some = i+1, some[apart:] {
-			key, hash := some[:s.width], hashes[i%group]
-			sh, at := s.home(hash)
-			at, slot := s.probe(sh, at, key, hash)
-			if slot >= 0 {
-				continue
-			}
-			add(sh.buckets[at*s.stride:], key, hash)
-			for j, word := range some[:apart] {
-				entries[fresh+j] = word
-			}
-			fresh += apart
-			if sh.n++; sh.n > fullest<<(sh.bits&63) {
-				if err := s.grow(ctx, sh); err != nil {
-					return nil, err
-				}
-			}
-		}
-	}
-	return entries[:fresh], nil
+	return s.admitSparse(ctx, entries)
 }
 
-// grow doubles a shard. Buckets follow the high bits of the hash, so this writes in order.
-func (s *Set) grow(ctx context.Context, sh *shard) error {
-	old := sh.buckets
-	buckets, err := reserve(ctx, 2*len(old))
-	if err != nil {
-		return err
+// double gives a shard twice the room, all empty, and returns what it had. Places follow
+// the high bits of the hash, so moving that over writes in order.
+func (sh *shard) double(ctx context.Context) (old []uint64, err error) {
+	buckets, err := reserve(ctx, 2*len(sh.buckets))
+	if err == nil {
+		old, sh.buckets, sh.bits = sh.buckets, buckets, sh.bits+1
 	}
-	sh.buckets, sh.bits = buckets, sh.bits+1
-	for rest := old; len(rest) > 0; rest = rest[s.stride:] {
-		for keys := rest[1:][:tags(rest[0]).count()*s.width]; len(keys) > 0; keys = keys[s.width:] {
-			hash := Hash(keys[:s.width])
-			_, at := s.home(hash)
-			for tags(buckets[at*s.stride]).count() == bucketKeys {
-				at = sh.next(at)
-			}
-			add(buckets[at*s.stride:], keys[:s.width], hash)
-		}
-	}
-	release(old)
-	return nil
+	return old, err
 }
 
 // PrepareNumbers makes room for Number. No key may be added afterwards.
@@ -232,10 +203,14 @@ func (s *Set) PrepareNumbers(ctx context.Context) error {
 	}
 	for i := range s.shards {
 		sh := &s.shards[i]
-		if err := budget.Reserve(ctx, 32<<sh.bits); err != nil {
+		n := 8 << sh.bits
+		if s.grouping.mask != 0 {
+			n = s.rankSparse(sh)
+		}
+		if err := budget.Reserve(ctx, 4*n); err != nil {
 			return err
 		}
-		sh.numbers = Large[uint32](8 << sh.bits)
+		sh.numbers = Large[uint32](n)
 	}
 	return nil
 }
@@ -268,8 +243,14 @@ func (s *Set) locate(keys []uint64, visit func(i int, number *uint32)) {
 		n := len(some) / s.width
 		for i := range n {
 			sh, at := s.home(hashes[i])
-			at, slot := s.probe(sh, at, some[i*s.width:][:s.width], hashes[i])
-			places[i] = &sh.numbers[8*at+1+slot]
+			if key := some[i*s.width:][:s.width]; s.grouping.mask == 0 {
+				at, slot := s.probe(sh, at, key, hashes[i])
+				places[i] = &sh.numbers[8*at+1+slot]
+			} else if at, rank := s.locateSparse(sh, at, key); rank > 0 {
+				places[i] = &sh.numbers[int(sh.before[at])+rank-1]
+			} else {
+				places[i] = &sh.numbers[0]
+			}
 		}
 		for i, place := range places[:n] {
 			visit(done+i, place)

@@ -10,7 +10,7 @@ func TestSetAgreesWithAMap(t *testing.T) {
 	for _, size := range []int{17, 64, 150} {
 		width := (size + 63) / 64
 		r := rand.New(rand.NewPCG(uint64(width), 0))
-		set, log := NewSet(size, 1), NewLog(width)
+		set, log := NewSet(size, 1, 0), NewLog(width)
 		if err := set.Reset(t.Context(), size, 1000); err != nil || (set.words != nil) != (size == 17) {
 			t.Fatalf("%d bits: a bitmap of %d words; %v", size, len(set.words), err)
 		}
@@ -62,7 +62,7 @@ func TestLargeTablesAreZeroedAndReleased(t *testing.T) {
 }
 
 func TestAWordOfABitmapHasOneOwner(t *testing.T) {
-	set := NewSet(20, 4)
+	set := NewSet(20, 4, 0)
 	defer set.Free()
 	if err := set.Reset(t.Context(), 20, 1<<16); err != nil || set.words == nil {
 		t.Fatalf("no bitmap; %v", err)
