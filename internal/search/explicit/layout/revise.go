@@ -43,7 +43,8 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 		w.misses = nil
 	}
 	controlBits := l.Control.size()
-	if needed := bits.Len(uint(controls - 1)); needed > controlBits {
+	needed := bits.Len(uint(controls - 1))
+	if crowded := needed > l.thresholds.ControlBits && needed+2 >= controlBits; needed > controlBits || crowded && moved && free > 16 {
 		controlBits, moved = min(max(needed, controlBits+l.thresholds.ControlBits), 32), true
 	}
 	if moved {
@@ -67,7 +68,7 @@ const mostSpare = 5
 
 // free returns the bits by which a key of one word can grow at no cost. It has none while its n states may yet fill a bitmap.
 func (l *Layout) free(n int) int {
-	if size := l.Size(); l.Width == 1 && n >= l.thresholds.FirstReview && size > bits.Len(uint(n))+10 {
+	if size := l.Size(); l.Width == 1 && n >= l.thresholds.FirstReview && size > bits.Len(uint(n))+8 {
 		return 64 - size
 	}
 	return 0

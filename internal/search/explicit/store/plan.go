@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Which of the three forms a set takes follows from a sample of its keys, each time that they have doubled.
+// Which of the three forms a set takes follows from a sample of its keys, each time that they have trebled.
 // No form changes an answer, so it may depend on the numbers that the workers happen to give to program points.
 
 // A plan says how the next Reset groups keys.
@@ -18,6 +18,8 @@ type plan struct {
 const (
 	// An entry takes the room of two keys in a table.
 	leastDensity = 2.5
+	// With so many the set is small beside the log, and a better grouping is not worth finding.
+	ampleDensity = 12
 	// After keys have changed, so many of the first tell how to group them.
 	trialKeys = 1 << 13
 )
@@ -42,7 +44,7 @@ func (s *Set) Suits(size, n int) bool {
 // Review looks for a better form, if that is due. The set must have the keys of the log. It may then cease to suit them.
 func (s *Set) Review(log *Log) {
 	if n := log.Len(); n >= s.review && s.shards != nil {
-		s.review = 2 * n
+		s.review = 3 * n
 		s.choose(log, n)
 	}
 }
@@ -55,6 +57,10 @@ func (s *Set) choose(log *Log, n int) {
 			entries += s.shards[i].n
 		}
 		now = float64(n) / float64(entries)
+	}
+	if now >= ampleDensity {
+		s.plan.density = now
+		return
 	}
 	gain := 1.4 // that pays for filling the set again
 	if n > 1<<20 {
@@ -90,7 +96,7 @@ func (s *Set) Recoded(size int, log *Log) {
 // bestPlan groups by the bits whose flipping most often gives another key. The set has the first n keys of the log.
 func (s *Set) bestPlan(log *Log, n int) plan {
 	var kept [64]int
-	samples := min(max(n>>8, 64), 512)
+	samples := min(max(n>>9, 64), 512)
 	key := make([]uint64, s.width)
 	sample := func(i int) []uint64 { return log.Key(int(HashWord(uint64(i+1)) >> 32 * uint64(n) >> 32)) }
 	has := func(like []uint64, first uint64) bool {
