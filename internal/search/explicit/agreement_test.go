@@ -156,33 +156,40 @@ func agree(t *testing.T, m *core.Model, most int) *result.Report {
 	return usual
 }
 
+// followsTheRules holds a complete report, and the contexts under each of the thresholds, against the literal rules.
+// It returns false if the model is too large for those.
+func followsTheRules(t *testing.T, m *core.Model, fast *result.Report) bool {
+	t.Helper()
+	if fast.Transitions.Int() > 2500 {
+		return false
+	}
+	opts, text := result.Options{Literal: true, Queue: 1, Workers: 1, MaxStates: 20_000}, m.Sources["model.coda"]
+	want := contexts(t.Context(), t, m, opts)
+	if want == nil {
+		return false
+	}
+	literal, _ := check(t.Context(), t, m, opts, "bad", "some", core.Errors, core.Adaptation)
+	for i, line := range verdicts(literal) {
+		if literal.Properties[i].Verdict != result.Skipped && line != verdicts(fast)[i] {
+			t.Fatalf("%s, but by the rules %s\n%s", verdicts(fast)[i], line, text)
+		}
+	}
+	for name, lower := range lowered {
+		got := contexts(space.WithThresholds(t.Context(), lower), t, m, result.Options{Workers: 1})
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Fatalf("the rules and %s:\n%s\n%s", name, diff, text)
+		}
+	}
+	return true
+}
+
 func TestPredicatesThatAreAlmostFunctions(t *testing.T) {
 	t.Parallel()
 	compared := 0
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		text := modeltest.Numbers(seed)
-		m := load(t, text)
-		fast := agree(t, m, 1500)
-		if fast == nil || fast.Transitions.Int() > 2500 {
-			continue
-		}
-		opts := result.Options{Literal: true, Queue: 1, Workers: 1, MaxStates: 20_000}
-		want := contexts(t.Context(), t, m, opts)
-		if want == nil {
-			continue
-		}
-		compared++
-		literal, _ := check(t.Context(), t, m, opts, "bad", "some", core.Errors, core.Adaptation)
-		for i, line := range verdicts(literal) {
-			if literal.Properties[i].Verdict != result.Skipped && line != verdicts(fast)[i] {
-				t.Fatalf("seed %d: %s, but by the rules %s\n%s", seed, verdicts(fast)[i], line, text)
-			}
-		}
-		for name, lower := range lowered {
-			got := contexts(space.WithThresholds(t.Context(), lower), t, m, result.Options{Workers: 1})
-			if diff := cmp.Diff(want, got); diff != "" {
-				t.Fatalf("seed %d, the rules and %s:\n%s\n%s", seed, name, diff, text)
-			}
+		m := load(t, modeltest.Numbers(seed))
+		if fast := agree(t, m, 1500); fast != nil && followsTheRules(t, m, fast) {
+			compared++
 		}
 	}
 	if compared < int(*seeds)/2 {

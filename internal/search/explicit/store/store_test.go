@@ -1,53 +1,125 @@
 package store
 
 import (
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
 )
 
+// fill admits random keys, and holds the answers against a map. It returns the log of the new ones.
+func fill(t *testing.T, set *Set, rounds int, draw func() [3]uint64) *Log {
+	t.Helper()
+	log, seen := NewLog(set.width), map[[3]uint64]bool{}
+	for range rounds {
+		var entries, want []uint64
+		for i := range uint64(500) {
+			key := draw()
+			clear(key[set.width:])
+			if entries = append(append(entries, key[:set.width]...), i); !seen[key] {
+				seen[key] = true
+				log.Resize(log.Len() + 1)
+				log.Set(log.Len()-1, key[:set.width], None)
+				want = append(append(want, key[:set.width]...), i)
+			}
+		}
+		if fresh, err := set.Admit(t.Context(), entries); err != nil || !slices.Equal(fresh, want) {
+			t.Fatalf("admitted %v, want %v; %v", fresh, want, err)
+		}
+	}
+	return log
+}
+
 func TestSetAgreesWithAMap(t *testing.T) {
-	for _, size := range []int{17, 64, 150} {
-		width := (size + 63) / 64
-		r := rand.New(rand.NewPCG(uint64(width), 0))
-		set, log := NewSet(size, 1, 0), NewLog(width)
-		if err := set.Reset(t.Context(), size, 1000); err != nil || (set.words != nil) != (size == 17) {
-			t.Fatalf("%d bits: a bitmap of %d words; %v", size, len(set.words), err)
-		}
-		defer set.Free()
-		numbers := map[[3]uint64]int{}
-		for range 300 {
-			var entries, want []uint64
-			for i := range uint64(500) {
-				key := [3]uint64{1 + 2*r.Uint64N(40000)}
-				for j := 1; j < width; j++ {
-					key[j] = r.Uint64N(2) // many keys differ only in a later word
+	sparse := plan{groupBy(0b1_0000_1001_0001_0110), 4}
+	for name, c := range map[string]struct {
+		size int
+		plan plan
+	}{"bitmap": {size: 17}, "table": {size: 64}, "wide table": {size: 150}, "sparse": {64, sparse}, "wide sparse": {150, sparse}} {
+		t.Run(name, func(t *testing.T) {
+			r, set := rand.New(rand.NewPCG(uint64(c.size), 0)), NewSet(c.size, 1, 0)
+			defer set.Free()
+			set.plan = c.plan
+			if err := set.Reset(t.Context(), c.size, 1000); err != nil || (set.words != nil) != (name == "bitmap") {
+				t.Fatalf("a bitmap of %d words; %v", len(set.words), err)
+			}
+			// Many keys differ only in a later word.
+			log := fill(t, set, 300, func() [3]uint64 { return [3]uint64{1 + 2*r.Uint64N(40000), r.Uint64N(2), r.Uint64N(2)} })
+			if err := set.PrepareNumbers(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+			keys := log.Keys(nil, 0, log.Len())
+			set.Number(keys, 0)
+			numbers := map[[3]uint64]uint32{}
+			for i := range log.Len() {
+				var key [3]uint64
+				copy(key[:], log.Key(i))
+				numbers[key] = uint32(i)
+			}
+			for first := uint64(1); first < 1<<17; first += 2 {
+				var key [3]uint64
+				copy(key[:set.width], []uint64{first, first >> 1 & 1, first >> 2 & 1})
+				want, present := numbers[key]
+				if !present {
+					want = None
 				}
-				entries = append(append(entries, key[:width]...), i)
-				if _, old := numbers[key]; !old {
-					numbers[key] = log.Len()
-					log.Resize(log.Len() + 1)
-					log.Set(log.Len()-1, key[:width], None)
-					want = append(append(want, key[:width]...), i)
+				if got := set.Find(nil, key[:set.width])[0]; got != want || set.has(key[:set.width]) != present {
+					t.Fatalf("%v is found as %d, want %d", key, got, want)
 				}
 			}
-			if fresh, err := set.Admit(t.Context(), entries); err != nil || !slices.Equal(fresh, want) {
-				t.Fatalf("width %d: admitted %v, want %v; %v", width, fresh, want, err)
+			for i, number := range set.Find(nil, keys) {
+				if int(number) != i {
+					t.Fatalf("state %d is found as %d", i, number)
+				}
 			}
-		}
-		if err := set.PrepareNumbers(t.Context()); err != nil {
-			t.Fatal(err)
-		}
-		keys := log.Keys(nil, 0, log.Len())
-		set.Number(keys, 0)
-		found := set.Find(nil, append(keys, slices.Repeat([]uint64{1<<40 + 1}, width)...))
-		for i, number := range found[:log.Len()] {
-			if int(number) != i {
-				t.Fatalf("width %d: state %d is found as %d", width, i, number)
-			}
-		}
-		if last := found[log.Len()]; last != None {
-			t.Errorf("width %d: an absent key is found as %d", width, last)
+		})
+	}
+}
+
+// spread puts the low bits of a number at the places of a mask.
+func spread(n, mask uint64) (word uint64) {
+	for ; mask != 0; n, mask = n>>1, mask&(mask-1) {
+		word |= mask & -mask * (n & 1)
+	}
+	return word
+}
+
+func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
+	const free = 1<<3 | 1<<9 | 1<<10 | 1<<31 | 1<<47 | 1<<63
+	r, set := rand.New(rand.NewPCG(1, 0)), NewSet(64, 1, 1000)
+	defer set.Free()
+	log := fill(t, set, 40, func() [3]uint64 { return [3]uint64{HashWord(r.Uint64N(100))&^free | spread(r.Uint64(), free) | 1} })
+	if set.Review(log); set.Suits(64, log.Len()) || set.plan.grouping.mask != free || set.plan.density < 50 {
+		t.Fatalf("the plan is %x, with %.1f keys for each entry", set.plan.grouping.mask, set.plan.density)
+	}
+	for i := range log.Len() {
+		log.Set(i, []uint64{bits.RotateLeft64(log.Key(i)[0]&^1, 5) | 1}, None)
+	}
+	if set.Recoded(64, log); set.plan.grouping.mask != bits.RotateLeft64(free, 5) {
+		t.Errorf("after the keys have changed, the plan is %x", set.plan.grouping.mask)
+	}
+}
+
+func TestReviewLeavesScatteredKeysInATable(t *testing.T) {
+	r, set := rand.New(rand.NewPCG(2, 0)), NewSet(64, 1, 1000)
+	defer set.Free()
+	log := fill(t, set, 10, func() [3]uint64 { return [3]uint64{r.Uint64() | 1} })
+	if set.Review(log); !set.Suits(64, log.Len()) {
+		t.Errorf("the plan is %x, with %.1f keys for each entry", set.plan.grouping.mask, set.plan.density)
+	}
+}
+
+func TestAnEntryOfASparseBitmapHasOneOwner(t *testing.T) {
+	const mask = 0b1101_0110_0010
+	set := NewSet(64, 4, 0)
+	defer set.Free()
+	set.plan = plan{groupBy(mask), 4}
+	if err := set.Reset(t.Context(), 64, 0); err != nil {
+		t.Fatal(err)
+	}
+	for key := uint64(1); key < 1<<16; key += 2 {
+		if want := set.Part([]uint64{key &^ mask}); set.Part([]uint64{key}) != want || set.PartOfWord(key) != want {
+			t.Fatalf("%b is not in the part of its entry", key)
 		}
 	}
 }
