@@ -50,6 +50,10 @@ var lowered = map[string]func(*space.Thresholds){
 		remember(t)
 	},
 	"some routines": func(t *space.Thresholds) { t.TidyStates, t.NarrowNodes, t.TuningWork = 0, 3, 0 },
+	"lockstep": func(t *space.Thresholds) {
+		t.TidyStates, t.TuningWork, t.GroundingWork, t.GroundingBias, t.MemoWork, t.MemberCalls = 0, 0, 0, 500, 1<<40, 1<<40
+		t.LockstepLanes, t.LockstepCalls, t.LinearSteps, t.CircuitWires = 1, 1, 0, 0
+	},
 	"memos": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.MemoWords, t.MostSlots = 0, 1<<60, 200, 6
 		remember(t)

@@ -92,8 +92,9 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 			continue
 		}
 		if s.untuned > s.thresholds.TuningWork {
-			s.untuned = 0
-			if s.cutBack = max(s.cutBack-1, 0); s.space.Tune(s.ctx, s.meter.charge) {
+			w := workers[0]
+			s.untuned, w.keys = 0, s.log.Keys(w.keys[:0], max(0, to-space.Batch), to)
+			if s.cutBack = max(s.cutBack-1, 0); s.space.Tune(s.ctx, w.keys, s.meter.charge) {
 				s.cutBack = min(s.cutBack+3, 5)
 			}
 		}

@@ -106,7 +106,7 @@ func (c *compiler) atom(s *step, next code) *atom {
 		a.each = c.sourceScan(a, s.Source)
 	case t != nil:
 		c.add(t, func() { a.each = m.tableScan(a, t) })
-	case m.changes(s.Predicate):
+	case m.Changes(s.Predicate):
 		st := m.stratum(s.Predicate.Stratum)
 		scan := m.setScan(a, st.rows[s.Predicate])
 		a.each = func() bool {
@@ -192,12 +192,11 @@ type field struct {
 // byShape sorts columns into those of a slot's key, by their places in it, and those of its code.
 func byShape(columns []column, t *layout.Table) (keys []column, fields []field) {
 	for _, c := range columns {
-		if at := slices.Index(t.Keys, c.index); at >= 0 {
+		if at, value := t.Locate(c.index); value == nil {
 			keys = append(keys, column{at, c.register})
-			continue
+		} else {
+			fields = append(fields, field{value, c.register})
 		}
-		at := slices.IndexFunc(t.Values, func(v layout.Column) bool { return v.Index == c.index })
-		fields = append(fields, field{&t.Values[at], c.register})
 	}
 	return keys, fields
 }

@@ -73,8 +73,11 @@ type rule struct {
 	linear    bool // its one recursive atom may read rows as they are derived
 }
 
-// changes reports whether a predicate with rules must be derived here.
-func (m *Machine) changes(p *predicate) bool {
+// Settled returns the rows of a predicate that never changes, or nil unless an earlier round has derived them.
+func (m *Machine) Settled(p *predicate) *rows.Set { return m.shared.settled[p] }
+
+// Changes reports whether a predicate has rules that must be run in each state.
+func (m *Machine) Changes(p *predicate) bool {
 	return p.Stratum != nil && (p.Stratum.Moded || len(m.stratum(p.Stratum).tables) > 0)
 }
 

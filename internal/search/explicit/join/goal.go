@@ -114,10 +114,9 @@ func (c *compiler) steps(steps []step, last code) code {
 		return last
 	}
 	s := &steps[0]
-	if s.Action == plans.Scan {
-		if solved := solveForKey(steps); solved != nil {
-			return c.steps(solved, last)
-		}
+	if solved := SolveForKey(steps); solved != nil {
+		return c.steps(solved, last)
+	} else if s.Action == plans.Scan {
 		return c.scan(steps, last)
 	}
 	next, x := c.steps(steps[1:], last), &arithmetic{overflowed: s.Overflowed}
@@ -195,11 +194,11 @@ func (c *compiler) enumerate(s *step, x *arithmetic, next code) code {
 	}
 }
 
-// solveForKey turns a scan and a test into a lookup, or returns nil. In total(I - 1, S), balance(I, B) the plan
+// SolveForKey turns a scan and a test into a lookup, or returns nil. In total(I - 1, S), balance(I, B) the plan
 // tries every balance, since the language does not solve equations. That makes a sum by a rule quadratic.
-func solveForKey(steps []step) []step {
+func SolveForKey(steps []step) []step {
 	scan := steps[0]
-	if scan.Source >= 0 || scan.Callee != nil || len(scan.Checks) > 0 {
+	if scan.Action != plans.Scan || scan.Source >= 0 || scan.Callee != nil || len(scan.Checks) > 0 {
 		return nil
 	}
 	later := slices.Clone(scan.Binds) // the variables that have no value before the scan

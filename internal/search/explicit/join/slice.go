@@ -105,7 +105,7 @@ func (s *slicer) settle(steps []step, from int, variables []value) {
 	}
 }
 
-func (s *slicer) changing(p *predicate) bool { return s.table(p) != nil || s.changes(p) }
+func (s *slicer) changing(p *predicate) bool { return s.table(p) != nil || s.Changes(p) }
 
 // compute takes the tests and assignments, and reports whether they can all hold.
 func compute(steps []step, variables []value) bool {

@@ -101,6 +101,14 @@ func (s *Shape) Find(key []datalog.Const) *Slot {
 	return nil
 }
 
+// Locate returns the place of a column in a slot's key, or else its part of the code.
+func (s *Shape) Locate(column int) (key int, value *Column) {
+	if at := slices.IndexFunc(s.Values, func(c Column) bool { return c.Index == column }); at >= 0 {
+		return -1, &s.Values[at]
+	}
+	return slices.Index(s.Keys, column), nil
+}
+
 func (s *Shape) key(buffer, row []datalog.Const) []datalog.Const {
 	for _, column := range s.Keys {
 		buffer = append(buffer, row[column])

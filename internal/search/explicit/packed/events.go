@@ -19,7 +19,8 @@ type event struct {
 	handlers []*join.Handler // on first need
 	usage    handlerUsage
 	acting   actionUsage
-	enabled  bool // coverage knows
+	queue    *queue // on first need
+	enabled  bool   // coverage knows
 
 	// In the current batch: the lanes under its limit, and those of them in which its priority lets it go.
 	allowed, going space.Lanes
@@ -121,6 +122,11 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 			}
 		case e.guard.prefersLinear(b, e.allowed) && e.guard.event == e.Event:
 			going |= w.fireLinear(e, out)
+		case w.prefersLockstep(e.guard, e.allowed):
+			went, left := w.fireTogether(e, out)
+			if going, e.allowed = going|went, left; left != 0 {
+				w.joined = append(w.joined, e)
+			}
 		case b.all == 1:
 			going |= w.fireJoined(e, 0, out)
 		default:
@@ -136,6 +142,7 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 			}
 		}
 	}
+	w.flushAll(out)
 	w.finishHandlers(out)
 	if len(out.Actions) > 0 && len(out.From) > 1 {
 		w.sortByLane(out)
@@ -198,11 +205,7 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 	}
 	for i, n := 0, found.N; i < n && going != 0 && w.machine.Spend(moveCost); i++ {
 		before := w.misses
-		theta := found.Row(i)
-		label := w.label(e, theta, out)
-		if a := w.joinedAction(e, theta); !w.fireKnown(e, a, label, lane, out) {
-			w.fire(e, a, theta, label, lane, out)
-		}
+		w.fireSolution(e, found.Row(i), lane, out)
 		// The round will be taken again, and a sample of very many solutions mostly tells the layout enough.
 		if w.misses > before && n > 1<<12 && w.samples < mostSamples {
 			i += 60
@@ -210,6 +213,12 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 		}
 	}
 	return going
+}
+
+func (w *worker) fireSolution(e *event, theta []datalog.Const, lane int, out *space.Out) {
+	if a, label := w.joinedAction(e, theta), w.label(e, theta, out); !w.fireKnown(e, a, label, lane, out) {
+		w.fire(e, a, theta, label, lane, out)
+	}
 }
 
 func (w *worker) label(e *event, theta []datalog.Const, out *space.Out) *space.Label {

@@ -28,24 +28,37 @@ func (w *worker) conclude(e *event, label *space.Label, lane int, out *space.Out
 	w.end(w.resumed(lane), w.next, label, lane, out)
 }
 
-// fire takes Eman in one lane, and runs the handler. The action may be nil.
+// fire takes Eman in one lane and runs the handler, by the end of the batch. The action may be nil.
 func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
+	if !w.actionsOf[e.Index].On {
+		a = nil
+	}
+	if h := &w.handlers[e.Index]; a == nil && h.lockstep.on && !h.stepwise && w.current.all != 1 {
+		w.enqueue(e, theta, label, lane, out)
+	} else {
+		w.fireAlone(e, a, theta, label, lane, out)
+	}
+}
+
+// fireAlone is fire at once. It notes the run if it is given an action.
+func (w *worker) fireAlone(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
 	b, m, tally := w.current, w.machine, &e.acting.tally
 	if e.effects == nil {
 		e.effects = m.Effects(e.Effects, e.Guard.Vars())
 	}
-	before, noting := m.Work, a != nil && w.actionsOf[e.Index].On
+	noting := a != nil
 	if noting {
 		clear(w.touched)
 		m.Touched, m.Work = w.touched, m.Work+missCost
 		tally.Misses++
 	}
+	before := m.Work
 	outcome, resting := w.apply(e.effects, theta, b, lane), false
 	if outcome == join.Done {
 		outcome, resting = w.handle(e, theta)
 	}
 	m.Touched, tally.Calls, tally.Work = nil, tally.Calls+1, tally.Work+m.Work-before
-	switch {
+	switch e.usage.alone.add(usage{work: m.Work - before, calls: 1}); {
 	case resting:
 		if noting && m.Err == nil {
 			w.note(e, a, b.key(lane), w.touched)

@@ -185,7 +185,7 @@ func (w *worker) descend(b *batch, p *program, n *node, lanes, forked space.Lane
 		}
 	default:
 		for lane := range space.Each(lanes) {
-			found, top := w.solve(b, q, lane), len(w.solutions)
+			found, top := w.solveWith(b, q, lane, lanes), len(w.solutions)
 			if found.N > 1 {
 				forked |= 1 << lane
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/vector"
 )
 
 // A question is a goal with its inputs, as one worker asks it.
@@ -23,7 +24,11 @@ type question struct {
 	solutions []solution // by output
 	serial    int        // of the batch that hits are about
 	hits      []hit
-	found     *rows.Set // the hits of one lane
+	found     *rows.Set // the solutions of one lane
+
+	together      vector.Relation
+	solvedIn      int // the serial of the batch that those are about
+	tried, solved space.Lanes
 }
 
 // A solution is a θ of a circuit, with what it makes an event do if the goal is a guard.
@@ -89,13 +94,24 @@ func (w *worker) solve(b *batch, q *question, lane int) (found *rows.Set) {
 	} else {
 		found = q.join.Solve(b.key(lane), q.inputs)
 	}
-	if q.usage.calls == 0 {
+	w.machine.Work += solutionCost * int64(found.N)
+	w.use(q, usage{w.machine.Work - before, 1, found.N})
+	return found
+}
+
+func (w *worker) use(q *question, u usage) {
+	if q.usage.work == 0 {
 		w.asked = append(w.asked, q)
 	}
-	w.machine.Work += solutionCost * int64(found.N)
-	q.usage.calls, q.usage.solutions = q.usage.calls+1, max(q.usage.solutions, found.N)
-	q.usage.work += w.machine.Work - before
-	return found
+	q.usage.add(u)
+}
+
+func (q *question) emptied() *rows.Set {
+	if q.found == nil {
+		q.found = rows.New(len(q.goal.Vars()))
+	}
+	q.found.Reset()
+	return q.found
 }
 
 // holds returns the lanes in which a question has a solution.
@@ -112,6 +128,13 @@ func (w *worker) holds(b *batch, q *question, lanes space.Lanes) (holds space.La
 			holds |= numbers.Holds(&q.linear.Instances[i], lanes&^holds)
 		}
 		return holds
+	}
+	if w.prefersLockstep(q, lanes) {
+		solved := w.solveTogether(b, q, lanes)
+		for _, row := range q.together.Rows {
+			holds |= row.Lanes & solved
+		}
+		lanes &^= solved
 	}
 	for lane := range space.Each(lanes) {
 		if w.solve(b, q, lane).N > 0 {
@@ -162,16 +185,13 @@ func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
 // solveLane is solve, or takes the solutions from the circuit's for the batch.
 func (w *worker) solveLane(b *batch, q *question, lane int) *rows.Set {
 	if !q.prefersCircuit(b, 1) {
-		return w.solve(b, q, lane)
+		return w.solveWith(b, q, lane, b.groups[b.programs[lane].group].lanes)
 	}
-	if q.found == nil {
-		q.found = rows.New(len(q.goal.Vars()))
-	}
-	q.found.Reset()
+	found := q.emptied()
 	for _, h := range w.run(b, q) {
 		if h.lanes>>lane&1 != 0 {
-			q.found.Append(h.theta)
+			found.Append(h.theta)
 		}
 	}
-	return q.found
+	return found
 }

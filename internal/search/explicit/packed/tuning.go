@@ -33,13 +33,14 @@ const (
 	pollCost      = 50_000 // between two of Datalog's looks at its context
 )
 
-// Running a circuit of this many wires costs about a millisecond for a batch.
-const largestCircuit = 1 << 20
-
 // A usage is what a question has cost while it was joined.
 type usage struct {
 	work, calls int64
 	solutions   int // the most at once, which a grounding would have too
+}
+
+func (u *usage) add(more usage) {
+	*u = usage{u.work + more.work, u.calls + more.calls, max(u.solutions, more.solutions)}
 }
 
 // A tuning is what all workers share of a question. It changes only between rounds.
@@ -50,6 +51,8 @@ type tuning struct {
 	linear      *linear.Goal
 	event       *core.Event // whose effects that has, or nil
 	fewestLanes int         // for which the one of them that is there is cheaper than joining
+	lockstep    bool
+	perCall     int64 // when it was last joined lane by lane
 
 	total   usage
 	next    int64 // the total work at which to try grounding
@@ -78,10 +81,14 @@ type circuit struct {
 }
 
 // A handlerUsage is what the handlers of an event have done.
-type handlerUsage struct{ runs, unusual, derived int64 }
+type handlerUsage struct {
+	runs, unusual, derived int64
+	alone, together        usage // of its firings
+}
 
 type handlerTuning struct {
 	handlerUsage
+	lockstep trial
 	stepwise bool // the compiled code is not used
 
 	// Of the trial of the steps.
@@ -106,12 +113,12 @@ func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
 	return e.tunings[key]
 }
 
-func (e *engine) Tune(ctx context.Context, charge func(work int64)) (soon bool) {
+func (e *engine) Tune(ctx context.Context, sample []uint64, charge func(work int64)) (soon bool) {
 	var asked []*tuning
 	for _, w := range e.workers {
 		for _, q := range w.asked {
-			q.total, q.usage = usage{q.total.work + q.usage.work, q.total.calls + q.usage.calls, max(q.total.solutions, q.usage.solutions)}, usage{}
-			if q.total.work >= q.next {
+			q.total.add(q.usage)
+			if q.usage = (usage{}); q.total.work >= q.next {
 				asked = append(asked, q.tuning)
 			}
 		}
@@ -119,14 +126,16 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) (soon bool) 
 		for _, ev := range w.events {
 			if ev != nil {
 				h, u := &e.handlers[ev.Index], ev.usage
-				h.handlerUsage = handlerUsage{h.runs + u.runs, h.unusual + u.unusual, h.derived + u.derived}
+				h.runs, h.unusual, h.derived = h.runs+u.runs, h.unusual+u.unusual, h.derived+u.derived
+				h.lockstep.alone.add(u.alone)
+				h.lockstep.together.add(u.together)
 				ev.usage = handlerUsage{}
 			}
 		}
 	}
 	for _, t := range asked {
 		if t.circuit == nil && t.linear == nil && t.total.work >= t.next && ctx.Err() == nil {
-			e.ground(ctx, t, charge)
+			e.ground(ctx, t, sample, charge)
 		}
 	}
 	e.widen()
@@ -135,7 +144,10 @@ func (e *engine) Tune(ctx context.Context, charge func(work int64)) (soon bool) 
 	e.tuneActions(&progress)
 	e.shared.Learn(e.thresholds, &progress)
 	for i := range e.handlers {
-		e.tuneHandlers(e.model.Events[i], &e.handlers[i], controls)
+		event := e.model.Events[i]
+		if e.tuneHandlers(event, &e.handlers[i], controls); event.Handlers == nil || !e.model.Printed {
+			e.handlers[i].lockstep.review(e.thresholds)
+		}
 	}
 	reference := referenceCost*int64(controls) + pureCost*e.Steps()
 	charge(progress.Work + reference - e.charged)
@@ -175,7 +187,7 @@ func (e *engine) groundable(event *core.Event) bool {
 	for _, body := range bodies {
 		for x := range body.Walk {
 			if x.Kind == core.Ask && slices.ContainsFunc(e.tables(x.Site.Goal.Goal), func(t *layout.Table) bool {
-				return t.Tree != nil || t.Possible(largestCircuit) > 8*len(t.Moving)
+				return t.Tree != nil || t.Possible(8*len(t.Moving)+1) > 8*len(t.Moving)
 			}) {
 				return false
 			}
@@ -210,18 +222,18 @@ func (e *engine) dropStaleGroundings() {
 		if t.version == e.version(t) {
 			return false
 		}
-		if t.circuit != nil || t.linear != nil {
+		if t.circuit != nil || t.linear != nil || t.lockstep {
 			t.next = max(e.thresholds.GroundingWork, t.total.work/2)
 		} else if t.next == math.MaxInt64 {
 			t.next = 2 * t.total.work
 		}
-		t.circuit, t.linear, t.total, t.version = nil, nil, usage{}, 0
+		t.circuit, t.linear, t.lockstep, t.total, t.version = nil, nil, false, usage{}, 0
 		return true
 	})
 }
 
 // ground tries both ways to ground a question, and keeps the better if it beats joining.
-func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64)) {
+func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge func(work int64)) {
 	if t.version == 0 {
 		if i := slices.IndexFunc(e.model.Events, func(event *core.Event) bool { return event.Guard.Goal == t.goal }); i >= 0 {
 			t.event = e.model.Events[i]
@@ -229,8 +241,19 @@ func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64))
 		t.version, e.tried = e.version(t), append(e.tried, t)
 	}
 	bias := e.thresholds.GroundingBias
-	perCall := max(bias*t.total.work/t.total.calls, 1)
-	useful := min(2*space.Batch*perCall, largestCircuit)
+	if !t.lockstep {
+		t.perCall = max(bias*t.total.work/max(t.total.calls, 1), 1)
+	}
+	perCall := t.perCall
+	best := space.Batch * perCall
+	together := e.lockstepCost(t, sample, perCall)
+	if t.lockstep = together < best; t.lockstep {
+		if t.event != nil {
+			together *= 4 // the solutions of a grounding are quicker to take
+		}
+		best = min(best, bias*together)
+	}
+	useful := min(2*best, 1<<20)
 	budget := int(min(bias*t.total.work/wireCost, useful))
 	if t.next = 4 * t.total.work; int64(budget) == useful {
 		t.next = math.MaxInt64
@@ -241,7 +264,7 @@ func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64))
 	limited, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	ctx = &allowance{limited, cancel, 8 + budget/16, charge}
-	best := space.Batch * perCall
+	limit := best
 	if t.event != nil || len(t.goal.Vars()) == 0 {
 		g, steps := linear.Unroll(ctx, e.layout, t.goal, t.inputs, t.event, min(budget, e.thresholds.LinearSteps))
 		if charge(wireCost * int64(steps)); g != nil && g.Cost <= best {
@@ -250,7 +273,7 @@ func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64))
 			budget = min(budget, int(best))
 		}
 	}
-	if c := e.circuit(ctx, t, budget, charge); c != nil && c.cost <= min(best, space.Batch*perCall) {
+	if c := e.circuit(ctx, t, min(budget, e.thresholds.CircuitWires), charge); c != nil && c.cost <= min(best, limit) {
 		t.circuit, t.linear, t.fewestLanes = c, nil, int((c.cost+perCall-1)/perCall)
 	} else if c != nil {
 		t.next = math.MaxInt64

@@ -43,7 +43,9 @@ type worker struct {
 	solver   join.Solver
 	loop     *question // of the latest `for`
 
-	walk walk
+	walk     walk
+	lockstep lockstep
+	queued   []*event // that may have firings in their queues
 
 	// Scratch space.
 	hits                                                      []hit

@@ -66,7 +66,9 @@ func TestWorkersGetOneNumberForEachPoint(t *testing.T) {
 	m, _ := controls(t, "main = ()")
 	table := points.NewTable(m)
 	template, _ := table.Split(core.Control{App: core.Thread{Focus: core.Constant(datalog.Int(0))}, Env: core.Constant(datalog.Int(0))})
-	values := func(i int) []datalog.Const { return []datalog.Const{datalog.Int(int64(i / 7)), datalog.Int(int64(i % 7))} }
+	values := func(i int) []datalog.Const {
+		return []datalog.Const{datalog.Int(int64(i / 7)), datalog.Int(int64(i % 7))}
+	}
 	var wg sync.WaitGroup
 	var numbers [4][n]uint32
 	for w := range numbers {

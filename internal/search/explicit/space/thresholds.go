@@ -32,7 +32,10 @@ type Thresholds struct {
 	GroundingWork int64 // a goal is grounded once its joins have taken so many nanoseconds
 	GroundingBias int64 // a grounding is used unless it costs so many times as much as the joins
 	LinearSteps   int   // a goal is not unrolled beyond so many steps
+	CircuitWires  int   // nor given a circuit with more wires; the usual take about a millisecond for a batch
 	CircuitCosts  int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
+	LockstepLanes int   // fewer are taken one at a time
+	LockstepCalls int64 // an event's firings are tried in lockstep after so many
 	HandlerFuel   int   // a compiled handler gives up after so many steps
 	NarrowNodes   int   // a template is learnt for any values once its points have had more nodes learnt
 	Remembered    int   // a worker forgets the program points that it has learnt beyond about so many
@@ -42,7 +45,8 @@ var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
 	ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
-	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitCosts: 1, HandlerFuel: 2048, NarrowNodes: 128, Remembered: 1 << 15,
+	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1, LockstepLanes: 4, LockstepCalls: 256,
+	HandlerFuel: 2048, NarrowNodes: 128, Remembered: 1 << 15,
 }
 
 type thresholdsKey struct{}

@@ -1,0 +1,189 @@
+package packed
+
+import (
+	"math/bits"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/explicit/rows"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/vector"
+)
+
+// What is neither grounded nor remembered runs in lockstep, by package vector, unless that has proved slower than one lane at a time.
+// A goal runs on the lanes of its batch. The firings of an event wait until there are 64, whichever states and solutions they are of.
+
+// lockstep is a worker's vector machines.
+type lockstep struct {
+	reader, writer *vector.Machine
+	epoch          int // of the layout that they are for
+	loaded         int // the serial of the batch that the reader has
+}
+
+// A queue is the firings of one event that wait.
+type queue struct {
+	n      int
+	theta  []*vector.Register
+	keys   []uint64
+	lanes  [space.Batch]uint8
+	labels [space.Batch]*space.Label
+}
+
+// A trial compares the two ways to fire an event.
+type trial struct {
+	on              bool
+	alone, together usage // since it was last judged
+	perCall         int64 // alone
+	calls, retry    int64
+}
+
+func (w *worker) machines() *lockstep {
+	if l := w.layout; w.lockstep.epoch != l.Epoch {
+		w.lockstep = lockstep{reader: vector.New(l, w.machine), writer: vector.New(l, w.machine), epoch: l.Epoch}
+	}
+	return &w.lockstep
+}
+
+func (w *worker) prefersLockstep(q *question, lanes space.Lanes) bool {
+	return q.lockstep && bits.OnesCount64(lanes) >= w.thresholds.LockstepLanes
+}
+
+// solveTogether puts the solutions for some lanes in q.together. It returns those for which they are right.
+func (w *worker) solveTogether(b *batch, q *question, lanes space.Lanes) space.Lanes {
+	l, before := w.machines(), w.machine.Work
+	if l.loaded != b.serial {
+		l.loaded = b.serial
+		l.reader.Load(b.keys, b.all)
+	}
+	l.reader.Goal(q.goal).Solve(&q.together, q.inputs, lanes)
+	lanes &^= l.reader.Left
+	w.use(q, usage{w.machine.Work - before, int64(bits.OnesCount64(lanes)), len(q.together.Rows)})
+	q.solvedIn, q.solved = b.serial, lanes
+	return lanes
+}
+
+// solveWith is solve, but on the first call does so for some other lanes too.
+func (w *worker) solveWith(b *batch, q *question, lane int, others space.Lanes) *rows.Set {
+	if (q.solvedIn != b.serial || q.tried>>lane&1 == 0) && w.prefersLockstep(q, others) {
+		q.tried = others
+		w.solveTogether(b, q, others)
+	}
+	if q.solvedIn != b.serial || q.solved>>lane&1 == 0 {
+		return w.solve(b, q, lane)
+	}
+	found := q.emptied()
+	for _, row := range q.together.Rows {
+		if row.Lanes>>lane&1 != 0 {
+			w.theta = row.Append(w.theta[:0], lane)
+			found.Append(w.theta)
+		}
+	}
+	w.machine.Work += solutionCost * int64(1+found.N)
+	return found
+}
+
+// fireTogether takes an event in lockstep. It returns the lanes in which it goes, and those that are left to fireJoined.
+func (w *worker) fireTogether(e *event, out *space.Out) (going, left space.Lanes) {
+	solved := w.solveTogether(w.current, e.guard, e.allowed)
+	for _, row := range e.guard.together.Rows {
+		if row.Lanes&solved != 0 {
+			w.enable(e)
+		}
+		lanes := row.Lanes & solved & e.going
+		going |= lanes
+		for lane := range space.Each(lanes) {
+			w.theta = row.Append(w.theta[:0], lane)
+			w.machine.Work += moveCost
+			w.fireSolution(e, w.theta, lane, out)
+		}
+	}
+	return going, e.allowed &^ solved
+}
+
+// enqueue is fire, for later.
+func (w *worker) enqueue(e *event, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
+	q := e.queue
+	if q == nil {
+		q = &queue{}
+		for range theta {
+			q.theta = append(q.theta, &vector.Register{})
+		}
+		e.queue = q
+	}
+	if q.n == 0 {
+		q.keys, w.queued = q.keys[:0], append(w.queued, e)
+	}
+	i := q.n % space.Batch
+	for k, r := range q.theta {
+		r.Varying()[i] = theta[k]
+	}
+	for _, word := range w.current.key(lane) {
+		q.keys = append(q.keys, word)
+	}
+	q.lanes[i], q.labels[i] = uint8(lane), label
+	if q.n++; q.n == space.Batch {
+		w.flush(e, out)
+	}
+}
+
+// flush takes the firings that wait.
+func (w *worker) flush(e *event, out *space.Out) {
+	q, m, before := e.queue, w.machines().writer, w.machine.Work
+	all, done := space.Lanes(1)<<q.n-1, space.Lanes(0)
+	if q.n >= w.thresholds.LockstepLanes {
+		for _, r := range q.theta {
+			r.Compact(q.n)
+		}
+		m.Load(q.keys, all)
+		done = m.Fire(e.Event, q.theta, all, w.thresholds.HandlerFuel)
+		u := usage{work: w.machine.Work - before, calls: int64(bits.OnesCount64(done))}
+		e.usage.together.add(u)
+		e.acting.tally.Calls, e.acting.tally.Work = e.acting.tally.Calls+u.calls, e.acting.tally.Work+u.work
+		if e.Handlers != nil {
+			e.usage.runs += u.calls
+		}
+	}
+	var theta [8]datalog.Const
+	for i := range q.n {
+		if lane := int(q.lanes[i]); done>>i&1 != 0 {
+			m.Key(w.next, i)
+			w.conclude(e, q.labels[i], lane, out)
+		} else {
+			w.fireAlone(e, nil, (&vector.Row{Cells: q.theta}).Append(theta[:0], i), q.labels[i], lane, out)
+		}
+	}
+	q.n = 0
+}
+
+func (w *worker) flushAll(out *space.Out) {
+	for _, e := range w.queued {
+		if e.queue.n > 0 {
+			w.flush(e, out)
+		}
+	}
+	w.queued = w.queued[:0]
+}
+
+// review judges once there is enough to go by. Lanes that were left count as work without calls.
+func (t *trial) review(thresholds *space.Thresholds) {
+	switch enough := thresholds.LockstepCalls; {
+	case !t.on && t.alone.calls >= enough:
+		t.perCall, t.calls = t.alone.work/max(t.alone.calls, 1), t.calls+t.alone.calls
+		t.on = t.calls >= t.retry
+	case t.on && t.together.work > 4*enough*t.perCall:
+		t.calls += t.together.calls
+		t.on, t.retry = t.together.work <= thresholds.GroundingBias*t.perCall*t.together.calls, 4*t.calls
+	default:
+		return
+	}
+	t.alone, t.together = usage{}, usage{}
+}
+
+// lockstepCost returns what a question costs for 64 states like some sample.
+func (e *engine) lockstepCost(t *tuning, sample []uint64, perCall int64) int64 {
+	w, n := e.workers[0], len(sample)/e.layout.Width
+	l, all, before := w.machines(), space.Lanes(1)<<n-1, w.machine.Work
+	l.loaded = 0
+	l.reader.Load(sample, all)
+	l.reader.Goal(t.goal).Solve(&vector.Relation{}, t.inputs, all)
+	return (w.machine.Work - before + perCall*int64(bits.OnesCount64(l.reader.Left))) * space.Batch / int64(n)
+}

@@ -1,0 +1,113 @@
+// Package vector runs goals, effects and handlers on the keys of a batch in lockstep.
+//
+// Package join spends most of its time in going from one closure to the next. Here a variable is a
+// register with a value for each lane, and a step is a short loop over the lanes that have come to it
+// (Boncz, Zukowski and Nes, "MonetDB/X100", 2005). A branch sends some lanes one way and then the
+// rest the other. A value that is the same in all lanes, as the key of a slot or the index of a loop mostly
+// is, is computed once. Unlike package linear this does not look ahead, so remainders, computed
+// keys, recursive functions and facts that derive each other cost no more than they seem to.
+//
+// It does only the usual. A lane in which anything fails, overflows, forks, leaves the layout or goes on
+// for long is left, and what has been computed for it means nothing. The caller then gives that state to package join.
+// So nothing here reports an error or a warning, and it is safe to ask about any state.
+package vector
+
+import (
+	"math/bits"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/base/plans"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
+	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+)
+
+type (
+	value     = datalog.Const
+	plan      = plans.Plan[value]
+	step      = plans.Step[value]
+	term      = plans.Term[value]
+	predicate = plans.Predicate[value]
+	lanes     = space.Lanes
+)
+
+// A Machine is one goroutine's compiled code, with a copy of some keys. It is valid until the layout is revised.
+type Machine struct {
+	// Left is the lanes that it has given up since they were loaded.
+	Left lanes
+
+	scalar *join.Machine // which counts the work, and has the facts that never change
+	layout *layout.Layout
+	words  [][space.Batch]uint64 // of the keys
+	limit  int64                 // of the work
+	stamp  int                   // changes with the keys
+
+	goals    map[*datalog.Goal]*Goal
+	strata   map[*plans.Stratum[value]]*stratum
+	events   map[*core.Event]*event
+	waitings []*waiting
+	program
+}
+
+// Costs, in nanoseconds. A step costs so much, and then some for each lane.
+const (
+	stepCost = 8
+	// Package join would take about a twentieth of a second for a batch that costs more.
+	mostWork = 1 << 22
+)
+
+// New returns a machine that works beside another.
+func New(l *layout.Layout, scalar *join.Machine) *Machine {
+	return &Machine{scalar: scalar, layout: l, words: make([][space.Batch]uint64, l.Width), goals: map[*datalog.Goal]*Goal{},
+		strata: map[*plans.Stratum[value]]*stratum{}, events: map[*core.Event]*event{}, program: program{functions: map[*core.Expr]*function{}}}
+}
+
+// Load copies some keys, which lie end to end.
+func (m *Machine) Load(keys []uint64, in lanes) {
+	m.Left, m.limit = 0, m.scalar.Work+mostWork
+	m.stamp++
+	for w, width := 0, len(m.words); w < width; w++ {
+		words := &m.words[w]
+		for rest := m.charge(in, 1); rest != 0; rest &= rest - 1 {
+			i := first(rest)
+			words[i] = keys[i*width+w]
+		}
+	}
+}
+
+// Key writes out that of a lane.
+func (m *Machine) Key(key []uint64, lane int) {
+	for w := range key {
+		key[w] = m.words[w][lane%space.Batch]
+	}
+}
+
+func first(in lanes) int { return bits.TrailingZeros64(in) & (space.Batch - 1) }
+
+// only returns a lane if a condition holds, without a branch.
+func only(lane int, condition bool) lanes {
+	var bit lanes
+	if condition {
+		bit = 1
+	}
+	return bit << (lane & (space.Batch - 1))
+}
+
+// charge counts a step, and returns its lanes.
+func (m *Machine) charge(in lanes, each int) lanes {
+	m.scalar.Work += stepCost + int64(each*bits.OnesCount64(in))
+	return in
+}
+
+// leave gives up some lanes, and returns them.
+func (m *Machine) leave(in lanes) lanes {
+	m.Left |= in
+	return in
+}
+
+// spent counts a turn of a loop, and reports whether that must give up.
+func (m *Machine) spent() bool {
+	m.scalar.Work += 2
+	return m.scalar.Work > m.limit
+}
