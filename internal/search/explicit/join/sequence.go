@@ -61,17 +61,28 @@ func (m *Machine) holds(f *function, ask *core.Expr) expression {
 	}
 }
 
-// A block is changes that follow each other.
-type block struct {
-	effects []core.Effect
-	names   []string
-	values  []*core.Expr // of the names
-	changes int
-	results []int // the levels at which a `let` binds the () of one of them
+// A Block is changes that follow each other.
+type Block struct {
+	Effects []core.Effect
+	Names   []string
+	Values  []*core.Expr // of the names
+	Changes int
+	Results []int // the levels at which a `let` binds the () of one of them
+}
+
+// Fuse returns the changes that an expression starts with, which may be none, and what is evaluated after them.
+func Fuse(e *core.Expr) (b Block, rest *core.Expr) {
+	for e.Kind == core.Let && b.add(e.Operand()) {
+		b.Results, e = append(b.Results, e.Site.Level), e.Body()
+	}
+	if b.add(e) {
+		return b, core.UnitValue()
+	}
+	return b, e
 }
 
 // add reports whether an expression is a change that can join the block.
-func (b *block) add(e *core.Expr) bool {
+func (b *Block) add(e *core.Expr) bool {
 	var effects []core.Effect
 	switch {
 	case e.Kind == core.Atomic:
@@ -82,17 +93,17 @@ func (b *block) add(e *core.Expr) bool {
 		return false
 	}
 	readsResult := slices.ContainsFunc(e.Kids, func(kid *core.Expr) bool {
-		return kid.Kind == core.Var && slices.Contains(b.results, kid.Site.Level)
+		return kid.Kind == core.Var && slices.Contains(b.Results, kid.Site.Level)
 	})
-	if b.changes > 0 && (loops(effects) || loops(b.effects) || readsResult) {
+	if b.Changes > 0 && (loops(effects) || loops(b.Effects) || readsResult) {
 		return false
 	}
 	for i, name := range e.Site.Inputs {
-		if !slices.Contains(b.names, name) {
-			b.names, b.values = append(b.names, name), append(b.values, e.Kids[i])
+		if !slices.Contains(b.Names, name) {
+			b.Names, b.Values = append(b.Names, name), append(b.Values, e.Kids[i])
 		}
 	}
-	b.effects, b.changes = append(b.effects, effects...), b.changes+1
+	b.Effects, b.Changes = append(b.Effects, effects...), b.Changes+1
 	return true
 }
 
@@ -103,33 +114,29 @@ func loops(effects []core.Effect) bool {
 
 // sequence compiles a `let` or a change, with the changes that follow it.
 func (m *Machine) sequence(f *function, e *core.Expr) expression {
-	var b block
-	for e.Kind == core.Let && b.add(e.Operand()) {
-		f.levels = max(f.levels, e.Site.Level+1)
-		b.results, e = append(b.results, e.Site.Level), e.Body()
-	}
-	switch {
-	case b.add(e):
-		return m.change(f, &b, m.expression(f, core.UnitValue()))
-	case b.changes > 0:
-		return m.change(f, &b, m.expression(f, e))
+	switch b, rest := Fuse(e); {
+	case b.Changes > 0:
+		return m.change(f, b, m.expression(f, rest))
 	case e.Kind == core.Let:
 		return m.let(f, e)
 	}
 	return giveUp
 }
 
-func (m *Machine) change(f *function, b *block, rest expression) expression {
-	effects, inputs := m.Effects(b.effects, b.names), m.operands(f, b.values)
+func (m *Machine) change(f *function, b Block, rest expression) expression {
+	for _, level := range b.Results {
+		f.levels = max(f.levels, level+1)
+	}
+	effects, inputs := m.Effects(b.Effects, b.Names), m.operands(f, b.Values)
 	return func() (value, bool) {
-		if m.fuel -= b.changes; m.fuel < 0 || !inputs.load() {
+		if m.fuel -= b.Changes; m.fuel < 0 || !inputs.load() {
 			return unit, false
 		}
 		if outcome := effects.Apply(m.state, inputs.values, nil); outcome != Done {
 			m.outcome = outcome
 			return unit, false
 		}
-		for _, level := range b.results {
+		for _, level := range b.Results {
 			m.stack[m.base+level] = unit
 		}
 		return rest()

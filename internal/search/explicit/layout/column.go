@@ -55,6 +55,19 @@ func (c *Column) Ranged(v datalog.Const) (uint64, bool) {
 	return (offset + c.ints) << (c.shift & 63), offset < c.span && c.outliers == 0
 }
 
+// Integers describes a column that has only a range. It fails for any other.
+func (c *Column) Integers() (r Range, ok bool) {
+	return Range{c.shift & 63, c.mask, c.least - int64(c.ints), c.least, c.span}, len(c.listed) == 0
+}
+
+// A Range is Span integers from Least. One is its part of a code, shifted down and masked, plus Offset.
+type Range struct {
+	Shift         uint
+	Mask          uint64
+	Offset, Least int64
+	Span          uint64
+}
+
 // Bits returns the column's bits within a code.
 func (c *Column) Bits() uint64 { return c.mask << (c.shift & 63) }
 

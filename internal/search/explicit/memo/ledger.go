@@ -4,7 +4,7 @@ import "github.com/codacheck/coda/internal/search/explicit/space"
 
 // A Ledger decides whether the tables of a family are worth their misses.
 //
-// They are used while at least half the calls are no news, after a warm-up in proportion to the calls
+// They are used while few enough of the calls are news, after a warm-up in proportion to the calls
 // so far. Otherwise they rest until there have been four times as many.
 type Ledger struct {
 	On bool
@@ -23,8 +23,8 @@ func (t *Tally) Take(other *Tally) {
 }
 
 // Review takes the tally of all workers, and the number of entries that they have added for keys of a width.
-// It reports whether the tables must be cleared.
-func (l *Ledger) Review(sum Tally, added, width int, t *space.Thresholds) (clearing bool) {
+// Each of those must be paid for by so many calls. It reports whether the tables must be cleared.
+func (l *Ledger) Review(sum Tally, added, width int, missCalls int64, t *space.Thresholds) (clearing bool) {
 	l.calls += sum.Calls
 	if !l.On {
 		if sum.Calls > 0 && l.calls >= l.retry && sum.Work >= t.MemoWork*sum.Calls {
@@ -32,7 +32,7 @@ func (l *Ledger) Review(sum Tally, added, width int, t *space.Thresholds) (clear
 		}
 		return false
 	}
-	l.credit, l.words = l.credit+sum.Calls-2*int64(added), l.words+added*width
+	l.credit, l.words = l.credit+sum.Calls-missCalls*int64(added), l.words+added*width
 	if l.credit < 0 {
 		l.On, l.retry = false, 4*l.calls
 	} else if l.words <= t.MemoWords {

@@ -37,16 +37,32 @@ func (t *Table) Reset(f layout.Footprint, words int) {
 // Clear forgets all the values.
 func (t *Table) Clear() { t.slots, t.n = nil, 0 }
 
+// Empty reports whether there is no value.
+func (t *Table) Empty() bool { return t.n == 0 }
+
 // Get returns nil if there is no value for the key.
 func (t *Table) Get(key []uint64) []uint64 {
 	if t.n == 0 {
 		return nil
+	}
+	if len(t.Spans) == 1 {
+		return t.getWord(key[t.Spans[0].Word] & t.Spans[0].Mask)
 	}
 	slot := t.probe(key, t.hash(key))
 	if slot[0] == 0 {
 		return nil
 	}
 	return slot[1+len(t.Spans):]
+}
+
+// getWord is Get for a projection of one word, which most are.
+func (t *Table) getWord(word uint64) []uint64 {
+	for at := int((store.HashWord(word)|1)>>(t.shift&63)) * t.stride; t.slots[at] != 0; at = t.next(at) {
+		if t.slots[at+1] == word {
+			return t.slots[at+2 : at+t.stride]
+		}
+	}
+	return nil
 }
 
 // Same reports whether two keys have one projection.

@@ -250,10 +250,10 @@ func (w *worker) fireLinear(e *event, out *space.Out) (going space.Lanes) {
 			lanes = lanes&^fitting | w.fireNumbers(in, w.needed(a, fitting, out), out)
 			a.name(first, out)
 		}
+		if w.machine.Work += moveCost * int64(bits.OnesCount64(lanes)); !out.Labelled {
+			lanes = w.fireAllKnown(e, a, nil, lanes, out)
+		}
 		for lane := range space.Each(lanes) {
-			if w.machine.Work += moveCost; !out.Labelled && w.fireKnown(e, a, nil, lane, out) {
-				continue
-			}
 			w.theta = in.Theta(w.theta[:0], b.key(lane))
 			if label := w.label(e, w.theta, out); label == nil || !w.fireKnown(e, a, label, lane, out) {
 				w.fire(e, a, w.theta, label, lane, out)
@@ -278,12 +278,11 @@ func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Ou
 		a.name(first, out)
 		lanes &^= fitting
 	}
-	for lane := range space.Each(lanes) {
-		switch w.machine.Work += moveCost; {
-		case w.fireKnown(e, a, &f.label, lane, out):
-		case f.plain && w.masked(&f.change, b.key(lane)):
+	w.machine.Work += moveCost * int64(bits.OnesCount64(lanes))
+	for lane := range space.Each(w.fireAllKnown(e, a, &f.label, lanes, out)) {
+		if f.plain && w.masked(&f.change, b.key(lane)) {
 			w.conclude(e, &f.label, lane, out)
-		default:
+		} else {
 			w.fire(e, a, s.theta, &f.label, lane, out)
 		}
 	}

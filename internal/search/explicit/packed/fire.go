@@ -1,6 +1,8 @@
 package packed
 
 import (
+	"math/bits"
+
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
@@ -12,14 +14,26 @@ import (
 
 // fireKnown takes an action, which may be nil, if its outcome in a lane is known without a run.
 func (w *worker) fireKnown(e *event, a *action, label *space.Label, lane int, out *space.Out) bool {
-	if a == nil || !w.recall(e, a, w.current.key(lane)) {
-		return false
+	return a != nil && w.fireAllKnown(e, a, label, 1<<lane, out) == 0
+}
+
+// fireAllKnown is fireKnown for some lanes. It returns those in which the outcome is unknown.
+func (w *worker) fireAllKnown(e *event, a *action, label *space.Label, lanes space.Lanes, out *space.Out) (unknown space.Lanes) {
+	if a == nil || a.masks == nil && a.outcomes.Empty() {
+		return lanes
 	}
-	if w.needed(a, 1<<lane, out) != 0 {
-		w.conclude(e, label, lane, out)
-		a.name(len(out.From)-1, out)
+	b, needed, first := w.current, a.needed(&w.arrivals, lanes), len(out.From)
+	for lane := range space.Each(lanes) {
+		switch {
+		case !w.recall(e, a, b.key(lane)):
+			unknown |= 1 << lane
+		case needed>>lane&1 != 0:
+			w.conclude(e, label, lane, out)
+		}
 	}
-	return true
+	out.Spared += int64(bits.OnesCount64(lanes &^ needed &^ unknown))
+	a.name(first, out)
+	return unknown
 }
 
 // conclude records a transition that has led to w.next, and has left the program alone.
@@ -129,7 +143,9 @@ func (w *worker) recall(e *event, a *action, key []uint64) bool {
 	}
 	w.machine.Work += hitCost
 	e.acting.tally.Calls++
-	copy(w.next, key)
+	for i, word := range key {
+		w.next[i] = word
+	}
 	for i, span := range a.outcomes.Spans {
 		w.next[span.Word] ^= flipped[i]
 	}

@@ -62,20 +62,26 @@ func (a *action) commutes(b *action) bool {
 	return clash == 0
 }
 
-// needed returns those of the lanes in which an action must be taken, and counts it in the others.
-func (w *worker) needed(a *action, lanes space.Lanes, out *space.Out) space.Lanes {
+// needed returns those of the lanes in which an action, which may be nil, must be taken.
+func (a *action) needed(r *arrivals, lanes space.Lanes) space.Lanes {
 	if a == nil || a.id == 0 {
 		return lanes
 	}
 	var spared space.Lanes
-	for rest := lanes & w.arrivals.known; rest != 0; {
-		group := w.arrivals.byLane[bits.TrailingZeros64(rest)&63]
+	for rest := lanes & r.known; rest != 0; {
+		group := r.byLane[bits.TrailingZeros64(rest)&63]
 		if rest &^= group.lanes; a.rank < group.action.rank && a.commutes(group.action) {
 			spared |= group.lanes & lanes
 		}
 	}
-	out.Spared += int64(bits.OnesCount64(spared))
 	return lanes &^ spared
+}
+
+// needed counts the action in the other lanes.
+func (w *worker) needed(a *action, lanes space.Lanes, out *space.Out) space.Lanes {
+	needed := a.needed(&w.arrivals, lanes)
+	out.Spared += int64(bits.OnesCount64(lanes &^ needed))
+	return needed
 }
 
 // name says that the transitions from the first on are of an action, which may be nil.

@@ -114,7 +114,7 @@ func (w *worker) enqueue(e *event, theta []datalog.Const, label *space.Label, la
 	}
 	i := q.n % space.Batch
 	for k, r := range q.theta {
-		r.Varying()[i] = theta[k]
+		r.Put(i, theta[k])
 	}
 	for _, word := range w.current.key(lane) {
 		q.keys = append(q.keys, word)
@@ -129,15 +129,17 @@ func (w *worker) enqueue(e *event, theta []datalog.Const, label *space.Label, la
 func (w *worker) flush(e *event, out *space.Out) {
 	q, m, before := e.queue, w.machines().writer, w.machine.Work
 	all, done := space.Lanes(1)<<q.n-1, space.Lanes(0)
+	for _, r := range q.theta {
+		r.Seal(q.n)
+	}
 	if q.n >= w.thresholds.LockstepLanes {
-		for _, r := range q.theta {
-			r.Compact(q.n)
-		}
 		m.Load(q.keys, all)
 		done = m.Fire(e.Event, q.theta, all, w.thresholds.HandlerFuel)
 		u := usage{work: w.machine.Work - before, calls: int64(bits.OnesCount64(done))}
 		e.usage.together.add(u)
-		e.acting.tally.Calls, e.acting.tally.Work = e.acting.tally.Calls+u.calls, e.acting.tally.Work+u.work
+		// Remembering also spares transitions, so it is tried as if they had been taken alone.
+		e.acting.tally.Calls += u.calls
+		e.acting.tally.Work += u.calls * w.handlers[e.Index].lockstep.perCall
 		if e.Handlers != nil {
 			e.usage.runs += u.calls
 		}
@@ -186,4 +188,12 @@ func (e *engine) lockstepCost(t *tuning, sample []uint64, perCall int64) int64 {
 	l.reader.Load(sample, all)
 	l.reader.Goal(t.goal).Solve(&vector.Relation{}, t.inputs, all)
 	return (w.machine.Work - before + perCall*int64(bits.OnesCount64(l.reader.Left))) * space.Batch / int64(n)
+}
+
+// missCalls returns how many hits make up for an outcome that must be learnt, which is done one lane at a time.
+func (h *handlerTuning) missCalls() int64 {
+	if h.lockstep.on && !h.stepwise {
+		return 8
+	}
+	return 2
 }

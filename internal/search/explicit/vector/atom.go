@@ -83,7 +83,7 @@ type cursor struct {
 	index *rows.Index
 	known []*Register
 	key   []value
-	mask  int // as in a register
+	mask  uint8 // as in a register
 	at    [space.Batch]int
 }
 
@@ -100,7 +100,7 @@ func (m *Machine) cursor(set *rows.Set, known []column) *cursor {
 func (c *cursor) each(in lanes, visit code) (done lanes) {
 	if c.mask = 0; uniform(c.known) {
 		key := gather(c.key, c.known, 0)
-		for at := c.index.Last(key); at >= 0 && done != c.charge(in, 0); at = c.index.Before(at, key) {
+		for at := c.index.Last(key); at >= 0 && done != c.charge(in); at = c.index.Before(at, key) {
 			if c.at[0] = at; c.spent() {
 				return done | c.leave(in&^done)
 			}
@@ -109,8 +109,7 @@ func (c *cursor) each(in lanes, visit code) (done lanes) {
 		return done
 	}
 	c.mask = space.Batch - 1
-	for rest := c.charge(in, 8); rest != 0; rest &= rest - 1 {
-		i := first(rest)
+	for _, i := range c.list(in, 8) {
 		c.at[i] = c.index.Last(gather(c.key, c.known, i))
 		in &^= only(i, c.at[i] < 0)
 	}
@@ -120,8 +119,7 @@ func (c *cursor) each(in lanes, visit code) (done lanes) {
 		}
 		done |= visit(in)
 		in &^= done
-		for rest := c.charge(in, 2); rest != 0; rest &= rest - 1 {
-			i := first(rest)
+		for _, i := range c.list(in, 2) {
 			c.at[i] = c.index.Before(c.at[i], nil) // a frozen set needs no key for that
 			in &^= only(i, c.at[i] < 0)
 		}
@@ -135,12 +133,15 @@ func (m *Machine) setScan(a *atom, set *rows.Set) code {
 	visit := func(in lanes) lanes {
 		for _, b := range a.binds {
 			if c.mask == 0 {
-				b.register.Fill(set.Row(c.at[0])[b.index])
+				b.register.fill(set.Row(c.at[0])[b.index])
 				continue
 			}
-			for out, rest := b.register.Varying(), m.charge(in, 1); rest != 0; rest &= rest - 1 {
-				out[first(rest)] = set.Cells[c.at[first(rest)]*set.Arity+b.index]
+			out, bound := b.register.varying(unknown), uint64(0)
+			for _, i := range m.list(in, 2) {
+				out[i] = set.Cells[c.at[i]*set.Arity+b.index]
+				bound = max(bound, magnitude(out[i]))
 			}
+			b.register.bound = bound
 		}
 		return a.next(in)
 	}

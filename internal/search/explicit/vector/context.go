@@ -1,8 +1,11 @@
 package vector
 
 import (
+	"slices"
+
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
 )
 
 // How a handler reads and changes the context.
@@ -20,21 +23,26 @@ func (m *Machine) inputs(f *function, kids []*core.Expr) code {
 		m.operands = m.operands[:0]
 		for _, operand := range all {
 			var v *Register
-			v, in = operand.unlessEmpty(in)
-			m.operands, in = append(m.operands, v), in&^m.leave(m.equal(v, unit, in))
+			if v, in = operand.unlessEmpty(in); v.bound > small {
+				in &^= m.leave(m.equal(v, unit, in))
+			}
+			m.operands = append(m.operands, v)
 		}
 		return in
 	}
 }
 
-// effects is for an expression whose effects have the kids of another as their inputs.
-func (m *Machine) effects(f *function, of *core.Expr, effects []core.Effect) expression {
-	b, inputs := m.block(effects, of.Site.Inputs), m.inputs(f, of.Kids)
+func (m *Machine) changes(f *function, fused join.Block, rest expression) expression {
+	f.levels = slices.Max(append([]int{f.levels - 1}, fused.Results...)) + 1
+	b, inputs := m.block(fused.Effects, fused.Names), m.inputs(f, fused.Values)
 	return func(in lanes) (*Register, lanes) {
-		if in = inputs(m.step(1, in)); in == 0 {
+		if in = inputs(m.step(fused.Changes, in)); in == 0 {
 			return unit, 0
 		}
-		return unit, m.change(b, m.operands, in)
+		for _, level := range fused.Results {
+			m.stack[m.base+level] = unit
+		}
+		return rest.unlessEmpty(m.change(b, m.operands, in))
 	}
 }
 

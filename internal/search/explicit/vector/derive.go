@@ -133,7 +133,7 @@ func (s *stratum) saturate(in lanes) {
 		again = false
 		for i := 0; i < len(s.running); i++ { // a demand may add some
 			r := s.running[i]
-			s.charge(0, 0)
+			s.charge(0)
 			for k, source := range r.sources {
 				r.now[k] = len(source.Rows)
 			}

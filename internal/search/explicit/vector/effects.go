@@ -3,9 +3,9 @@ package vector
 import (
 	"slices"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
-	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
 // A block is compiled effects.
@@ -39,7 +39,8 @@ type waiting struct {
 // block compiles effects, with the names of the variables that they have from outside.
 func (m *Machine) block(effects []core.Effect, names []string) *block {
 	b := &block{inputs: registers(len(names))}
-	for _, e := range effects {
+	for ; len(effects) > 0; effects = effects[1:] {
+		e := effects[0]
 		w, variables := write{loop: m.loop(b, e, names)}, map[string]*Register{}
 		if e.For != nil {
 			for i, name := range e.For.Vars() {
@@ -51,23 +52,42 @@ func (m *Machine) block(effects []core.Effect, names []string) *block {
 			variables[name] = b.inputs[i]
 		}
 		var x arithmetic
-		var known []column
-		for i, arg := range e.Atom.Args {
-			if arg.Var != "_" {
-				known = append(known, column{i, x.written(arg, variables)})
+		known := func(e core.Effect) (columns []column) {
+			for i, arg := range e.Atom.Args {
+				if arg.Var != "_" {
+					columns = append(columns, column{i, x.written(arg, variables)})
+				}
 			}
+			return columns
 		}
 		switch t := m.layout.Table(e.Atom.Predicate()); {
 		case t.Tree != nil:
 			w.next = m.leave
-		case e.Retract:
-			w.next = m.computing(x, m.retract(t, known))
+		case !e.Retract:
+			w.next = m.tell(t, known(e), nil, m.waiting(t))
+		case len(effects) > 1 && replaces(t, e, effects[1]):
+			old := known(e)
+			effects = effects[1:]
+			w.next = m.retracting(m.waiting(t), old, m.tell(t, known(effects[0]), m.place(t, old), m.waiting(t)))
 		default:
-			w.next = m.computing(x, m.tell(t, known, m.waiting(t)))
+			w.next = m.retract(t, known(e))
 		}
+		w.next = m.computing(x, w.next)
 		b.writes = append(b.writes, w)
 	}
 	return b
+}
+
+// replaces reports whether a retract and the effect after it are the old and the new fact of one slot.
+func replaces(t *layout.Table, retract, tell core.Effect) bool {
+	if tell.Retract || retract.For != nil || tell.For != nil || tell.Atom.Predicate() != t.Predicate {
+		return false
+	}
+	return !slices.ContainsFunc(t.Keys, func(i int) bool { return !sameTerm(retract.Atom.Args[i], tell.Atom.Args[i]) })
+}
+
+func sameTerm(a, b datalog.Term) bool {
+	return a.Op == b.Op && a.Var == b.Var && a.Const == b.Const && slices.EqualFunc(a.Args, b.Args, sameTerm)
 }
 
 func (m *Machine) loop(b *block, e core.Effect, names []string) *loop {
@@ -118,49 +138,50 @@ func (m *Machine) ask(g *Goal, inputs []*Register, found *Relation, in lanes) {
 	g.solve(found, in)
 }
 
-var noCodes [space.Batch]uint64
+var noFact encoding
 
 func (m *Machine) retract(t *layout.Table, known []column) code {
-	p, w := m.place(t, known), m.waiting(t)
-	each := p.facts(func(in lanes) lanes {
-		p.write(&noCodes, in)
+	p := m.place(t, known)
+	return m.retracting(m.waiting(t), known, p.each(func(in lanes) lanes {
+		m.encode(&p.wanted, in)
+		p.replace(&noFact, in)
 		return 0
-	})
+	}))
+}
+
+// retracting returns code that drops some of the facts that wait, before the rest.
+func (m *Machine) retracting(w *waiting, known []column, next code) code {
 	return func(in lanes) lanes {
 		for _, row := range w.Rows {
 			row.Lanes &^= m.matching(row, known, in)
 		}
-		return each(in)
+		return next(in)
 	}
 }
 
-// tell leaves the lanes whose slots are taken, unless it is given a place to wait.
-func (m *Machine) tell(t *layout.Table, known []column, w *waiting) code {
-	var codes [space.Batch]uint64
-	var cells []*Register
-	var told lanes
-	for _, k := range known {
-		cells = append(cells, k.register)
+// tell may be given the place of a retract before it, in the same slot. Without a place to wait, it leaves the lanes whose slots are taken.
+func (m *Machine) tell(t *layout.Table, known []column, p *place, w *waiting) code {
+	keys, fields := byShape(known, t)
+	if p == nil {
+		p = m.place(t, nil)
+		p.keys, p.wanted.codes[0] = keys, uncoded
 	}
-	p := m.place(t, known)
+	told, cells := encodingOf(fields), make([]*Register, len(known))
+	for i, k := range known {
+		cells[i] = k.register
+	}
+	told.codes[0] = 1 // if there are no fields
 	each := p.each(func(in lanes) lanes {
-		in = p.encode(&codes, in)
-		taken := p.read(in)
-		for rest := taken; rest != 0; rest &= rest - 1 {
-			taken &^= only(first(rest), p.codes[first(rest)] == codes[first(rest)])
+		m.encode(&p.wanted, in)
+		m.encode(&told, in)
+		taken := p.replace(&told, in)
+		if taken == 0 || w == nil {
+			return in &^ taken
 		}
-		p.write(&codes, in&^taken)
-		if told = in &^ taken; taken != 0 && w != nil {
-			m.append(&w.Relation, cells, taken)
-			told = in
-		}
+		m.append(&w.Relation, cells, taken)
 		return in
 	})
-	return func(in lanes) lanes {
-		told = 0
-		each(in)
-		return m.leave(in &^ told)
-	}
+	return func(in lanes) lanes { return m.leave(in &^ each(in)) }
 }
 
 func (m *Machine) waiting(t *layout.Table) *waiting {
@@ -173,7 +194,7 @@ func (m *Machine) waiting(t *layout.Table) *waiting {
 	for i, r := range registers(t.Arity) {
 		w.retry.binds = append(w.retry.binds, column{i, r})
 	}
-	w.retry.next, m.waitings = m.tell(t, w.retry.binds, nil), append(m.waitings, w)
+	w.retry.next, m.waitings = m.tell(t, w.retry.binds, nil, nil), append(m.waitings, w)
 	return w
 }
 

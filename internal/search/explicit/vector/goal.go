@@ -60,7 +60,7 @@ func (m *Machine) Goal(goal *datalog.Goal) *Goal {
 // Solve puts the distinct solutions for some lanes into a relation.
 func (g *Goal) Solve(found *Relation, inputs []value, in lanes) {
 	for i, c := range inputs {
-		g.inputs[i].Fill(c)
+		g.inputs[i].fill(c)
 	}
 	g.solve(found, in)
 }
@@ -69,7 +69,7 @@ func (g *Goal) Solve(found *Relation, inputs []value, in lanes) {
 func (g *Goal) solve(found *Relation, in lanes) {
 	g.found = found
 	found.reset()
-	g.run.unlessEmpty(g.m.charge(in&^g.m.Left, 0))
+	g.run.unlessEmpty(g.m.charge(in &^ g.m.Left))
 }
 
 // A compiler turns the steps of one plan into code, from the first to the last. A step that binds a variable names its register.
@@ -161,7 +161,7 @@ func (c *compiler) enumerate(s *step, x *arithmetic, rest func() code) code {
 			if m.spent() {
 				return done | m.leave(in)
 			}
-			offset.Fill(datalog.Int(n))
+			offset.fill(datalog.Int(n))
 			m.apply(datalog.Add, to, bounds[0], offset, in) // it stays within the bounds
 			done |= next(in)
 			in &^= done | m.equal(to, bounds[1], in)
@@ -189,17 +189,27 @@ func (c *compiler) total(g *plans.Subgoal[value], result *Register) code {
 	m, op := c.Machine, datalog.Op(g.Op)
 	var totals [space.Batch]int64
 	var solved lanes
+	var bound uint64
 	each := c.steps(g.Plan.Steps, func() code {
 		var x arithmetic
 		of := constant(datalog.Int(1))
 		if g.Of != nil {
 			of = x.term(g.Of, c.variables)
 		}
-		return m.computing(x, func(in lanes) (odd lanes) {
-			for rest := m.charge(in, 2); rest != 0; rest &= rest - 1 {
-				i := first(rest)
-				n := number(of.Get(i))
-				switch odd |= only(i, excess(of.Get(i)) != 0); op {
+		return m.computing(x, func(in lanes) lanes {
+			if of.bound > small {
+				for _, i := range m.list(in, 1) {
+					m.leave(only(i, magnitude(of.at(i)) > small))
+				}
+			}
+			if op == datalog.Min || op == datalog.Max {
+				bound = max(bound, of.bound)
+			} else {
+				bound += of.bound
+			}
+			for _, i := range m.list(in, 2) {
+				n := number(of.at(i))
+				switch op {
 				case datalog.Min:
 					totals[i] = min(totals[i], n)
 				case datalog.Max:
@@ -209,21 +219,22 @@ func (c *compiler) total(g *plans.Subgoal[value], result *Register) code {
 				}
 			}
 			solved |= in
-			return m.leave(odd)
+			return 0
 		})
 	})
-	neutral := map[datalog.Op]int64{datalog.Min: 1 << 30, datalog.Max: -1 << 30}[op]
+	neutral := map[datalog.Op]int64{datalog.Min: small, datalog.Max: -small}[op]
 	return func(in lanes) lanes {
-		for rest := m.charge(in, 2); rest != 0; rest &= rest - 1 {
-			totals[first(rest)] = neutral
+		for _, i := range m.list(in, 2) {
+			totals[i] = neutral
 		}
-		solved = 0
+		solved, bound = 0, 0
 		if each(in); neutral != 0 {
 			in &= solved
 		}
 		in &^= m.Left
-		for out, rest := result.Varying(), in; rest != 0; rest &= rest - 1 {
-			out[first(rest)] = datalog.Int(totals[first(rest)])
+		out := result.varying(bound)
+		for _, i := range m.list(in, 1) {
+			out[i] = datalog.Int(totals[i])
 		}
 		return in
 	}

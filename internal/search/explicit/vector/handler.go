@@ -5,6 +5,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/join"
 )
 
 // Handlers are the first-order programs of join/handler.go, which says why they need make no states.
@@ -52,7 +53,7 @@ func (m *Machine) Fire(e *core.Event, theta []*Register, in lanes, fuel int) lan
 		for i, t := range h.Pattern {
 			if m.stack[i] = theta[e.Params[i]]; t.Var == "" {
 				wanted := m.temporary()
-				wanted.Fill(t.Const)
+				wanted.fill(t.Const)
 				taking = m.equal(m.stack[i], wanted, taking)
 			}
 		}
@@ -97,7 +98,7 @@ func (m *Machine) step(fuel int, in lanes) lanes {
 	if m.fuel -= fuel; m.fuel < 0 {
 		m.leave(in)
 	}
-	return m.charge(in&^m.Left, 0)
+	return m.charge(in &^ m.Left)
 }
 
 func (m *Machine) giveUp(in lanes) (*Register, lanes) {
@@ -124,13 +125,11 @@ func (m *Machine) expression(f *function, e *core.Expr) expression {
 		if level := e.Site.Level; !f.functions[level] {
 			return func(in lanes) (*Register, lanes) { return m.stack[m.base+level], in }
 		}
-	case core.Let:
-		return m.let(f, e)
-	case core.Atomic:
-		return m.effects(f, e, e.Site.Effects)
-	case core.Tell, core.Retract:
-		if fact := e.Operand(); fact.Kind == core.Fact {
-			return m.effects(f, fact, []core.Effect{{Retract: e.Kind == core.Retract, Atom: fact.Site.Atom}})
+	case core.Let, core.Tell, core.Retract, core.Atomic:
+		if b, rest := join.Fuse(e); b.Changes > 0 {
+			return m.changes(f, b, m.expression(f, rest))
+		} else if e.Kind == core.Let {
+			return m.let(f, e)
 		}
 	case core.If:
 		condition, then, otherwise := e.Branches()

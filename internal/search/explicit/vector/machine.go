@@ -13,6 +13,7 @@
 package vector
 
 import (
+	"encoding/binary"
 	"math/bits"
 
 	"github.com/codacheck/coda/datalog"
@@ -43,6 +44,11 @@ type Machine struct {
 	limit  int64                 // of the work
 	stamp  int                   // changes with the keys
 
+	scratch Register
+	listed  lanes
+	members [space.Batch + 8]uint8
+	length  int
+
 	goals    map[*datalog.Goal]*Goal
 	strata   map[*plans.Stratum[value]]*stratum
 	events   map[*core.Event]*event
@@ -69,9 +75,8 @@ func (m *Machine) Load(keys []uint64, in lanes) {
 	m.stamp++
 	for w, width := 0, len(m.words); w < width; w++ {
 		words := &m.words[w]
-		for rest := m.charge(in, 1); rest != 0; rest &= rest - 1 {
-			i := first(rest)
-			words[i] = keys[i*width+w]
+		for _, i := range m.list(in, 1) {
+			words[i] = keys[int(i)*width+w]
 		}
 	}
 }
@@ -86,7 +91,7 @@ func (m *Machine) Key(key []uint64, lane int) {
 func first(in lanes) int { return bits.TrailingZeros64(in) & (space.Batch - 1) }
 
 // only returns a lane if a condition holds, without a branch.
-func only(lane int, condition bool) lanes {
+func only(lane uint8, condition bool) lanes {
 	var bit lanes
 	if condition {
 		bit = 1
@@ -94,11 +99,33 @@ func only(lane int, condition bool) lanes {
 	return bit << (lane & (space.Batch - 1))
 }
 
-// charge counts a step, and returns its lanes.
-func (m *Machine) charge(in lanes, each int) lanes {
-	m.scalar.Work += stepCost + int64(each*bits.OnesCount64(in))
+// charge counts a step that takes the same time for any lanes, and returns them.
+func (m *Machine) charge(in lanes) lanes {
+	m.scalar.Work += stepCost
 	return in
 }
+
+// list counts a step that has a cost for each lane. It returns those in order, until it is called again. A loop over those
+// takes half the time of one over the bits.
+func (m *Machine) list(in lanes, each int) []uint8 {
+	if in != m.listed {
+		m.listed, m.length = in, 0
+		for offset := uint64(0); in != 0; in, offset = in>>8, offset+0x0808080808080808 {
+			binary.LittleEndian.PutUint64(m.members[m.length:], bitsOfByte[uint8(in)]+offset)
+			m.length += bits.OnesCount8(uint8(in))
+		}
+	}
+	m.scalar.Work += stepCost + int64(each*m.length)
+	return m.members[:m.length]
+}
+
+// bitsOfByte has the places of a byte's bits, in a byte each.
+var bitsOfByte = func() (all [256]uint64) {
+	for b := 1; b < len(all); b++ {
+		all[b] = all[b&(b-1)]<<8 | uint64(bits.TrailingZeros(uint(b)))
+	}
+	return all
+}()
 
 // leave gives up some lanes, and returns them.
 func (m *Machine) leave(in lanes) lanes {

@@ -14,9 +14,9 @@ type place struct {
 	*Machine
 	table  *layout.Table
 	keys   []column // that are known, by their places in a slot's key
-	fields []field  // likewise
+	wanted encoding // of the other known columns
 
-	mask  int // as in a register
+	mask  uint8 // as in a register
 	slots [space.Batch]*layout.Slot
 	codes [space.Batch]uint64
 }
@@ -25,24 +25,31 @@ type place struct {
 type field struct {
 	*layout.Column
 	register *Register
+	integers layout.Range
+	bound    uint64 // as in a register
 }
 
 // byShape sorts columns into those of a slot's key and those of its code.
 func byShape(columns []column, t *layout.Table) (keys []column, fields []field) {
 	for _, c := range columns {
-		if at, value := t.Locate(c.index); value == nil {
+		at, value := t.Locate(c.index)
+		if value == nil {
 			keys = append(keys, column{at, c.register})
-		} else {
-			fields = append(fields, field{value, c.register})
+			continue
 		}
+		r, ok := value.Integers()
+		f := field{value, c.register, r, uint64(max(r.Least, -r.Least)) + r.Span}
+		if !ok {
+			f.bound = unknown
+		}
+		fields = append(fields, f)
 	}
 	return keys, fields
 }
 
 func (m *Machine) place(t *layout.Table, known []column) *place {
-	p := &place{Machine: m, table: t}
-	p.keys, p.fields = byShape(known, t)
-	return p
+	keys, fields := byShape(known, t)
+	return &place{Machine: m, table: t, keys: keys, wanted: encodingOf(fields)}
 }
 
 // facts returns code that visits the stored facts which have the known columns.
@@ -81,9 +88,12 @@ func (p *place) each(visit code) code {
 	}
 	c := p.cursor(t.SlotKeys, p.keys)
 	take := func(in lanes) lanes {
-		p.mask, p.slots[0] = c.mask, t.Slots[c.at[first(in)&c.mask]]
-		for rest := in & -lanes(c.mask&1); rest != 0; rest &= rest - 1 {
-			p.slots[first(rest)] = t.Slots[c.at[first(rest)]]
+		if p.mask = c.mask; p.mask == 0 {
+			p.slots[0] = t.Slots[c.at[0]]
+			return visit(in)
+		}
+		for _, i := range p.list(in, 1) {
+			p.slots[i] = t.Slots[c.at[i]]
 		}
 		return visit(in)
 	}
@@ -97,10 +107,11 @@ func (p *place) find(x, y *Register, in lanes) lanes {
 		p.slots[0] = grid.At(x.values[0], y.values[0])
 		return in & -only(0, p.slots[0] != nil)
 	}
-	for rest := p.charge(in, 3); rest != 0; rest &= rest - 1 {
-		i := first(rest)
-		slot := grid.At(x.Get(i), y.Get(i))
-		p.slots[i], in = slot, in&^only(i, slot == nil)
+	for _, i := range p.list(in, 2) {
+		slot := grid.At(x.at(i), y.at(i))
+		if p.slots[i%space.Batch] = slot; slot == nil {
+			in &^= 1 << i
+		}
 	}
 	return in
 }
@@ -111,8 +122,7 @@ func (p *place) occupied(in lanes, visit code) (done lanes) {
 	p.mask = space.Batch - 1
 	for _, span := range p.table.Spans {
 		some, words, slotAt := in&^done, &p.words[span.Word], (*[64]*layout.Slot)(p.layout.SlotAt[64*span.Word:])
-		for rest := p.charge(some, 1); rest != 0; rest &= rest - 1 {
-			i := first(rest)
+		for _, i := range p.list(some, 1) {
 			unread[i] = words[i]&span.Mask ^ span.Start
 			some &^= only(i, unread[i] == 0)
 		}
@@ -121,14 +131,13 @@ func (p *place) occupied(in lanes, visit code) (done lanes) {
 				return done | p.leave(in&^done)
 			}
 			match := some
-			for rest := p.charge(some, 4); rest != 0; rest &= rest - 1 {
-				i := first(rest)
+			for _, i := range p.list(some, 4) {
 				slot := slotAt[first(unread[i])]
 				p.slots[i], p.codes[i] = slot, unread[i]>>(slot.Shift&63)&slot.Mask
 				unread[i] &^= slot.Mask << (slot.Shift & 63)
 				some &^= only(i, unread[i] == 0)
 				for _, k := range p.keys {
-					match &^= only(i, slot.Key[k.index] != k.register.Get(i))
+					match &^= only(i, slot.Key[k.index] != k.register.at(i))
 				}
 			}
 			done |= visit.unlessEmpty(p.match(match))
@@ -138,107 +147,150 @@ func (p *place) occupied(in lanes, visit code) (done lanes) {
 }
 
 // read gets the codes, and returns the lanes whose slots have a fact.
-func (p *place) read(in lanes) (stored lanes) {
+func (p *place) read(in lanes) lanes {
+	var empty lanes
 	if p.mask == 0 {
 		s := p.slots[0]
-		words, shift, mask, start := &p.words[s.Word], s.Shift&63, s.Mask, s.Start
-		for rest := p.charge(in, 1); rest != 0; rest &= rest - 1 {
-			i := first(rest)
-			code := words[i]>>shift&mask ^ start
-			p.codes[i], stored = code, stored|only(i, code != 0)
+		words, shift, mask, start := &p.words[s.Word], s.Shift%64, s.Mask, s.Start
+		for _, i := range p.list(in, 1) {
+			code := words[i%space.Batch]>>shift&mask ^ start
+			p.codes[i%space.Batch], empty = code, empty|(code-1)>>63<<(i%space.Batch)
 		}
-		return stored
+		return in &^ empty
 	}
-	for rest := p.charge(in, 2); rest != 0; rest &= rest - 1 {
-		i := first(rest)
-		s := p.slots[i]
-		code := p.words[s.Word][i]>>(s.Shift&63)&s.Mask ^ s.Start
-		p.codes[i], stored = code, stored|only(i, code != 0)
+	for _, i := range p.list(in, 2) {
+		s := p.slots[i%space.Batch]
+		code := p.words[s.Word][i%space.Batch]>>(s.Shift%64)&s.Mask ^ s.Start
+		p.codes[i%space.Batch], empty = code, empty|(code-1)>>63<<(i%space.Batch)
 	}
-	return stored
-}
-
-// write stores codes, and leaves the lanes whose slots have no bits for theirs.
-func (p *place) write(codes *[space.Batch]uint64, in lanes) {
-	var missed lanes
-	for rest := p.charge(in, 2); rest != 0; rest &= rest - 1 {
-		i := first(rest)
-		s := p.slots[i&p.mask]
-		if word, code := &p.words[s.Word][i], codes[i]^s.Start; code <= s.Mask {
-			*word = *word&^(s.Mask<<(s.Shift&63)) | code<<(s.Shift&63)
-		} else {
-			missed |= 1 << i
-		}
-	}
-	p.stamp++
-	p.leave(missed)
+	return in &^ empty
 }
 
 // match returns those of the lanes whose facts have the known values.
-func (p *place) match(in lanes) lanes {
-	for _, f := range p.fields {
-		if !f.register.uniform() {
-			for rest := p.charge(in, 2); rest != 0; rest &= rest - 1 {
-				i := first(rest)
-				in &^= only(i, f.Value(p.codes[i]) != f.register.values[i])
-			}
-			continue
-		}
-		want, ok := f.Encode(f.register.values[0])
-		if !ok {
-			return 0
-		}
-		for mask, rest := f.Bits(), p.charge(in, 1); rest != 0; rest &= rest - 1 {
-			i := first(rest)
-			in &^= only(i, p.codes[i]&mask != want)
-		}
+func (p *place) match(in lanes) (same lanes) {
+	if len(p.wanted.fields) == 0 || in == 0 {
+		return in
 	}
-	return in
+	w := &p.wanted
+	p.encode(w, in)
+	mask, bits := w.mask%space.Batch, w.bits
+	for _, i := range p.list(in, 1) {
+		same |= only(i, p.codes[i%space.Batch]&bits == w.codes[i&mask])
+	}
+	return same
 }
 
 // key gives a register a column of the slots' keys.
 func (p *place) key(k column, in lanes) {
 	if p.mask == 0 {
-		k.register.Fill(p.slots[0].Key[k.index])
+		k.register.fill(p.slots[0].Key[k.index])
 		return
 	}
-	for out, rest := k.register.Varying(), p.charge(in, 2); rest != 0; rest &= rest - 1 {
-		out[first(rest)] = p.slots[first(rest)].Key[k.index]
+	out, bound := k.register.varying(unknown), uint64(0)
+	for _, i := range p.list(in, 2) {
+		out[i] = p.slots[i].Key[k.index]
+		bound = max(bound, magnitude(out[i]))
 	}
+	k.register.bound = bound
 }
 
 // value gives a register a column of the codes.
 func (p *place) value(f field, in lanes) {
-	for out, rest := f.register.Varying(), p.charge(in, 1); rest != 0; rest &= rest - 1 {
-		out[first(rest)] = f.Value(p.codes[first(rest)])
+	if r := f.integers; f.bound <= small {
+		out, shift, offset := f.register.varying(f.bound), r.Shift%64, int32(r.Offset)
+		for _, i := range p.list(in, 1) {
+			out[i%space.Batch] = integer(int32(p.codes[i%space.Batch]>>shift&r.Mask) + offset)
+		}
+		return
+	}
+	out, bound := f.register.varying(unknown), uint64(0)
+	for _, i := range p.list(in, 2) {
+		out[i] = f.Value(p.codes[i])
+		bound = max(bound, magnitude(out[i]))
+	}
+	f.register.bound = bound
+}
+
+// An encoding is the bits of a code that some values fix.
+type encoding struct {
+	fields []field
+	bits   uint64
+	mask   uint8 // as in a register
+	codes  [space.Batch]uint64
+}
+
+// uncoded is in the encoding of values that no fact can have. No slot is so wide.
+const uncoded = 1 << 63
+
+func encodingOf(fields []field) (e encoding) {
+	for _, f := range fields {
+		e.fields, e.bits = fields, e.bits|f.Bits()
+	}
+	return e
+}
+
+func (m *Machine) encode(e *encoding, in lanes) {
+	if len(e.fields) == 0 {
+		return
+	}
+	e.mask, e.codes[0] = 0, 0
+	for _, f := range e.fields {
+		if f.register.uniform() {
+			e.codes[0] |= f.code(f.register.values[0])
+		}
+	}
+	for _, f := range e.fields {
+		if f.register.uniform() {
+			continue
+		}
+		same, mask, r, values := e.codes[0], e.mask%space.Batch, f.integers, &f.register.values
+		if e.mask = space.Batch - 1; mask != 0 || f.bound > small {
+			for _, i := range m.list(in, 3) {
+				if mask != 0 {
+					same = e.codes[i]
+				}
+				e.codes[i] = same | f.code(values[i])
+			}
+			continue
+		}
+		for _, i := range m.list(in, 1) {
+			n := number(values[i%space.Batch])
+			code := same | uint64(n-r.Offset)<<(r.Shift%64)
+			if uint64(n-r.Least) >= r.Span {
+				code = uncoded
+			}
+			e.codes[i%space.Batch] = code
+		}
 	}
 }
 
-// encode writes the codes of the known values, and returns the lanes in which they have one.
-func (p *place) encode(codes *[space.Batch]uint64, in lanes) lanes {
-	var same uint64
-	for _, f := range p.fields {
-		if f.register.uniform() {
-			part, ok := f.Encode(f.register.values[0])
-			same, in = same|part, in&-only(0, ok)
+func (f *field) code(c value) uint64 {
+	if part, ok := f.Ranged(c); ok {
+		return part
+	} else if part, ok = f.Encode(c); ok {
+		return part
+	}
+	return uncoded
+}
+
+// replace empties the slots whose facts have the known values, and then puts codes in those that are empty.
+// It returns the lanes whose slots then have another, and leaves those for which the layout has no room.
+func (p *place) replace(told *encoding, in lanes) (other lanes) {
+	was := &p.wanted
+	slots, before, after, bits := p.mask%space.Batch, was.mask%space.Batch, told.mask%space.Batch, was.bits
+	for _, i := range p.list(in, 3) {
+		s, code := p.slots[i&slots], told.codes[i&after]
+		word, shift := &p.words[s.Word][i%space.Batch], s.Shift%64
+		old := *word>>shift&s.Mask ^ s.Start
+		switch {
+		case old != 0 && old != code && old&bits != was.codes[i&before]:
+			other |= 1 << (i % space.Batch)
+		case code^s.Start > s.Mask:
+			p.Left |= 1 << (i % space.Batch)
+		default:
+			*word ^= (old ^ code) << shift
 		}
 	}
-	if len(p.fields) == 0 {
-		same = 1
-	}
-	for rest := p.charge(in, 1); rest != 0; rest &= rest - 1 {
-		codes[first(rest)] = same
-	}
-	for _, f := range p.fields {
-		for rest := p.charge(in&-lanes(f.register.mask&1), 2); rest != 0; rest &= rest - 1 {
-			i := first(rest)
-			part, ok := f.Ranged(f.register.values[i])
-			if !ok {
-				part, ok = f.Encode(f.register.values[i])
-				in &^= only(i, !ok)
-			}
-			codes[i] |= part
-		}
-	}
-	return in
+	p.stamp++
+	return other
 }

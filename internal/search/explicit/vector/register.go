@@ -1,21 +1,30 @@
 package vector
 
 import (
-	"slices"
-
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
 // A Register has a value for each lane. Those of the lanes that it was not last written for are arbitrary.
 type Register struct {
-	mask   int // of a lane: 0 if the register is uniform, and all have the first value
+	mask   uint8  // of a lane: 0 if the register is uniform, and all have the first value
+	bound  uint64 // if it is small, they are integers of at most that magnitude
 	values [space.Batch]value
 }
 
+// An integer within ±small is its own hash, no other constant has one so small, and no operator overflows on two.
+const (
+	small   = 1<<31 - 1
+	unknown = 1 << 31
+)
+
+func number(c value) int64 { return int64(c.Hash()) }
+
+func magnitude(c value) uint64 { return min(uint64(max(number(c), -number(c))), unknown) }
+
 func constant(c value) *Register {
 	r := &Register{}
-	r.Fill(c)
+	r.fill(c)
 	return r
 }
 
@@ -27,21 +36,26 @@ func registers(n int) []*Register {
 	return all
 }
 
-// Get returns the value in a lane.
-func (r *Register) Get(lane int) value { return r.values[lane&r.mask&(space.Batch-1)] }
+func (r *Register) at(lane uint8) value { return r.values[lane&r.mask%space.Batch] }
 
-// Fill gives all lanes one value.
-func (r *Register) Fill(c value) { r.mask, r.values[0] = 0, c }
+func (r *Register) fill(c value) { r.mask, r.bound, r.values[0] = 0, magnitude(c), c }
 
-// Varying returns the values, to be written lane by lane.
-func (r *Register) Varying() *[space.Batch]value {
-	r.mask = space.Batch - 1
+// varying returns the values, to be written lane by lane.
+func (r *Register) varying(bound uint64) *[space.Batch]value {
+	r.mask, r.bound = space.Batch-1, min(bound, unknown)
 	return &r.values
 }
 
-// Compact makes a register uniform if its first n lanes agree.
-func (r *Register) Compact(n int) {
-	if !slices.ContainsFunc(r.values[:n], func(c value) bool { return c != r.values[0] }) {
+// Put writes a lane. The register is ready once it is sealed.
+func (r *Register) Put(lane int, c value) { r.values[lane%space.Batch] = c }
+
+// Seal says that the first n lanes have been written.
+func (r *Register) Seal(n int) {
+	var differs, bound uint64
+	for _, c := range r.values[:n] {
+		differs, bound = differs|(c.Hash()^r.values[0].Hash()), bound|uint64(number(c)^number(c)>>63)
+	}
+	if r.varying(bound + 1); differs == 0 {
 		r.mask = 0
 	}
 }
@@ -49,7 +63,7 @@ func (r *Register) Compact(n int) {
 func (r *Register) uniform() bool { return r.mask == 0 }
 
 func uniform(all []*Register) bool {
-	mask := 0
+	var mask uint8
 	for _, r := range all {
 		mask |= r.mask
 	}
@@ -57,16 +71,16 @@ func uniform(all []*Register) bool {
 }
 
 // gather writes the values of a lane into a row.
-func gather(row []value, from []*Register, lane int) []value {
+func gather(row []value, from []*Register, lane uint8) []value {
 	for k, r := range from {
-		row[k] = r.Get(lane)
+		row[k] = r.at(lane)
 	}
 	return row
 }
 
 func (m *Machine) assign(to, from *Register) {
 	if from.uniform() {
-		to.Fill(from.values[0])
+		to.fill(from.values[0])
 		return
 	}
 	*to = *from
@@ -75,39 +89,37 @@ func (m *Machine) assign(to, from *Register) {
 
 // merge is assign for some lanes, and keeps the values of the others.
 func (m *Machine) merge(to, from *Register, in lanes) {
-	if to.uniform() {
-		c := to.values[0]
-		if from.uniform() && from.values[0] == c {
-			return
-		}
-		for i := range to.Varying() {
-			to.values[i] = c
+	c, spread := to.values[0], to.uniform()
+	if spread && from.uniform() && from.values[0] == c {
+		return
+	}
+	out := to.varying(max(to.bound, from.bound))
+	if spread {
+		out[0] = c
+		for n := 1; n < len(out); n *= 2 {
+			copy(out[n:], out[:n])
 		}
 		m.scalar.Work += 2 * stepCost
 	}
-	for rest := m.charge(in, 1); rest != 0; rest &= rest - 1 {
-		i := first(rest)
-		to.values[i] = from.Get(i)
+	for _, i := range m.list(in, 1) {
+		out[i%space.Batch] = from.at(i)
 	}
 }
 
 // equal returns those of the lanes in which two registers agree.
 func (m *Machine) equal(a, b *Register, in lanes) (same lanes) {
-	if a.mask|b.mask == 0 {
+	if a.uniform() {
+		a, b = b, a
+	}
+	if a.uniform() {
 		return in & -only(0, a.values[0] == b.values[0])
 	}
-	for rest := m.charge(in, 1); rest != 0; rest &= rest - 1 {
-		i := first(rest)
-		same |= only(i, a.Get(i) == b.Get(i))
+	mask := b.mask % space.Batch
+	for _, i := range m.list(in, 1) {
+		same |= only(i, a.values[i%space.Batch] == b.values[i&mask])
 	}
 	return same
 }
-
-// An integer within ±2³⁰ is its own hash, no other constant has one so small, and no operator overflows on two.
-func number(c value) int64 { return int64(c.Hash()) }
-
-// excess is 0 for such an integer.
-func excess(c value) uint64 { return (c.Hash() + 1<<30) >> 31 }
 
 // order returns the lanes in which a comparison holds, and those in which it orders what is no integer.
 func (m *Machine) order(op datalog.Op, a, b *Register, in lanes) (holds, failed lanes) {
@@ -119,76 +131,51 @@ func (m *Machine) order(op datalog.Op, a, b *Register, in lanes) (holds, failed 
 	case datalog.Gt, datalog.Ge:
 		a, b, op = b, a, op-datalog.Gt+datalog.Lt
 	}
-	gap, odd, rest := int64(datalog.Le-op), uint64(0), in // b must be so far above a
-	if a.mask|b.mask == 0 {
-		rest = 1
+	if a.mask|b.mask == 0 || a.bound|b.bound > small {
+		failed = m.apply(op, &m.scratch, a, b, in)
+		return m.equal(&m.scratch, truth, in&^failed), failed
 	}
-	for rest = m.charge(rest, 1); rest != 0; rest &= rest - 1 {
-		i := first(rest)
-		x, y := a.Get(i), b.Get(i)
-		holds, odd = holds|only(i, number(y)-number(x) >= gap), odd|excess(x)|excess(y)
+	gap, left, right := int64(datalog.Le-op), a.mask%space.Batch, b.mask%space.Batch // b must be so far above a
+	for _, i := range m.list(in, 1) {
+		failed |= uint64(number(b.values[i&right])-number(a.values[i&left])-gap) >> 63 << (i % space.Batch)
 	}
-	if odd != 0 {
-		var result Register
-		failed = m.applyEach(op, &result, a, b, in)
-		return m.equal(&result, truth, in&^failed), failed
-	}
-	if a.mask|b.mask == 0 {
-		return in & -holds, 0
-	}
-	return holds, 0
+	return in &^ failed, 0
 }
 
 var truth, falsehood = constant(datalog.Bool(true)), constant(datalog.Bool(false))
 
 // apply computes a op b, and returns the lanes in which that has no value.
 func (m *Machine) apply(op datalog.Op, to, a, b *Register, in lanes) (failed lanes) {
-	if a.mask|b.mask == 0 {
+	left, right := a.mask%space.Batch, b.mask%space.Batch
+	switch {
+	case left|right == 0:
 		c, err := op.Apply(a.values[0], b.values[0])
-		to.Fill(c)
-		return m.charge(in, 0) & -only(0, err != nil)
-	}
-	out, odd := to.Varying(), uint64(0)
-	switch op {
-	case datalog.Add, datalog.Sub:
-		sign := 1 - 2*int64(op-datalog.Add)
-		for rest := m.charge(in, 1); rest != 0; rest &= rest - 1 {
-			i := first(rest)
-			x, y := a.Get(i), b.Get(i)
-			out[i], odd = datalog.Int(int64(int32(number(x)+sign*number(y)))), odd|excess(x)|excess(y)
+		to.fill(c)
+		return m.charge(in) & -only(0, err != nil)
+	case a.bound|b.bound > small:
+	case (op == datalog.Add || op == datalog.Sub) && a.bound+b.bound <= small:
+		out, sign := to.varying(a.bound+b.bound), 1-2*int32(op-datalog.Add)
+		for _, i := range m.list(in, 1) {
+			out[i%space.Batch] = integer(int32(number(a.values[i&left])) + sign*int32(number(b.values[i&right])))
 		}
-	case datalog.Div, datalog.Mod:
-		for rest := m.charge(in, 3); rest != 0; rest &= rest - 1 {
-			i := first(rest)
-			x, y := a.Get(i), b.Get(i)
-			if odd |= excess(x) | excess(y) | only(0, number(y) == 0); odd != 0 {
-				break
-			}
-			result, remainder := int32(number(x))/int32(number(y)), int32(number(x))%int32(number(y))
-			if op == datalog.Mod {
-				result = remainder
-			}
-			out[i] = datalog.Int(int64(result))
+		return 0
+	case op == datalog.Mod && right == 0 && number(b.values[0]) != 0:
+		out, divisor := to.varying(b.bound), int32(number(b.values[0]))
+		for _, i := range m.list(in, 2) {
+			out[i%space.Batch] = integer(int32(number(a.values[i%space.Batch])) % divisor)
 		}
-	default:
-		odd = 1
+		return 0
 	}
-	if odd != 0 {
-		return m.applyEach(op, to, a, b, in)
+	out, bound := to.varying(unknown), uint64(0)
+	for _, i := range m.list(in, 5) {
+		c, err := op.Apply(a.at(i), b.at(i))
+		out[i], failed, bound = c, failed|only(i, err != nil), max(bound, magnitude(c))
 	}
-	return 0
-}
-
-// applyEach leaves an operator to the reference's arithmetic.
-func (m *Machine) applyEach(op datalog.Op, to, a, b *Register, in lanes) (failed lanes) {
-	out := to.Varying()
-	for rest := m.charge(in, 5); rest != 0; rest &= rest - 1 {
-		i := first(rest)
-		c, err := op.Apply(a.Get(i), b.Get(i))
-		out[i], failed = c, failed|only(i, err != nil)
-	}
+	to.bound = bound
 	return failed
 }
+
+func integer(n int32) value { return datalog.Int(int64(n)) }
 
 // arithmetic computes some terms into registers.
 type arithmetic []instruction

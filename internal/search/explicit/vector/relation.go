@@ -12,7 +12,7 @@ type Row struct {
 // Append appends the tuple of a lane.
 func (r *Row) Append(tuple []value, lane int) []value {
 	for _, cell := range r.Cells {
-		tuple = append(tuple, cell.Get(lane))
+		tuple = append(tuple, cell.at(uint8(lane)))
 	}
 	return tuple
 }
@@ -39,7 +39,7 @@ func (m *Machine) append(r *Relation, cells []*Register, in lanes) lanes {
 	}
 	r.Rows = r.Rows[:n+1]
 	row := r.Rows[n]
-	row.Lanes = m.charge(in, 0)
+	row.Lanes = m.charge(in)
 	for k, cell := range cells {
 		m.assign(row.Cells[k], cell)
 	}
