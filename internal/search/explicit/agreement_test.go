@@ -34,6 +34,7 @@ var lowered = map[string]func(*space.Thresholds){
 	},
 	"linear": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.GroundingBias, t.CircuitCosts = 0, 0, 500, 0
+		t.WordBits = 5
 		remember(t)
 	},
 	"trees": func(t *space.Thresholds) {
@@ -53,6 +54,11 @@ var lowered = map[string]func(*space.Thresholds){
 	"lockstep": func(t *space.Thresholds) {
 		t.TidyStates, t.TuningWork, t.GroundingWork, t.GroundingBias, t.MemoWork, t.MemberCalls = 0, 0, 0, 500, 1<<40, 1<<40
 		t.LockstepLanes, t.LockstepCalls, t.LinearSteps, t.CircuitWires = 1, 1, 0, 0
+		t.WordBits = 9
+	},
+	"short words": func(t *space.Thresholds) {
+		t.TidyStates, t.GroundingWork, t.GroundingBias, t.WordBits, t.LockstepLanes, t.LockstepCalls = 0, 0, 4, 3, 2, 8
+		remember(t)
 	},
 	"memos": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.MemoWords, t.MostSlots = 0, 1<<60, 200, 6

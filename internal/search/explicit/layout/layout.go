@@ -160,7 +160,7 @@ func (l *Layout) allocate(size int) Field {
 	if size == 0 {
 		return Field{}
 	}
-	word := slices.IndexFunc(l.used, func(used int) bool { return used+size <= 64 })
+	word := slices.IndexFunc(l.used, func(used int) bool { return used+size <= l.thresholds.WordBits })
 	if word < 0 {
 		word, l.used = len(l.used), append(l.used, 0)
 	}

@@ -57,6 +57,7 @@ type tuning struct {
 	total   usage
 	next    int64 // the total work at which to try grounding
 	version int   // of its tables at the last try, or 0
+	width   int   // of a key then, for which the masks of a linear form are
 }
 
 // linearEvent returns the linear form of an event's guard and effects, or nil.
@@ -219,7 +220,7 @@ func (e *engine) version(t *tuning) int {
 
 func (e *engine) dropStaleGroundings() {
 	e.tried = slices.DeleteFunc(e.tried, func(t *tuning) bool {
-		if t.version == e.version(t) {
+		if t.version == e.version(t) && t.width == e.layout.Width {
 			return false
 		}
 		if t.circuit != nil || t.linear != nil || t.lockstep {
@@ -238,7 +239,7 @@ func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge 
 		if i := slices.IndexFunc(e.model.Events, func(event *core.Event) bool { return event.Guard.Goal == t.goal }); i >= 0 {
 			t.event = e.model.Events[i]
 		}
-		t.version, e.tried = e.version(t), append(e.tried, t)
+		t.version, t.width, e.tried = e.version(t), e.layout.Width, append(e.tried, t)
 	}
 	bias := e.thresholds.GroundingBias
 	if !t.lockstep {

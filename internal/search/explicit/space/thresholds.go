@@ -13,6 +13,7 @@ type Thresholds struct {
 	RecoveryStretch    int // recovery settles so many blocks at a time
 
 	// Of the layout.
+	WordBits    int    // a field joins others in a word if they then have at most so many bits
 	ControlBits int    // the control's field grows by so many
 	ExactRange  uint64 // a range of up to so many integers has no spare values
 	FewBits     int    // a table may take so many bits without showing that they pay
@@ -43,7 +44,7 @@ type Thresholds struct {
 
 var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
-	ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
+	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
 	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1, LockstepLanes: 4, LockstepCalls: 256,
 	HandlerFuel: 2048, NarrowNodes: 128, Remembered: 1 << 15,
