@@ -44,10 +44,11 @@ func (w *worker) conclude(e *event, label *space.Label, lane int, out *space.Out
 
 // fire takes Eman in one lane and runs the handler, by the end of the batch. The action may be nil.
 func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
-	if !w.actionsOf[e.Index].On {
+	h := &w.handlers[e.Index]
+	if !w.actionsOf[e.Index].On || h.stepwise {
 		a = nil
 	}
-	if h := &w.handlers[e.Index]; a == nil && h.lockstep.on && !h.stepwise && w.current.all != 1 {
+	if a == nil && h.lockstep.on && w.current.all != 1 {
 		w.enqueue(e, theta, label, lane, out)
 	} else {
 		w.fireAlone(e, a, theta, label, lane, out)
@@ -80,6 +81,7 @@ func (w *worker) fireAlone(e *event, a *action, theta []datalog.Const, label *sp
 		w.conclude(e, label, lane, out)
 	case outcome == join.Done:
 		w.count(e)
+		e.usage.alone.work += stepwiseCost
 		w.enter(e, theta, origin{label: label, lane: lane, steps: mostSteps}, out)
 	case outcome == join.Missed:
 		w.misses++

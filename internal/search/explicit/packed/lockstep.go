@@ -192,7 +192,7 @@ func (e *engine) lockstepCost(t *tuning, sample []uint64, perCall int64) int64 {
 
 // missCalls returns how many hits make up for an outcome that must be learnt, which is done one lane at a time.
 func (h *handlerTuning) missCalls() int64 {
-	if h.lockstep.on && !h.stepwise {
+	if h.lockstep.on {
 		return 8
 	}
 	return 2

@@ -27,6 +27,7 @@ import (
 const (
 	solutionCost  = 10
 	moveCost      = 20
+	stepwiseCost  = 300    // to take a handler step by step, at the least
 	referenceCost = 10_000 // to learn a program point
 	pureCost      = 700    // to take a pure step on the reference
 	wireCost      = 200    // to ground

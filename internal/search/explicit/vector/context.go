@@ -10,56 +10,63 @@ import (
 
 // How a handler reads and changes the context.
 
-// inputs compiles the program's variables in a goal or a fact. The result puts them in m.operands, and leaves the lanes in which one is ().
-func (m *Machine) inputs(f *function, kids []*core.Expr) code {
-	var all []expression
+// inputs are the program's variables in a goal or a fact.
+type inputs []expression
+
+func (m *Machine) inputs(kids []*core.Expr) (all inputs) {
+	if slices.ContainsFunc(kids, func(kid *core.Expr) bool { return kid.Kind != core.Const && kid.Kind != core.Var }) {
+		return inputs{m.giveUp}
+	}
 	for _, kid := range kids {
-		if kid.Kind != core.Const && kid.Kind != core.Var {
-			return func(in lanes) lanes { return in &^ m.leave(in) }
-		}
-		all = append(all, m.expression(f, kid))
+		all = append(all, m.expression(kid))
 	}
-	return func(in lanes) lanes {
-		m.operands = m.operands[:0]
-		for _, operand := range all {
-			var v *Register
-			if v, in = operand.unlessEmpty(in); v.bound > small {
-				in &^= m.leave(m.equal(v, unit, in))
-			}
-			m.operands = append(m.operands, v)
-		}
-		return in
-	}
+	return all
 }
 
-func (m *Machine) changes(f *function, fused join.Block, rest expression) expression {
-	f.levels = slices.Max(append([]int{f.levels - 1}, fused.Results...)) + 1
-	b, inputs := m.block(fused.Effects, fused.Names), m.inputs(f, fused.Values)
-	return func(in lanes) (*Register, lanes) {
-		if in = inputs(m.step(fused.Changes, in)); in == 0 {
+// load puts inputs in m.operands, and returns the lanes in which they are constants.
+func (m *Machine) load(all inputs, env environment, in lanes) lanes {
+	m.operands = m.operands[:0]
+	for _, input := range all {
+		var v *Register
+		if v, in = input.unlessEmpty(env, in); v.opaque() {
+			in &^= m.leave(in)
+		} else if v.bound > small {
+			in &^= m.leave(m.equal(v, unit, in))
+		}
+		m.operands = append(m.operands, v)
+	}
+	return in
+}
+
+func (m *Machine) changes(fused join.Block, rest expression) expression {
+	b, inputs := m.block(fused.Effects, fused.Names), m.inputs(fused.Values)
+	return func(env environment, in lanes) (*Register, lanes) {
+		if in = m.load(inputs, env, m.step(fused.Changes, in)); in == 0 {
 			return unit, 0
 		}
 		for _, level := range fused.Results {
-			m.stack[m.base+level] = unit
+			env = m.extend(env, level, 1)
+			env[level] = unit
 		}
-		return rest.unlessEmpty(m.change(b, m.operands, in))
+		return rest.unlessEmpty(env, m.change(b, m.operands, in))
 	}
 }
 
 // A question is a goal as the program asks it.
 type question struct {
-	goal   *Goal
-	inputs code
-	found  Relation
+	goal      *Goal
+	variables int
+	inputs    inputs
+	found     Relation
 }
 
-func (m *Machine) question(f *function, goal *datalog.Goal, ask *core.Expr) *question {
-	return &question{goal: m.Goal(goal), inputs: m.inputs(f, ask.Kids)}
+func (m *Machine) question(goal *datalog.Goal, ask *core.Expr) *question {
+	return &question{goal: m.Goal(goal), variables: len(goal.Vars()), inputs: m.inputs(ask.Kids)}
 }
 
 // answer returns the lanes that have one solution, and those that have none. It leaves those that have more.
-func (m *Machine) answer(q *question, in lanes) (one, none lanes) {
-	if in = q.inputs(in); in == 0 {
+func (m *Machine) answer(q *question, env environment, in lanes) (one, none lanes) {
+	if in = m.load(q.inputs, env, in); in == 0 {
 		return 0, 0
 	}
 	m.ask(q.goal, m.operands, &q.found, in)
@@ -70,49 +77,38 @@ func (m *Machine) answer(q *question, in lanes) (one, none lanes) {
 	return one &^ m.Left, in &^ one &^ m.Left
 }
 
-func (m *Machine) holds(f *function, ask *core.Expr) expression {
-	q := m.question(f, ask.Site.Goal.Exists(), ask)
-	return func(in lanes) (*Register, lanes) {
-		one, none := m.answer(q, m.step(1, in))
+func (m *Machine) holds(ask *core.Expr) expression {
+	q := m.question(ask.Site.Goal.Exists(), ask)
+	return func(env environment, in lanes) (*Register, lanes) {
+		one, none := m.answer(q, env, m.step(1, in))
 		return m.either(truth, one, falsehood, none)
 	}
 }
 
-// cases compiles a dispatch. The lanes that enter a case end it before the others are asked the next.
-func (m *Machine) cases(f *function, cases []*core.Expr, arg expression) expression {
-	var options []func(arg *Register, in lanes) (result *Register, ended, passed lanes)
-	for _, c := range cases {
-		level, variables := c.Site.Level, len(c.Goal().Vars())
-		f.levels = max(f.levels, level+1+variables)
-		q, body, entered := m.question(f, c.Goal().Goal, c.Ask()), m.expression(f, c.Body()), false
-		options = append(options, func(arg *Register, in lanes) (*Register, lanes, lanes) {
-			m.stack[m.base+level] = arg
-			one, none := m.answer(q, m.step(2, in))
-			if one == 0 {
-				return unit, 0, none
-			}
-			for k := range variables {
-				m.stack[m.base+level+1+k] = m.column(q.found.Rows, k)
-			}
-			if !entered {
-				entered = true
-				m.scalar.Chosen(c.Site)
-			}
-			result, ended := body(one)
-			return result, ended, none
-		})
-	}
-	return func(in lanes) (*Register, lanes) {
-		v, in := arg(in)
-		all, ended := unit, lanes(0)
-		for i := 0; i < len(options) && in != 0; i++ {
-			result, some, passed := options[i](v, in)
-			all, ended = m.either(all, ended, result, some)
-			in = passed
+// dispatch lets the lanes that enter a case end it, before the others are asked the next.
+func (m *Machine) dispatch(variation, arg *Register, in lanes) (*Register, lanes) {
+	result, ended := unit, lanes(0)
+	for i := 0; i < len(variation.closures) && !variation.function() && in != 0; i++ {
+		c := variation.closures[i]
+		q, level := c.question, c.site.Level
+		env := m.extend(c.env, level, 1+q.variables)
+		env[level] = arg
+		var chosen lanes
+		if chosen, in = m.answer(q, env, m.step(2, in)); chosen == 0 {
+			continue
 		}
-		m.leave(in)
-		return all, ended
+		for k := range q.variables {
+			env[level+1+k] = m.column(q.found.Rows, k)
+		}
+		if !c.entered {
+			c.entered = true
+			m.scalar.Chosen(c.site)
+		}
+		v, some := c.body(env, chosen)
+		result, ended = m.either(result, ended, v, some)
 	}
+	m.leave(in)
+	return result, ended
 }
 
 // column copies one from rows of which a lane has at most one.

@@ -1,66 +1,74 @@
 package vector
 
 import (
-	"slices"
-
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
 )
 
-// Handlers are the first-order programs of join/handler.go, which says why they need make no states.
-// A register that an expression returns is not written again during the event, so a frame has only pointers.
+// A handler that neither forks nor fails need make no states on its way, as join/handler.go explains.
+// Here it may also have functions and variations as values, if they are the same in all the lanes that have come so far.
+// A register that an expression returns is not written again during the event, so environments share them.
+
+// An environment has a variable for each level.
+type environment []*Register
 
 // An expression is evaluated in some lanes, of which there must be one. It returns those that it has not left.
-type expression func(in lanes) (*Register, lanes)
+type expression func(env environment, in lanes) (*Register, lanes)
 
-var unit = constant(datalog.Symbol("\xff()"))
+// A closure is a function, or one case of a variation.
+type closure struct {
+	*abstraction
+	env environment
+}
+
+type abstraction struct {
+	site *core.Site
+	body expression
+
+	// Of a case.
+	question *question
+	entered  bool
+}
+
+// No symbol of a model is invalid UTF-8.
+var (
+	unit   = constant(datalog.Symbol("\xff()"))
+	opaque = datalog.Symbol("\xfffn")
+)
 
 // program is the part of a machine that runs handlers.
 type program struct {
-	functions   map[*core.Expr]*function
-	stack       []*Register // a frame has a variable for each level
-	base, top   int
+	globals     map[*core.Expr]*expression
 	fuel        int // all the ways that lanes go take from it
+	variables   []*Register
 	temporaries []*Register
 	taken       int // of those
 	operands    []*Register
 }
 
-// A function is the body of a handler, or what a top-level name gives once it has all its arguments.
-type function struct {
-	parameters []int        // their levels
-	functions  map[int]bool // the levels at which its Fns bind themselves
-	levels     int
-	body       expression
-}
-
 type event struct {
 	effects  *block
-	handlers []*function
+	handlers []expression
 }
 
 // Fire applies an event's effects for a solution of its guard, and runs its handler in at most so many calls
 // and steps on the context. It starts from the keys that were loaded, and returns the lanes that it has not left.
 func (m *Machine) Fire(e *core.Event, theta []*Register, in lanes, fuel int) lanes {
 	compiled := m.event(e)
-	m.fuel, m.taken = fuel, 0
+	m.fuel, m.taken, m.variables = fuel, 0, m.variables[:0]
 	unhandled := m.change(compiled.effects, theta, in)
 	for k, h := range e.Handlers {
-		taking, f := unhandled, compiled.handlers[k]
-		m.base, m.top = 0, 0
-		m.push(f.levels)
+		taking, env := unhandled, m.extend(nil, 0, len(h.Pattern))
 		for i, t := range h.Pattern {
-			if m.stack[i] = theta[e.Params[i]]; t.Var == "" {
-				wanted := m.temporary()
-				wanted.fill(t.Const)
-				taking = m.equal(m.stack[i], wanted, taking)
+			if env[i] = theta[e.Params[i]]; t.Var == "" {
+				m.scratch.fill(t.Const)
+				taking = m.equal(env[i], &m.scratch, taking)
 			}
 		}
-		if unhandled &^= taking; taking != 0 {
-			result, ended := f.body(taking)
-			m.leave(taking &^ m.equal(result, unit, ended))
-		}
+		unhandled &^= taking
+		result, ended := compiled.handlers[k].unlessEmpty(env, taking)
+		m.leave(taking &^ m.equal(result, unit, ended))
 	}
 	m.settle(in)
 	return in &^ m.Left
@@ -68,29 +76,29 @@ func (m *Machine) Fire(e *core.Event, theta []*Register, in lanes, fuel int) lan
 
 func (m *Machine) event(e *core.Event) *event {
 	if m.events[e] == nil {
-		compiled := &event{effects: m.block(e.Effects, e.Guard.Vars())}
+		m.events[e] = &event{effects: m.block(e.Effects, e.Guard.Vars())}
 		for _, h := range e.Handlers {
-			f := &function{levels: len(h.Pattern)}
-			f.body, compiled.handlers = m.expression(f, h.Body), append(compiled.handlers, f)
+			m.events[e].handlers = append(m.events[e].handlers, m.expression(h.Body))
 		}
-		m.events[e] = compiled
 	}
 	return m.events[e]
 }
 
-// push makes room for a frame, and returns where it starts.
-func (p *program) push(levels int) (base int) {
-	for base, p.top = p.top, p.top+levels; len(p.stack) < p.top; {
-		p.stack = append(p.stack, make([]*Register, 64)...)
-	}
-	return base
+// extend returns a copy of the variables below a level, with room for n more.
+func (p *program) extend(env environment, level, n int) environment {
+	first := len(p.variables)
+	p.variables = append(p.variables, make([]*Register, level+n)...)
+	copy(p.variables[first:first+level], env)
+	return p.variables[first:]
 }
 
 func (p *program) temporary() *Register {
 	if p.taken++; p.taken > len(p.temporaries) {
 		p.temporaries = append(p.temporaries, &Register{})
 	}
-	return p.temporaries[p.taken-1]
+	r := p.temporaries[p.taken-1]
+	r.closures = r.closures[:0]
+	return r
 }
 
 // step takes fuel, and returns the lanes that may go on.
@@ -101,63 +109,99 @@ func (m *Machine) step(fuel int, in lanes) lanes {
 	return m.charge(in &^ m.Left)
 }
 
-func (m *Machine) giveUp(in lanes) (*Register, lanes) {
+func (m *Machine) giveUp(_ environment, in lanes) (*Register, lanes) {
 	m.leave(in)
 	return unit, 0
 }
 
-func (e expression) unlessEmpty(in lanes) (*Register, lanes) {
+func (e expression) unlessEmpty(env environment, in lanes) (*Register, lanes) {
 	if in == 0 {
 		return unit, 0
 	}
-	return e(in)
+	return e(env, in)
 }
 
-func literal(r *Register) expression { return func(in lanes) (*Register, lanes) { return r, in } }
+func literal(r *Register) expression {
+	return func(_ environment, in lanes) (*Register, lanes) { return r, in }
+}
 
-func (m *Machine) expression(f *function, e *core.Expr) expression {
+func (m *Machine) expression(e *core.Expr) expression {
+	if b, rest := join.Fuse(e); b.Changes > 0 {
+		return m.changes(b, m.expression(rest))
+	}
 	switch e.Kind {
 	case core.Const:
 		return literal(constant(e.Value))
 	case core.Unit:
 		return literal(unit)
 	case core.Var:
-		if level := e.Site.Level; !f.functions[level] {
-			return func(in lanes) (*Register, lanes) { return m.stack[m.base+level], in }
+		level := e.Site.Level
+		return func(env environment, in lanes) (*Register, lanes) { return env[level], in }
+	case core.Global:
+		return m.global(e.Resolved())
+	case core.Fn:
+		return m.closing(&abstraction{site: e.Site, body: m.expression(e.Body())})
+	case core.Variation:
+		var cases []*abstraction
+		for _, c := range e.Kids {
+			cases = append(cases, &abstraction{site: c.Site, body: m.expression(c.Body()), question: m.question(c.Goal().Goal, c.Ask())})
 		}
-	case core.Let, core.Tell, core.Retract, core.Atomic:
-		if b, rest := join.Fuse(e); b.Changes > 0 {
-			return m.changes(f, b, m.expression(f, rest))
-		} else if e.Kind == core.Let {
-			return m.let(f, e)
-		}
+		return m.closing(cases...)
+	case core.Let:
+		return m.let(e.Site.Level, m.expression(e.Operand()), m.expression(e.Body()))
 	case core.If:
 		condition, then, otherwise := e.Branches()
-		return m.branch(m.expression(f, condition), m.expression(f, then), m.expression(f, otherwise))
+		return m.branch(m.expression(condition), m.expression(then), m.expression(otherwise))
 	case core.Assert:
-		return m.branch(m.expression(f, e.Operand()), literal(unit), m.giveUp)
+		return m.branch(m.expression(e.Operand()), literal(unit), m.giveUp)
 	case core.Wait:
-		return m.branch(m.holds(f, e.Ask()), literal(unit), m.giveUp)
+		return m.branch(m.holds(e.Ask()), literal(unit), m.giveUp)
 	case core.Holds:
-		return m.holds(f, e.Ask())
+		return m.holds(e.Ask())
 	case core.Op:
-		return m.operation(f, e)
+		return m.binary(e, m.operation(e.Site.Op))
 	case core.App:
-		return m.call(f, e)
+		return m.binary(e, m.call)
 	case core.VaApp:
-		return m.dispatch(f, e)
+		return m.binary(e, m.dispatch)
+	case core.Append:
+		return m.binary(e, m.concatenate)
 	}
 	return m.giveUp
 }
 
-func (m *Machine) let(f *function, e *core.Expr) expression {
-	level := e.Site.Level
-	f.levels = max(f.levels, level+1)
-	bound, body := m.expression(f, e.Operand()), m.expression(f, e.Body())
-	return func(in lanes) (*Register, lanes) {
-		v, in := bound(in)
-		m.stack[m.base+level] = v
-		return body.unlessEmpty(in)
+// global compiles a top-level function or variation, once.
+func (m *Machine) global(e *core.Expr) expression {
+	compiled := m.globals[e]
+	if compiled == nil {
+		compiled = new(expression)
+		m.globals[e] = compiled
+		*compiled = m.expression(e)
+	}
+	return func(_ environment, in lanes) (*Register, lanes) { return (*compiled)(nil, in) }
+}
+
+func (m *Machine) closing(parts ...*abstraction) expression {
+	return func(env environment, in lanes) (*Register, lanes) {
+		r := m.temporary()
+		r.fill(opaque)
+		for _, part := range parts {
+			r.closures = append(r.closures, closure{part, env})
+		}
+		return r, in
+	}
+}
+
+func (r *Register) opaque() bool { return r.uniform() && r.values[0] == opaque }
+
+func (r *Register) function() bool { return len(r.closures) == 1 && r.closures[0].question == nil }
+
+func (m *Machine) let(level int, bound, body expression) expression {
+	return func(env environment, in lanes) (*Register, lanes) {
+		v, in := bound(env, in)
+		env = m.extend(env, level, 1)
+		env[level] = v
+		return body.unlessEmpty(env, in)
 	}
 }
 
@@ -168,6 +212,9 @@ func (m *Machine) either(a *Register, inA lanes, b *Register, inB lanes) (*Regis
 		return a, inA | inB
 	case inA == 0:
 		return b, inB
+	case a.opaque() || b.opaque():
+		m.leave(inB)
+		return a, inA
 	}
 	both := m.temporary()
 	m.assign(both, a)
@@ -176,26 +223,42 @@ func (m *Machine) either(a *Register, inA lanes, b *Register, inB lanes) (*Regis
 }
 
 func (m *Machine) branch(condition, yes, no expression) expression {
-	return func(in lanes) (*Register, lanes) {
-		v, in := condition(in)
+	return func(env environment, in lanes) (*Register, lanes) {
+		v, in := condition(env, in)
 		passed := m.equal(v, truth, in)
 		failed := m.equal(v, falsehood, in&^passed)
 		m.leave(in &^ passed &^ failed)
-		a, inA := yes.unlessEmpty(passed)
-		b, inB := no.unlessEmpty(failed)
+		a, inA := yes.unlessEmpty(env, passed)
+		b, inB := no.unlessEmpty(env, failed)
 		return m.either(a, inA, b, inB)
 	}
 }
 
-func (m *Machine) operation(f *function, e *core.Expr) expression {
-	op, left, right := e.Site.Op, m.expression(f, e.Operand()), literal(unit)
+// An operator is given its operands' values.
+type operator func(a, b *Register, in lanes) (*Register, lanes)
+
+// binary evaluates the kids of an expression from left to right. If there is one, the second operand is ().
+func (m *Machine) binary(e *core.Expr, apply operator) expression {
+	left, right := m.expression(e.Operand()), literal(unit)
 	if len(e.Kids) > 1 {
-		right = m.expression(f, e.Argument())
+		right = m.expression(e.Argument())
 	}
-	return func(in lanes) (*Register, lanes) {
-		a, in := left(in)
-		b, in := right.unlessEmpty(in)
-		if datalog.Eq <= op && op <= datalog.Ge {
+	return func(env environment, in lanes) (*Register, lanes) {
+		a, in := left(env, in)
+		b, in := right.unlessEmpty(env, in)
+		if in == 0 {
+			return unit, 0
+		}
+		return apply(a, b, in)
+	}
+}
+
+// operation treats () as the symbol that stands for it: it equals itself, and is no other operand.
+func (m *Machine) operation(op datalog.Op) operator {
+	return func(a, b *Register, in lanes) (*Register, lanes) {
+		if a.opaque() || b.opaque() {
+			return m.giveUp(nil, in)
+		} else if datalog.Eq <= op && op <= datalog.Ge {
 			holds, failed := m.order(op, a, b, in)
 			return m.either(truth, holds, falsehood, in&^holds&^m.leave(failed))
 		}
@@ -204,60 +267,22 @@ func (m *Machine) operation(f *function, e *core.Expr) expression {
 	}
 }
 
-// call compiles a top-level function applied to just as many arguments as it has parameters.
-func (m *Machine) call(f *function, e *core.Expr) expression {
-	var args []expression
-	for ; e.Kind == core.App; e = e.Operand() {
-		args = slices.Insert(args, 0, m.expression(f, e.Argument()))
+func (m *Machine) call(f, arg *Register, in lanes) (*Register, lanes) {
+	if !f.function() {
+		return m.giveUp(nil, in)
 	}
-	if e.Kind == core.Global && e.Resolved().Kind == core.Fn {
-		return m.enter(m.function(e.Resolved()), args)
-	}
-	return m.giveUp
+	c, level := f.closures[0], f.closures[0].site.Level
+	env := m.extend(c.env, level, 2)
+	env[level], env[level+1] = f, arg
+	return c.body.unlessEmpty(env, m.step(1, in))
 }
 
-func (m *Machine) enter(callee *function, args []expression) expression {
-	if len(args) != len(callee.parameters) {
-		return m.giveUp
+func (m *Machine) concatenate(a, b *Register, in lanes) (*Register, lanes) {
+	if !a.opaque() || a.function() || !b.opaque() || b.function() {
+		return m.giveUp(nil, in)
 	}
-	return func(in lanes) (v *Register, _ lanes) {
-		caller, base := m.base, m.push(callee.levels)
-		for i, arg := range args {
-			v, in = arg.unlessEmpty(in)
-			m.stack[base+callee.parameters[i]] = v
-		}
-		m.base = base
-		v, in = callee.body.unlessEmpty(m.step(1, in))
-		m.base, m.top = caller, base
-		return v, in
-	}
-}
-
-// function compiles a top-level Fn or Variation, once.
-func (m *Machine) function(e *core.Expr) *function {
-	if m.functions[e] != nil {
-		return m.functions[e]
-	}
-	f := &function{functions: map[int]bool{}, levels: 1}
-	if m.functions[e] = f; e.Kind == core.Variation {
-		f.parameters = []int{0}
-		f.body = m.cases(f, e.Kids, func(in lanes) (*Register, lanes) { return m.stack[m.base], in })
-		return f
-	}
-	for ; e.Kind == core.Fn; e = e.Body() {
-		level := e.Site.Level
-		f.functions[level], f.parameters, f.levels = true, append(f.parameters, level+1), level+2
-	}
-	f.body = m.expression(f, e)
-	return f
-}
-
-func (m *Machine) dispatch(f *function, e *core.Expr) expression {
-	variation, arg := e.Operand(), m.expression(f, e.Argument())
-	if variation.Kind == core.Variation {
-		return m.cases(f, variation.Kids, arg)
-	} else if variation.Resolved().Kind == core.Variation {
-		return m.enter(m.function(variation.Resolved()), []expression{arg})
-	}
-	return m.giveUp
+	both := m.temporary()
+	both.fill(opaque)
+	both.closures = append(append(both.closures, a.closures...), b.closures...)
+	return both, m.step(len(both.closures), in)
 }

@@ -66,7 +66,7 @@ const (
 // New returns a machine that works beside another.
 func New(l *layout.Layout, scalar *join.Machine) *Machine {
 	return &Machine{scalar: scalar, layout: l, words: make([][space.Batch]uint64, l.Width), goals: map[*datalog.Goal]*Goal{},
-		strata: map[*plans.Stratum[value]]*stratum{}, events: map[*core.Event]*event{}, program: program{functions: map[*core.Expr]*function{}}}
+		strata: map[*plans.Stratum[value]]*stratum{}, events: map[*core.Event]*event{}, program: program{globals: map[*core.Expr]*expression{}}}
 }
 
 // Load copies some keys, which lie end to end.

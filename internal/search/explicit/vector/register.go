@@ -10,6 +10,8 @@ type Register struct {
 	mask   uint8  // of a lane: 0 if the register is uniform, and all have the first value
 	bound  uint64 // if it is small, they are integers of at most that magnitude
 	values [space.Batch]value
+
+	closures []closure // if a handler has a function or a variation in it
 }
 
 // An integer within ±small is its own hash, no other constant has one so small, and no operator overflows on two.
@@ -83,7 +85,7 @@ func (m *Machine) assign(to, from *Register) {
 		to.fill(from.values[0])
 		return
 	}
-	*to = *from
+	to.mask, to.bound, to.values = from.mask, from.bound, from.values
 	m.scalar.Work += 2 * stepCost
 }
 
