@@ -84,7 +84,12 @@ func (c *compiler) count(steps []step) func() (int64, bool) {
 	m, t := c.Machine, &tally{}
 	if s := steps; len(s) == 1 && s[0].Action == plans.Scan && len(s[0].Binds) == s[0].Predicate.Arity && s[0].Predicate.Stratum == nil {
 		if table := m.table(s[0].Predicate); table != nil {
-			return func() (int64, bool) { return int64(table.Count(m.key)), true }
+			return func() (int64, bool) {
+				if len(table.Values) > 0 { // then each slot is looked at
+					m.Work += slotCost * int64(len(table.Moving))
+				}
+				return int64(table.Count(m.key)), true
+			}
 		}
 	}
 	each := c.steps(steps, func() bool {

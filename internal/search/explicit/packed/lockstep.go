@@ -181,13 +181,13 @@ func (t *trial) review(thresholds *space.Thresholds) {
 }
 
 // lockstepCost returns what a question costs for 64 states like some sample.
-func (e *engine) lockstepCost(t *tuning, sample []uint64, perCall int64) int64 {
+func (e *engine) lockstepCost(t *tuning, sample []uint64) int64 {
 	w, n := e.workers[0], len(sample)/e.layout.Width
 	l, all, before := w.machines(), space.Lanes(1)<<n-1, w.machine.Work
 	l.loaded = 0
 	l.reader.Load(sample, all)
 	l.reader.Goal(t.goal).Solve(&vector.Relation{}, t.inputs, all)
-	return (w.machine.Work - before + perCall*int64(bits.OnesCount64(l.reader.Left))) * space.Batch / int64(n)
+	return (w.machine.Work - before + t.perCall*int64(bits.OnesCount64(l.reader.Left))) * space.Batch / int64(n)
 }
 
 // missCalls returns how many hits make up for an outcome that must be learnt, which is done one lane at a time.

@@ -2,13 +2,14 @@
 //
 // Package layout says what a key means. What a program does next is learnt from the
 // reference, once for each sequence of answers that the context gives (program.go).
+// Where those have many values, it is learnt once for all of them (wide.go, routine.go).
 //
-// A goal is answered in one of three ways (question.go). At first it is joined, state by
+// A goal is answered in one of four ways (question.go). At first it is joined, state by
 // state, by package join. That needs no preparation, and is as fast for a wide number as
-// for a narrow one. Once a goal has taken enough time to pay for the attempt, it is grounded
-// for 64 states at once: wholly, into a circuit, or but for its numbers, by package linear.
-// The cheapest way stays (tuning.go).
-// Likewise a handler is run as compiled code, unless the learnt steps prove better (handlers.go).
+// for a narrow one. Once a goal has taken enough time to pay for the attempt, it is tried on 64
+// states at once: in lockstep, by package vector, or grounded, wholly into a circuit or but
+// for its numbers by package linear. The cheapest way stays (tuning.go).
+// Likewise a handler is run as compiled code, alone or in lockstep, unless the learnt steps prove better (handlers.go).
 // Every such choice gives the same successors, and rests on counted work, never on time.
 package packed
 

@@ -34,7 +34,10 @@ const (
 	pollCost      = 50_000 // between two of Datalog's looks at its context
 )
 
-// A usage is what a question has cost while it was joined.
+// Running a grounding of this size costs about a millisecond for a batch.
+const largestGrounding = 1 << 20
+
+// A usage is what a question has cost while it was not grounded, or what the firings of an event have.
 type usage struct {
 	work, calls int64
 	solutions   int // the most at once, which a grounding would have too
@@ -52,8 +55,8 @@ type tuning struct {
 	linear      *linear.Goal
 	event       *core.Event // whose effects that has, or nil
 	fewestLanes int         // for which the one of them that is there is cheaper than joining
-	lockstep    bool
-	perCall     int64 // when it was last joined lane by lane
+	lockstep    bool        // where neither is used, that is cheaper than joining
+	perCall     int64       // when it was last joined lane by lane
 
 	total   usage
 	next    int64 // the total work at which to try grounding
@@ -234,7 +237,7 @@ func (e *engine) dropStaleGroundings() {
 	})
 }
 
-// ground tries both ways to ground a question, and keeps the better if it beats joining.
+// ground tries both ways to ground a question, and keeps the better if it beats joining, lane by lane or in lockstep.
 func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge func(work int64)) {
 	if t.version == 0 {
 		if i := slices.IndexFunc(e.model.Events, func(event *core.Event) bool { return event.Guard.Goal == t.goal }); i >= 0 {
@@ -246,16 +249,15 @@ func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge 
 	if !t.lockstep {
 		t.perCall = max(bias*t.total.work/max(t.total.calls, 1), 1)
 	}
-	perCall := t.perCall
-	best := space.Batch * perCall
-	together := e.lockstepCost(t, sample, perCall)
-	if t.lockstep = together < best; t.lockstep {
-		if t.event != nil {
-			together *= 4 // the solutions of a grounding are quicker to take
-		}
+	best := space.Batch * t.perCall
+	if together := e.lockstepCost(t, sample); together >= best {
+		t.lockstep = false
+	} else if t.lockstep = true; t.event != nil {
+		best = min(best, 4*bias*together) // a guard's solutions are quicker to take from a grounding
+	} else {
 		best = min(best, bias*together)
 	}
-	useful := min(2*best, 1<<20)
+	useful := min(2*best, largestGrounding)
 	budget := int(min(bias*t.total.work/wireCost, useful))
 	if t.next = 4 * t.total.work; int64(budget) == useful {
 		t.next = math.MaxInt64
@@ -266,21 +268,23 @@ func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge 
 	limited, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	ctx = &allowance{limited, cancel, 8 + budget/16, charge}
-	limit := best
 	if t.event != nil || len(t.goal.Vars()) == 0 {
 		g, steps := linear.Unroll(ctx, e.layout, t.goal, t.inputs, t.event, min(budget, e.thresholds.LinearSteps))
 		if charge(wireCost * int64(steps)); g != nil && g.Cost <= best {
-			t.linear, t.fewestLanes = g, int((g.Cost+perCall-1)/perCall)
-			best = e.thresholds.CircuitCosts * g.Cost // a circuit's solutions are quicker to take
+			t.linear, t.fewestLanes = g, t.lanesFor(g.Cost)
+			best = min(best, e.thresholds.CircuitCosts*g.Cost) // a circuit's solutions are quicker to take
 			budget = min(budget, int(best))
 		}
 	}
-	if c := e.circuit(ctx, t, min(budget, e.thresholds.CircuitWires), charge); c != nil && c.cost <= min(best, limit) {
-		t.circuit, t.linear, t.fewestLanes = c, nil, int((c.cost+perCall-1)/perCall)
+	if c := e.circuit(ctx, t, min(budget, e.thresholds.CircuitWires), charge); c != nil && c.cost <= best {
+		t.circuit, t.linear, t.fewestLanes = c, nil, t.lanesFor(c.cost)
 	} else if c != nil {
 		t.next = math.MaxInt64
 	}
 }
+
+// lanesFor returns how many joins cost as much.
+func (t *tuning) lanesFor(cost int64) int { return int((cost + t.perCall - 1) / t.perCall) }
 
 // circuit returns nil if there is none within the budget.
 func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func(work int64)) *circuit {

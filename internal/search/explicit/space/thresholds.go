@@ -33,7 +33,7 @@ type Thresholds struct {
 	GroundingWork int64 // a goal is grounded once its joins have taken so many nanoseconds
 	GroundingBias int64 // a grounding is used unless it costs so many times as much as the joins
 	LinearSteps   int   // a goal is not unrolled beyond so many steps
-	CircuitWires  int   // nor given a circuit with more wires; the usual take about a millisecond for a batch
+	CircuitWires  int   // nor given a circuit with more wires
 	CircuitCosts  int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
 	LockstepLanes int   // fewer are taken one at a time
 	LockstepCalls int64 // an event's firings are tried in lockstep after so many
