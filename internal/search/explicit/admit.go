@@ -140,7 +140,10 @@ func (s *search) admitAlone(w *worker, first int) error {
 	for done := 0; done < len(w.out.From); {
 		entries := w.picked[:0]
 		for end := min(done+1<<10, len(w.out.From)); done < end; done++ {
-			entries = append(append(entries, w.out.Keys[done*width:][:width]...), uint64(first+int(w.out.From[done]))<<32|uint64(w.out.Actions[done]))
+			for _, word := range w.out.Keys[done*width:][:width] {
+				entries = append(entries, word)
+			}
+			entries = append(entries, uint64(first+int(w.out.From[done]))<<32|uint64(w.out.Actions[done]))
 		}
 		w.picked = entries
 		fresh, err := s.seen.Admit(s.ctx, entries)

@@ -44,7 +44,7 @@ var lowered = map[string]func(*space.Thresholds){
 	},
 	"joins": func(t *space.Thresholds) {
 		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.GroundingWork, t.ExactRange = 0, space.Batch, 0, 1<<60, 2
-		t.TuningWork = 1 << 60
+		t.TuningWork, t.ManySolutions = 1<<60, 1
 	},
 	"routines": func(t *space.Thresholds) {
 		t.TidyStates, t.NarrowNodes, t.HandlerFuel, t.GroundingWork, t.GroundingBias, t.Remembered = 0, 0, 0, 0, 500, 64

@@ -81,12 +81,15 @@ func (m *Masks) write(t *Table, row []datalog.Const, retract bool) bool {
 	return m.store(s, after)
 }
 
-// Fits reports whether a key has the expected bits.
-func (m *Masks) Fits(key []uint64) bool {
+// Apply writes the changed key to next, if the key has the expected bits.
+func (m *Masks) Apply(next, key []uint64) bool {
 	for _, e := range m.Expect {
 		if key[e.Word]&e.Mask != e.Start {
 			return false
 		}
+	}
+	for i, word := range key {
+		next[i] = word&m.Keep[i] | m.Add[i]
 	}
 	return true
 }

@@ -71,6 +71,7 @@ type condition struct {
 	least, most      int64
 	ways             [][]int
 	counted, negated bool
+	conditional      bool // as its form is
 }
 
 // A write puts a form into a column, whose codes are least to least+span-1.
@@ -126,8 +127,8 @@ func (b *Batch) decide(c *condition) (lanes uint64) {
 		}
 	case c.form == nil:
 		lanes = b.Matching(c.span)
-	case len(b.Keys) == b.Width:
-		lanes = b.aloneInRange(c.form, c.least, uint64(c.most-c.least))
+	case len(c.form.terms) == 1 && !c.conditional:
+		lanes = b.fieldInRange(c.form, c.least, uint64(c.most-c.least))
 	default:
 		lanes = b.inRange(c.form, c.least, uint64(c.most-c.least))
 	}
@@ -174,16 +175,36 @@ func (b *Batch) inRange(f *form, least int64, span uint64) (lanes uint64) {
 	return lanes
 }
 
-// aloneInRange is inRange for a batch of one, which is all that a deep, narrow graph has.
-func (b *Batch) aloneInRange(f *form, least int64, span uint64) uint64 {
-	sum := f.constant
-	for i := range f.terms {
-		if t := &f.terms[i]; t.where == 0 || b.all([]int{t.where - 1}, 1) != 0 {
-			sum += t.factor * int64(t.Get(b.Keys)^t.Start)
+// fieldInRange is inRange for the usual form, which is one field and a constant.
+func (b *Batch) fieldInRange(f *form, least int64, span uint64) (lanes uint64) {
+	t, keys := f.terms[0], b.Keys
+	shift, offset := t.Shift&63, f.constant-least
+	for at := len(keys) - b.Width + t.Word; at >= 0; at -= b.Width {
+		_, outside := bits.Sub64(span, uint64(t.factor*int64(keys[at]>>shift&t.Mask^t.Start)+offset), 0)
+		lanes += lanes + outside
+	}
+	return ^lanes
+}
+
+// HoldsAlone is Holds for a batch of one, which is all that a deep, narrow graph has. It needs no Start.
+func (b *Batch) HoldsAlone(g *Goal, in *Instance) bool {
+	for k, i := range in.conditions {
+		c := &g.conditions[i]
+		var holds bool
+		switch {
+		case c.counted || c.ways != nil || c.conditional:
+			b.Start(g)
+			return b.all(in.conditions[k:], 1) != 0
+		case c.form == nil:
+			holds = b.Keys[c.span.Word]&c.span.Mask == c.span.Start
+		default:
+			holds = uint64(c.form.value(b.Keys)-c.least) <= uint64(c.most-c.least)
+		}
+		if holds == c.negated {
+			return false
 		}
 	}
-	_, outside := bits.Sub64(span, uint64(sum-least), 0)
-	return outside ^ 1
+	return true
 }
 
 // Theta appends the solution that an instance is in a key.

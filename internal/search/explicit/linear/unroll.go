@@ -128,7 +128,7 @@ func (u *unroller) compare(op datalog.Op, a, b operand, next func()) {
 		u.giveUp()
 		return
 	}
-	c := condition{form: difference, negated: op == datalog.Ne}
+	c := condition{form: difference, conditional: difference.conditional(), negated: op == datalog.Ne}
 	switch op {
 	case datalog.Lt:
 		c.least, c.most = -2*largest, -1

@@ -15,6 +15,7 @@ type batch struct {
 	all      space.Lanes
 	columns  []uint64
 	ready    []bool // by word: its columns are there
+	compared int    // spans, without those
 	serial   int    // tells answers about this batch from older ones
 	groups   []group
 	programs [space.Batch]*program // by lane
@@ -41,7 +42,7 @@ func (b *batch) key(lane int) []uint64 { return b.keys[lane*b.width:][:b.width] 
 
 func (w *worker) load(b *batch, keys []uint64, n int) {
 	w.serial++
-	b.keys, b.serial, b.all, b.groups = keys, w.serial, 1<<n-1, b.groups[:0]
+	b.keys, b.serial, b.all, b.groups, b.compared = keys, w.serial, 1<<n-1, b.groups[:0], 0
 	for i := range b.ready {
 		b.ready[i] = false
 	}
@@ -106,6 +107,9 @@ func (b *batch) matching(s layout.Span) space.Lanes {
 		}
 		return 0
 	}
+	if !b.ready[s.Word] && bits.OnesCount64(s.Mask) > 4 && b.compared < 4 {
+		return b.compare(s)
+	}
 	b.need(s.Word)
 	lanes, columns := b.all, (*[64]uint64)(b.columns[64*s.Word:])
 	for rest := s.Mask; rest != 0; rest &= rest - 1 {
@@ -113,6 +117,16 @@ func (b *batch) matching(s layout.Span) space.Lanes {
 		lanes &^= columns[bit] ^ -(s.Start >> bit & 1)
 	}
 	return lanes
+}
+
+// compare is matching by rows. For a few wide fields that is quicker than to make the columns.
+func (b *batch) compare(s layout.Span) (lanes space.Lanes) {
+	b.compared++
+	for keys, at := b.keys, len(b.keys)-b.width+s.Word; at >= 0; at -= b.width {
+		_, differs := bits.Sub64(0, keys[at]&s.Mask^s.Start, 0)
+		lanes += lanes + differs
+	}
+	return b.all &^ lanes
 }
 
 // fitting returns those of the lanes for which masks are right.

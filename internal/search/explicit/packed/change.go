@@ -28,13 +28,7 @@ func (w *worker) masks(c *change) *layout.Masks {
 // masked writes a changed key to w.next, if masks can do that.
 func (w *worker) masked(c *change, key []uint64) bool {
 	m := w.masks(c)
-	if m == nil || !m.Fits(key) {
-		return false
-	}
-	for i, word := range key {
-		w.next[i] = word&m.Keep[i] | m.Add[i]
-	}
-	return true
+	return m != nil && m.Apply(w.next, key)
 }
 
 // apply writes a lane's changed key to w.next.

@@ -1,7 +1,6 @@
 package packed
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -99,6 +98,9 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 	lanes &= w.stable
 	able, knowAble := space.Lanes(0), false
 	w.interrupted, w.joined = w.interrupted[:0], w.joined[:0]
+	if b.all == 1 {
+		out.Arrivals = nil // a narrow layer has little to spare
+	}
 	w.arrivals.sort(out.Arrivals, w.actions)
 	for _, source := range w.model.Events {
 		e := w.event(source)
@@ -142,8 +144,10 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 			}
 		}
 	}
-	w.flushAll(out)
-	w.finishHandlers(out)
+	if len(w.queued)+len(w.pending.origins) > 0 {
+		w.flushAll(out)
+		w.finishHandlers(out)
+	}
 	if len(out.Actions) > 0 && len(out.From) > 1 {
 		w.sortByLane(out)
 	}
@@ -187,12 +191,9 @@ func (w *worker) able(lanes space.Lanes) (able space.Lanes) {
 	return able
 }
 
-// So many revisions may rest on a sample of the misses.
-const mostSamples = 4
-
 // fireJoined returns the lane if the event goes there.
 func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
-	found := w.solve(w.current, e.guard, lane)
+	found := w.solveGuard(e, lane)
 	if found.N == 0 {
 		return 0
 	}
@@ -200,17 +201,12 @@ func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 		w.enable(e)
 	}
 	going := e.going & (1 << lane)
-	if found.N > 1<<12 { // growing by appending would leave several times as much garbage
-		out.Keys, out.From = slices.Grow(out.Keys, found.N*w.layout.Width), slices.Grow(out.From, found.N)
+	if going != 0 && found.N > w.thresholds.ManySolutions {
+		w.fireMany(e, found, lane, out)
+		return going
 	}
-	for i, n := 0, found.N; i < n && going != 0 && w.machine.Spend(moveCost); i++ {
-		before := w.misses
+	for i := 0; i < found.N && going != 0 && w.machine.Spend(moveCost); i++ {
 		w.fireSolution(e, found.Row(i), lane, out)
-		// The round will be taken again, and a sample of very many solutions mostly tells the layout enough.
-		if w.misses > before && n > 1<<12 && w.samples < mostSamples {
-			i += 60
-			w.sampled.Store(true)
-		}
 	}
 	return going
 }
@@ -229,61 +225,4 @@ func (w *worker) label(e *event, theta []datalog.Const, out *space.Out) *space.L
 		return &w.firing(e, theta).label
 	}
 	return nil
-}
-
-// fireLinear returns the lanes in which the event goes.
-func (w *worker) fireLinear(e *event, out *space.Out) (going space.Lanes) {
-	b, goal := w.current, e.guard.linear
-	numbers := w.startLinear(b, goal)
-	for i := range goal.Instances {
-		in := &goal.Instances[i]
-		lanes := numbers.Holds(in, e.allowed)
-		if lanes == 0 {
-			continue
-		}
-		w.enable(e)
-		lanes &= e.going
-		going |= lanes
-		a := w.linearAction(e, i, bits.OnesCount64(lanes))
-		if in.Masks != nil && e.Handlers == nil && e.Limit == core.NoLimit && !out.Labelled {
-			fitting, first := b.fitting(in.Masks, lanes), len(out.From)
-			lanes = lanes&^fitting | w.fireNumbers(in, w.needed(a, fitting, out), out)
-			a.name(first, out)
-		}
-		if w.machine.Work += moveCost * int64(bits.OnesCount64(lanes)); !out.Labelled {
-			lanes = w.fireAllKnown(e, a, nil, lanes, out)
-		}
-		for lane := range space.Each(lanes) {
-			w.theta = in.Theta(w.theta[:0], b.key(lane))
-			if label := w.label(e, w.theta, out); label == nil || !w.fireKnown(e, a, label, lane, out) {
-				w.fire(e, a, w.theta, label, lane, out)
-			}
-		}
-	}
-	return going
-}
-
-func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Out) {
-	if lanes == 0 {
-		return
-	}
-	if s.firing == nil {
-		s.firing = w.firing(e, s.theta)
-	}
-	b, f := w.current, s.firing
-	a := w.circuitAction(e, s, bits.OnesCount64(lanes))
-	if m := w.masks(&f.change); m != nil && f.plain && e.Limit == core.NoLimit && !out.Labelled {
-		fitting, first := b.fitting(m, lanes), len(out.From)
-		w.fireMasks(m, w.needed(a, fitting, out), out)
-		a.name(first, out)
-		lanes &^= fitting
-	}
-	w.machine.Work += moveCost * int64(bits.OnesCount64(lanes))
-	for lane := range space.Each(w.fireAllKnown(e, a, &f.label, lanes, out)) {
-		if f.plain && w.masked(&f.change, b.key(lane)) {
-			w.conclude(e, &f.label, lane, out)
-		} else {
-			w.fire(e, a, s.theta, &f.label, lane, out)
-		}
-	}
 }

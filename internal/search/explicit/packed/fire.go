@@ -133,10 +133,7 @@ func (w *worker) resumedProgram(p *program) *program {
 
 // recall writes the key after an action to w.next, if it can tell that without a run.
 func (w *worker) recall(e *event, a *action, key []uint64) bool {
-	if m := a.masks; m != nil && m.Fits(key) {
-		for i, word := range key {
-			w.next[i] = word&m.Keep[i] | m.Add[i]
-		}
+	if a.masks != nil && a.masks.Apply(w.next, key) {
 		return true
 	}
 	flipped := a.outcomes.Get(key)

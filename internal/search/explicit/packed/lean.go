@@ -38,8 +38,10 @@ type arrivals struct {
 
 // sort groups the lanes. Neighbours mostly have one action, and other lanes with that need not join them.
 func (r *arrivals) sort(by []space.Action, actions []*action) {
+	if r.known = 0; len(by) == 0 {
+		return
+	}
 	var recent [32]*arrival
-	r.known = 0
 	for lane, id := range by {
 		if id == 0 {
 			continue

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/vector"
@@ -41,6 +42,11 @@ func (w *worker) machines() *lockstep {
 		w.lockstep = lockstep{reader: vector.New(l, w.machine), writer: vector.New(l, w.machine), epoch: l.Epoch}
 	}
 	return &w.lockstep
+}
+
+// mayLockstep is false for a handler whose cases can restart.
+func (e *engine) mayLockstep(event *core.Event) bool {
+	return event.Handlers == nil || !e.model.Printed
 }
 
 func (w *worker) prefersLockstep(q *question, lanes space.Lanes) bool {

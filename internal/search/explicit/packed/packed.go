@@ -39,6 +39,7 @@ type engine struct {
 	outgrown   atomic.Bool
 	sampled    atomic.Bool // some solutions were skipped since the last revision
 	samples    int         // before how many revisions that was so
+	kept       atomic.Pointer[kept]
 	encoder    layout.Writer
 	workers    []*worker
 

@@ -150,7 +150,7 @@ func (e *engine) Tune(ctx context.Context, sample []uint64, charge func(work int
 	e.shared.Learn(e.thresholds, &progress)
 	for i := range e.handlers {
 		event := e.model.Events[i]
-		if e.tuneHandlers(event, &e.handlers[i], controls); event.Handlers == nil || !e.model.Printed {
+		if e.tuneHandlers(event, &e.handlers[i], controls); e.mayLockstep(event) {
 			e.handlers[i].lockstep.review(e.thresholds)
 		}
 	}
