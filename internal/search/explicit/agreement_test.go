@@ -58,6 +58,7 @@ var lowered = map[string]func(*space.Thresholds){
 	},
 	"short words": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.GroundingBias, t.WordBits, t.LockstepLanes, t.LockstepCalls = 0, 0, 4, 3, 2, 8
+		t.LockstepWork = 200
 		remember(t)
 	},
 	"memos": func(t *space.Thresholds) {

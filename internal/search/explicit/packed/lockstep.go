@@ -39,7 +39,8 @@ type trial struct {
 
 func (w *worker) machines() *lockstep {
 	if l := w.layout; w.lockstep.epoch != l.Epoch {
-		w.lockstep = lockstep{reader: vector.New(l, w.machine), writer: vector.New(l, w.machine), epoch: l.Epoch}
+		most := w.thresholds.LockstepWork
+		w.lockstep = lockstep{reader: vector.New(l, w.machine, most), writer: vector.New(l, w.machine, most), epoch: l.Epoch}
 	}
 	return &w.lockstep
 }

@@ -37,6 +37,7 @@ type Thresholds struct {
 	CircuitCosts  int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
 	LockstepLanes int   // fewer are taken one at a time
 	LockstepCalls int64 // an event's firings are tried in lockstep after so many
+	LockstepWork  int64 // lanes that have taken so many nanoseconds together go on one at a time
 	ManySolutions int   // an event with more in one state takes them in lockstep at once, and only some if they outgrow the layout
 	HandlerFuel   int   // a compiled handler gives up after so many steps
 	NarrowNodes   int   // a template is learnt for any values once its points have had more nodes learnt
@@ -47,7 +48,7 @@ var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
 	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
-	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1, LockstepLanes: 4, LockstepCalls: 256,
+	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1, LockstepLanes: 4, LockstepCalls: 256, LockstepWork: 1 << 22,
 	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, Remembered: 1 << 15,
 }
 

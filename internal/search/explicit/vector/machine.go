@@ -38,11 +38,11 @@ type Machine struct {
 	// Left is the lanes that it has given up since they were loaded.
 	Left lanes
 
-	scalar *join.Machine // which counts the work, and has the facts that never change
-	layout *layout.Layout
-	words  [][space.Batch]uint64 // of the keys
-	limit  int64                 // of the work
-	stamp  int                   // changes with the keys
+	scalar      *join.Machine // which counts the work, and has the facts that never change
+	layout      *layout.Layout
+	words       [][space.Batch]uint64 // of the keys
+	most, limit int64                 // of the work
+	stamp       int                   // changes with the keys
 
 	scratch Register
 	listed  lanes
@@ -56,22 +56,18 @@ type Machine struct {
 	program
 }
 
-// Costs, in nanoseconds. A step costs so much, and then some for each lane.
-const (
-	stepCost = 8
-	// Package join would take about a twentieth of a second for a batch that costs more.
-	mostWork = 1 << 22
-)
+// A step costs so many nanoseconds, and then some for each lane.
+const stepCost = 8
 
-// New returns a machine that works beside another.
-func New(l *layout.Layout, scalar *join.Machine) *Machine {
-	return &Machine{scalar: scalar, layout: l, words: make([][space.Batch]uint64, l.Width), goals: map[*datalog.Goal]*Goal{},
+// New returns a machine that works beside another. It leaves all lanes once some keys have taken so much work.
+func New(l *layout.Layout, scalar *join.Machine, most int64) *Machine {
+	return &Machine{scalar: scalar, layout: l, most: most, words: make([][space.Batch]uint64, l.Width), goals: map[*datalog.Goal]*Goal{},
 		strata: map[*plans.Stratum[value]]*stratum{}, events: map[*core.Event]*event{}, program: program{globals: map[*core.Expr]*expression{}}}
 }
 
 // Load copies some keys, which lie end to end.
 func (m *Machine) Load(keys []uint64, in lanes) {
-	m.Left, m.limit = 0, m.scalar.Work+mostWork
+	m.Left, m.limit = 0, m.scalar.Work+m.most
 	m.stamp++
 	for w, width := 0, len(m.words); w < width; w++ {
 		words := &m.words[w]
