@@ -24,7 +24,24 @@ func (r *recent) filter(out *space.Out, width int) {
 	if len(r.keys) != width<<recentBits {
 		r.keys = make([]uint64, width<<recentBits)
 	}
-	n, keys, from, actions := 0, out.Keys, out.From, out.Actions[:len(out.From)]
+	var n int
+	if width == 1 {
+		n = r.passWords(out)
+	} else {
+		n = r.pass(out, width)
+	}
+	out.Keys, out.From, out.Actions = out.Keys[:n*width], out.From[:n], out.Actions[:n]
+	if r.passed += n; r.offered > 1<<16 {
+		resting := 3*r.passed > 2*r.offered
+		if r.offered, r.passed = 0, 0; resting {
+			r.offered = -1 << 20
+		}
+	}
+}
+
+// pass moves the transitions that stay to the front, and returns how many they are.
+func (r *recent) pass(out *space.Out, width int) (n int) {
+	keys, from, actions := out.Keys, out.From, out.Actions[:len(out.From)]
 	for i, lane := range from {
 		key := keys[i*width:][:width]
 		slot, differs := r.keys[int(store.Hash(key)>>(64-recentBits))*width:][:width], uint64(0)
@@ -35,11 +52,18 @@ func (r *recent) filter(out *space.Out, width int) {
 		from[n], actions[n] = lane, actions[i]
 		n += int((differs | -differs) >> 63)
 	}
-	out.Keys, out.From, out.Actions = keys[:n*width], from[:n], actions[:n]
-	if r.passed += n; r.offered > 1<<16 {
-		resting := 3*r.passed > 2*r.offered
-		if r.offered, r.passed = 0, 0; resting {
-			r.offered = -1 << 20
-		}
+	return n
+}
+
+// passWords is pass for keys of one word.
+func (r *recent) passWords(out *space.Out) (n int) {
+	slots, keys := (*[1 << recentBits]uint64)(r.keys), out.Keys
+	from, actions := out.From[:len(keys)], out.Actions[:len(keys)]
+	for i, key := range keys {
+		slot := &slots[store.HashWord(key)>>(64-recentBits)]
+		differs := *slot ^ key
+		*slot, keys[n], from[n], actions[n] = key, key, from[i], actions[i]
+		n += int((differs | -differs) >> 63)
 	}
+	return n
 }

@@ -218,6 +218,27 @@ func (in *Instance) Theta(theta []datalog.Const, key []uint64) []datalog.Const {
 	return theta
 }
 
+// Variable writes one of those values for each of some lanes.
+func (b *Batch) Variable(in *Instance, variable int, lanes []uint8, to []datalog.Const) {
+	x := in.theta[variable]
+	to = to[:len(lanes)]
+	switch {
+	case x.form == nil:
+		for i := range to {
+			to[i] = x.constant
+		}
+	case len(x.terms) == 1:
+		t, offset, keys := x.terms[0], x.form.constant, b.Keys[x.terms[0].Word:]
+		for i, lane := range lanes {
+			to[i] = datalog.Int(offset + t.factor*int64(keys[int(lane)*b.Width]>>(t.Shift&63)&t.Mask^t.Start))
+		}
+	default:
+		for i, lane := range lanes {
+			to[i] = datalog.Int(x.value(b.Keys[int(lane)*b.Width:]))
+		}
+	}
+}
+
 // Constants returns the values of those variables that have the same one in every key.
 func (in *Instance) Constants(variables []int) (values []datalog.Const) {
 	for _, v := range variables {

@@ -4,12 +4,13 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
-// The innermost loops of most searches: an event without a handler, in all its lanes at once.
+// The innermost loops of most searches: an event whose outcome needs no run, in all its lanes at once.
 
 // interrupt prepares the keys with the program that any plain event leaves.
 func (w *worker) interrupt() {
@@ -77,4 +78,42 @@ func (w *worker) fireNumbers(in *linear.Instance, lanes space.Lanes, out *space.
 	out.Count += int64(n - len(out.From))
 	out.Keys, out.From = to[:n*width], from[:n]
 	return beyond
+}
+
+// recallWords is the loop of fireAllKnown for keys of one word.
+func (w *worker) recallWords(e *event, a *action, lanes, needed space.Lanes, out *space.Out) (unknown space.Lanes) {
+	first, most := len(out.From), bits.OnesCount64(lanes)
+	to, from := slices.Grow(out.Keys, most)[:first+most], slices.Grow(out.From, most)[:first+most]
+	n, keys := first, w.current.keys
+	for ; lanes != 0; lanes &= lanes - 1 {
+		lane := bits.TrailingZeros64(lanes) & 63
+		if flipped := a.outcomes.Get(keys[lane : lane+1]); flipped == nil {
+			unknown |= 1 << lane
+		} else {
+			to[n], from[n] = keys[lane]^flipped[0], uint8(lane)
+			n += int(needed >> lane & 1)
+		}
+	}
+	hits := int64(most - bits.OnesCount64(unknown))
+	w.machine.Work, e.acting.tally.Calls = w.machine.Work+hitCost*hits, e.acting.tally.Calls+hits
+	out.Keys, out.From = to[:n], from[:n]
+	w.concludeAll(e, first, out)
+	return unknown
+}
+
+// concludeAll is conclude for the transitions from the first on, whose keys and lanes are in place.
+func (w *worker) concludeAll(e *event, first int, out *space.Out) {
+	width, control, from := w.current.width, w.layout.Control, out.From[first:]
+	keys := out.Keys[first*width:]
+	out.Count += int64(len(from))
+	for i := 0; e.Limit != core.NoLimit && i < len(from); i++ {
+		count := w.layout.Counts[e.Index]
+		keys[i*width+count.Word] += 1 << count.Shift
+	}
+	if g := w.current.groups; len(g) == 1 && g[0].program.interrupted == g[0].program {
+		return
+	}
+	for i, lane := range from {
+		control.Put(keys[i*width:], uint64(w.resumed(int(lane)))&control.Mask)
+	}
 }

@@ -14,7 +14,14 @@ import (
 
 // fireKnown takes an action, which may be nil, if its outcome in a lane is known without a run.
 func (w *worker) fireKnown(e *event, a *action, label *space.Label, lane int, out *space.Out) bool {
-	return a != nil && w.fireAllKnown(e, a, label, 1<<lane, out) == 0
+	if a == nil || !w.recall(e, a, w.current.key(lane)) {
+		return false
+	}
+	if w.needed(a, 1<<lane, out) != 0 {
+		w.conclude(e, label, lane, out)
+		a.name(len(out.From)-1, out)
+	}
+	return true
 }
 
 // fireAllKnown is fireKnown for some lanes. It returns those in which the outcome is unknown.
@@ -22,13 +29,17 @@ func (w *worker) fireAllKnown(e *event, a *action, label *space.Label, lanes spa
 	if a == nil || a.masks == nil && a.outcomes.Empty() {
 		return lanes
 	}
-	b, needed, first := w.current, a.needed(&w.arrivals, lanes), len(out.From)
-	for lane := range space.Each(lanes) {
-		switch {
-		case !w.recall(e, a, b.key(lane)):
-			unknown |= 1 << lane
-		case needed>>lane&1 != 0:
-			w.conclude(e, label, lane, out)
+	needed, first := a.needed(&w.arrivals, lanes), len(out.From)
+	if a.masks == nil && w.current.width == 1 && !out.Labelled {
+		unknown = w.recallWords(e, a, lanes, needed, out)
+	} else {
+		for lane := range space.Each(lanes) {
+			switch {
+			case !w.recall(e, a, w.current.key(lane)):
+				unknown |= 1 << lane
+			case needed>>lane&1 != 0:
+				w.conclude(e, label, lane, out)
+			}
 		}
 	}
 	out.Spared += int64(bits.OnesCount64(lanes &^ needed &^ unknown))
@@ -44,15 +55,23 @@ func (w *worker) conclude(e *event, label *space.Label, lane int, out *space.Out
 
 // fire takes Eman in one lane and runs the handler, by the end of the batch. The action may be nil.
 func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
-	h := &w.handlers[e.Index]
-	if !w.actionsOf[e.Index].On || h.stepwise {
-		a = nil
-	}
-	if a == nil && h.lockstep.on && w.current.all != 1 {
+	if a = w.noting(e, a); a == nil && w.inLockstep(e) {
 		w.enqueue(e, theta, label, lane, out)
 	} else {
 		w.fireAlone(e, a, theta, label, lane, out)
 	}
+}
+
+// noting returns the action if its runs are to be remembered, and otherwise nil.
+func (w *worker) noting(e *event, a *action) *action {
+	if !w.actionsOf[e.Index].On || w.handlers[e.Index].stepwise {
+		return nil
+	}
+	return a
+}
+
+func (w *worker) inLockstep(e *event) bool {
+	return w.handlers[e.Index].lockstep.on && w.current.all != 1
 }
 
 // fireAlone is fire at once. It notes the run if it is given an action.

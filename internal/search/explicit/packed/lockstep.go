@@ -5,6 +5,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/vector"
@@ -24,7 +25,6 @@ type lockstep struct {
 type queue struct {
 	n      int
 	theta  []*vector.Register
-	keys   []uint64
 	lanes  [space.Batch]uint8
 	labels [space.Batch]*space.Label
 }
@@ -59,7 +59,7 @@ func (w *worker) solveTogether(b *batch, q *question, lanes space.Lanes) space.L
 	l, before := w.machines(), w.machine.Work
 	if l.loaded != b.serial {
 		l.loaded = b.serial
-		l.reader.Load(b.keys, b.all)
+		l.reader.Load(b.keys)
 	}
 	l.reader.Goal(q.goal).Solve(&q.together, q.inputs, lanes)
 	lanes &^= l.reader.Left
@@ -106,29 +106,47 @@ func (w *worker) fireTogether(e *event, out *space.Out) (going, left space.Lanes
 	return going, e.allowed &^ solved
 }
 
+// queue returns that of an event, which has room.
+func (w *worker) queue(e *event) *queue {
+	if e.queue == nil {
+		e.queue = &queue{}
+		for range e.Guard.Vars() {
+			e.queue.theta = append(e.queue.theta, &vector.Register{})
+		}
+	}
+	if e.queue.n == 0 {
+		w.queued = append(w.queued, e)
+	}
+	return e.queue
+}
+
 // enqueue is fire, for later.
 func (w *worker) enqueue(e *event, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
-	q := e.queue
-	if q == nil {
-		q = &queue{}
-		for range theta {
-			q.theta = append(q.theta, &vector.Register{})
-		}
-		e.queue = q
-	}
-	if q.n == 0 {
-		q.keys, w.queued = q.keys[:0], append(w.queued, e)
-	}
+	q := w.queue(e)
 	i := q.n % space.Batch
 	for k, r := range q.theta {
-		r.Put(i, theta[k])
-	}
-	for _, word := range w.current.key(lane) {
-		q.keys = append(q.keys, word)
+		r.Values()[i] = theta[k]
 	}
 	q.lanes[i], q.labels[i] = uint8(lane), label
 	if q.n++; q.n == space.Batch {
 		w.flush(e, out)
+	}
+}
+
+// enqueueLinear is enqueue for an instance in some lanes, without labels.
+func (w *worker) enqueueLinear(e *event, in *linear.Instance, lanes space.Lanes, out *space.Out) {
+	for lanes != 0 {
+		q := w.queue(e)
+		first := q.n
+		for ; lanes != 0 && q.n < space.Batch; lanes, q.n = lanes&(lanes-1), q.n+1 {
+			q.lanes[q.n], q.labels[q.n] = uint8(bits.TrailingZeros64(lanes)), nil
+		}
+		for k, r := range q.theta {
+			w.current.linear.Variable(in, k, q.lanes[first:q.n], r.Values()[first:])
+		}
+		if q.n == space.Batch {
+			w.flush(e, out)
+		}
 	}
 }
 
@@ -140,7 +158,7 @@ func (w *worker) flush(e *event, out *space.Out) {
 		r.Seal(q.n)
 	}
 	if q.n >= w.thresholds.LockstepLanes {
-		m.Load(q.keys, all)
+		m.Gather(w.current.keys, q.lanes[:q.n])
 		done = m.Fire(e.Event, q.theta, all, w.thresholds.HandlerFuel)
 		u := usage{work: w.machine.Work - before, calls: int64(bits.OnesCount64(done))}
 		e.usage.together.add(u)
@@ -151,14 +169,20 @@ func (w *worker) flush(e *event, out *space.Out) {
 			e.usage.runs += u.calls
 		}
 	}
-	var theta [8]datalog.Const
+	first := len(out.From)
+	out.Keys = m.Keys(out.Keys, done)
 	for i := range q.n {
-		if lane := int(q.lanes[i]); done>>i&1 != 0 {
-			m.Key(w.next, i)
-			w.conclude(e, q.labels[i], lane, out)
-		} else {
-			w.fireAlone(e, nil, (&vector.Row{Cells: q.theta}).Append(theta[:0], i), q.labels[i], lane, out)
+		if done>>i&1 == 0 {
+			continue
 		}
+		if out.From = append(out.From, q.lanes[i%space.Batch]); out.Labelled {
+			out.Labels = append(out.Labels, q.labels[i])
+		}
+	}
+	w.concludeAll(e, first, out)
+	var theta [8]datalog.Const
+	for i := range space.Each(all &^ done) {
+		w.fireAlone(e, nil, (&vector.Row{Cells: q.theta}).Append(theta[:0], i), q.labels[i], int(q.lanes[i]), out)
 	}
 	q.n = 0
 }
@@ -192,7 +216,7 @@ func (e *engine) lockstepCost(t *tuning, sample []uint64) int64 {
 	w, n := e.workers[0], len(sample)/e.layout.Width
 	l, all, before := w.machines(), space.Lanes(1)<<n-1, w.machine.Work
 	l.loaded = 0
-	l.reader.Load(sample, all)
+	l.reader.Load(sample)
 	l.reader.Goal(t.goal).Solve(&vector.Relation{}, t.inputs, all)
 	return (w.machine.Work - before + t.perCall*int64(bits.OnesCount64(l.reader.Left))) * space.Batch / int64(n)
 }

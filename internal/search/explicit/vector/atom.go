@@ -155,13 +155,25 @@ func (m *Machine) tableScan(a *atom, t *layout.Table) code {
 	}
 	p := m.place(t, a.known)
 	keys, fields := byShape(a.binds, t)
-	return p.facts(func(in lanes) lanes {
+	take := func(in lanes) lanes {
 		for _, k := range keys {
 			p.key(k, in)
 		}
 		for _, f := range fields {
 			p.value(f, in)
 		}
-		return a.next(in)
-	})
+		return in
+	}
+	if len(a.known) > 0 || len(t.Keys) > 0 {
+		return p.facts(func(in lanes) lanes { return a.next(take(in)) })
+	}
+	// A loop or a recursive rule would read such a variable of the model again in each turn.
+	var asked, stored lanes
+	read, stamp := p.facts(take), 0
+	return func(in lanes) lanes {
+		if stamp != m.stamp || in&^asked != 0 {
+			stamp, asked, stored = m.stamp, in, read(in)
+		}
+		return a.next.unlessEmpty(in & stored)
+	}
 }

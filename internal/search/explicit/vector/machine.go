@@ -15,6 +15,7 @@ package vector
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/plans"
@@ -65,23 +66,32 @@ func New(l *layout.Layout, scalar *join.Machine, most int64) *Machine {
 		strata: map[*plans.Stratum[value]]*stratum{}, events: map[*core.Event]*event{}, program: program{globals: map[*core.Expr]*expression{}}}
 }
 
-// Load copies some keys, which lie end to end.
-func (m *Machine) Load(keys []uint64, in lanes) {
-	m.Left, m.limit = 0, m.scalar.Work+m.most
-	m.stamp++
+// Load copies at most a batch of keys, which lie end to end.
+func (m *Machine) Load(keys []uint64) { m.Gather(keys, m.list(1<<(len(keys)/len(m.words))-1, 0)) }
+
+// Gather gives each lane the key with some number.
+func (m *Machine) Gather(keys []uint64, numbers []uint8) {
+	m.Left, m.limit, m.stamp = 0, m.scalar.Work+m.most, m.stamp+1
+	m.scalar.Work += int64(len(numbers) * len(m.words))
 	for w, width := 0, len(m.words); w < width; w++ {
-		words := &m.words[w]
-		for _, i := range m.list(in, 1) {
-			words[i] = keys[int(i)*width+w]
+		words := m.words[w][:len(numbers)]
+		for i, n := range numbers {
+			words[i] = keys[int(n)*width+w]
 		}
 	}
 }
 
-// Key writes out that of a lane.
-func (m *Machine) Key(key []uint64, lane int) {
-	for w := range key {
-		key[w] = m.words[w][lane%space.Batch]
+// Keys appends those of some lanes.
+func (m *Machine) Keys(keys []uint64, in lanes) []uint64 {
+	n, width, list := len(keys), len(m.words), m.list(in, len(m.words))
+	keys = slices.Grow(keys, len(list)*width)[:n+len(list)*width]
+	for w := range width {
+		words := &m.words[w]
+		for k, i := range list {
+			keys[n+k*width+w] = words[i%space.Batch]
+		}
 	}
+	return keys
 }
 
 func first(in lanes) int { return bits.TrailingZeros64(in) & (space.Batch - 1) }

@@ -48,8 +48,8 @@ func (r *Register) varying(bound uint64) *[space.Batch]value {
 	return &r.values
 }
 
-// Put writes a lane. The register is ready once it is sealed.
-func (r *Register) Put(lane int, c value) { r.values[lane%space.Batch] = c }
+// Values returns them to be written. The register is ready once it is sealed.
+func (r *Register) Values() *[space.Batch]value { return &r.values }
 
 // Seal says that the first n lanes have been written.
 func (r *Register) Seal(n int) {
