@@ -69,6 +69,10 @@ func TestModelsOfNumbersAndQueues(t *testing.T) {
 		{"accounts", map[string]string{"n": "4", "each": "5"}, "lost", 23 * 22 * 21 / 6},
 		{"mutex", map[string]string{"n": "3", "top": "3"}, "both", 10209},
 		{"termination", map[string]string{"most": "1"}, "early", 16234},
+		{"window", nil, "wide", 1132},
+		{"ring", nil, "lost", 1020},
+		{"broadcast", nil, "ahead", 8832},
+		{"bakery", map[string]string{"n": "4", "top": "1"}, "both", 40490},
 		{"pile", map[string]string{"n": "5000"}, "beyond", 5001},
 	} {
 		m := loadFile(t, "../../../models/bench/"+c.name, c.defines)
@@ -101,6 +105,32 @@ func TestWhatIsRememberedSavesWork(t *testing.T) {
 		plain, more := check(space.WithThresholds(t.Context(), forgetful), t, m, result.Options{MaxStates: r.States.Int()}, c.only)
 		if !slices.Equal(meaning(r), meaning(plain)) || 100*work > c.percent*more {
 			t.Errorf("%s: %v for %d; with nothing remembered, %v for %d", c.path, meaning(r), work, meaning(plain), more)
+		}
+	}
+}
+
+func TestManyLanesAtOnceSaveWork(t *testing.T) {
+	t.Parallel()
+	alone := func(t *space.Thresholds) { t.LockstepLanes, t.LockstepCalls = space.Batch+1, 1<<60 }
+	narrow := func(t *space.Thresholds) { t.NarrowNodes = 1 << 60 }
+	for _, c := range []struct {
+		name    string
+		defines map[string]string
+		only    string
+		without func(*space.Thresholds)
+		percent int64
+	}{
+		{"ring", map[string]string{"cap": "5", "m": "8"}, "lost", alone, 80},
+		{"window", map[string]string{"k": "8", "w": "4", "cap": "3"}, "wide", alone, 80},
+		{"broadcast", map[string]string{"top": "3"}, "ahead", alone, 80},
+		{"controller", map[string]string{"n": "30"}, "beyond", narrow, 60},
+		{"sender", map[string]string{"n": "100", "tries": "10"}, "skipped", narrow, 40},
+	} {
+		m := loadFile(t, "../../../models/bench/"+c.name, c.defines)
+		r, work := check(t.Context(), t, m, result.Options{}, c.only)
+		plain, more := check(space.WithThresholds(t.Context(), c.without), t, m, result.Options{}, c.only)
+		if !r.Complete || !slices.Equal(meaning(r), meaning(plain)) || 100*work > c.percent*more {
+			t.Errorf("%s: %v for %d; one at a time, %v for %d", c.name, meaning(r), work, meaning(plain), more)
 		}
 	}
 }

@@ -85,14 +85,19 @@ func (l *Layout) recoder(old *snapshot) Recoder {
 
 // renumber translates a table that has kept its slots.
 func (t *Table) renumber(was *Shape) func(to, from []uint64) {
+	var known [1 << 10]struct{ old, code uint64 }
 	return func(to, from []uint64) {
 		for k, slot := range was.Moving {
-			old, code := slot.Code(from), uint64(0)
-			for i := 0; i < len(t.Values) && old != 0; i++ {
-				part, _ := t.Values[i].Encode(was.Values[i].Value(old))
-				code |= part
+			old := slot.Code(from)
+			entry := &known[old%uint64(len(known))]
+			if entry.old != old {
+				entry.old, entry.code = old, 0
+				for i := 0; i < len(t.Values) && old != 0; i++ {
+					part, _ := t.Values[i].Encode(was.Values[i].Value(old))
+					entry.code |= part
+				}
 			}
-			t.Moving[k].Store(to, code)
+			t.Moving[k].Store(to, entry.code)
 		}
 	}
 }

@@ -227,12 +227,12 @@ func (e *engine) dropStaleGroundings() {
 		if t.version == e.version(t) && t.width == e.layout.Width {
 			return false
 		}
-		if t.circuit != nil || t.linear != nil || t.lockstep {
+		if t.circuit != nil || t.linear != nil {
 			t.next = max(e.thresholds.GroundingWork, t.total.work/2)
 		} else if t.next == math.MaxInt64 {
 			t.next = 2 * t.total.work
 		}
-		t.circuit, t.linear, t.lockstep, t.total, t.version = nil, nil, false, usage{}, 0
+		t.circuit, t.linear, t.total, t.version = nil, nil, usage{}, 0
 		return true
 	})
 }
