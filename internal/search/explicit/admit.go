@@ -140,8 +140,8 @@ func (s *search) admitAlone(w *worker, first int) error {
 	for done := 0; done < len(w.out.From); {
 		entries := w.picked[:0]
 		for end := min(done+1<<10, len(w.out.From)); done < end; done++ {
-			for _, word := range w.out.Keys[done*width:][:width] {
-				entries = append(entries, word)
+			for k := range width { // quicker than a call to copy so little
+				entries = append(entries, w.out.Keys[done*width+k])
 			}
 			entries = append(entries, uint64(first+int(w.out.From[done]))<<32|uint64(w.out.Actions[done]))
 		}

@@ -20,6 +20,7 @@ func TestWhatIsUnusualInSomeStates(t *testing.T) {
 		"a function appended":            "on e(N) => if N = 2 then #(mark ++ id) 1 else #((){ <- p(1). retract(p(1)) } ++ mark) N",
 		"closures keep their variables":  "on e(N) => let add = fn x => x + N in let N = 2 in let v = add (add N) in set(p(v))",
 		"a local function that recurs":   "on e(N) => let fun f k = if k > 0 then (tell(p(k)); f (k - 1)) in f N",
+		"a `for` before a handler":       "event f(N) when n(N) { for n(X) { set(q(X)) }; for X in 7..7 { set(r(X)) } } on f(N) => set(p(N))",
 		"a negated term":                 "event f when n(N) { set(p(-N)) }",
 		"a sum with a symbol":            "context { w(1, 1). w(2, none). w(3, 4000000000). } event f when n(N), S = sum(W : w(N, W)) { set(p(S)) }",
 		"a product that overflows":       "on e(N) => let v = N * 4611686018427387904 in set(p(v))",

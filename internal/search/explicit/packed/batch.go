@@ -2,6 +2,7 @@ package packed
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/linear"
@@ -56,6 +57,11 @@ func (b *batch) place(lane int, id uint32, p *program) {
 	}
 	b.programs[lane], b.ids[lane] = p, id
 	b.groups[p.group].lanes |= 1 << lane
+}
+
+// beside returns the lanes of a lane's group.
+func (b *batch) beside(lane int) space.Lanes {
+	return b.groups[slices.IndexFunc(b.groups, func(g group) bool { return g.lanes>>lane&1 != 0 })].lanes
 }
 
 // need makes the columns of a word ready.

@@ -161,9 +161,7 @@ func (w *worker) recall(e *event, a *action, key []uint64) bool {
 	}
 	w.machine.Work += hitCost
 	e.acting.tally.Calls++
-	for i, word := range key {
-		w.next[i] = word
-	}
+	copy(w.next, key)
 	for i, span := range a.outcomes.Spans {
 		w.next[span.Word] ^= flipped[i]
 	}

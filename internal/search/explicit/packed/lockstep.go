@@ -62,7 +62,7 @@ func (w *worker) solveTogether(b *batch, q *question, lanes space.Lanes) space.L
 		l.reader.Load(b.keys)
 	}
 	l.reader.Goal(q.goal).Solve(&q.together, q.inputs, lanes)
-	lanes &^= l.reader.Left
+	q.tried, lanes = lanes, lanes&^l.reader.Left
 	w.use(q, usage{w.machine.Work - before, int64(bits.OnesCount64(lanes)), len(q.together.Rows)})
 	q.solvedIn, q.solved = b.serial, lanes
 	return lanes
@@ -71,7 +71,6 @@ func (w *worker) solveTogether(b *batch, q *question, lanes space.Lanes) space.L
 // solveWith is solve, but on the first call does so for some other lanes too.
 func (w *worker) solveWith(b *batch, q *question, lane int, others space.Lanes) *rows.Set {
 	if (q.solvedIn != b.serial || q.tried>>lane&1 == 0) && w.prefersLockstep(q, others) {
-		q.tried = others
 		w.solveTogether(b, q, others)
 	}
 	if q.solvedIn != b.serial || q.solved>>lane&1 == 0 {
@@ -80,8 +79,8 @@ func (w *worker) solveWith(b *batch, q *question, lane int, others space.Lanes) 
 	found := q.emptied()
 	for _, row := range q.together.Rows {
 		if row.Lanes>>lane&1 != 0 {
-			w.theta = row.Append(w.theta[:0], lane)
-			found.Append(w.theta)
+			var tuple [8]datalog.Const
+			found.Append(row.Append(tuple[:0], lane))
 		}
 	}
 	w.machine.Work += solutionCost * int64(1+found.N)

@@ -184,8 +184,12 @@ func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
 
 // solveLane is solve, or takes the solutions from the circuit's for the batch.
 func (w *worker) solveLane(b *batch, q *question, lane int) *rows.Set {
-	if !q.prefersCircuit(b, 1) {
-		return w.solveWith(b, q, lane, b.groups[b.programs[lane].group].lanes)
+	switch {
+	case q.prefersCircuit(b, 1):
+	case q.lockstep:
+		return w.solveWith(b, q, lane, b.beside(lane))
+	default:
+		return w.solve(b, q, lane)
 	}
 	found := q.emptied()
 	for _, h := range w.run(b, q) {

@@ -86,7 +86,7 @@ func (w *worker) routine(t *points.Template) *routine {
 	}
 	if w.routines[t.Index] == nil {
 		r := &routine{Template: t, program: program{Control: t.Control, point: point{stable: t.Stable()}, finished: t.Finished()}}
-		r.program.routine, r.steps, r.interruption = r, tree{from: r}, tree{from: r, entry: points.Entry{Event: true}}
+		r.routine, r.steps, r.interruption = r, tree{from: r}, tree{from: r, entry: points.Entry{Event: true}}
 		w.routines[t.Index] = r
 		w.remembered++
 	}

@@ -129,7 +129,7 @@ func (t *Table) Trace(ctx context.Context, m *core.Model, from *Template, entry 
 		if move.Label, move.Merges = m.Label, m.Merges; move.Effects == nil {
 			move.Effects = m.Effects
 		}
-		move.Label.Goal, move.Label.Values, move.Label.Effects = nil, nil, nil
+		move.Goal, move.Label.Values, move.Label.Effects = nil, nil, nil
 		move.To, move.Values = t.template(Template{Control: to, Arity: len(values)}), operands(values)
 		x.End.Moves = append(x.End.Moves, move)
 	}

@@ -27,7 +27,6 @@ import (
 
 type (
 	value     = datalog.Const
-	plan      = plans.Plan[value]
 	step      = plans.Step[value]
 	term      = plans.Term[value]
 	predicate = plans.Predicate[value]
