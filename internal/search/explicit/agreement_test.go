@@ -159,7 +159,7 @@ func agree(t *testing.T, m *core.Model, most int) *result.Report {
 			t.Fatalf("usual thresholds and %s:\n%s\n%s", name, diff, m.Sources["model.coda"])
 		}
 		if usual.States.Int() > 4*space.Batch {
-			if diff := cmp.Diff(stories(alone, work), stories(check(ctx, t, m, result.Options{Workers: 3}))); diff != "" {
+			if diff := cmp.Diff(stories(alone, work), stories(check(ctx, t, m, result.Options{Workers: 3, MaxStates: most}))); diff != "" {
 				t.Fatalf("one worker and three, with %s:\n%s\n%s", name, diff, m.Sources["model.coda"])
 			}
 		}
