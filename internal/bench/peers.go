@@ -62,10 +62,16 @@ var races = []workload{twoPhase, mesh, roaming,
 	{"accounts", "n=6 each=6", "lost", "-w21 -m800000"},
 	{"mutex", "n=3 top=7", "both", "-w22 -m1000"},
 	{"termination", "n=3 most=3", "miscounted,early", "-w22 -m400000"},
+	{"bakery", "n=4 top=6", "both", "-w22 -m40000"},
+	{"window", "k=8 w=4 cap=5", "wide", "-w21 -m300000"},
+	{"ring", "cap=7 m=16", "lost", "-w22 -m1000000"},
+	{"broadcast", "top=7", "ahead", "-w22 -m1000"},
+	{"balancer", "cap=6", "overloaded", "-w21 -m500000"},
 	{"coffee-can", "top=1000", "no_beans", "-w20"},
 	{"gauges", "n=600", "beyond", "-w20"},
 	{"deep", "n=1000000", "beyond", "-w22 -m1000010"},
 	{"controller", "n=100", "beyond", "-w22 -m30000"},
+	{"sender", "n=1000 tries=20", "skipped", "-w20 -m100000"},
 }
 
 func spin(b *bench) {
