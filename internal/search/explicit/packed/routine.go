@@ -126,23 +126,23 @@ func (w *worker) follow(t *tree, parent *branch, way, base int, forked bool) cor
 		for i := range n.code {
 			in, registers := &n.code[i], x.registers[base:]
 			result, err := in.Op.Apply(in.Left.Get(registers), in.Right.Get(registers))
-			if w.machine.Work += instructionCost; err != nil {
+			if err != nil {
 				return unusual
 			}
 			x.registers = append(x.registers, result)
 		}
-		parent, way = n, 0
-		switch {
-		case n.end != nil:
-			return w.land(n, base, forked)
-		case n.goal == nil:
-			passed, ok := x.registers[base+n.condition].Bool()
-			if !ok {
+		if parent, way = n, 0; n.end == nil && n.goal == nil {
+			if passed, ok := x.registers[base+n.condition].Bool(); !ok {
 				return unusual
 			} else if passed {
 				way = 1
 			}
-		default:
+		}
+		// A branch that fails is no work, since another worker may not have it yet.
+		switch w.machine.Work += instructionCost * int64(len(n.code)); {
+		case n.end != nil:
+			return w.land(n, base, forked)
+		case n.goal != nil:
 			found := w.answer(n, base)
 			if w.machine.Err != nil {
 				return unusual
