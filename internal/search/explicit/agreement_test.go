@@ -50,7 +50,7 @@ var lowered = map[string]func(*space.Thresholds){
 		t.TidyStates, t.NarrowNodes, t.HandlerFuel, t.GroundingWork, t.GroundingBias, t.Remembered = 0, 0, 0, 0, 500, 64
 		remember(t)
 	},
-	"some routines": func(t *space.Thresholds) { t.TidyStates, t.NarrowNodes, t.TuningWork = 0, 3, 0 },
+	"some routines": func(t *space.Thresholds) { t.TidyStates, t.NarrowNodes, t.StatesPerPoint, t.TuningWork = 0, 3, 4, 0 },
 	"lockstep": func(t *space.Thresholds) {
 		t.TidyStates, t.TuningWork, t.GroundingWork, t.GroundingBias, t.MemoWork, t.MemberCalls = 0, 0, 0, 500, 1<<40, 1<<40
 		t.LockstepLanes, t.LockstepCalls, t.LinearSteps, t.CircuitWires = 1, 1, 0, 0

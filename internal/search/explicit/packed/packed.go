@@ -60,6 +60,7 @@ func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates
 	e := &engine{Reducer: reduce.New(m, maxStates), model: m, layout: layout.New(m, thresholds), thresholds: thresholds,
 		coverage: coverage, tunings: map[questionKey]*tuning{}, tuner: tuner{handlers: make([]handlerTuning, len(m.Events))}}
 	e.points, e.wideEvents, e.seen, e.variety = points.NewTable(m), make([]bool, len(m.Events)), map[uint64]struct{}{}, map[subject]int{}
+	e.mostNodes = thresholds.NarrowNodes
 	e.intern(e.Start())
 	e.forgetActions()
 	return e

@@ -118,7 +118,7 @@ func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
 	return e.tunings[key]
 }
 
-func (e *engine) Tune(ctx context.Context, sample []uint64, charge func(work int64)) (soon bool) {
+func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool) {
 	var asked []*tuning
 	for _, w := range e.workers {
 		for _, q := range w.asked {
@@ -144,6 +144,7 @@ func (e *engine) Tune(ctx context.Context, sample []uint64, charge func(work int
 		}
 	}
 	e.widen()
+	e.narrow(states)
 	controls := e.controls
 	var progress memo.Progress
 	e.tuneActions(&progress)

@@ -13,7 +13,7 @@ import (
 // A program is learnt for one point, and then takes all the lanes there at once. That is best for a few
 // values, such as the names of access points, and ruinous for wide numbers. So a template whose points have
 // had many nodes learnt is wide from the next round on, and its lanes go through its routine.
-// Likewise for an event whose handler is entered, step by step, in many ways.
+// Likewise for an event whose handler is entered, step by step, in many ways. Later states may show that the values were few after all.
 
 // A subject is a template or an event.
 type subject struct {
@@ -23,9 +23,10 @@ type subject struct {
 
 // widths is what the workers share of that. Each learns for itself, so they count what is distinct.
 type widths struct {
-	wideTemplates []bool // by index; these three change only between rounds
+	wideTemplates []bool // by index; these four change only between rounds
 	wideEvents    []bool
 	widened       int
+	mostNodes     int // of a narrow subject
 
 	lock     sync.Mutex
 	seen     map[uint64]struct{}
@@ -40,11 +41,11 @@ func (e *engine) vary(of subject, hash uint64) {
 	s := &e.widths
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	if _, known := s.seen[hash]; known || s.variety[of] > e.thresholds.NarrowNodes {
+	if _, known := s.seen[hash]; known || s.variety[of] > s.mostNodes {
 		return
 	}
 	s.seen[hash] = struct{}{}
-	if s.variety[of]++; s.variety[of] > e.thresholds.NarrowNodes {
+	if s.variety[of]++; s.variety[of] > s.mostNodes {
 		s.due = append(s.due, of)
 	}
 }
@@ -69,6 +70,15 @@ func (s *widths) widen() {
 		s.wideTemplates[of.template.Index] = true
 	}
 	s.due = s.due[:0]
+}
+
+// narrow gives all subjects another chance, with four times the nodes, once the states far outnumber the points.
+func (e *engine) narrow(states int) {
+	each := e.thresholds.StatesPerPoint
+	if most := 4 * states / each; most > 4*e.mostNodes && states > each*e.points.Len() {
+		e.mostNodes, e.wideTemplates = most, nil
+		clear(e.wideEvents)
+	}
 }
 
 // at returns the program that stands for a point in a batch.

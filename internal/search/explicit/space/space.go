@@ -56,9 +56,9 @@ type Space interface {
 	Due(states int) bool
 	// Revise is given the n keys so far. Unless those are still valid, it returns what appends each in its new form.
 	Revise(states iter.Seq[[]uint64], n int) (recode func(keys, old []uint64) []uint64)
-	// Tune lets the space speed up what its workers have spent their time on, such as a sample of at most a batch.
+	// Tune lets the space speed up what its workers have spent their time on, given the number of states and at most a batch of them.
 	// It tells charge of its own work, and reports whether it would gain by being called again soon.
-	Tune(ctx context.Context, sample []uint64, charge func(work int64)) (soon bool)
+	Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool)
 	// Generation changes when the actions so far cease to mean anything.
 	Generation() int
 }

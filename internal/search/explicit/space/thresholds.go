@@ -30,18 +30,19 @@ type Thresholds struct {
 	SliceSteps  int   // a goal that takes more steps to slice depends on all that it reads
 
 	// Of the evaluation.
-	GroundingWork int64 // a goal is grounded once its joins have taken so many nanoseconds
-	GroundingBias int64 // a grounding is used unless it costs so many times as much as the joins
-	LinearSteps   int   // a goal is not unrolled beyond so many steps
-	CircuitWires  int   // nor given a circuit with more wires
-	CircuitCosts  int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
-	LockstepLanes int   // fewer are taken one at a time
-	LockstepCalls int64 // an event's firings are tried in lockstep after so many
-	LockstepWork  int64 // lanes that have taken so many nanoseconds together go on one at a time
-	ManySolutions int   // an event with more in one state takes them in lockstep at once, and only some if they outgrow the layout
-	HandlerFuel   int   // a compiled handler gives up after so many steps
-	NarrowNodes   int   // a template is learnt for any values once its points have had more nodes learnt
-	Remembered    int   // a worker forgets the program points that it has learnt beyond about so many
+	GroundingWork  int64 // a goal is grounded once its joins have taken so many nanoseconds
+	GroundingBias  int64 // a grounding is used unless it costs so many times as much as the joins
+	LinearSteps    int   // a goal is not unrolled beyond so many steps
+	CircuitWires   int   // nor given a circuit with more wires
+	CircuitCosts   int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
+	LockstepLanes  int   // fewer are taken one at a time
+	LockstepCalls  int64 // an event's firings are tried in lockstep after so many
+	LockstepWork   int64 // lanes that have taken so many nanoseconds together go on one at a time
+	ManySolutions  int   // an event with more in one state takes them in lockstep at once, and only some if they outgrow the layout
+	HandlerFuel    int   // a compiled handler gives up after so many steps
+	NarrowNodes    int   // a template is learnt for any values once its points have had more nodes learnt
+	StatesPerPoint int   // and point by point again once there are so many states for each
+	Remembered     int   // a worker forgets the program points that it has learnt beyond about so many
 }
 
 var usual = Thresholds{
@@ -49,7 +50,7 @@ var usual = Thresholds{
 	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
 	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1, LockstepLanes: 4, LockstepCalls: 256, LockstepWork: 1 << 22,
-	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, Remembered: 1 << 15,
+	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, StatesPerPoint: 128, Remembered: 1 << 15,
 }
 
 type thresholdsKey struct{}

@@ -107,7 +107,7 @@ func (s *Set) bestPlan(log *Log, n int) plan {
 	var order []int
 	for bit := 1; bit < 64; bit++ {
 		order = append(order, bit)
-		for i := 0; i < samples && bit < s.size; i++ {
+		for i := range samples {
 			if k := sample(i); has(k, k[0]^1<<bit) {
 				kept[bit]++
 			}

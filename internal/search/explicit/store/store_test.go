@@ -86,7 +86,7 @@ func spread(n, mask uint64) (word uint64) {
 
 func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
 	const free = 1<<3 | 1<<9 | 1<<10 | 1<<31 | 1<<47 | 1<<63
-	r, set := rand.New(rand.NewPCG(1, 0)), NewSet(64, 1, 1000)
+	r, set := rand.New(rand.NewPCG(1, 0)), NewSet(20, 1, 1000) // keys may grow within their word
 	defer set.Free()
 	log := fill(t, set, 40, func() [3]uint64 { return [3]uint64{HashWord(r.Uint64N(100))&^free | spread(r.Uint64(), free) | 1} })
 	if set.Review(log); set.Suits(64, log.Len()) || set.plan.grouping.mask != free || set.plan.density < 50 {
