@@ -80,16 +80,16 @@ func (s *Set) admitSparse(ctx context.Context, entries []uint64) ([]uint64, erro
 // admitWords is admitSparse for keys of one word, which most are. It takes half the time.
 func (s *Set) admitWords(ctx context.Context, entries []uint64) ([]uint64, error) {
 	var hashes [group]uint64
+	var places [group]*uint64
 	g, fresh := &s.grouping, 0
 	for done := 0; done < len(entries); done += 2 * group {
 		some := entries[done:min(len(entries), done+2*group)]
-		var sum uint64
 		for i := 0; i < len(some); i += 2 {
 			h := HashWord(some[i] &^ g.mask)
 			sh, at := s.home(h)
-			hashes[i/2%group], sum = h, sum+sh.buckets[2*at]
+			hashes[i/2%group], places[i/2%group] = h, &sh.buckets[2*at]
 		}
-		keep(sum)
+		load(places[:len(some)/2])
 		for i := 0; i+1 < len(some); i += 2 {
 			key, bit := some[i], g.bit(some[i])
 			sh, at := s.home(hashes[i/2%group])
@@ -123,10 +123,16 @@ func (s *Set) growSparse(ctx context.Context, sh *shard) error {
 	if err != nil {
 		return err
 	}
-	for e := old; len(e) > 0; e = e[s.stride:] {
-		if e[0] != 0 {
-			_, at := s.home(s.hash(e[:s.width]))
-			copy(sh.buckets[s.entry(sh, at, e[0], e[1:s.width])*s.stride:], e[:s.stride])
+	for e, stride := old, s.stride; len(e) > 0; e = e[stride:] {
+		if e[0] == 0 {
+			continue
+		}
+		_, at := s.home(s.hash(e[:s.width]))
+		for sh.buckets[at*stride] != 0 {
+			at = sh.next(at)
+		}
+		for i := range stride {
+			sh.buckets[at*stride+i] = e[i]
 		}
 	}
 	release(old)
