@@ -29,7 +29,8 @@ type column struct {
 	register *value
 }
 
-func (m *Machine) table(p *predicate) *layout.Table {
+// Table returns nil for a predicate whose stored facts never change.
+func (m *Machine) Table(p *predicate) *layout.Table {
 	return m.layout.Table(datalog.Predicate{Name: p.Name, Arity: p.Arity})
 }
 
@@ -70,7 +71,7 @@ func (c *compiler) tableRead(s *step) *layout.Table {
 	if s.Source >= 0 || s.Predicate.Stratum != nil {
 		return nil
 	}
-	return c.table(s.Predicate)
+	return c.Table(s.Predicate)
 }
 
 func (c *compiler) atom(s *step, next code) *atom {

@@ -97,10 +97,10 @@ func (m *Machine) stratum(source *plans.Stratum[value]) *stratum {
 	for _, p := range source.Predicates {
 		s.rows[p] = rows.New(p.Arity)
 		s.sets = append(s.sets, s.rows[p])
-		depend(m.table(p))
+		depend(m.Table(p))
 	}
 	for _, p := range source.Reads {
-		if depend(m.table(p)); p.Stratum != nil {
+		if depend(m.Table(p)); p.Stratum != nil {
 			depend(m.stratum(p.Stratum).tables...)
 		}
 	}
@@ -163,7 +163,7 @@ func (s *stratum) compile() {
 		for i := range row {
 			a.binds = append(a.binds, column{i, &row[i]})
 		}
-		if t := m.table(p); t != nil {
+		if t := m.Table(p); t != nil {
 			s.add(t, func() { a.each = m.tableScan(a, t) })
 		} else if cells, n := p.Stored(); n > 0 {
 			a.each = m.setScan(a, rows.Of(p.Arity, cells, n))

@@ -105,7 +105,7 @@ func (s *slicer) settle(steps []step, from int, variables []value) {
 	}
 }
 
-func (s *slicer) changing(p *predicate) bool { return s.table(p) != nil || s.Changes(p) }
+func (s *slicer) changing(p *predicate) bool { return s.Table(p) != nil || s.Changes(p) }
 
 // compute takes the tests and assignments, and reports whether they can all hold.
 func compute(steps []step, variables []value) bool {
@@ -158,7 +158,7 @@ func (s *slicer) read(at *step, variables []value) {
 	for _, c := range columnsOf(at) {
 		args[c.Index] = evaluate(c.Term, variables)
 	}
-	if t := s.table(p); t != nil {
+	if t := s.Table(p); t != nil {
 		var pattern layout.Pattern
 		for i, c := range args {
 			if c != unknown {

@@ -83,7 +83,7 @@ func (c *compiler) total(g *plans.Subgoal[value]) func() (int64, bool) {
 func (c *compiler) count(steps []step) func() (int64, bool) {
 	m, t := c.Machine, &tally{}
 	if s := steps; len(s) == 1 && s[0].Action == plans.Scan && len(s[0].Binds) == s[0].Predicate.Arity && s[0].Predicate.Stratum == nil {
-		if table := m.table(s[0].Predicate); table != nil {
+		if table := m.Table(s[0].Predicate); table != nil {
 			return func() (int64, bool) {
 				if len(table.Values) > 0 { // then each slot is looked at
 					m.Work += slotCost * int64(len(table.Moving))

@@ -182,7 +182,7 @@ func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
 	return w.solveLane(w.applying, w.loop, w.lane)
 }
 
-// solveLane is solve, or takes the solutions from the circuit's for the batch.
+// solveLane is solve, or takes a lane's solutions from those of the circuit or of lockstep.
 func (w *worker) solveLane(b *batch, q *question, lane int) *rows.Set {
 	switch {
 	case q.prefersCircuit(b, 1):

@@ -251,13 +251,11 @@ func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge 
 		t.perCall = max(bias*t.total.work/max(t.total.calls, 1), 1)
 	}
 	best := space.Batch * t.perCall
-	if together := e.lockstepCost(t, sample); together >= best {
-		t.lockstep = false
-	} else if t.lockstep = true; t.event != nil {
-		best = min(best, 4*bias*together) // a guard's solutions are quicker to take from a grounding
-	} else {
-		best = min(best, bias*together)
+	together := e.lockstepCost(t, sample)
+	if t.lockstep = together < best; t.event != nil {
+		together *= 4 // a guard's solutions are quicker to take from a grounding
 	}
+	best = min(best, bias*together)
 	useful := min(2*best, largestGrounding)
 	budget := int(min(bias*t.total.work/wireCost, useful))
 	if t.next = 4 * t.total.work; int64(budget) == useful {

@@ -15,10 +15,6 @@ type atom struct {
 	next         code
 }
 
-func (m *Machine) table(p *predicate) *layout.Table {
-	return m.layout.Table(datalog.Predicate{Name: p.Name, Arity: p.Arity})
-}
-
 func (c *compiler) atom(s *step, x *arithmetic, rest func() code) code {
 	m, a, demand := c.Machine, &atom{}, c.terms(x, s.Demand)
 	for _, k := range s.Key {
@@ -54,8 +50,8 @@ func (c *compiler) rows(s *step, a *atom) code {
 	switch {
 	case s.Source >= 0:
 		return c.sourceScan(a, s.Source)
-	case p.Stratum == nil && m.table(p) != nil:
-		return m.tableScan(a, m.table(p))
+	case p.Stratum == nil && m.scalar.Table(p) != nil:
+		return m.tableScan(a, m.scalar.Table(p))
 	case m.scalar.Changes(p):
 		st := m.stratum(p.Stratum)
 		derived := st.relations[p]

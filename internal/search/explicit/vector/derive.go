@@ -48,7 +48,7 @@ func (m *Machine) stratum(source *plans.Stratum[value]) *stratum {
 		for i, cell := range row {
 			stored.binds = append(stored.binds, column{i, cell})
 		}
-		if t := m.table(p); t != nil {
+		if t := m.scalar.Table(p); t != nil {
 			s.loaders = append(s.loaders, m.tableScan(stored, t))
 		} else if cells, n := p.Stored(); n > 0 {
 			s.loaders = append(s.loaders, m.setScan(stored, rows.Of(p.Arity, cells, n)))
