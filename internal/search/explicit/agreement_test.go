@@ -51,14 +51,14 @@ var lowered = map[string]func(*space.Thresholds){
 		remember(t)
 	},
 	"some routines": func(t *space.Thresholds) { t.TidyStates, t.NarrowNodes, t.StatesPerPoint, t.TuningWork = 0, 3, 4, 0 },
-	"lockstep": func(t *space.Thresholds) {
-		t.TidyStates, t.TuningWork, t.GroundingWork, t.GroundingBias, t.MemoWork, t.MemberCalls = 0, 0, 0, 500, 1<<40, 1<<40
-		t.LockstepLanes, t.LockstepCalls, t.LinearSteps, t.CircuitWires = 1, 1, 0, 0
-		t.WordBits = 9
+	"compiled": func(t *space.Thresholds) {
+		compile(t, 0)
+		t.WordBits, t.NativeResults = 9, 8
 	},
+	"unrolled": func(t *space.Thresholds) { compile(t, 2) },
 	"short words": func(t *space.Thresholds) {
-		t.TidyStates, t.GroundingWork, t.GroundingBias, t.WordBits, t.LockstepLanes, t.LockstepCalls = 0, 0, 4, 3, 2, 8
-		t.LockstepWork = 200
+		t.TidyStates, t.GroundingWork, t.GroundingBias, t.WordBits = 0, 0, 4, 3
+		t.AuditWork, t.AuditShare, t.CompilingShare, t.NativeWork, t.NativeSize = 1e4, 4, 0, 400, 100
 		remember(t)
 	},
 	"memos": func(t *space.Thresholds) {
@@ -68,6 +68,14 @@ var lowered = map[string]func(*space.Thresholds){
 }
 
 func remember(t *space.Thresholds) { t.TuningWork, t.MemberCalls, t.MemoWork = 0, 1, 0 }
+
+func interpret(t *space.Thresholds) { t.AuditWork = 1 << 60 }
+
+// compile has all compiled at once, and used wherever it can be.
+func compile(t *space.Thresholds, effort int) {
+	t.TidyStates, t.TuningWork, t.GroundingWork, t.MemoWork = 0, 0, 1<<60, 1<<40
+	t.AuditWork, t.AuditShare, t.CompilingShare, t.CompilingBias, t.MostEffort = 0, 2, 0, 1<<20, effort
+}
 
 func load(t testing.TB, text string) *core.Model {
 	t.Helper()

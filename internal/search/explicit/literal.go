@@ -19,14 +19,14 @@ type literal struct {
 	states   intern.Table[*core.State]
 }
 
-func (l *literal) Size() int                                             { return 64 }
-func (l *literal) Width() int                                            { return 1 }
-func (l *literal) Decode(key []uint64) *core.State                       { return l.states.At(uint32(key[0] >> 1)) }
-func (l *literal) Same(s, decoded *core.State) bool                      { return s.Equal(decoded) }
-func (l *literal) Outgrown() bool                                        { return false }
-func (l *literal) Generation() int                                       { return 0 }
-func (l *literal) Due(int) bool                                          { return false }
-func (l *literal) Tune(context.Context, int, []uint64, func(int64)) bool { return false }
+func (l *literal) Size() int                                                      { return 64 }
+func (l *literal) Width() int                                                     { return 1 }
+func (l *literal) Decode(key []uint64) *core.State                                { return l.states.At(uint32(key[0] >> 1)) }
+func (l *literal) Same(s, decoded *core.State) bool                               { return s.Equal(decoded) }
+func (l *literal) Outgrown() bool                                                 { return false }
+func (l *literal) Generation() int                                                { return 0 }
+func (l *literal) Due(int) bool                                                   { return false }
+func (l *literal) Tune(context.Context, int, []uint64, func(int64)) (bool, error) { return false, nil }
 
 func (l *literal) Revise(iter.Seq[[]uint64], int) func(keys, old []uint64) []uint64 { return nil }
 

@@ -100,8 +100,8 @@ func TestWhatIsRememberedSavesWork(t *testing.T) {
 		{"testdata/published/life", nil, core.Errors, 25},
 	} {
 		m := loadFile(t, c.path, c.defines)
-		r, work := check(t.Context(), t, m, result.Options{}, c.only)
-		forgetful := func(t *space.Thresholds) { t.MemberCalls, t.MemoMisses = 1<<60, 1<<60 }
+		r, work := check(space.WithThresholds(t.Context(), interpret), t, m, result.Options{}, c.only)
+		forgetful := func(t *space.Thresholds) { t.MemberCalls, t.MemoMisses, t.AuditWork = 1<<60, 1<<60, 1<<60 }
 		plain, more := check(space.WithThresholds(t.Context(), forgetful), t, m, result.Options{MaxStates: r.States.Int()}, c.only)
 		if !slices.Equal(meaning(r), meaning(plain)) || 100*work > c.percent*more {
 			t.Errorf("%s: %v for %d; with nothing remembered, %v for %d", c.path, meaning(r), work, meaning(plain), more)
@@ -109,9 +109,8 @@ func TestWhatIsRememberedSavesWork(t *testing.T) {
 	}
 }
 
-func TestManyLanesAtOnceSaveWork(t *testing.T) {
+func TestMachineCodeAndRoutinesSaveWork(t *testing.T) {
 	t.Parallel()
-	alone := func(t *space.Thresholds) { t.LockstepLanes, t.LockstepCalls = space.Batch+1, 1<<60 }
 	narrow := func(t *space.Thresholds) { t.NarrowNodes = 1 << 60 }
 	for _, c := range []struct {
 		name    string
@@ -120,9 +119,9 @@ func TestManyLanesAtOnceSaveWork(t *testing.T) {
 		without func(*space.Thresholds)
 		percent int64
 	}{
-		{"ring", map[string]string{"cap": "5", "m": "8"}, "lost", alone, 80},
-		{"window", map[string]string{"k": "8", "w": "4", "cap": "3"}, "wide", alone, 80},
-		{"broadcast", map[string]string{"top": "3"}, "ahead", alone, 80},
+		{"ring", map[string]string{"cap": "6", "m": "8"}, "lost", interpret, 60},
+		{"window", map[string]string{"k": "8", "w": "4", "cap": "4"}, "wide", interpret, 90},
+		{"broadcast", map[string]string{"top": "5"}, "ahead", interpret, 75},
 		{"controller", map[string]string{"n": "30"}, "beyond", narrow, 60},
 		{"sender", map[string]string{"n": "100", "tries": "10"}, "skipped", narrow, 40},
 	} {
@@ -130,7 +129,7 @@ func TestManyLanesAtOnceSaveWork(t *testing.T) {
 		r, work := check(t.Context(), t, m, result.Options{}, c.only)
 		plain, more := check(space.WithThresholds(t.Context(), c.without), t, m, result.Options{}, c.only)
 		if !r.Complete || !slices.Equal(meaning(r), meaning(plain)) || 100*work > c.percent*more {
-			t.Errorf("%s: %v for %d; one at a time, %v for %d", c.name, meaning(r), work, meaning(plain), more)
+			t.Errorf("%s: %v for %d; without, %v for %d", c.name, meaning(r), work, meaning(plain), more)
 		}
 	}
 }

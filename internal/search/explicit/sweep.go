@@ -94,7 +94,11 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 		if s.untuned > s.thresholds.TuningWork {
 			w := workers[0]
 			s.untuned, w.keys = 0, s.log.Keys(w.keys[:0], max(0, to-space.Batch), to)
-			if s.cutBack = max(s.cutBack-1, 0); s.space.Tune(s.ctx, s.log.Len(), w.keys, s.meter.charge) {
+			soon, err := s.space.Tune(s.ctx, s.log.Len(), w.keys, s.meter.charge)
+			if err != nil {
+				return 0, err
+			}
+			if s.cutBack = max(s.cutBack-1, 0); soon {
 				s.cutBack = min(s.cutBack+3, 5)
 			}
 		}

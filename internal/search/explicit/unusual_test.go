@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// Lockstep and routines do only the usual. In each of these, some values of N make something that they must leave.
+// Machine code and routines do only the usual. In each of these, some values of N make something that they must leave.
 func TestWhatIsUnusualInSomeStates(t *testing.T) {
 	t.Parallel()
 	for name, text := range map[string]string{

@@ -76,10 +76,16 @@ type rule struct {
 // Settled returns the rows of a predicate that never changes, or nil unless an earlier round has derived them.
 func (m *Machine) Settled(p *predicate) *rows.Set { return m.shared.settled[p] }
 
+// Settled returns how many predicates have such rows.
+func (s *Shared) Settled() int { return len(s.settled) }
+
 // Changes reports whether a predicate has rules that must be run in each state.
 func (m *Machine) Changes(p *predicate) bool {
 	return p.Stratum != nil && (p.Stratum.Moded || len(m.stratum(p.Stratum).tables) > 0)
 }
+
+// Tables returns those that a predicate with rules depends on.
+func (m *Machine) Tables(p *predicate) []*layout.Table { return m.stratum(p.Stratum).tables }
 
 func (m *Machine) stratum(source *plans.Stratum[value]) *stratum {
 	if s := m.strata[source]; s != nil {

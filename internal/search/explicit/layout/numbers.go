@@ -39,3 +39,6 @@ func (c *Column) Choices(s *Slot) iter.Seq2[datalog.Const, Span] {
 		}
 	}
 }
+
+// Listed returns the values that come before the column's range, with the number of the first.
+func (c *Column) Listed() (values []datalog.Const, first uint64) { return c.listed, c.first }

@@ -100,7 +100,7 @@ func (e *engine) tuneActions(progress *memo.Progress) {
 			}
 			continue
 		}
-		progress.Soon = e.learnOutcomes(family, usages, e.handlers[i].missCalls()) || progress.Soon
+		progress.Soon = e.learnOutcomes(family, usages) || progress.Soon
 		grown = family.Family.Review(requests, e.thresholds, func(args []datalog.Const) *action {
 			a, cost := e.newAction(source, family.linear, args)
 			progress.Work += cost
@@ -172,7 +172,7 @@ func (e *engine) rankActions() (work int64) {
 
 // learnOutcomes first widens the footprints to all the runs, so that the order of those does not matter.
 // It reports whether many of them were the same.
-func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage, missCalls int64) bool {
+func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage) bool {
 	width, added := e.layout.Width, 0
 	each := func(visit func(a *action, key, flipped, touched []uint64)) {
 		for _, u := range usages {
@@ -201,7 +201,7 @@ func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage, miss
 		sum.Take(&u.tally)
 		u.ran, u.runs = u.ran[:0], u.runs[:0]
 	}
-	if family.Ledger.Review(sum, added, width, missCalls, e.thresholds) {
+	if family.Ledger.Review(sum, added, width, 2, e.thresholds) {
 		for _, a := range family.Members {
 			a.outcomes.Clear()
 		}

@@ -22,6 +22,7 @@ type batch struct {
 	programs [space.Batch]*program // by lane
 	ids      [space.Batch]uint32   // of their points
 	linear   linear.Batch
+	forks    [space.Batch]int // the solutions of the latest dispatch that had several
 
 	// In a batch of running handlers, where each lane came from.
 	origins []origin
@@ -57,6 +58,14 @@ func (b *batch) place(lane int, id uint32, p *program) {
 	}
 	b.programs[lane], b.ids[lane] = p, id
 	b.groups[p.group].lanes |= 1 << lane
+}
+
+// ways returns how many moves the step of a lane has, given the lanes in which it has forked.
+func (b *batch) ways(forked space.Lanes, lane int) int {
+	if forked>>lane&1 == 0 {
+		return 1
+	}
+	return b.forks[lane]
 }
 
 // beside returns the lanes of a lane's group.

@@ -18,8 +18,8 @@ type event struct {
 	handlers []*join.Handler // on first need
 	usage    handlerUsage
 	acting   actionUsage
-	queue    *queue // on first need
-	enabled  bool   // coverage knows
+	work     int64 // for an audit
+	enabled  bool  // coverage knows
 
 	// In the current batch: the lanes under its limit, and those of them in which its priority lets it go.
 	allowed, going space.Lanes
@@ -97,7 +97,7 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 	b := w.current
 	lanes &= w.stable
 	able, knowAble := space.Lanes(0), false
-	w.interrupted, w.joined = w.interrupted[:0], w.joined[:0]
+	w.interrupted, w.joined, w.compiled.offered = w.interrupted[:0], w.joined[:0], w.compiled.offered[:0]
 	if b.all == 1 {
 		out.Arrivals = nil // a narrow layer has little to spare
 	}
@@ -113,7 +113,10 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 			}
 			e.going &^= able
 		}
+		before, taken := w.machine.Work, out.Count
 		switch {
+		case w.prefersCompiled(&w.eventChoices[e.Index], e.allowed):
+			w.compiled.offered = append(w.compiled.offered, e)
 		case e.guard.prefersCircuit(b, e.allowed):
 			for _, h := range w.run(b, e.guard) {
 				if h.lanes&e.allowed != 0 {
@@ -124,30 +127,28 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 			}
 		case e.guard.prefersLinear(b, e.allowed) && e.guard.event == e.Event:
 			going |= w.fireLinear(e, out)
-		case w.prefersLockstep(e.guard, e.allowed):
-			went, left := w.fireTogether(e, out)
-			if going, e.allowed = going|went, left; left != 0 {
-				w.joined = append(w.joined, e)
-			}
 		case b.all == 1:
 			going |= w.fireJoined(e, 0, out)
 		default:
 			w.joined = append(w.joined, e)
 		}
+		e.work += w.machine.Work - before - spareCost*(out.Count-taken)
+	}
+	if len(w.compiled.offered) > 0 {
+		going |= w.fireCompiled(out)
 	}
 	if len(w.joined) > 0 {
 		for lane := range space.Each(lanes) {
 			for _, e := range w.joined {
 				if e.allowed>>lane&1 != 0 {
+					before := w.machine.Work
 					going |= w.fireJoined(e, lane, out)
+					e.work += w.machine.Work - before
 				}
 			}
 		}
 	}
-	if len(w.queued)+len(w.pending.origins) > 0 {
-		w.flushAll(out)
-		w.finishHandlers(out)
-	}
+	w.finishHandlers(out)
 	if len(out.Actions) > 0 && len(out.From) > 1 {
 		w.sortByLane(out)
 	}

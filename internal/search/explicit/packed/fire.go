@@ -55,32 +55,11 @@ func (w *worker) conclude(e *event, label *space.Label, lane int, out *space.Out
 
 // fire takes Eman in one lane and runs the handler, by the end of the batch. The action may be nil.
 func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
-	if a = w.noting(e, a); a == nil && w.inLockstep(e) {
-		w.enqueue(e, theta, label, lane, out)
-	} else {
-		w.fireAlone(e, a, theta, label, lane, out)
-	}
-}
-
-// noting returns the action if its runs are to be remembered, and otherwise nil.
-func (w *worker) noting(e *event, a *action) *action {
-	if !w.actionsOf[e.Index].On || w.handlers[e.Index].stepwise {
-		return nil
-	}
-	return a
-}
-
-func (w *worker) inLockstep(e *event) bool {
-	return w.handlers[e.Index].lockstep.on && w.current.all != 1
-}
-
-// fireAlone is fire at once. It notes the run if it is given an action.
-func (w *worker) fireAlone(e *event, a *action, theta []datalog.Const, label *space.Label, lane int, out *space.Out) {
 	b, m, tally := w.current, w.machine, &e.acting.tally
 	if e.effects == nil {
 		e.effects = m.Effects(e.Effects, e.Guard.Vars())
 	}
-	noting := a != nil
+	noting := a != nil && w.actionsOf[e.Index].On && !w.handlers[e.Index].stepwise
 	if noting {
 		clear(w.touched)
 		m.Touched, m.Work = w.touched, m.Work+missCost
@@ -92,7 +71,7 @@ func (w *worker) fireAlone(e *event, a *action, theta []datalog.Const, label *sp
 		outcome, resting = w.handle(e, theta)
 	}
 	m.Touched, tally.Calls, tally.Work = nil, tally.Calls+1, tally.Work+m.Work-before
-	switch e.usage.alone.add(usage{work: m.Work - before, calls: 1}); {
+	switch {
 	case resting:
 		if noting && m.Err == nil {
 			w.note(e, a, b.key(lane), w.touched)
@@ -100,8 +79,8 @@ func (w *worker) fireAlone(e *event, a *action, theta []datalog.Const, label *sp
 		w.conclude(e, label, lane, out)
 	case outcome == join.Done:
 		w.count(e)
-		e.usage.alone.work += stepwiseCost
-		w.enter(e, theta, origin{label: label, lane: lane, steps: mostSteps}, out)
+		e.work += stepwiseCost
+		w.enter(e, theta, origin{label: label, lane: lane, steps: mostSteps, ways: w.mostWays()}, out)
 	case outcome == join.Missed:
 		w.misses++
 		w.outgrown.Store(true)

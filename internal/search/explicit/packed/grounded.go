@@ -32,10 +32,7 @@ func (w *worker) fireLinear(e *event, out *space.Out) (going space.Lanes) {
 			a.name(first, out)
 		}
 		if w.machine.Work += moveCost * int64(bits.OnesCount64(lanes)); !out.Labelled {
-			if lanes = w.fireAllKnown(e, a, nil, lanes, out); w.noting(e, a) == nil && w.inLockstep(e) {
-				w.enqueueLinear(e, in, lanes, out)
-				continue
-			}
+			lanes = w.fireAllKnown(e, a, nil, lanes, out)
 		}
 		for lane := range space.Each(lanes) {
 			w.theta = in.Theta(w.theta[:0], b.key(lane))

@@ -13,7 +13,7 @@ import (
 // Nothing can interrupt a handler, so from Eman to Ehdr2 is one transition. Mostly
 // compiled code takes it. Otherwise the states on the way wait in a queue, and are run in
 // batches like any others. One becomes a state of the search only where the handler is
-// stuck, forks, or has taken so many steps that it may never end.
+// stuck, has forked too often, or has taken so many steps that it may never end.
 
 // It exceeds any HandlerFuel, so compiled code never passes a place where the steps would stop.
 const mostSteps = 4096
@@ -23,6 +23,7 @@ type origin struct {
 	label *space.Label
 	lane  int    // of the current batch
 	steps int    // that it may still take
+	ways  int    // into which it may still fork
 	at    uint32 // the point that it has reached
 }
 
@@ -31,11 +32,22 @@ type pending struct {
 	origins []origin
 }
 
-func stepsLeft(forked space.Lanes, lane, left int) int {
-	if forked>>lane&1 != 0 {
-		return 0
+// past returns the origin after a step that can go so many ways.
+func (o origin) past(ways int) origin {
+	if ways > 1 {
+		if o.ways /= ways; o.ways == 0 {
+			o.steps = 0
+		}
 	}
-	return left
+	return o
+}
+
+// mostWays returns those that the handler of an event may go. By the printed rules a restart would fork again.
+func (e *engine) mostWays() int {
+	if e.model.Printed {
+		return 1
+	}
+	return space.MostWays
 }
 
 // handle runs the handler of an event whose effects have led to w.next, and leaves its result there.
@@ -162,7 +174,8 @@ func (w *worker) advance(n *node, lanes, forked space.Lanes, out *space.Out) {
 			copy(w.next, b.key(lane))
 			w.end(from.at, w.next, from.label, from.lane, out)
 		}
-		from.steps = stepsLeft(forked, lane, from.steps-1)
+		from.steps--
+		from = from.past(b.ways(forked, lane))
 		for i := range n.moves {
 			if to := w.take(&n.moves[i], b, lane); to != nil {
 				w.arrive(to.point, w.next, from, out)

@@ -37,11 +37,7 @@ func (w *worker) fireMany(e *event, found *rows.Set, lane int, out *space.Out) {
 	misses, stride := w.misses, 1
 	for i := 0; i < found.N && w.machine.Spend(moveCost); i += stride {
 		theta := found.Row(i)
-		if label := w.label(e, theta, out); w.misses == misses && w.mayLockstep(e.Event) {
-			w.enqueue(e, theta, label, lane, out)
-		} else {
-			w.fireAlone(e, nil, theta, label, lane, out)
-		}
+		w.fire(e, nil, theta, w.label(e, theta, out), lane, out)
 		if w.misses > misses && w.samples < mostSamples { // a sample mostly tells the layout enough
 			stride = 61
 			w.sampled.Store(true)

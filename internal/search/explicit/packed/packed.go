@@ -6,10 +6,10 @@
 //
 // A goal is answered in one of four ways (question.go). At first it is joined, state by
 // state, by package join. That needs no preparation, and is as fast for a wide number as
-// for a narrow one. Once a goal has taken enough time to pay for the attempt, it is tried on 64
-// states at once: in lockstep, by package vector, or grounded, wholly into a circuit or but
-// for its numbers by package linear. The cheapest way stays (tuning.go).
-// Likewise a handler is run as compiled code, alone or in lockstep, unless the learnt steps prove better (handlers.go).
+// for a narrow one. Once a goal has taken enough time to pay for the attempt, it is grounded for 64
+// states at once, wholly into a circuit or but for its numbers by package linear (tuning.go).
+// Likewise a handler is interpreted by package join, unless the learnt steps prove better (handlers.go).
+// Goals and whole events that are still costly become machine code, by package native (compiling.go, audit.go).
 // Every such choice gives the same successors, and rests on counted work, never on time.
 package packed
 
@@ -46,6 +46,7 @@ type engine struct {
 	mu      sync.Mutex // guards tunings
 	tunings map[questionKey]*tuning
 	tuner
+	*compiler
 	widths
 
 	actions    []*action      // by number
@@ -61,6 +62,7 @@ func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates
 		coverage: coverage, tunings: map[questionKey]*tuning{}, tuner: tuner{handlers: make([]handlerTuning, len(m.Events))}}
 	e.points, e.wideEvents, e.seen, e.variety = points.NewTable(m), make([]bool, len(m.Events)), map[uint64]struct{}{}, map[subject]int{}
 	e.mostNodes = thresholds.NarrowNodes
+	e.compiler = newCompiler(m, thresholds)
 	e.intern(e.Start())
 	e.forgetActions()
 	return e
@@ -121,6 +123,7 @@ func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint6
 		e.samples++
 	}
 	e.dropStaleGroundings()
+	e.dropCode()
 	e.forgetActions()
 	e.shared.Forget()
 	return recode

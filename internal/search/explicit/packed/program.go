@@ -173,8 +173,14 @@ func (w *worker) descend(b *batch, p *program, n *node, lanes, forked space.Lane
 			w.descend(b, p, w.child(p, n, true, nil), solved, forked, visit)
 		}
 	case q.prefersCircuit(b, lanes):
-		hits := w.run(b, q)
+		hits, counted := w.run(b, q), lanes
+		if b != w.running {
+			counted = 0
+		}
 		for _, h := range hits {
+			for lane := range space.Each(solved & h.lanes & counted) {
+				b.forks[lane] = b.ways(forked, lane) + 1
+			}
 			forked |= solved & h.lanes
 			solved |= h.lanes
 		}
@@ -187,7 +193,7 @@ func (w *worker) descend(b *batch, p *program, n *node, lanes, forked space.Lane
 		for lane := range space.Each(lanes) {
 			found, top := w.solveWith(b, q, lane, lanes), len(w.solutions)
 			if found.N > 1 {
-				forked |= 1 << lane
+				forked, b.forks[lane] = forked|1<<lane, found.N
 			}
 			w.solutions = append(w.solutions, found.Cells...) // the goal may be asked again further down
 			for rest := w.solutions[top:]; len(rest) > 0 && w.Err() == nil; rest = rest[found.Arity:] {

@@ -9,9 +9,9 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/linear"
+	"github.com/codacheck/coda/internal/search/explicit/native"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
-	"github.com/codacheck/coda/internal/search/explicit/vector"
 )
 
 // A question is a goal with its inputs, as one worker asks it.
@@ -26,7 +26,7 @@ type question struct {
 	hits      []hit
 	found     *rows.Set // the solutions of one lane
 
-	together      vector.Relation
+	together      *native.Solutions
 	solvedIn      int // the serial of the batch that those are about
 	tried, solved space.Lanes
 }
@@ -95,7 +95,8 @@ func (w *worker) solve(b *batch, q *question, lane int) (found *rows.Set) {
 		found = q.join.Solve(b.key(lane), q.inputs)
 	}
 	w.machine.Work += solutionCost * int64(found.N)
-	w.use(q, usage{w.machine.Work - before, 1, found.N})
+	w.tally(q, before, 1)
+	w.use(q, usage{w.machine.Work - before, w.machine.Work - before, 1, found.N})
 	return found
 }
 
@@ -116,25 +117,24 @@ func (q *question) emptied() *rows.Set {
 
 // holds returns the lanes in which a question has a solution.
 func (w *worker) holds(b *batch, q *question, lanes space.Lanes) (holds space.Lanes) {
-	if lanes != 0 && q.prefersCircuit(b, lanes) {
+	switch {
+	case lanes == 0:
+	case w.prefersCompiled(q.choice, lanes):
+		lanes &^= w.solveCompiled(b, q, lanes)
+		holds = q.together.Holds
+	case q.prefersCircuit(b, lanes):
 		for _, h := range w.run(b, q) {
 			holds |= h.lanes
 		}
 		return holds & lanes
-	}
-	if q.prefersLinear(b, lanes) {
+	case q.prefersLinear(b, lanes):
+		before := w.machine.Work
 		numbers := w.startLinear(b, q.linear)
+		w.tally(q, before, lanes)
 		for i := 0; i < len(q.linear.Instances) && holds != lanes; i++ {
 			holds |= numbers.Holds(&q.linear.Instances[i], lanes&^holds)
 		}
 		return holds
-	}
-	if w.prefersLockstep(q, lanes) {
-		solved := w.solveTogether(b, q, lanes)
-		for _, row := range q.together.Rows {
-			holds |= row.Lanes & solved
-		}
-		lanes &^= solved
 	}
 	for lane := range space.Each(lanes) {
 		if w.solve(b, q, lane).N > 0 {
@@ -157,6 +157,7 @@ func (w *worker) run(b *batch, q *question) []hit {
 		}
 	}
 	w.machine.Work += c.cost
+	w.tally(q, w.machine.Work-c.cost, b.all)
 	w.inputs = slices.Grow(w.inputs[:0], c.open)[:c.open]
 	for _, in := range c.inputs {
 		w.inputs[in.index] = b.matching(in.Span)
@@ -182,11 +183,11 @@ func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
 	return w.solveLane(w.applying, w.loop, w.lane)
 }
 
-// solveLane is solve, or takes a lane's solutions from those of the circuit or of lockstep.
+// solveLane is solve, or takes a lane's solutions from those of the circuit or of the machine code.
 func (w *worker) solveLane(b *batch, q *question, lane int) *rows.Set {
 	switch {
 	case q.prefersCircuit(b, 1):
-	case q.lockstep:
+	case w.prefersCompiled(q.choice, b.all):
 		return w.solveWith(b, q, lane, b.beside(lane))
 	default:
 		return w.solve(b, q, lane)

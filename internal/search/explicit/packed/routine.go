@@ -55,7 +55,7 @@ type openMove struct {
 type landing struct {
 	*openMove
 	key, values int
-	forked      bool
+	ways        int // of its step
 }
 
 // A walk is the state in which a routine runs.
@@ -108,11 +108,11 @@ func (w *worker) start(t *tree, values, args []datalog.Const) core.Stuck {
 	x := &w.walk
 	x.registers = append(append(x.registers[:0], values...), args...)
 	x.landings, x.keys, x.values = x.landings[:0], x.keys[:0], x.values[:0]
-	return w.follow(t, nil, 0, 0, false)
+	return w.follow(t, nil, 0, 0, 1)
 }
 
 // follow goes on from one way out of a branch, or from the root if that is nil. The registers start at base.
-func (w *worker) follow(t *tree, parent *branch, way, base int, forked bool) core.Stuck {
+func (w *worker) follow(t *tree, parent *branch, way, base, ways int) core.Stuck {
 	for x := &w.walk; ; {
 		n := t.root
 		if parent != nil {
@@ -141,7 +141,7 @@ func (w *worker) follow(t *tree, parent *branch, way, base int, forked bool) cor
 		// A branch that fails is no work, since another worker may not have it yet.
 		switch w.machine.Work += instructionCost * int64(len(n.code)); {
 		case n.end != nil:
-			return w.land(n, base, forked)
+			return w.land(n, base, ways)
 		case n.goal != nil:
 			found := w.answer(n, base)
 			if w.machine.Err != nil {
@@ -173,18 +173,18 @@ func (x *walk) load(operands []points.Operand, base int) []datalog.Const {
 // fork follows each solution of a dispatch, which cannot be stuck.
 func (w *worker) fork(t *tree, n *branch, base int, found *rows.Set) (result core.Stuck) {
 	x, arity, bottom := &w.walk, found.Arity, len(w.solutions)
-	top := len(x.registers)
+	top, solutions := len(x.registers), found.N
 	w.solutions = append(w.solutions, found.Cells...)
 	for rest := w.solutions[bottom:]; len(rest) > 0 && result != unusual && w.machine.Spend(solutionCost); rest = rest[arity:] {
 		x.registers = append(x.registers[:top], rest[:arity]...)
-		result = w.follow(t, n, 1, base, true)
+		result = w.follow(t, n, 1, base, solutions)
 	}
 	w.solutions = w.solutions[:bottom]
 	return result
 }
 
 // land takes the moves at a leaf, and the moves after those that merge.
-func (w *worker) land(n *branch, base int, forked bool) core.Stuck {
+func (w *worker) land(n *branch, base, ways int) core.Stuck {
 	x := &w.walk
 	if n.end.Unusual {
 		return unusual
@@ -193,7 +193,7 @@ func (w *worker) land(n *branch, base int, forked bool) core.Stuck {
 		m := &n.moves[i]
 		if top := len(x.registers); m.Merges {
 			x.registers = append(x.registers, x.load(m.Values, base)...)
-			result := w.follow(&m.to.steps, nil, 0, top, false)
+			result := w.follow(&m.to.steps, nil, 0, top, 1)
 			if x.registers = x.registers[:top]; result == unusual {
 				return unusual
 			} else if result == core.NotStuck {
@@ -209,7 +209,7 @@ func (w *worker) land(n *branch, base int, forked bool) core.Stuck {
 			w.outgrown.Store(true)
 			continue
 		}
-		x.landings = append(x.landings, landing{m, first, len(x.values), forked})
+		x.landings = append(x.landings, landing{m, first, len(x.values), ways})
 		for _, o := range m.Values {
 			x.values = append(x.values, o.Get(x.registers[base:]))
 		}

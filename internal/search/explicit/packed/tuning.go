@@ -27,7 +27,7 @@ import (
 const (
 	solutionCost  = 10
 	moveCost      = 20
-	stepwiseCost  = 300    // to take a handler step by step, at the least
+	stepwiseCost  = 1000   // to take a handler step by step, at the least
 	referenceCost = 10_000 // to learn a program point
 	pureCost      = 700    // to take a pure step on the reference
 	wireCost      = 200    // to ground
@@ -37,14 +37,14 @@ const (
 // Running a grounding of this size costs about a millisecond for a batch.
 const largestGrounding = 1 << 20
 
-// A usage is what a question has cost while it was not grounded, or what the firings of an event have.
+// A usage is what a question has cost while it was not grounded, in all and when it was joined.
 type usage struct {
-	work, calls int64
-	solutions   int // the most at once, which a grounding would have too
+	work, joined, calls int64
+	solutions           int // the most at once, which a grounding would have too
 }
 
 func (u *usage) add(more usage) {
-	*u = usage{u.work + more.work, u.calls + more.calls, max(u.solutions, more.solutions)}
+	*u = usage{u.work + more.work, u.joined + more.joined, u.calls + more.calls, max(u.solutions, more.solutions)}
 }
 
 // A tuning is what all workers share of a question. It changes only between rounds.
@@ -55,7 +55,7 @@ type tuning struct {
 	linear      *linear.Goal
 	event       *core.Event // whose effects that has, or nil
 	fewestLanes int         // for which the one of them that is there is cheaper than joining
-	lockstep    bool        // where neither is used, that is cheaper than joining
+	choice      *choice     // that of its goal
 	perCall     int64       // when it was last joined lane by lane
 
 	total   usage
@@ -88,12 +88,10 @@ type circuit struct {
 // A handlerUsage is what the handlers of an event have done.
 type handlerUsage struct {
 	runs, unusual, derived int64
-	alone, together        usage // of its firings
 }
 
 type handlerTuning struct {
 	handlerUsage
-	lockstep trial
 	stepwise bool // the compiled code is not used
 
 	// Of the trial of the steps.
@@ -113,12 +111,12 @@ func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.tunings[key] == nil {
-		e.tunings[key] = &tuning{goal: key.goal, inputs: inputs, next: e.thresholds.GroundingWork}
+		e.tunings[key] = &tuning{goal: key.goal, inputs: inputs, choice: e.choiceOf(key.goal, len(inputs)), next: e.thresholds.GroundingWork}
 	}
 	return e.tunings[key]
 }
 
-func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool) {
+func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool, err error) {
 	var asked []*tuning
 	for _, w := range e.workers {
 		for _, q := range w.asked {
@@ -132,15 +130,13 @@ func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge f
 			if ev != nil {
 				h, u := &e.handlers[ev.Index], ev.usage
 				h.runs, h.unusual, h.derived = h.runs+u.runs, h.unusual+u.unusual, h.derived+u.derived
-				h.lockstep.alone.add(u.alone)
-				h.lockstep.together.add(u.together)
 				ev.usage = handlerUsage{}
 			}
 		}
 	}
 	for _, t := range asked {
-		if t.circuit == nil && t.linear == nil && t.total.work >= t.next && ctx.Err() == nil {
-			e.ground(ctx, t, sample, charge)
+		if t.circuit == nil && t.linear == nil && t.total.calls > 0 && t.total.work >= t.next && ctx.Err() == nil {
+			e.ground(ctx, t, charge)
 		}
 	}
 	e.widen()
@@ -151,14 +147,13 @@ func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge f
 	e.shared.Learn(e.thresholds, &progress)
 	for i := range e.handlers {
 		event := e.model.Events[i]
-		if e.tuneHandlers(event, &e.handlers[i], controls); e.mayLockstep(event) {
-			e.handlers[i].lockstep.review(e.thresholds)
-		}
+		e.tuneHandlers(event, &e.handlers[i], controls)
 	}
+	err = e.tuneCode(states, sample, charge)
 	reference := referenceCost*int64(controls) + pureCost*e.Steps()
 	charge(progress.Work + reference - e.charged)
 	e.charged = reference
-	return progress.Soon
+	return progress.Soon, err
 }
 
 // tuneHandlers gives up compiled handlers that mostly give up themselves. It also tries the steps for those that
@@ -238,8 +233,8 @@ func (e *engine) dropStaleGroundings() {
 	})
 }
 
-// ground tries both ways to ground a question, and keeps the better if it beats joining, lane by lane or in lockstep.
-func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge func(work int64)) {
+// ground tries both ways to ground a question, and keeps the better if it beats joining.
+func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64)) {
 	if t.version == 0 {
 		if i := slices.IndexFunc(e.model.Events, func(event *core.Event) bool { return event.Guard.Goal == t.goal }); i >= 0 {
 			t.event = e.model.Events[i]
@@ -247,15 +242,8 @@ func (e *engine) ground(ctx context.Context, t *tuning, sample []uint64, charge 
 		t.version, t.width, e.tried = e.version(t), e.layout.Width, append(e.tried, t)
 	}
 	bias := e.thresholds.GroundingBias
-	if !t.lockstep {
-		t.perCall = max(bias*t.total.work/max(t.total.calls, 1), 1)
-	}
+	t.perCall = max(bias*t.total.joined/max(t.total.calls, 1), 1)
 	best := space.Batch * t.perCall
-	together := e.lockstepCost(t, sample)
-	if t.lockstep = together < best; t.event != nil {
-		together *= 4 // a guard's solutions are quicker to take from a grounding
-	}
-	best = min(best, bias*together)
 	useful := min(2*best, largestGrounding)
 	budget := int(min(bias*t.total.work/wireCost, useful))
 	if t.next = 4 * t.total.work; int64(budget) == useful {

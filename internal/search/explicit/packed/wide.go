@@ -188,7 +188,7 @@ func (w *worker) advanceRoutine(r *routine, lanes space.Lanes, out *space.Out) (
 // the points on its way get no numbers. labels says that the transitions start with these moves.
 func (w *worker) proceed(from origin, labels bool, out *space.Out) {
 	x := &w.walk
-	for len(x.landings) == 1 && from.steps > 0 && !x.landings[0].to.stable && !x.landings[0].forked {
+	for len(x.landings) == 1 && from.steps > 0 && !x.landings[0].to.stable && x.landings[0].ways == 1 {
 		l := x.landings[0]
 		if labels {
 			from.label, labels = l.label, false
@@ -211,10 +211,7 @@ func (w *worker) proceed(from origin, labels bool, out *space.Out) {
 		if labels {
 			from.label = l.label
 		}
-		if l.forked {
-			from.steps = 0
-		}
-		w.arrive(w.reached(l), x.keys[l.key:][:len(x.key)], from, out)
+		w.arrive(w.reached(l), x.keys[l.key:][:len(x.key)], from.past(l.ways), out)
 	}
 }
 

@@ -44,8 +44,8 @@ type worker struct {
 	loop     *question // of the latest `for`
 
 	walk     walk
-	lockstep lockstep
-	queued   []*event // that may have firings in their queues
+	compiled compiled
+	audit    audit
 
 	// Scratch space.
 	hits                                                      []hit
@@ -93,6 +93,7 @@ func (w *worker) fail(err error) {
 
 func (w *worker) Work() (work int64) {
 	work, w.reported = w.machine.Work-w.reported, w.machine.Work
+	w.unaudited += work
 	return work
 }
 
@@ -167,6 +168,7 @@ func (w *worker) property(g *datalog.Goal) *property {
 		reads := func(name string) bool { return slices.Contains(g.Reads(), datalog.Predicate{Name: name}) }
 		w.latest = &property{w.question(g.Exists(), nil), g, reads(core.Finished), w.model.AsksDeadlock && reads(core.Deadlock)}
 		w.properties[g] = w.latest
+		w.asking(g)
 	}
 	return w.latest
 }
@@ -247,7 +249,7 @@ func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
 	take := func(m *move, lanes, forked space.Lanes) {
 		for lane := range space.Each(lanes) {
 			if to := w.take(m, b, lane); to != nil {
-				w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: stepsLeft(forked, lane, mostSteps)}, out)
+				w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: mostSteps}.past(1+int(forked>>lane&1)), out)
 			}
 		}
 	}

@@ -22,6 +22,10 @@ import (
 // Batch is how many states a worker takes at once.
 const Batch = 64
 
+// MostWays bounds the ways through the handler of an event that need no states between them: the
+// product of the numbers of solutions at its forks. Each state after a further fork is stored.
+const MostWays = 32
+
 // Lanes is a set of states in a batch.
 type Lanes = uint64
 
@@ -58,7 +62,7 @@ type Space interface {
 	Revise(states iter.Seq[[]uint64], n int) (recode func(keys, old []uint64) []uint64)
 	// Tune lets the space speed up what its workers have spent their time on, given the number of states and at most a batch of them.
 	// It tells charge of its own work, and reports whether it would gain by being called again soon.
-	Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool)
+	Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool, err error)
 	// Generation changes when the actions so far cease to mean anything.
 	Generation() int
 }

@@ -35,22 +35,31 @@ type Thresholds struct {
 	LinearSteps    int   // a goal is not unrolled beyond so many steps
 	CircuitWires   int   // nor given a circuit with more wires
 	CircuitCosts   int64 // a circuit is preferred to the unrolled goal unless it costs so many times as much
-	LockstepLanes  int   // fewer are taken one at a time
-	LockstepCalls  int64 // an event's firings are tried in lockstep after so many
-	LockstepWork   int64 // lanes that have taken so many nanoseconds together go on one at a time
-	ManySolutions  int   // an event with more in one state takes them in lockstep at once, and only some if they outgrow the layout
+	ManySolutions  int   // an event with more in one state takes only some if they outgrow the layout
 	HandlerFuel    int   // a compiled handler gives up after so many steps
 	NarrowNodes    int   // a template is learnt for any values once its points have had more nodes learnt
 	StatesPerPoint int   // and point by point again once there are so many states for each
 	Remembered     int   // a worker forgets the program points that it has learnt beyond about so many
+
+	// Of the machine code.
+	AuditWork      int64 // the first audit comes after so many nanoseconds
+	AuditShare     int64 // and each later one after so many times the work of the last
+	CompilingShare int64 // the code is compiled once it might have saved so many times what that takes
+	CompilingBias  int64 // it is used unless its counted work is so many times that of the other ways, which take longer for theirs
+	MostEffort     int   // that it is compiled with
+	NativeSize     int   // what would make a function larger is left out
+	NativeWork     int64 // one call leaves its lanes after so many nanoseconds
+	NativeResults  int   // and has room for so many results
 }
 
 var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
 	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
-	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1, LockstepLanes: 4, LockstepCalls: 256, LockstepWork: 1 << 22,
+	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1,
 	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, StatesPerPoint: 128, Remembered: 1 << 15,
+	AuditWork: 2e6, AuditShare: 64, CompilingShare: 1, CompilingBias: 2, MostEffort: 2,
+	NativeSize: 1 << 15, NativeWork: 1 << 22, NativeResults: 1 << 12,
 }
 
 type thresholdsKey struct{}

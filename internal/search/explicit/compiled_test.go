@@ -1,0 +1,40 @@
+package explicit_test
+
+import (
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/testkit/modeltest"
+)
+
+// Each round is audited, which holds the machine code against the interpreters in most states.
+func TestHandlersAndRulesAsMachineCode(t *testing.T) {
+	t.Parallel()
+	compared := 0
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		text := modeltest.Handlers(seed)
+		m, opts := load(t, text), result.Options{Workers: 1, MaxStates: 3000}
+		want, _ := check(space.WithThresholds(t.Context(), interpret), t, m, opts)
+		if !want.Complete {
+			continue
+		}
+		for effort := range 3 {
+			got, _ := check(space.WithThresholds(t.Context(), func(t *space.Thresholds) {
+				compile(t, effort)
+				t.AuditShare, t.WordBits = 0, []int{64, 7}[seed%2]
+			}), t, m, opts)
+			if diff := cmp.Diff(meaning(want), meaning(got)); diff != "" {
+				t.Fatalf("seed %d, interpreted and with effort %d:\n%s\n%s", seed, effort, diff, text)
+			}
+		}
+		if compared++; seed%8 == 0 {
+			followsTheRules(t, m, agree(t, m, opts.MaxStates))
+		}
+	}
+	if compared < int(*seeds)/2 {
+		t.Errorf("only %d models were small enough", compared)
+	}
+}

@@ -1,0 +1,163 @@
+package native
+
+import (
+	"context"
+	"encoding/binary"
+	"slices"
+
+	"github.com/tetratelabs/wazero"
+	"github.com/tetratelabs/wazero/api"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/wasm"
+)
+
+// A Machine runs the code for one goroutine.
+type Machine struct {
+	// Work is in estimated nanoseconds. What a call adds depends only on its keys.
+	Work int64
+	// Err is the failure, if any, after which results mean nothing.
+	Err error
+
+	*Code
+	instance  api.Module
+	memory    []byte
+	functions map[string]api.Function
+	stack     []uint64
+	theta     []datalog.Const
+	_         [64]byte
+}
+
+// CallCost is what it takes to enter the code.
+const CallCost = 120
+
+// NewMachine returns one with no keys.
+func (c *Code) NewMachine() (*Machine, error) {
+	instance, err := c.runtime.InstantiateModule(context.Background(), c.module, wazero.NewModuleConfig().WithName(""))
+	if err != nil {
+		return nil, internal(err)
+	}
+	m := &Machine{Code: c, instance: instance, functions: map[string]api.Function{}, stack: make([]uint64, 2, 16)}
+	m.memory, _ = instance.Memory().Read(0, instance.Memory().Size())
+	return m, nil
+}
+
+func (m *Machine) get(p port) uint64       { return binary.LittleEndian.Uint64(m.memory[p:]) }
+func (m *Machine) put(p port, word uint64) { binary.LittleEndian.PutUint64(m.memory[p:], word) }
+
+// Load copies at most a batch of keys, which lie end to end.
+func (m *Machine) Load(keys []uint64) {
+	to := m.memory[m.keys:]
+	for i, word := range keys {
+		binary.LittleEndian.PutUint64(to[wasm.Word*i:], word)
+	}
+}
+
+// run calls a function until it has come to all the lanes. Each time it visits the results.
+func (m *Machine) run(name string, lanes space.Lanes, details uint64, visit func(results []byte)) {
+	function := m.functions[name]
+	if function == nil {
+		function = m.instance.ExportedFunction(name)
+		m.functions[name] = function
+	}
+	for m.stack[0] = lanes; m.stack[0] != 0 && m.Err == nil; {
+		m.stack[1] = details
+		if err := function.CallWithStack(context.Background(), m.stack); err != nil {
+			m.Err = internal(err)
+			return
+		}
+		m.Work += CallCost + int64(m.get(m.work))
+		visit(m.memory[m.records:][:m.get(m.size)])
+	}
+}
+
+func appendConstants(to []datalog.Const, words []byte, n int) []datalog.Const {
+	for i := range n {
+		to = append(to, constantOf(binary.LittleEndian.Uint64(words[wasm.Word*i:])))
+	}
+	return to
+}
+
+// Solutions are those of a goal in a batch.
+type Solutions struct {
+	Holds, Left space.Lanes
+	// A lane's lie end to end in Cells, from its first up to that of the next lane.
+	Cells []datalog.Const
+	First [space.Batch + 1]int
+}
+
+// Solve answers a goal, which the code must have, in some lanes.
+func (m *Machine) Solve(g *datalog.Goal, inputs []datalog.Const, lanes space.Lanes, found *Solutions) {
+	p, arity := m.goals[g], len(g.Vars())
+	if found.Cells = found.Cells[:0]; slices.ContainsFunc(inputs, func(c datalog.Const) bool { return !representable(c) }) {
+		found.Holds, found.Left = 0, lanes
+		return
+	}
+	for i, c := range inputs {
+		m.put(port(p.inputs+wasm.Word*i), c.Hash())
+	}
+	m.put(p.holds, 0)
+	m.put(p.left, 0)
+	if arity > 0 {
+		clear(found.First[:])
+	}
+	m.run(p.name, lanes, 0, func(results []byte) {
+		for ; len(results) > 0; results = results[m.stride:] {
+			found.Cells = appendConstants(found.Cells, results[wasm.Word:], arity)
+			found.First[results[0]+1] += arity
+		}
+	})
+	for lane := 0; lane < space.Batch && arity > 0; lane++ {
+		found.First[lane+1] += found.First[lane]
+	}
+	found.Left = m.get(p.left)
+	found.Holds = m.get(p.holds) &^ found.Left
+}
+
+// Offer says in which lanes an event, which the code must have, may go at the next Fire.
+func (m *Machine) Offer(e *core.Event, lanes space.Lanes) { m.put(m.events[e.Index].going, lanes) }
+
+// Fire adds the transitions of the events that are offered, with their handlers and their counts, but leaves the control as it is.
+// Unless label is nil, it is given the index and the solution of the event for each.
+func (m *Machine) Fire(lanes space.Lanes, out *space.Out, label func(event int, theta []datalog.Const)) (going space.Lanes) {
+	var details uint64
+	if label != nil {
+		details = 1
+	}
+	m.run(m.fire, lanes, details, func(results []byte) {
+		first, n, width, stride := len(out.From), len(results)/m.stride, m.width, m.stride
+		out.Keys, out.From = slices.Grow(out.Keys, n*width)[:(first+n)*width], slices.Grow(out.From, n)[:first+n]
+		keys, from := out.Keys[first*width:], out.From[first:]
+		for i := range from {
+			result := results[i*stride:]
+			from[i], going = result[0], going|1<<(result[0]%space.Batch)
+			for k := range width {
+				keys[i*width+k] = binary.LittleEndian.Uint64(result[wasm.Word*(1+k):])
+			}
+		}
+		for out.Count += int64(n); label != nil && len(results) > 0; results = results[stride:] {
+			event := int(binary.LittleEndian.Uint64(results) >> 8)
+			m.theta = appendConstants(m.theta[:0], results[wasm.Word*(1+width):], m.events[event].variables)
+			label(event, m.theta)
+		}
+	})
+	return going
+}
+
+// An Outcome is what has come of an offer.
+type Outcome struct {
+	Left space.Lanes
+	Work int64
+}
+
+// Withdraw ends the offer of an event.
+func (m *Machine) Withdraw(e *core.Event) Outcome {
+	p := m.events[e.Index]
+	o := Outcome{m.get(p.left), int64(m.get(p.work))}
+	m.put(p.going, 0)
+	m.put(p.left, 0)
+	m.put(p.work, 0)
+	return o
+}

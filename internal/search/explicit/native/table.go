@@ -1,0 +1,248 @@
+package native
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/wasm"
+)
+
+// The stored facts of a predicate, read from the key. Package layout says how they lie there.
+
+// A slot is one that the code has come to.
+type slot struct {
+	key                row
+	word               word
+	shift, mask, start wasm.Expr
+}
+
+func (f *function) code(s *slot) wasm.Expr {
+	return f.Let(f.load(s.word).Shr(s.shift).And(s.mask).Xor(s.start))
+}
+
+// A field is a value column whose value is known.
+type field struct {
+	*layout.Column
+	value value
+}
+
+// byShape sorts columns into those of a slot's key, by their places in it, and those of its code.
+func byShape(known []column, t *layout.Table) (keys []column, fields []field) {
+	for _, k := range known {
+		if at, c := t.Locate(k.index); c == nil {
+			keys = append(keys, column{at, k.value})
+		} else {
+			fields = append(fields, field{c, k.value})
+		}
+	}
+	return keys, fields
+}
+
+// slots has a row for each of a table's: its key, and then its word, shift, mask and code at the start.
+// It fails for a tree, and for a table with a vast integer.
+func (c *compiler) slots(t *layout.Table) (rows [][]int64, ok bool) {
+	if rows, ok = c.slotRows[t]; ok || t.Tree != nil {
+		return rows, ok
+	}
+	for i := range t.Values {
+		listed, _ := t.Values[i].Listed()
+		if r, _ := t.Values[i].Integers(); hashes(listed) == nil || r.Least+int64(r.Span) > limit || r.Least < -limit {
+			return nil, false
+		}
+	}
+	for _, s := range t.Slots {
+		key, at := hashes(s.Key), s.Word
+		if key == nil {
+			return nil, false
+		} else if s.Mask == 0 && len(t.Moving) > 0 {
+			at = t.Moving[0].Word // any will do, and then all may agree
+		}
+		rows = append(rows, append(key, int64(at), int64(s.Shift), int64(s.Mask), int64(s.Start)))
+	}
+	c.slotRows[t] = rows
+	return rows, true
+}
+
+// eachSlot visits those whose keys have the known values.
+func (f *function) eachSlot(t *layout.Table, keys []column, skip wasm.Label, visit func(s *slot, skip wasm.Label)) {
+	rows, ok := f.slots(t)
+	if !ok {
+		f.giveUp()
+		return
+	}
+	n := len(t.Keys)
+	f.lookup(rows, keys, skip, func(r row, skip wasm.Label) {
+		f.spend(2)
+		visit(&slot{r, word(r(n)), r(n + 1).Expr, r(n + 2).Expr, r(n + 3).Expr}, skip)
+	})
+}
+
+// eachFact visits those that have the known values.
+func (f *function) eachFact(t *layout.Table, known []column, skip wasm.Label, visit rowVisitor) {
+	keys, fields := byShape(known, t)
+	take := func(key row, code wasm.Expr, skip wasm.Label) {
+		f.having(fields, code, skip)
+		visit(func(i int) value {
+			at, c := t.Locate(i)
+			if c == nil {
+				return key(at)
+			}
+			return f.decode(c, code)
+		}, skip)
+	}
+	if spans, slots := f.spans(t, keys); spans != nil && !f.unrolling(int64(slots)) {
+		f.eachOccupied(t, spans, keys, skip, take)
+		return
+	}
+	f.eachSlot(t, keys, skip, func(s *slot, skip wasm.Label) {
+		code := f.code(s)
+		f.BrIf(code.Zero(), skip)
+		take(s.key, code, skip)
+	})
+}
+
+// spans returns nil unless the known keys leave many slots, all of which have bits. It then has a row for
+// the slots of each word that agree on those keys: the keys in their places, and then the word, the mask and the bits at the start.
+func (f *function) spans(t *layout.Table, keys []column) (spans [][]int64, slots int) {
+	rows, _ := f.slots(t)
+	rows, _ = selected(rows, keys)
+	n, few := len(t.Keys), 8
+	if len(t.Values) == 0 {
+		few = 2
+	}
+	if len(rows) <= few*len(groupBy(rows, keys)) || len(t.Slots) != len(t.Moving) {
+		return nil, 0
+	}
+	for _, group := range groupBy(rows, append(slices.Clone(keys), column{index: n})) {
+		span := make([]int64, n+3)
+		for _, k := range keys {
+			span[k.index] = group[0][k.index]
+		}
+		for _, r := range group {
+			span[n], span[n+1], span[n+2] = r[n], span[n+1]|r[n+2]<<r[n+1], span[n+2]|r[n+3]<<r[n+1]
+		}
+		spans = append(spans, span)
+	}
+	return spans, len(rows)
+}
+
+// eachOccupied finds the slots that hold a fact from the bits that are set.
+func (f *function) eachOccupied(t *layout.Table, spans [][]int64, keys []column, skip wasm.Label, visit func(key row, code wasm.Expr, skip wasm.Label)) {
+	rows, _ := f.slots(t)
+	n, first, last := len(t.Keys), t.Spans[0].Word, t.Spans[len(t.Spans)-1].Word
+	byBit := slices.Repeat(rows[:1], 64*(last-first+1))
+	for i, s := range t.Slots {
+		for bit := range bits.Len64(s.Mask) {
+			byBit[64*(s.Word-first)+int(s.Shift)+bit] = rows[i]
+		}
+	}
+	slots, mask := f.array(byBit), wasm.Const(t.Slots[0].Mask)
+	f.lookup(spans, keys, skip, func(span row, _ wasm.Label) {
+		at := word(span(n))
+		rest := f.Var(f.load(at).And(span(n + 1).Expr).Xor(span(n + 2).Expr))
+		f.while(rest.Zero().Not(), func(skip wasm.Label) {
+			f.spend(3)
+			bit := f.Let(rest.TrailingZeros())
+			r := f.pick(slots, at.Sub(wasm.Const(first)).Shl(wasm.Const(6)).Add(bit))
+			if len(t.Values) == 0 {
+				f.Set(rest, rest.And(rest.Sub(wasm.Const(1))))
+				visit(r, wasm.Const(1), skip)
+				return
+			}
+			shift := r(n + 1).Expr
+			code := f.Let(rest.Shr(shift).And(mask))
+			f.Set(rest, rest.Xor(code.Shl(shift)))
+			visit(r, code, skip)
+		}, func() {})
+	})
+}
+
+// having goes on only where the code of a fact has the known values.
+func (f *function) having(fields []field, code wasm.Expr, skip wasm.Label) {
+	for _, k := range fields {
+		f.require(datalog.Eq, f.decode(k.Column, code), k.value, skip)
+	}
+}
+
+// decode returns a column of the fact with a code.
+func (f *function) decode(c *layout.Column, code wasm.Expr) (v value) {
+	if n, ok := code.Constant(); ok && n != 0 {
+		return f.constant(c.Value(uint64(n)))
+	}
+	r, _ := c.Integers()
+	listed, first := c.Listed()
+	part := f.Let(code.Shr(wasm.Const(r.Shift)).And(wasm.Const(r.Mask)))
+	ranged := integers(part.Add(wasm.Const(r.Offset)), r.Least, r.Least+int64(r.Span)-1)
+	var rows [][]int64
+	for _, h := range hashes(listed) {
+		rows = append(rows, []int64{h})
+	}
+	switch index := part.Sub(wasm.Const(first)); {
+	case r.Span == 0 && rows == nil: // no fact has had a value
+		return f.giveUp()
+	case rows == nil:
+		v = ranged.computed(f.Let(ranged.Expr))
+	case r.Span == 0:
+		v = f.pick(f.array(rows), index)(0)
+	default:
+		isListed := index.Below(wasm.Const(len(listed)))
+		v = f.pick(f.array(rows), isListed.Select(index, wasm.Const(0)))(0)
+		v = v.or(ranged).computed(f.Let(isListed.Select(v.Expr, ranged.Expr)))
+	}
+	f.spend(1)
+	v.coded = &coded{c, part}
+	return v
+}
+
+// encode returns the code of a fact, and leaves if it has none.
+func (f *function) encode(fields []field) wasm.Expr {
+	if len(fields) == 0 {
+		return wasm.Const(1)
+	}
+	var code wasm.Expr
+	for _, k := range fields {
+		r, _ := k.Integers()
+		code = code.Or(f.number(k, r).Shl(wasm.Const(r.Shift)))
+	}
+	return f.Let(code)
+}
+
+// number returns a field's part of a code.
+func (f *function) number(k field, r layout.Range) wasm.Expr {
+	v := k.value
+	if v.coded != nil && v.coded.column == k.Column {
+		return v.coded.part
+	}
+	ranged := func() wasm.Expr {
+		if v.other || v.least < r.Least || v.most >= r.Least+int64(r.Span) {
+			f.BrIf(v.Sub(wasm.Const(r.Least)).Below(wasm.Const(r.Span)).Not(), f.leave)
+		}
+		return v.Sub(wasm.Const(r.Offset))
+	}
+	f.spend(1)
+	listed, first := k.Listed()
+	var rows [][]int64
+	for i, h := range hashes(listed) {
+		if n, constant := v.Constant(); constant && n == h {
+			return wasm.Const(first + uint64(i))
+		} else if !constant && v.may(h) {
+			rows = append(rows, []int64{h, int64(first) + int64(i)})
+		}
+	}
+	if rows == nil {
+		return ranged()
+	}
+	part := f.Var(wasm.Const(0))
+	f.Block(func(done wasm.Label) {
+		f.Block(func(unlisted wasm.Label) {
+			f.lookup(rows, []column{{0, v}}, unlisted, func(r row, _ wasm.Label) {
+				f.Set(part, r(1).Expr)
+				f.Br(done)
+			})
+		})
+		f.Set(part, ranged())
+	})
+	return part.Expr
+}

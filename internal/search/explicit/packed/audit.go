@@ -1,0 +1,127 @@
+package packed
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
+)
+
+// Now and then, between rounds, one batch is expanded twice: with all the machine code that there is, and without.
+// That tells for each event and goal which way is cheaper. And since nothing can replay a pass, it holds
+// the code against the interpreters in the search itself. A difference ends that with an internal error.
+
+// A way says whether a worker uses the machine code.
+type way uint8
+
+const (
+	choosing way = iota // as the choices say
+	interpreting
+	compiling
+)
+
+// An audit is a worker's part in one.
+type audit struct {
+	way
+	tallying bool // the work of questions counts for their goals
+	left     bool // the code has left a lane
+	out      space.Out
+}
+
+// A choice is that between the machine code and the other ways, for an event or a goal. It changes only between rounds.
+type choice struct {
+	compiled bool  // the code has it
+	saving   int64 // by that, in a lane
+
+	// Of the recent audits, of which the older count for less.
+	work  [compiling + 1]int64
+	lanes int64
+}
+
+// The code takes at least so long for a lane.
+const leastCompiled = 8
+
+// A transition of a grounded event may be spared, which is worth so much on average.
+const spareCost = 8
+
+// excess returns the most that the code could have saved in the recent audits.
+func (c *choice) excess() int64 { return max(c.work[interpreting]-leastCompiled*c.lanes, 0) }
+
+// tally notes, in an audit, the work of a question in some lanes since it was at some count.
+func (w *worker) tally(q *question, before int64, lanes space.Lanes) {
+	if w.audit.tallying {
+		q.choice.add(w.audit.way, w.machine.Work-before, lanes)
+	}
+}
+
+func (c *choice) add(way way, work int64, lanes space.Lanes) {
+	if c.work[way] += work; way == interpreting {
+		c.lanes += int64(bits.OnesCount64(lanes))
+	}
+}
+
+// asking notes a goal of a property, which audits ask too.
+func (e *engine) asking(g *datalog.Goal) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.asked[g] = true
+}
+
+// An outcome is what expanding a batch has given.
+type outcome struct {
+	transitions uint64 // the sum of their hashes, as their order may differ
+	lanes       []space.Lanes
+}
+
+var errAudit = errors.New("internal error: the compiled model differs from the interpreted one")
+
+// compare audits a batch, and returns the work that this took without the code and with it.
+func (w *worker) compare(sample []uint64) (without, with int64, err error) {
+	properties := w.askedProperties()
+	defer func() { w.audit.way = choosing }()
+	w.audit.left = false
+	before := w.machine.Work
+	want := w.expand(sample, interpreting, properties)
+	if without = w.machine.Work - before; w.code == nil {
+		return without, 0, w.Err()
+	}
+	got := w.expand(sample, compiling, properties)
+	if with = w.machine.Work - before - without; w.Err() != nil || w.Outgrown() {
+		return without, with, w.Err()
+	}
+	if !slices.Equal(got.lanes, want.lanes) || got.transitions != want.transitions {
+		return without, with, fmt.Errorf("%w, near %v", errAudit, w.model.Datalog.Facts(w.layout.Context(sample)))
+	}
+	return without, with, nil
+}
+
+func (w *worker) expand(sample []uint64, way way, properties []*datalog.Goal) (o outcome) {
+	out, width := &w.audit.out, w.layout.Width
+	out.Reset()
+	w.audit.way, w.audit.tallying, out.Count = way, true, 0
+	status := w.Load(sample)
+	o.lanes = append(o.lanes, w.Steps(status.All, out))
+	for _, g := range properties {
+		o.lanes = append(o.lanes, w.Holds(status.Stable, g))
+	}
+	w.audit.tallying = false
+	for _, e := range w.model.Events {
+		w.event(e).work = 0
+	}
+	going := w.Events(status.All, out)
+	o.lanes = append(o.lanes, going, space.Lanes(out.Count))
+	for i, e := range w.events {
+		w.eventChoices[i].add(way, e.work, w.underLimit(e, status.Stable))
+	}
+	for i, lane := range out.From {
+		if key := out.Keys[i*width:][:width]; !slices.Equal(key, w.current.key(int(lane))) { // those are not always listed
+			o.transitions += store.HashWord(store.Hash(key) + uint64(lane))
+		}
+	}
+	w.machine.Work += hitCost * out.Count
+	return o
+}
