@@ -28,7 +28,9 @@ func (l *literal) Generation() int                                              
 func (l *literal) Due(int) bool                                                   { return false }
 func (l *literal) Tune(context.Context, int, []uint64, func(int64)) (bool, error) { return false, nil }
 
-func (l *literal) Revise(iter.Seq[[]uint64], int) func(keys, old []uint64) []uint64 { return nil }
+func (l *literal) Revise(iter.Seq[[]uint64], int) func() func(keys, old []uint64) []uint64 {
+	return nil
+}
 
 func (l *literal) Encode(keys []uint64, s *core.State) []uint64 { return append(keys, l.key(s)) }
 

@@ -141,14 +141,18 @@ func (s *search) revise() error {
 		clear(w.recent.keys) // some of those were never admitted
 	}
 	s.meter.charge(revisionCost)
-	width, recode := s.space.Width(), s.space.Revise(s.log.All, s.log.Len())
+	width, recoder := s.space.Width(), s.space.Revise(s.log.All, s.log.Len())
 	needed, numbered, changed := !s.seen.Freed(), s.numbered, false
 	if width != s.space.Width() {
 		s.seen.Free() // to make room for the wider log
 	}
-	if recode != nil {
+	if recoder != nil {
+		var recoders []func(keys, old []uint64) []uint64
+		for range s.workers {
+			recoders = append(recoders, recoder())
+		}
 		s.meter.charge(recodeCost * int64(s.log.Len()))
-		if changed = s.log.Recode(s.space.Width(), recode); changed && needed {
+		if changed = s.log.Recode(s.space.Width(), recoders); changed && needed {
 			s.seen.Recoded(s.space.Size(), s.log)
 		}
 	}

@@ -20,6 +20,10 @@ type Column struct {
 	ints     uint64 // the code of least
 	least    int64
 	span     uint64
+
+	growths int  // how often the range has grown once the states were many
+	cramped bool // it has had no spare bits since
+	falling bool // that was downwards
 }
 
 // Value returns the column's part of a fact's code.
@@ -80,9 +84,8 @@ const (
 // growth says how ranges grow. A circuit has an input for each value, so at first they do
 // exactly. But a new bit or a new least value moves the states, so later they double, and then quadruple.
 type growth struct {
-	exact uint64 // the widest range that is small
-	late  bool   // the states are many
-	spare int    // further bits that a wide range may take, since the key has them free
+	exact      uint64 // the widest range that is small
+	many, late bool   // the states are many, or four times that
 }
 
 // admit makes room for a value.
@@ -115,9 +118,6 @@ func (c *Column) admit(v datalog.Const, g growth) {
 		if span > exact*exact {
 			size++
 		}
-		if span > 2*exact {
-			size += g.spare
-		}
 		span = 1<<size - c.ints
 	}
 	if n < c.least && c.span > 0 {
@@ -126,5 +126,17 @@ func (c *Column) admit(v datalog.Const, g growth) {
 			least, span = 0, max(span, uint64(most)+1)
 		}
 	}
+	if g.many {
+		c.growths, c.cramped, c.falling = c.growths+1, true, least < c.least
+	}
 	c.least, c.span = least, span
+}
+
+// pad gives a range more bits.
+func (c *Column) pad(more int) {
+	span := min(1<<(bits.Len64(c.mask)+more)-c.ints, widestRange)
+	if c.falling && c.least < 0 {
+		c.least -= int64(span-c.span) / 2
+	}
+	c.span, c.cramped = max(span, c.span), false
 }

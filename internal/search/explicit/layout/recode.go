@@ -8,7 +8,7 @@ import (
 )
 
 // A Recoder appends a key of the layout before a revision, as it is after it.
-type Recoder func(keys, old []uint64) []uint64
+type Recoder = func(keys, old []uint64) []uint64
 
 // A snapshot is enough of a layout to read its keys.
 type snapshot struct {
@@ -70,12 +70,22 @@ func (l *Layout) recoder(old *snapshot) Recoder {
 			}
 		}
 	}
+	words := make([]struct {
+		start uint64
+		moves []move
+	}, l.Width)
+	words[0].start = 1
+	for _, m := range moves {
+		words[m.to.Word].moves = append(words[m.to.Word].moves, m)
+	}
 	return func(keys, from []uint64) []uint64 {
-		keys = l.Start(keys)
-		to := keys[len(keys)-l.Width:]
-		for _, m := range moves {
-			to[m.to.Word] |= m.from.Get(from) << (m.to.Shift & 63)
+		for _, word := range words {
+			for _, m := range word.moves {
+				word.start |= m.from.Get(from) << (m.to.Shift & 63)
+			}
+			keys = append(keys, word.start)
 		}
+		to := keys[len(keys)-l.Width:]
 		for _, rewrite := range rewrites {
 			rewrite(to, from)
 		}

@@ -17,23 +17,19 @@ func (l *Layout) Due(states int) bool { return l.promotable && states >= l.revie
 func (t *Table) promotable() bool { return t.Tree != nil && t.promotions < mostPromotions }
 
 // Revise makes room for what the writers have missed, and for so many controls. states are the n keys so far.
-// It returns nil if those are still valid.
-func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint64], n int) Recoder {
+// It returns nil if those are still valid, and otherwise what makes a Recoder for each goroutine.
+func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint64], n int) func() Recoder {
 	old, due := l.snapshot(), l.Due(n)
 	if due {
 		l.review = 4 * n
 	}
 	l.Epoch++
 	var changed []*Table
-	moved, free := false, l.free(n)
+	moved := false
 	for i, t := range l.tables {
-		t.growth.late = n >= 4*l.thresholds.FirstReview
+		t.growth.many, t.growth.late = n >= l.thresholds.FirstReview, n >= 4*l.thresholds.FirstReview
 		if missed := t.gather(writers); missed != nil {
-			fields := max(len(t.Moving)*len(t.Values), 1)
-			t.growth.spare = min(free/3/fields, mostSpare)
-			free -= fields * t.growth.spare
 			moved = t.grow(missed, &old.tables[i], states) || moved
-			t.growth.spare = 0
 			changed = append(changed, t)
 		} else if due && t.promotable() {
 			moved = t.promote(states) || moved
@@ -44,12 +40,14 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 	}
 	controlBits := l.Control.size()
 	needed := bits.Len(uint(controls - 1))
-	if crowded := needed > l.thresholds.ControlBits && needed+2 >= controlBits; needed > controlBits || crowded && moved && free > 16 {
+	if crowded := needed > l.thresholds.ControlBits && needed+2 >= controlBits; needed > controlBits || crowded && moved && l.free(n) > 16 {
 		controlBits, moved = min(max(needed, controlBits+l.thresholds.ControlBits), 32), true
 	}
 	if moved {
-		l.place(controlBits)
-		return l.recoder(old)
+		if l.place(controlBits); l.pad(n) {
+			l.place(controlBits)
+		}
+		return func() Recoder { return l.recoder(old) }
 	}
 	for _, t := range changed {
 		for _, s := range t.Moving {
@@ -59,19 +57,50 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 		}
 	}
 	if l.index(changed); l.Width != old.width {
-		return l.recoder(old)
+		return func() Recoder { return l.recoder(old) }
 	}
 	return nil
 }
 
-const mostSpare = 5
-
-// free returns the bits by which a key of one word can grow at no cost. It has none while its n states may yet fill a bitmap.
-func (l *Layout) free(n int) int {
-	if size := l.Size(); l.Width == 1 && n >= l.thresholds.FirstReview && size > bits.Len(uint(n))+8 {
-		return 64 - size
+// free returns the bits by which a key can grow at no cost. It has none while its n states may yet fill a bitmap.
+func (l *Layout) free(n int) (free int) {
+	if n < l.thresholds.FirstReview || l.Size() <= bits.Len(uint(n))+8 {
+		return 0
 	}
-	return 0
+	for _, used := range l.used {
+		free += max(l.thresholds.WordBits-used, 0)
+	}
+	return free
+}
+
+const mostPadding = 5
+
+// pad shares most of the free bits among the ranges that are likely to grow again, since the states are being moved anyway.
+// Those are the ones that have grown late, if they are wide or have done so before. It reports whether there were any.
+func (l *Layout) pad(n int) bool {
+	likely := func(c *Column) bool { return c.cramped && (c.growths > 1 || c.span > 2*l.thresholds.ExactRange) }
+	fields := 0
+	for _, t := range l.tables {
+		for i := range t.Values {
+			if likely(&t.Values[i]) {
+				fields += len(t.Moving)
+			}
+		}
+	}
+	more := min(l.free(n)*2/3/max(fields, 1), mostPadding)
+	if fields == 0 || more == 0 {
+		return false
+	}
+	for _, t := range l.tables {
+		for i := range t.Values {
+			if c := &t.Values[i]; likely(c) && t.size+more <= widestSlot && t.bits()+more*len(t.Moving) <= t.tolerated {
+				c.pad(more)
+				t.measure()
+				t.renewStarts()
+			}
+		}
+	}
+	return true
 }
 
 // gather returns the facts that the writers have missed, in order, or nil. It notes their conflicts.

@@ -15,6 +15,7 @@ import (
 	"fmt"
 
 	"github.com/tetratelabs/wazero"
+	"github.com/tetratelabs/wazero/experimental"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/plans"
@@ -115,8 +116,8 @@ type Code struct {
 
 // Compile makes the machine code, which the garbage collector frees unless it is closed.
 // Where wazero has no compiler, or the system forbids one, it interprets the module instead.
-func (s Source) Compile() (*Code, error) {
-	ctx := context.Background()
+func (s Source) Compile(workers int) (*Code, error) {
+	ctx := experimental.WithCompilationWorkers(context.Background(), workers)
 	c := &Code{ports: s.ports, width: s.layout.Width, runtime: wazero.NewRuntime(ctx)}
 	var err error
 	if c.module, err = c.runtime.CompileModule(ctx, s.Bytes()); err != nil {

@@ -18,6 +18,9 @@ type compiled struct {
 	offered []*event // in the current batch
 }
 
+// A grounding is less likely to beat the machine code than a join, so that earns only a part of the budget for one.
+const nativeDiscount = 8
+
 // ran counts the work of the machine code, and returns it.
 func (w *worker) ran() (work int64) {
 	m := w.compiled.Machine
@@ -55,7 +58,7 @@ func (w *worker) fireCompiled(out *space.Out) (going space.Lanes) {
 	for _, e := range w.compiled.offered {
 		u := m.Withdraw(e.Event)
 		e.work += u.Work
-		w.use(e.guard, usage{work: u.Work}) // a grounding may yet be cheaper
+		w.use(e.guard, usage{work: u.Work / nativeDiscount})
 		if e.allowed = u.Left; u.Left != 0 {
 			w.joined, w.audit.left = append(w.joined, e), true
 		}
@@ -90,7 +93,7 @@ func (w *worker) solveCompiled(b *batch, q *question, lanes space.Lanes) space.L
 	q.solvedIn, q.tried, q.solved = b.serial, lanes, lanes&^q.together.Left
 	w.audit.left = w.audit.left || q.solved != lanes
 	before := w.machine.Work
-	w.use(q, usage{work: w.ran()})
+	w.use(q, usage{work: w.ran() / nativeDiscount})
 	w.tally(q, before, lanes)
 	return q.solved
 }

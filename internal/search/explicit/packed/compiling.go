@@ -100,7 +100,7 @@ func (e *engine) tuneCode(states int, sample []uint64, charge func(work int64)) 
 	e.dropCode()
 	charge(source.Cost())
 	t0 := time.Now()
-	if e.code, err = source.Compile(); err != nil {
+	if e.code, err = source.Compile(len(e.workers)); err != nil {
 		return err
 	}
 	if os.Getenv("V") != "" {
@@ -134,7 +134,7 @@ func (e *engine) review(sample []uint64) (share float64, err error) {
 		}
 	}
 	if e.code == nil && 4*excess > all { // the first code should not wait long
-		e.nextAudit /= 8
+		e.nextAudit /= 16
 	}
 	if os.Getenv("V") == "2" {
 		for c := range e.choices {

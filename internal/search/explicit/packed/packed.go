@@ -113,12 +113,12 @@ func (e *engine) Decode(key []uint64) *core.State {
 	return s
 }
 
-func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint64) []uint64 {
+func (e *engine) Revise(states iter.Seq[[]uint64], n int) func() layout.Recoder {
 	writers := []*layout.Writer{&e.encoder}
 	for _, w := range e.workers {
 		writers = append(writers, &w.machine.Writer)
 	}
-	recode := e.layout.Revise(writers, e.points.Len(), states, n)
+	recoder := e.layout.Revise(writers, e.points.Len(), states, n)
 	if e.outgrown.Store(false); e.sampled.Swap(false) {
 		e.samples++
 	}
@@ -126,5 +126,5 @@ func (e *engine) Revise(states iter.Seq[[]uint64], n int) func(keys, old []uint6
 	e.dropCode()
 	e.forgetActions()
 	e.shared.Forget()
-	return recode
+	return recoder
 }

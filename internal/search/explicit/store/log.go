@@ -2,11 +2,16 @@
 // and an exact set for telling new from old. Neither holds a pointer per state.
 package store
 
-import "slices"
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+)
 
 const (
-	chunkBits = 14
-	chunk     = 1 << chunkBits
+	chunkBits  = 14
+	chunk      = 1 << chunkBits
+	mostChunks = 128 // that are allocated at once
 )
 
 // None is the number of no state.
@@ -31,7 +36,7 @@ func (l *Log) Len() int { return l.n }
 func (l *Log) Resize(n int) {
 	for l.n = n; len(l.keys)*chunk < n; {
 		// Several chunks at once, so that a large log lies in huge pages.
-		more := min(max(len(l.keys)/4, 1), 128)
+		more := min(max(len(l.keys)/4, 1), mostChunks)
 		l.keys = slices.AppendSeq(l.keys, slices.Chunk(Large[uint64](more*chunk*l.width), chunk*l.width))
 		l.parents = slices.AppendSeq(l.parents, slices.Chunk(Large[uint32](more*chunk), chunk))
 	}
@@ -61,26 +66,38 @@ func (l *Log) All(yield func([]uint64) bool) {
 	}
 }
 
-// Recode replaces each key by one of the given width, which recode appends.
-// It goes chunk by chunk, so that two whole logs are never there at once. It reports whether any key has changed.
-func (l *Log) Recode(width int, recode func(keys, old []uint64) []uint64) (changed bool) {
-	var buffer, room []uint64
-	for c, old := range l.keys {
-		buffer = buffer[:0]
-		for i := range min(max(l.n-c*chunk, 0), chunk) {
-			buffer = recode(buffer, old[i*l.width:][:l.width])
-		}
-		changed = changed || width != l.width || !slices.Equal(buffer, old[:len(buffer)])
+// Recode replaces each key by one of the given width, which a recoder appends, on a goroutine for each of those.
+// It goes by some chunks at a time, so that two whole logs are never there at once. It reports whether any key has changed.
+func (l *Log) Recode(width int, recoders []func(keys, old []uint64) []uint64) bool {
+	var changed atomic.Bool
+	for first := 0; first < len(l.keys); first += mostChunks {
+		some, room := l.keys[first:min(first+mostChunks, len(l.keys))], []uint64(nil)
 		if width != l.width {
-			if len(room) == 0 {
-				room = Large[uint64](min(len(l.keys)-c, 128) * chunk * width)
-			}
-			l.keys[c], room = room[:chunk*width], room[chunk*width:]
+			room = Large[uint64](len(some) * chunk * width)
+			changed.Store(true)
 		}
-		copy(l.keys[c], buffer)
+		var all sync.WaitGroup
+		for start, recode := range recoders[:min(len(recoders), len(some))] {
+			all.Go(func() {
+				var buffer []uint64
+				for c := start; c < len(some); c += len(recoders) {
+					buffer = buffer[:0]
+					for i := range min(max(l.n-(first+c)*chunk, 0), chunk) {
+						buffer = recode(buffer, some[c][i*l.width:][:l.width])
+					}
+					if room != nil {
+						some[c] = room[c*chunk*width:][:chunk*width]
+					} else if !slices.Equal(buffer, some[c][:len(buffer)]) {
+						changed.Store(true)
+					}
+					copy(some[c], buffer)
+				}
+			})
+		}
+		all.Wait()
 	}
 	l.width = width
-	return changed
+	return changed.Load()
 }
 
 // Key returns the key of state i.
