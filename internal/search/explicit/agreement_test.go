@@ -39,8 +39,12 @@ var lowered = map[string]func(*space.Thresholds){
 	},
 	"trees": func(t *space.Thresholds) {
 		t.TidyStates, t.FewBits, t.MostSlots, t.SetsPerSlot, t.FirstReview, t.ExactRange = 0, 2, 4, 2, 16, 1
-		t.SliceSteps = 5
+		t.SliceSteps, t.MostListed = 5, 1
 		remember(t)
+	},
+	"lists": func(t *space.Thresholds) {
+		compile(t, 1)
+		listed(t)
 	},
 	"joins": func(t *space.Thresholds) {
 		t.TidyStates, t.BlockStates, t.ParallelCandidates, t.GroundingWork, t.ExactRange = 0, space.Batch, 0, 1<<60, 2
@@ -68,6 +72,10 @@ var lowered = map[string]func(*space.Thresholds){
 }
 
 func remember(t *space.Thresholds) { t.TuningWork, t.MemberCalls, t.MemoWork = 0, 1, 0 }
+
+func listed(t *space.Thresholds) {
+	t.FewBits, t.MostListed, t.ListPercent, t.FirstReview, t.ExactRange = 0, 5, 1<<20, 16, 2
+}
 
 func interpret(t *space.Thresholds) { t.AuditWork = 1 << 60 }
 

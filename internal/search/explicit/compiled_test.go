@@ -25,6 +25,9 @@ func TestHandlersAndRulesAsMachineCode(t *testing.T) {
 			got, _ := check(space.WithThresholds(t.Context(), func(t *space.Thresholds) {
 				compile(t, effort)
 				t.AuditShare, t.WordBits = 0, []int{64, 7}[seed%2]
+				if seed%3 == 0 {
+					listed(t)
+				}
 			}), t, m, opts)
 			if diff := cmp.Diff(meaning(want), meaning(got)); diff != "" {
 				t.Fatalf("seed %d, interpreted and with effort %d:\n%s\n%s", seed, effort, diff, text)

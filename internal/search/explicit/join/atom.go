@@ -243,7 +243,9 @@ func (m *Machine) tableScan(a *atom, t *layout.Table) code {
 	r.keyBinds, r.bindField = byShape(a.binds, t)
 	columns, registers := split(knownKeys)
 	known, slots := m.tuple(registers), t.Slots
-	if len(knownKeys) == len(t.Keys) {
+	if t.List {
+		return m.slotScan(r, slots)
+	} else if len(knownKeys) == len(t.Keys) {
 		return m.slotLookup(r, m.target(t, registers))
 	}
 	index := t.SlotKeys.Index(columns)

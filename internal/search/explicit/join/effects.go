@@ -196,7 +196,7 @@ func (m *Machine) general(e effect) func(key []uint64) {
 
 // oneSlot returns the registers that name an effect's slot, and its other columns. It fails if the effect may have several.
 func oneSlot(e effect) (key []*value, fields []field, ok bool) {
-	if e.table.Tree != nil {
+	if !e.table.Keyed() {
 		return nil, nil, false
 	}
 	keys, fields := byShape(e.columns, e.table)

@@ -3,8 +3,8 @@
 // Each predicate that can change is a Table. Some of its columns are guessed to be a
 // key that determines the others, as C does in busy(C, N). Each key then has a Slot: a
 // field that holds the other columns as numbers, or zero for no fact. Where all columns
-// are the key, a slot is one bit. A predicate with too many keys is a tree instead, and
-// the state holds the number of its root (tree.go).
+// are the key, a slot is one bit. A predicate with many keys is a sorted list
+// instead if its states have few facts (list.go), or else a tree, whose root the state holds (tree.go).
 //
 // No rule is evaluated to predict it. The layout starts with room for the initial context
 // only, and learns from the search. A write that does not fit is a miss, which the Writer records

@@ -31,7 +31,7 @@ func (l *Layout) Masks(effects []core.Effect) *Masks {
 			}
 		}
 		switch {
-		case t.Tree != nil || e.For != nil:
+		case !t.Keyed() || e.For != nil:
 			return nil
 		case len(p.Columns) < t.Arity:
 			if !m.clear(t, p) {

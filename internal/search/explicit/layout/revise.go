@@ -108,6 +108,9 @@ func (t *Table) gather(writers []*Writer) (missed [][]datalog.Const) {
 	for _, w := range writers {
 		if m := w.misses[t]; m != nil {
 			missed = slices.AppendSeq(missed, m.facts.All)
+			if m.full {
+				t.longest = len(t.Slots) + 1
+			}
 			for _, c := range m.conflicts {
 				t.conflicts = withConflict(t.conflicts, c)
 			}
@@ -126,12 +129,17 @@ func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uin
 	for _, column := range t.Keys {
 		key |= 1 << column
 	}
-	refuted := slices.ContainsFunc(t.conflicts, func(c uint64) bool { return c&key == 0 })
+	refuted := !t.List && slices.ContainsFunc(t.conflicts, func(c uint64) bool { return c&key == 0 })
 	if !refuted {
 		for _, row := range missed {
 			t.admit(row)
 		}
-		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= t.thresholds.MostSlots {
+		most := t.thresholds.MostSlots
+		if t.List {
+			most = t.thresholds.MostListed
+			t.lengthen(t.longest)
+		}
+		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most {
 			if sameCodes(old, &t.Shape) {
 				return len(old.Moving) > 0 && old.size != t.size
 			}

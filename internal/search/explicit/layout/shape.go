@@ -72,11 +72,14 @@ func (t *Table) observe(states iter.Seq[[]uint64]) *observation {
 		s.facts.Add(row)
 	}
 	for key := range s.sets {
-		changes := 0
-		old.changes(key, func(row []datalog.Const, _ bool) {
+		changes, facts := 0, t.initial.N
+		old.changes(key, func(row []datalog.Const, stored bool) {
 			s.facts.Add(row)
-			changes++
+			if changes, facts = changes+1, facts-1; stored {
+				facts += 2
+			}
 		})
+		t.longest = max(t.longest, facts)
 		if changes > 2*t.thresholds.MostSlots || old.Tree != nil && changes > t.thresholds.MostSlots {
 			return nil
 		}
@@ -111,18 +114,8 @@ func (t *Table) keys(facts int, minimal bool) (keys []uint64) {
 const allColumns = ^uint64(0)
 
 // build returns the shape with a key, unless the initial facts refute it: then it notes the conflict.
-func (t *Table) build(key uint64, changed *rows.Set) (s *Shape) {
-	s = &Shape{size: 1}
-	for i := range t.Arity {
-		if key == allColumns || key>>i&1 != 0 {
-			s.Keys = append(s.Keys, i)
-		} else {
-			first := uint64(max(1-len(s.Values), 0))
-			s.Values = append(s.Values, Column{Index: i, first: first, ints: first})
-		}
-	}
-	s.SlotKeys = rows.New(len(s.Keys))
-	s.find = s.SlotKeys.Index(rows.Prefix(len(s.Keys)))
+func (t *Table) build(key uint64, changed *rows.Set) *Shape {
+	s := t.shape(key)
 	for i := range t.initial.N {
 		row := t.initial.Row(i)
 		if s.slot(row); len(s.Slots) == i { // each earlier row has the slot of its number
@@ -136,13 +129,34 @@ func (t *Table) build(key uint64, changed *rows.Set) (s *Shape) {
 		s.admitValues(row, t.growth)
 		s.move(s.slot(row))
 	}
+	t.expect(s)
+	return s
+}
+
+// shape returns one with a key and no slots.
+func (t *Table) shape(key uint64) *Shape {
+	s := &Shape{size: 1}
+	for i := range t.Arity {
+		if key == allColumns || key>>i&1 != 0 {
+			s.Keys = append(s.Keys, i)
+		} else {
+			first := uint64(max(1-len(s.Values), 0))
+			s.Values = append(s.Values, Column{Index: i, first: first, ints: first})
+		}
+	}
+	s.SlotKeys = rows.New(len(s.Keys))
+	s.find = s.SlotKeys.Index(rows.Prefix(len(s.Keys)))
+	return s
+}
+
+// expect completes a shape with room for the values that effects name.
+func (t *Table) expect(s *Shape) {
 	for i := range s.Values {
 		for _, v := range t.expected[s.Values[i].Index] {
 			s.Values[i].admit(v, t.growth)
 		}
 	}
 	s.measure()
-	return s
 }
 
 // cheapest returns the best shape that no known conflict refutes, or nil if it has found another conflict.
@@ -220,7 +234,13 @@ func (t *Table) reshape(s *observation, crowded bool) bool {
 	// Bits pay where facts combine freely. Where each state has a few of many, or one more than the last, they do not.
 	limits, slots := t.thresholds, len(shape.Moving)
 	sparse := shape.bits() > limits.FewBits && s.count < limits.SetsPerSlot*slots
+	var list *Shape
+	if t.longest = max(t.longest, t.initial.N, 1); shape.bits() > limits.FewBits && t.longest <= limits.MostListed && t.Arity > 0 {
+		list = t.list(s.facts)
+	}
 	switch {
+	case list != nil && list.size <= widestSlot && 100*list.bits() <= limits.ListPercent*shape.bits():
+		shape = list
 	case slots > limits.MostSlots || shape.bits() > 4*limits.MostSlots || sparse:
 		return t.plant()
 	case t.Tree != nil:

@@ -24,6 +24,7 @@ type Table struct {
 	// a protocol turns up late, and a bit for it then would move nearly all the states.
 	expected   [][]datalog.Const
 	conflicts  []uint64 // for facts that were stored together, the columns in which they differ
+	longest    int      // the most facts that a list of it has had to hold
 	tolerated  int      // the bits that it may take before its shape is chosen again
 	promotions int      // how often it has ceased to be a tree
 }
@@ -40,6 +41,9 @@ type Shape struct {
 
 	// Tree, unless nil, has all the facts. The one slot then holds its root.
 	Tree *Tree
+
+	// List means that the slots have no keys, and hold the codes in order (list.go).
+	List bool
 
 	Grid Grid
 
@@ -92,6 +96,9 @@ func newTable(p *datalog.Program, id datalog.Predicate, written []datalog.Atom, 
 	t.reshape(&observation{facts: rows.New(id.Arity)}, false)
 	return t
 }
+
+// Keyed reports whether each fact has one slot that it can be in.
+func (s *Shape) Keyed() bool { return s.Tree == nil && !s.List }
 
 // Find returns the slot with the given key columns, or nil.
 func (s *Shape) Find(key []datalog.Const) *Slot {
@@ -186,11 +193,16 @@ func (s *Shape) move(slot *Slot) {
 
 // admit lets a fact be told and retracted, once the codes at the start are renewed and the slots placed.
 func (t *Table) admit(row []datalog.Const) {
-	t.admitValues(row, t.growth)
-	t.move(t.slot(row))
+	if t.admitValues(row, t.growth); !t.List {
+		t.move(t.slot(row))
+	}
 }
 
 func (t *Table) renewStarts() {
+	if t.List {
+		t.renewListStarts()
+		return
+	}
 	for row := range t.initial.All {
 		t.slotOf(row).Start = t.code(row)
 	}
@@ -202,6 +214,9 @@ func (s *Shape) bits() int { return s.size * len(s.Moving) }
 func (s *Shape) changes(key []uint64, visit func(row []datalog.Const, stored bool)) {
 	if s.Tree != nil {
 		s.Tree.diff(uint32(s.Moving[0].Start), uint32(s.Moving[0].Code(key)), visit)
+		return
+	} else if s.List {
+		s.listChanges(key, visit)
 		return
 	}
 	var row []datalog.Const
@@ -242,7 +257,7 @@ func (s *Shape) Count(key []uint64) int {
 
 // Possible returns how many facts can come and go, or limit if it is that many or more.
 func (s *Shape) Possible(limit int) int {
-	if s.Tree != nil {
+	if !s.Keyed() {
 		return limit
 	}
 	n := uint64(len(s.Moving))

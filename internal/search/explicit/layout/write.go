@@ -27,6 +27,7 @@ type waitingFact struct {
 type misses struct {
 	facts     *rows.Set
 	conflicts []uint64
+	full      bool // a list has had no slot left
 }
 
 // A Pattern is the facts that have some values in some columns, which are in rising order.
@@ -69,13 +70,22 @@ func (w *Writer) Tell(t *Table, key []uint64, row []datalog.Const) {
 	}
 }
 
-// tell returns the fact's slot if another has it.
+// tell returns the fact's slot if another has it, or any of a list that is full.
 func (w *Writer) tell(t *Table, key []uint64, row []datalog.Const) *Slot {
 	if t.Tree != nil {
 		t.update(key, row, true)
 		return nil
 	}
-	slot, code := t.slotOf(row), t.code(row)
+	code := t.code(row)
+	if t.List {
+		if code == 0 {
+			w.miss(t, row)
+		} else if !t.insert(key, code) {
+			return t.Slots[0]
+		}
+		return nil
+	}
+	slot := t.slotOf(row)
 	if slot != nil {
 		if old := slot.Code(key); old != 0 && old != code {
 			return slot
@@ -108,6 +118,8 @@ func (w *Writer) Retract(t *Table, key []uint64, p Pattern) {
 				t.update(key, row, false)
 			}
 		})
+	case t.List:
+		w.drop(t, key, p)
 	case len(p.Columns) == t.Arity:
 		if slot := t.slotOf(p.Values); slot != nil {
 			if old := slot.Code(key); old != 0 && old == t.code(p.Values) && !slot.Store(key, 0) {
@@ -168,7 +180,9 @@ func (w *Writer) finish(key []uint64) bool {
 			continue
 		}
 		m := w.miss(f.table, f.row)
-		if w.row = f.table.row(w.row, slot, slot.Code(key)); trusted {
+		if f.table.List {
+			m.full = true
+		} else if w.row = f.table.row(w.row, slot, slot.Code(key)); trusted {
 			m.conflicts = withConflict(m.conflicts, differing(f.row, w.row))
 		}
 	}

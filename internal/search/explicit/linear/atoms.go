@@ -50,7 +50,7 @@ func (u *unroller) stored(p *predicate, key []column, known []operand, next func
 	case t == nil:
 		cells, n := p.Stored()
 		u.constants(p.Arity, cells, n, next)
-	case t.Tree != nil:
+	case !t.Keyed():
 		u.giveUp()
 	default:
 		row := make([]operand, p.Arity)

@@ -23,7 +23,7 @@ func (u *unroller) effects(in *Instance, event *core.Event) {
 	var contents []*content
 	for _, e := range event.Effects {
 		t := u.layout.Table(e.Atom.Predicate())
-		if e.For != nil || t.Tree != nil {
+		if e.For != nil || !t.Keyed() {
 			return
 		}
 		var key []datalog.Const

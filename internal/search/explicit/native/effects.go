@@ -69,7 +69,7 @@ func retracts(effects []core.Effect, t *layout.Table) (found []core.Effect) {
 
 // replaces reports whether a retract and the effect after it are the old and the new fact of one slot.
 func replaces(t *layout.Table, retract, tell core.Effect) bool {
-	if !retract.Retract || tell.Retract || retract.For != tell.For || tell.Atom.Predicate() != retract.Atom.Predicate() {
+	if t.List || !retract.Retract || tell.Retract || retract.For != tell.For || tell.Atom.Predicate() != retract.Atom.Predicate() {
 		return false
 	}
 	return !slices.ContainsFunc(t.Keys, func(i int) bool { return !sameTerm(retract.Atom.Args[i], tell.Atom.Args[i]) })
@@ -143,7 +143,10 @@ func (f *function) store(s *slot, old, code wasm.Expr) {
 
 func (f *function) retract(t *layout.Table, known []column, skip wasm.Label) {
 	keys, fields := byShape(known, t)
-	if spans, _ := f.spans(t, keys); spans != nil && len(fields) == 0 {
+	if t.List {
+		f.drop(t, fields, skip)
+		return
+	} else if spans, _ := f.spans(t, keys); spans != nil && len(fields) == 0 {
 		n := len(t.Keys)
 		f.lookup(spans, keys, skip, func(span row, _ wasm.Label) {
 			at := word(span(n))
@@ -163,8 +166,16 @@ func (f *function) retract(t *layout.Table, known []column, skip wasm.Label) {
 
 // tell may be given a retract before it in the same slot, as columns that are not nil. It leaves if another fact keeps the slot.
 func (f *function) tell(t *layout.Table, told, retracted []column) {
+	if _, ok := f.slots(t); !ok {
+		f.giveUp()
+		return
+	}
 	keys, fields := byShape(told, t)
 	code := f.encode(fields)
+	if t.List {
+		f.call(f.list(t).insert, code)
+		return
+	}
 	f.Block(func(done wasm.Label) {
 		f.eachSlot(t, keys, f.leave, func(s *slot, _ wasm.Label) {
 			old := f.code(s)

@@ -82,6 +82,7 @@ type compiler struct {
 	total           int      // the size of the functions
 
 	slotRows  map[*layout.Table][][]int64
+	lists     map[*layout.Table]listFunctions
 	lengths   map[*variant]int
 	fixpoints map[*variant]*fixpoint
 	bodies    map[lifted]*wasm.Func
@@ -93,7 +94,7 @@ type Source struct{ *compiler }
 
 // Write returns the module for some parts of a model. It is valid until the layout is revised.
 func Write(m *core.Model, p Parts, l *layout.Layout, facts *join.Machine, t *space.Thresholds) Source {
-	c := &compiler{Parts: p, layout: l, facts: facts, thresholds: t, slotRows: map[*layout.Table][][]int64{}, lengths: map[*variant]int{},
+	c := &compiler{Parts: p, layout: l, facts: facts, thresholds: t, slotRows: map[*layout.Table][][]int64{}, lists: map[*layout.Table]listFunctions{}, lengths: map[*variant]int{},
 		fixpoints: map[*variant]*fixpoint{}, bodies: map[lifted]*wasm.Func{}}
 	c.reserve(m)
 	c.fireAll()

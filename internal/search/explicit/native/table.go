@@ -72,11 +72,13 @@ func (f *function) eachSlot(t *layout.Table, keys []column, skip wasm.Label, vis
 		f.giveUp()
 		return
 	}
+	f.lookup(rows, keys, skip, func(r row, skip wasm.Label) { visit(f.slot(t, r), skip) })
+}
+
+func (f *function) slot(t *layout.Table, r row) *slot {
 	n := len(t.Keys)
-	f.lookup(rows, keys, skip, func(r row, skip wasm.Label) {
-		f.spend(2)
-		visit(&slot{r, word(r(n)), r(n + 1).Expr, r(n + 2).Expr, r(n + 3).Expr}, skip)
-	})
+	f.spend(2)
+	return &slot{r, word(r(n)), r(n + 1).Expr, r(n + 2).Expr, r(n + 3).Expr}
 }
 
 // eachFact visits those that have the known values.

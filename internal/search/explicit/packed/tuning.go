@@ -188,7 +188,7 @@ func (e *engine) groundable(event *core.Event) bool {
 	for _, body := range bodies {
 		for x := range body.Walk {
 			if x.Kind == core.Ask && slices.ContainsFunc(e.tables(x.Site.Goal.Goal), func(t *layout.Table) bool {
-				return t.Tree != nil || t.Possible(8*len(t.Moving)+1) > 8*len(t.Moving)
+				return !t.Keyed() || t.Possible(8*len(t.Moving)+1) > 8*len(t.Moving)
 			}) {
 				return false
 			}
@@ -278,7 +278,7 @@ func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func
 	c := &circuit{}
 	var open []*datalog.Fact
 	for _, table := range e.tables(t.goal) {
-		if table.Tree != nil || len(open)+table.Possible(budget+1) > budget {
+		if !table.Keyed() || len(open)+table.Possible(budget+1) > budget {
 			return nil
 		}
 		table.EachPossible(func(row []datalog.Const, s *layout.Slot, code uint64) {

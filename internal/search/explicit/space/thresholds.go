@@ -19,6 +19,8 @@ type Thresholds struct {
 	FewBits     int    // a table may take so many bits without showing that they pay
 	SetsPerSlot int    // and beyond that, if it has so many distinct contents for each slot
 	MostSlots   int    // with more, it is a tree
+	MostListed  int    // but it is a list if no state has more than so many of its facts
+	ListPercent int    // and that takes at most this share of the bits
 	FirstReview int    // at so many states, and at each fourfold, a tree may become a table again
 
 	// Of what is remembered.
@@ -54,7 +56,7 @@ type Thresholds struct {
 
 var usual = Thresholds{
 	TidyStates: 256, BlockStates: 8 * Batch, ParallelCandidates: 1 << 11, FirstPrefix: 1 << 15, RecoveryStretch: 64,
-	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, FirstReview: 1 << 12,
+	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, MostListed: 32, ListPercent: 50, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
 	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1,
 	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, StatesPerPoint: 128, Remembered: 1 << 15,

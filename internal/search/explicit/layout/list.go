@@ -1,0 +1,95 @@
+package layout
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/search/explicit/rows"
+)
+
+// A state may have only a few of very many facts: messages with their timestamps, or the items of a queue by
+// their sequence numbers. A slot for each would make the keys long. So a list has no key columns, and as many
+// slots as the most facts that were ever stored together. Those hold the codes in falling order, which makes
+// the empty ones last. A column that grows keeps the order of its values, so that order lasts too.
+
+// list returns the shape of a list for the facts so far.
+func (t *Table) list(changed *rows.Set) *Shape {
+	s := t.shape(0)
+	s.List = true
+	for row := range t.initial.All {
+		s.admitValues(row, t.growth)
+	}
+	for row := range changed.All {
+		s.admitValues(row, t.growth)
+	}
+	t.expect(s)
+	s.lengthen(t.longest)
+	return s
+}
+
+func (s *Shape) lengthen(slots int) {
+	for len(s.Slots) < slots {
+		s.Slots = append(s.Slots, &Slot{})
+		s.move(s.Slots[len(s.Slots)-1])
+	}
+}
+
+func (t *Table) renewListStarts() {
+	var codes []uint64
+	for row := range t.initial.All {
+		codes = append(codes, t.code(row))
+	}
+	slices.SortFunc(codes, func(a, b uint64) int { return cmp.Compare(b, a) })
+	for i, code := range codes {
+		t.Slots[i].Start = code
+	}
+}
+
+// insert reports whether the list has the code afterwards. Otherwise it is full.
+func (s *Shape) insert(key []uint64, code uint64) bool {
+	at := slices.IndexFunc(s.Slots, func(slot *Slot) bool { return slot.Code(key) <= code })
+	if at >= 0 && s.Slots[at].Code(key) == code {
+		return true
+	} else if s.Slots[len(s.Slots)-1].Code(key) != 0 {
+		return false
+	}
+	for _, slot := range s.Slots[at:] {
+		old := slot.Code(key)
+		slot.Store(key, code)
+		code = old
+	}
+	return true
+}
+
+// drop removes the facts that match a pattern from a list.
+func (w *Writer) drop(t *Table, key []uint64, p Pattern) {
+	kept := 0
+	for _, slot := range t.Slots {
+		code := slot.Code(key)
+		if code == 0 {
+			return
+		}
+		slot.Store(key, 0)
+		if w.row = t.row(w.row, slot, code); !p.matches(w.row) {
+			t.Slots[kept].Store(key, code)
+			kept++
+		}
+	}
+}
+
+// listChanges is changes for a list.
+func (s *Shape) listChanges(key []uint64, visit func(row []datalog.Const, stored bool)) {
+	var row []datalog.Const
+	lacking := func(from, in func(*Slot) uint64, stored bool) {
+		for _, slot := range s.Moving {
+			if code := from(slot); code != 0 && !slices.ContainsFunc(s.Moving, func(other *Slot) bool { return in(other) == code }) {
+				row = s.row(row, slot, code)
+				visit(row, stored)
+			}
+		}
+	}
+	start, now := func(slot *Slot) uint64 { return slot.Start }, func(slot *Slot) uint64 { return slot.Code(key) }
+	lacking(start, now, false)
+	lacking(now, start, true)
+}
