@@ -37,25 +37,42 @@ func (s *search) prepare(n int) {
 	}
 }
 
-// route hands a batch's successors to their owners.
+// route hands a batch's successors to their owners, but for the recent ones.
 func (s *search) route(w *worker, b *block, first int) {
 	width, out := s.space.Width(), &w.out
 	out.Name(len(out.From), 0)
-	w.recent.filter(out, width)
+	if table := w.recent.table(len(out.From), width); table != nil {
+		switch width {
+		case 1:
+			filter[[1]uint64](table, out)
+		case 2:
+			filter[[2]uint64](table, out)
+		case 3:
+			filter[[3]uint64](table, out)
+		default:
+			filterWide(table, out, width)
+		}
+		w.recent.review(len(out.From))
+	}
 	place := uint64(len(b.actions))
 	b.actions = append(b.actions, out.Actions...)
 	origin := uint64(first)<<32 | place
-	if width == 1 {
-		for i, lane := range out.From {
-			entries := &b.entries[s.owners[s.seen.PartOfWord(out.Keys[i])]]
-			*entries = append(*entries, out.Keys[i], origin+uint64(lane)<<32+uint64(i))
-		}
-		return
-	}
 	for i, lane := range out.From {
-		key := out.Keys[i*width:][:width]
-		entries := &b.entries[s.owners[s.seen.Part(key)]]
-		*entries = append(append(*entries, key...), origin+uint64(lane)<<32+uint64(i))
+		last := origin + uint64(lane)<<32 + uint64(i)
+		switch key := out.Keys[i*width:][:width]; width {
+		case 1:
+			entries := &b.entries[s.owners[s.seen.PartOfWord(key[0])]]
+			*entries = append(*entries, key[0], last)
+		case 2:
+			entries := &b.entries[s.owners[s.seen.Part(key)]]
+			*entries = append(*entries, key[0], key[1], last)
+		case 3:
+			entries := &b.entries[s.owners[s.seen.Part(key)]]
+			*entries = append(*entries, key[0], key[1], key[2], last)
+		default:
+			entries := &b.entries[s.owners[s.seen.Part(key)]]
+			*entries = append(append(*entries, key...), last)
+		}
 	}
 }
 

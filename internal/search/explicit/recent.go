@@ -15,23 +15,21 @@ type recent struct {
 
 const recentBits = 14
 
-// filter drops the transitions to recent keys, without a branch to mispredict.
-func (r *recent) filter(out *space.Out, width int) {
-	if r.offered += len(out.From); r.offered < len(out.From) {
+// table returns the keys, or nil during a rest, for so many successors.
+func (r *recent) table(successors, width int) []uint64 {
+	if r.offered += successors; r.offered < successors {
 		r.offered = min(r.offered, 0)
-		return
+		return nil
 	}
 	if len(r.keys) != width<<recentBits {
 		r.keys = make([]uint64, width<<recentBits)
 	}
-	var n int
-	if width == 1 {
-		n = r.passWords(out)
-	} else {
-		n = r.pass(out, width)
-	}
-	out.Keys, out.From, out.Actions = out.Keys[:n*width], out.From[:n], out.Actions[:n]
-	if r.passed += n; r.offered > 1<<16 {
+	return r.keys
+}
+
+// review is told how many of those have passed.
+func (r *recent) review(passed int) {
+	if r.passed += passed; r.offered > 1<<16 {
 		resting := 3*r.passed > 2*r.offered
 		if r.offered, r.passed = 0, 0; resting {
 			r.offered = -1 << 20
@@ -39,12 +37,33 @@ func (r *recent) filter(out *space.Out, width int) {
 	}
 }
 
-// pass moves the transitions that stay to the front, and returns how many they are.
-func (r *recent) pass(out *space.Out, width int) (n int) {
-	keys, from, actions := out.Keys, out.From, out.Actions[:len(out.From)]
+// filter drops the transitions to recent keys, without a branch to mispredict. A key is an array here, which spares loops over its words.
+func filter[K [1]uint64 | [2]uint64 | [3]uint64](table []uint64, out *space.Out) {
+	var zero K
+	keys, from, actions, width, n := out.Keys, out.From, out.Actions[:len(out.From)], len(zero), 0
 	for i, lane := range from {
 		key := keys[i*width:][:width]
-		slot, differs := r.keys[int(store.Hash(key)>>(64-recentBits))*width:][:width], uint64(0)
+		first, middle, last := key[0], key[width/2], key[width-1]
+		hash := first * 0x9e3779b97f4a7c15
+		if width > 1 {
+			hash = (hash>>32^hash)*0xd6e8feb86659fd93 + middle*0xbf58476d1ce4e5b9 + last*0x94d049bb133111ea
+		}
+		slot, kept := table[int(hash>>(64-recentBits))*width:][:width], keys[n*width:][:width]
+		differs := (slot[0] ^ first) | (slot[width/2] ^ middle) | (slot[width-1] ^ last)
+		slot[0], slot[width/2], slot[width-1] = first, middle, last
+		kept[0], kept[width/2], kept[width-1] = first, middle, last
+		from[n], actions[n] = lane, actions[i]
+		n += int((differs | -differs) >> 63)
+	}
+	out.Keys, out.From, out.Actions = keys[:n*width], from[:n], actions[:n]
+}
+
+// filterWide is filter for any keys.
+func filterWide(table []uint64, out *space.Out, width int) {
+	keys, from, actions, n := out.Keys, out.From, out.Actions[:len(out.From)], 0
+	for i, lane := range from {
+		key := keys[i*width:][:width]
+		slot, differs := table[int(store.Hash(key)>>(64-recentBits))*width:][:width], uint64(0)
 		for k, word := range key {
 			differs |= slot[k] ^ word
 			slot[k], keys[n*width+k] = word, word
@@ -52,18 +71,5 @@ func (r *recent) pass(out *space.Out, width int) (n int) {
 		from[n], actions[n] = lane, actions[i]
 		n += int((differs | -differs) >> 63)
 	}
-	return n
-}
-
-// passWords is pass for keys of one word.
-func (r *recent) passWords(out *space.Out) (n int) {
-	slots, keys := (*[1 << recentBits]uint64)(r.keys), out.Keys
-	from, actions := out.From[:len(keys)], out.Actions[:len(keys)]
-	for i, key := range keys {
-		slot := &slots[store.HashWord(key)>>(64-recentBits)]
-		differs := *slot ^ key
-		*slot, keys[n], from[n], actions[n] = key, key, from[i], actions[i]
-		n += int((differs | -differs) >> 63)
-	}
-	return n
+	out.Keys, out.From, out.Actions = keys[:n*width], from[:n], actions[:n]
 }

@@ -22,7 +22,8 @@ import (
 type slicer struct {
 	*Machine
 	footprint layout.Footprint
-	budget    int // of steps
+	all       layout.Footprint // that the goal reads
+	budget    int              // of steps
 	asked     map[*plans.Variant[value]]*rows.Set
 }
 
@@ -34,19 +35,20 @@ const sliceCost = 40 // of a step
 // Slice returns the bits that decide which solutions a goal has for some inputs or,
 // given one, whether that is a solution. It also returns the work.
 func (m *Machine) Slice(goal *datalog.Goal, inputs, solution []value) (layout.Footprint, int64) {
-	s := &slicer{Machine: m, footprint: m.layout.Footprint(), budget: m.sliceSteps, asked: map[*plans.Variant[value]]*rows.Set{}}
+	s := &slicer{Machine: m, footprint: m.layout.Footprint(), all: m.layout.Footprint(), budget: m.sliceSteps, asked: map[*plans.Variant[value]]*rows.Set{}}
 	pl := m.Goal(goal).plan
 	variables := slices.Repeat([]value{unknown}, pl.Variables)
 	copy(variables, inputs)
 	for i, c := range solution {
 		variables[pl.Head[i].Variable] = c
 	}
-	if s.steps(pl.Steps, variables); s.budget < 0 {
-		for _, id := range goal.Reads() {
-			if t := m.layout.Table(id); t != nil {
-				s.footprint.AddFacts(t, layout.Pattern{})
-			}
+	for _, id := range goal.Reads() {
+		if t := m.layout.Table(id); t != nil {
+			s.all.AddFacts(t, layout.Pattern{})
 		}
+	}
+	if s.steps(pl.Steps, variables); s.budget < 0 {
+		s.footprint = s.all
 	}
 	return s.footprint, sliceCost * int64(m.sliceSteps-s.budget+20)
 }
@@ -83,7 +85,7 @@ func unify(t *term, c value, variables []value) bool {
 func (s *slicer) steps(steps []step, variables []value) { s.settle(steps, 0, variables) }
 
 func (s *slicer) settle(steps []step, from int, variables []value) {
-	if s.budget -= len(steps); s.budget < 0 || !compute(steps, variables) {
+	if s.budget -= len(steps); s.budget < 0 || slices.Equal(s.footprint, s.all) || !compute(steps, variables) {
 		return
 	}
 	for i := from; i < len(steps); i++ {

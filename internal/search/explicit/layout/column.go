@@ -21,9 +21,8 @@ type Column struct {
 	least    int64
 	span     uint64
 
-	growths int  // how often the range has grown once the states were many
-	cramped bool // it has had no spare bits since
-	falling bool // that was downwards
+	growths int  // how often it has gained bits once the states were many
+	cramped bool // it has had no spare ones since
 }
 
 // Value returns the column's part of a fact's code.
@@ -126,16 +125,13 @@ func (c *Column) admit(v datalog.Const, g growth) {
 			least, span = 0, max(span, uint64(most)+1)
 		}
 	}
-	if g.many {
-		c.growths, c.cramped, c.falling = c.growths+1, true, least < c.least
-	}
 	c.least, c.span = least, span
 }
 
 // pad gives a range more bits.
 func (c *Column) pad(more int) {
 	span := min(1<<(bits.Len64(c.mask)+more)-c.ints, widestRange)
-	if c.falling && c.least < 0 {
+	if c.least < 0 {
 		c.least -= int64(span-c.span) / 2
 	}
 	c.span, c.cramped = max(span, c.span), false

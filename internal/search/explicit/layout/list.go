@@ -13,6 +13,29 @@ import (
 // slots as the most facts that were ever stored together. Those hold the codes in falling order, which makes
 // the empty ones last. A column that grows keeps the order of its values, so that order lasts too.
 
+// orList returns a list instead of a shape with many bits, if that has far fewer.
+func (t *Table) orList(keyed *Shape, changed *rows.Set) *Shape {
+	limits := t.thresholds
+	if t.longest = max(t.longest, t.initial.N, 1); keyed.bits() <= limits.FewBits/4 || t.longest > limits.MostListed || t.Arity == 0 {
+		return keyed
+	}
+	if list := t.list(changed); list.size <= widestSlot && 100*list.bits() <= limits.ListPercent*keyed.bits() {
+		t.tolerated = max(keyed.bits(), list.bits()*3/2) // its facts may yet pile up
+		return list
+	}
+	return keyed
+}
+
+// sliding reports whether a table that has just gained slots should be looked at as a list. New
+// keys late in a search are mostly times or sequence numbers, and the sooner they are listed the fewer states must move.
+func (t *Table) sliding(old *Shape) bool {
+	if t.List || !t.growth.many || len(t.Moving) == len(old.Moving) || t.longest > t.thresholds.MostListed || t.bits() <= max(t.thresholds.FewBits/4, 2*t.slid) {
+		return false
+	}
+	t.slid = t.bits()
+	return true
+}
+
 // list returns the shape of a list for the facts so far.
 func (t *Table) list(changed *rows.Set) *Shape {
 	s := t.shape(0)

@@ -76,9 +76,9 @@ func (l *Layout) free(n int) (free int) {
 const mostPadding = 5
 
 // pad shares most of the free bits among the ranges that are likely to grow again, since the states are being moved anyway.
-// Those are the ones that have grown late, if they are wide or have done so before. It reports whether there were any.
+// Those are the ones that have grown late, if they are wide. Each time, less will do for that. It reports whether there were any.
 func (l *Layout) pad(n int) bool {
-	likely := func(c *Column) bool { return c.cramped && (c.growths > 1 || c.span > 2*l.thresholds.ExactRange) }
+	likely := func(c *Column) bool { return c.cramped && c.span > 2*l.thresholds.ExactRange>>min(c.growths-1, 2) }
 	fields := 0
 	for _, t := range l.tables {
 		for i := range t.Values {
@@ -93,7 +93,8 @@ func (l *Layout) pad(n int) bool {
 	}
 	for _, t := range l.tables {
 		for i := range t.Values {
-			if c := &t.Values[i]; likely(c) && t.size+more <= widestSlot && t.bits()+more*len(t.Moving) <= t.tolerated {
+			if c := &t.Values[i]; likely(c) && t.size+more <= widestSlot {
+				t.tolerated += more * len(t.Moving)
 				c.pad(more)
 				t.measure()
 				t.renewStarts()
@@ -139,7 +140,12 @@ func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uin
 			most = t.thresholds.MostListed
 			t.lengthen(t.longest)
 		}
-		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most {
+		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most && !t.sliding(old) {
+			for i := range t.Values {
+				if c := &t.Values[i]; t.growth.many && c.mask > old.Values[i].mask {
+					c.growths, c.cramped = c.growths+1, true
+				}
+			}
 			if sameCodes(old, &t.Shape) {
 				return len(old.Moving) > 0 && old.size != t.size
 			}

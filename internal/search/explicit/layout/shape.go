@@ -227,26 +227,25 @@ func (t *Table) refuted(s *Shape, sets iter.Seq[[]uint64]) bool {
 // reshape chooses the shape anew, and reports whether it has changed.
 // A table that is short of room may take any key, and else a minimal one.
 func (t *Table) reshape(s *observation, crowded bool) bool {
-	shape := t.cheapest(s.facts, !crowded)
-	for shape == nil || t.refuted(shape, s.sets) {
-		shape = t.cheapest(s.facts, !crowded)
+	var shape *Shape
+	for shape == nil || !shape.List && t.refuted(shape, s.sets) {
+		if shape = t.cheapest(s.facts, !crowded); shape != nil {
+			shape = t.orList(shape, s.facts)
+		}
 	}
 	// Bits pay where facts combine freely. Where each state has a few of many, or one more than the last, they do not.
 	limits, slots := t.thresholds, len(shape.Moving)
 	sparse := shape.bits() > limits.FewBits && s.count < limits.SetsPerSlot*slots
-	var list *Shape
-	if t.longest = max(t.longest, t.initial.N, 1); shape.bits() > limits.FewBits && t.longest <= limits.MostListed && t.Arity > 0 {
-		list = t.list(s.facts)
-	}
 	switch {
-	case list != nil && list.size <= widestSlot && 100*list.bits() <= limits.ListPercent*shape.bits():
-		shape = list
+	case shape.List:
 	case slots > limits.MostSlots || shape.bits() > 4*limits.MostSlots || sparse:
 		return t.plant()
 	case t.Tree != nil:
 		t.promotions++
 	}
-	t.Shape, t.tolerated = *shape, max(limits.FewBits, 1<<bits.Len(uint(shape.bits())))
+	if t.Shape = *shape; !t.List {
+		t.tolerated = max(limits.FewBits, 1<<bits.Len(uint(shape.bits())))
+	}
 	t.renewStarts()
 	return true
 }
