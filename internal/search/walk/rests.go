@@ -18,8 +18,8 @@ func HandlerSteps(ctx context.Context, s *core.State) (steps []Transition, err e
 	return steps, err
 }
 
-// Rest extends a transition by the steps of the handler that runs after it. As in the engines,
-// it ends early where the handler is stuck or has a choice, and also once it has most steps.
+// Rest extends a transition by the steps of the handler that runs after it. It ends
+// early where the handler is stuck or has a choice, and also once it has most steps.
 func Rest(ctx context.Context, t Transition, most int) (Transition, error) {
 	for len(t) < most {
 		next, err := HandlerSteps(ctx, t.To())

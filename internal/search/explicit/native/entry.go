@@ -7,8 +7,8 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
 )
 
-// The functions that a Machine calls. Each is given lanes, and takes them in order until its results have
-// filled half their room. It returns the lanes that it has not come to. What a lane that is left has added is dropped.
+// The functions that a Machine calls. Each is given lanes, and takes them in order until it has used half
+// its fuel, or half the room for results. It returns the lanes that it has not come to. What a lane that is left has added is dropped.
 
 // A port is the address of a word that a Machine writes or reads.
 type port int
@@ -87,6 +87,7 @@ func (c *compiler) entry(each func(f *function, lane wasm.Expr, key []wasm.Expr)
 			f.charging(func() { each(f, lane, key) })
 			f.Set(rest, rest.And(rest.Sub(wasm.Const(1))))
 			f.BrIf(f.results.Ge(wasm.Const(c.room()/2)), full)
+			f.BrIf(f.fuel.Lt(wasm.Const(c.thresholds.NativeWork/2)), full)
 			f.BrIf(rest.Zero().Not(), again)
 		})
 	})
@@ -97,6 +98,7 @@ func (c *compiler) entry(each func(f *function, lane wasm.Expr, key []wasm.Expr)
 }
 
 func (f *function) setKey(words []wasm.Expr) {
+	f.spend(len(words) / 2)
 	for i, word := range words {
 		f.Set(f.key[i], word)
 	}

@@ -153,25 +153,3 @@ func (f *function) some(wanted bool, skip wasm.Label, search func(none wasm.Labe
 		f.Br(skip)
 	})
 }
-
-// A word is one of the key, whose index may be known only within bounds.
-type word value
-
-// The key is in globals, which spares a check of the memory's bounds for each use.
-func (f *function) load(w word) wasm.Expr {
-	e := f.key[w.least].Expr
-	for i := w.least + 1; i <= w.most; i++ {
-		f.spend(1)
-		e = w.Eq(wasm.Const(i)).Select(f.key[i].Expr, e)
-	}
-	return e
-}
-
-// flip changes some bits of the key.
-func (f *function) flip(w word, bits wasm.Expr) {
-	bits = f.Let(bits)
-	for i := w.least; i <= w.most; i++ {
-		f.spend(1)
-		f.Set(f.key[i], f.key[i].Xor(w.Eq(wasm.Const(i)).Select(bits, wasm.Const(0))))
-	}
-}

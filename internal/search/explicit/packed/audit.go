@@ -2,7 +2,6 @@ package packed
 
 import (
 	"errors"
-	"fmt"
 	"math/bits"
 	"slices"
 
@@ -73,30 +72,27 @@ func (e *engine) asking(g *datalog.Goal) {
 
 // An outcome is what expanding a batch has given.
 type outcome struct {
-	transitions uint64 // the sum of their hashes, as their order may differ
-	lanes       []space.Lanes
+	transitions uint64        // the sum of their hashes, as their order may differ
+	lanes       []space.Lanes // of each answer
+	count       int64
 }
 
 var errAudit = errors.New("internal error: the compiled model differs from the interpreted one")
 
-// compare audits a batch, and returns the work that this took without the code and with it.
-func (w *worker) compare(sample []uint64) (without, with int64, err error) {
+// compare audits a batch. If there is no code yet, it only counts the work.
+func (w *worker) compare(sample []uint64) error {
 	properties := w.askedProperties()
 	defer func() { w.audit.way = choosing }()
 	w.audit.left = false
-	before := w.machine.Work
 	want := w.expand(sample, interpreting, properties)
-	if without = w.machine.Work - before; w.code == nil {
-		return without, 0, w.Err()
+	if w.code == nil {
+		return w.Err()
 	}
 	got := w.expand(sample, compiling, properties)
-	if with = w.machine.Work - before - without; w.Err() != nil || w.Outgrown() {
-		return without, with, w.Err()
+	if w.Err() == nil && !w.Outgrown() && (got.count != want.count || got.transitions != want.transitions || !slices.Equal(got.lanes, want.lanes)) {
+		return errAudit
 	}
-	if !slices.Equal(got.lanes, want.lanes) || got.transitions != want.transitions {
-		return without, with, fmt.Errorf("%w, near %v", errAudit, w.model.Datalog.Facts(w.layout.Context(sample)))
-	}
-	return without, with, nil
+	return w.Err()
 }
 
 func (w *worker) expand(sample []uint64, way way, properties []*datalog.Goal) (o outcome) {
@@ -113,7 +109,8 @@ func (w *worker) expand(sample []uint64, way way, properties []*datalog.Goal) (o
 		w.event(e).work = 0
 	}
 	going := w.Events(status.All, out)
-	o.lanes = append(o.lanes, going, space.Lanes(out.Count))
+	o.lanes = append(o.lanes, going)
+	o.count = out.Count
 	for i, e := range w.events {
 		w.eventChoices[i].add(way, e.work, w.underLimit(e, status.Stable))
 	}

@@ -1,10 +1,8 @@
 package packed
 
 import (
-	"fmt"
 	"maps"
-	"os"
-	"time"
+	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -21,7 +19,7 @@ import (
 type compiler struct {
 	code  *native.Code // nil until there is some for this layout
 	parts native.Parts
-	known int // what the code knew to happen
+	known int // the knowledge then
 
 	eventChoices []choice
 	goalChoices  map[native.Goal]*choice // the engine's lock guards this
@@ -76,78 +74,75 @@ func (c *compiler) dropCode() {
 
 // tuneCode audits a sample if that is due, and then compiles if that is.
 func (e *engine) tuneCode(states int, sample []uint64, charge func(work int64)) error {
-	if e.unaudited < e.nextAudit || len(sample) < min(e.thresholds.TidyStates, space.Batch)*e.layout.Width || states < e.thresholds.TidyStates || os.Getenv("MODE") == "off" {
+	first := slices.IndexFunc(e.workers, func(w *worker) bool { return w.Err() == nil }) // one that has failed is no longer used
+	if t := e.thresholds; first < 0 || e.unaudited < e.nextAudit || states < t.TidyStates || len(sample) < min(t.TidyStates, space.Batch)*e.layout.Width {
 		return nil
 	}
-	share, err := e.review(sample)
+	w := e.workers[first]
+	percent, err := w.review(sample)
 	if err != nil {
 		return err
 	}
-	e.credit, e.unaudited = e.credit+int64(share*float64(e.unaudited)), 0
+	e.credit, e.unaudited = e.credit+e.unaudited/100*percent, 0
 	parts, missing := e.wanted()
-	least := 0
-	current := e.code != nil && !missing && (!e.workers[0].audit.left || e.known == e.knowledge())
+	current := e.code != nil && !missing && (!w.audit.left || e.known == e.knowledge())
 	if current {
-		least = e.parts.Effort + 1
+		parts.Effort = e.parts.Effort + 1
 	}
-	source, price := e.affordable(parts, least, charge)
-	if source == nil {
+	switch source, price := w.affordable(parts, charge); {
+	case source == nil:
 		return nil
-	} else if current && source.Cost() == e.costs[e.parts.Effort] { // more effort has made no difference
+	case current && source.Cost() == e.costs[e.parts.Effort]: // more effort has made no difference
 		e.parts.Effort = source.Effort
 		return nil
+	default:
+		e.credit -= price
+		charge(source.Cost())
+		if err = e.compile(source); err == nil {
+			_, err = w.review(sample)
+		}
+		return err
 	}
+}
+
+func (e *engine) compile(source *native.Source) (err error) {
 	e.dropCode()
-	charge(source.Cost())
-	t0 := time.Now()
 	if e.code, err = source.Compile(len(e.workers)); err != nil {
 		return err
 	}
-	if os.Getenv("V") != "" {
-		fmt.Fprintln(os.Stderr, "effort", source.Effort, "cost", source.Cost()/1e3, "bytes", len(source.Bytes()), time.Since(t0), e.layout.Size(), len(parts.Events), len(parts.Goals))
-	}
-	e.parts, e.known, e.credit = source.Parts, e.knowledge(), e.credit-price
+	e.parts, e.known = source.Parts, e.knowledge()
 	for c := range e.choices {
 		*c = choice{}
 	}
-	for _, event := range parts.Events {
+	for _, event := range e.parts.Events {
 		e.eventChoices[event.Index].compiled = true
 	}
-	for _, g := range parts.Goals {
+	for _, g := range e.parts.Goals {
 		e.goalChoices[g].compiled = true
 	}
-	_, err = e.review(sample)
-	return err
+	return nil
 }
 
-// review audits a sample and chooses anew. It returns the share of the work that is in the code, or would better be.
-func (e *engine) review(sample []uint64) (share float64, err error) {
-	for c := range e.choices {
+// review audits a sample and chooses anew. It returns the share of the interpreters' work that the code could save.
+func (w *worker) review(sample []uint64) (percent int64, err error) {
+	for c := range w.choices {
 		c.work[interpreting], c.work[compiling], c.lanes = c.work[interpreting]*3/4, c.work[compiling]*3/4, c.lanes*3/4
 	}
-	without, with, err := e.workers[0].compare(sample)
-	e.nextAudit = e.thresholds.AuditShare * (without + with)
+	before := w.machine.Work
+	err = w.compare(sample)
 	var excess, all int64
-	for c := range e.choices {
-		if excess, all = excess+c.excess(), all+max(c.work[interpreting], 0); c.compiled {
-			c.saving = (e.thresholds.CompilingBias*c.work[interpreting] - c.work[compiling]) / max(c.lanes, 1)
-		}
+	for c := range w.choices {
+		excess, all = excess+c.excess(), all+max(c.work[interpreting], 0)
+		c.saving = (w.thresholds.CompilingBias*c.work[interpreting] - c.work[compiling]) / max(c.lanes, 1)
 	}
-	if e.code == nil && 4*excess > all { // the first code should not wait long
-		e.nextAudit /= 16
+	percent = 100 * excess / max(all, 1)
+	if w.nextAudit = w.thresholds.AuditShare * (w.machine.Work - before); w.code == nil && percent > 25 {
+		w.nextAudit /= 16 // the first code should not wait long
 	}
-	if os.Getenv("V") == "2" {
-		for c := range e.choices {
-			if c.lanes > 0 {
-				fmt.Fprint(os.Stderr, c.work[interpreting]/c.lanes, "/", c.work[compiling]/c.lanes, " ")
-			}
-		}
-		fmt.Fprintln(os.Stderr, "|")
-	}
-	return float64(excess) / float64(all+1), err
+	return percent, err
 }
 
-// knowledge grows with what the code may leave at no longer.
+// knowledge counts the cases, events and fixed rows that the search has come to. The code leaves at any that it did not know.
 func (e *engine) knowledge() int {
 	return len(e.coverage.Chosen) + len(e.coverage.Enabled) + e.shared.Settled()
 }
@@ -177,8 +172,9 @@ func (e *engine) wanted() (p native.Parts, missing bool) {
 	return p, missing
 }
 
-// affordable returns the source with the most effort that the credit pays for, from a least one on, or nil.
-func (e *engine) affordable(p native.Parts, least int, charge func(work int64)) (_ *native.Source, price int64) {
+// affordable returns the source with the most effort that the credit pays for, and at least that of the parts, or nil.
+func (w *worker) affordable(p native.Parts, charge func(work int64)) (_ *native.Source, price int64) {
+	e, least := w.engine, p.Effort
 	priced := func(effort int) int64 {
 		cost := max(e.costs[effort], e.costs[max(effort-1, 0)], e.thresholds.AuditWork)
 		return cost * e.thresholds.CompilingShare * int64(1+5*effort)
@@ -187,7 +183,7 @@ func (e *engine) affordable(p native.Parts, least int, charge func(work int64)) 
 		if priced(p.Effort) > e.credit {
 			continue
 		}
-		source := native.Write(e.model, p, e.layout, e.workers[0].machine, e.thresholds)
+		source := native.Write(e.model, p, e.layout, w.machine, e.thresholds)
 		charge(source.Cost() / 8)
 		if e.costs[p.Effort] = source.Cost(); priced(p.Effort) <= e.credit {
 			return &source, priced(p.Effort)
