@@ -11,7 +11,7 @@ import (
 
 // A constant is its hash. No integer here is beyond ±limit, and all other constants lie below that.
 // So a sum cannot wrap around, and one comparison tells an integer from a symbol.
-const limit = 1 << 61
+const limit int64 = 1 << 61
 
 // A value is a constant at run time, with what is known of it before. That spares most checks.
 type value struct {
