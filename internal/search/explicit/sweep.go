@@ -23,6 +23,8 @@ type pace struct {
 	alone   bool  // only the calling goroutine is at work
 }
 
+const mostCutBack = 5
+
 type estimate struct {
 	fanOut    int64 // about the transitions from a state
 	stateWork int64 // and the work for one
@@ -89,6 +91,7 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 				return 0, err
 			}
 			s.prepare(len(s.blocks))
+			s.cutBack = mostCutBack // until the space has tuned itself to the new layout
 			continue
 		}
 		if s.untuned > s.thresholds.TuningWork {
@@ -99,7 +102,7 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 				return 0, err
 			}
 			if s.cutBack = max(s.cutBack-1, 0); soon {
-				s.cutBack = min(s.cutBack+3, 5)
+				s.cutBack = min(s.cutBack+3, mostCutBack)
 			}
 		}
 		return taken + spared, nil

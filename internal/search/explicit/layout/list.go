@@ -2,6 +2,7 @@ package layout
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -13,27 +14,48 @@ import (
 // slots as the most facts that were ever stored together. Those hold the codes in falling order, which makes
 // the empty ones last. A column that grows keeps the order of its values, so that order lasts too.
 
-// orList returns a list instead of a shape with many bits, if that has far fewer.
+// orList returns a list instead of a shape with many bits, if that has far fewer. For keys that slide, about as few will do.
 func (t *Table) orList(keyed *Shape, changed *rows.Set) *Shape {
 	limits := t.thresholds
-	if t.longest = max(t.longest, t.initial.N, 1); keyed.bits() <= limits.FewBits/4 || t.longest > limits.MostListed || t.Arity == 0 {
+	if t.longest = max(t.longest, t.initial.N, 1); keyed.bits() <= limits.FewBits && !t.slides || t.longest > limits.MostListed || t.Arity == 0 {
 		return keyed
 	}
-	if list := t.list(changed); list.size <= widestSlot && 100*list.bits() <= limits.ListPercent*keyed.bits() {
-		t.tolerated = max(keyed.bits(), list.bits()*3/2) // its facts may yet pile up
-		return list
+	list, percent := t.list(changed), limits.ListPercent
+	if t.slides {
+		percent *= 4
 	}
-	return keyed
+	if list.size > widestSlot || 100*list.bits() > percent*keyed.bits() {
+		return keyed
+	}
+	t.tolerated = max(keyed.bits(), list.bits()*3/2) // its facts may yet pile up
+	return list
 }
 
-// sliding reports whether a table that has just gained slots should be looked at as a list. New
-// keys late in a search are mostly times or sequence numbers, and the sooner they are listed the fewer states must move.
-func (t *Table) sliding(old *Shape) bool {
-	if t.List || !t.growth.many || len(t.Moving) == len(old.Moving) || t.longest > t.thresholds.MostListed || t.bits() <= max(t.thresholds.FewBits/4, 2*t.slid) {
+// startsSliding reports whether a table that has just gained slots has been found to move on from key to key, as times
+// and sequence numbers do: in the latest of the n states a third of its slots are unused. The sooner it is a list, the fewer states must move.
+func (t *Table) startsSliding(old *Shape, states iter.Seq[[]uint64], n int) bool {
+	if t.List || t.slides || !t.growth.many || len(t.Moving) == len(old.Moving) {
+		return false
+	} else if t.gains++; t.gains < 4 || t.gains&(t.gains-1) != 0 {
 		return false
 	}
-	t.slid = t.bits()
-	return true
+	var used []uint64
+	for key := range states {
+		if n--; used == nil {
+			used = make([]uint64, len(key))
+		}
+		for i := 0; n < 1<<12 && i < len(key); i++ {
+			used[i] |= key[i]
+		}
+	}
+	unused := 0
+	for _, slot := range old.Moving {
+		if slot.Get(used) == 0 {
+			unused++
+		}
+	}
+	t.slides = 3*unused >= len(old.Moving)
+	return t.slides
 }
 
 // list returns the shape of a list for the facts so far.

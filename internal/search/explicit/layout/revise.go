@@ -29,7 +29,7 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 	for i, t := range l.tables {
 		t.growth.many, t.growth.late = n >= l.thresholds.FirstReview, n >= 4*l.thresholds.FirstReview
 		if missed := t.gather(writers); missed != nil {
-			moved = t.grow(missed, &old.tables[i], states) || moved
+			moved = t.grow(missed, &old.tables[i], states, n) || moved
 			changed = append(changed, t)
 		} else if due && t.promotable() {
 			moved = t.promote(states) || moved
@@ -125,7 +125,7 @@ func (t *Table) gather(writers []*Writer) (missed [][]datalog.Const) {
 }
 
 // grow admits facts, and reports whether the codes or the size of earlier ones have changed.
-func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uint64]) bool {
+func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uint64], n int) bool {
 	var key uint64
 	for _, column := range t.Keys {
 		key |= 1 << column
@@ -140,7 +140,7 @@ func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uin
 			most = t.thresholds.MostListed
 			t.lengthen(t.longest)
 		}
-		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most && !t.sliding(old) {
+		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most && !t.startsSliding(old, states, n) {
 			for i := range t.Values {
 				if c := &t.Values[i]; t.growth.many && c.mask > old.Values[i].mask {
 					c.growths, c.cramped = c.growths+1, true

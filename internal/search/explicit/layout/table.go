@@ -25,7 +25,8 @@ type Table struct {
 	expected   [][]datalog.Const
 	conflicts  []uint64 // for facts that were stored together, the columns in which they differ
 	longest    int      // the most facts that a list of it has had to hold
-	slid       int      // its bits when it was last looked at as one
+	gains      int      // how often it has gained slots once the states were many
+	slides     bool     // see startsSliding
 	tolerated  int      // the bits that it may take before its shape is chosen again
 	promotions int      // how often it has ceased to be a tree
 }

@@ -14,7 +14,7 @@ func (f *function) event(e *core.Event) {
 			switch {
 			case !f.Enabled[e]:
 				f.giveUp()
-			case f.tabling > 0 && (e.Handlers != nil || core.Conditional(e.Effects)):
+			case f.style.shared && f.loops > 0, f.tabling > 0 && (e.Handlers != nil || core.Conditional(e.Effects)):
 				f.add(found, theta, skip)
 			default:
 				f.firing(e, theta)
@@ -28,7 +28,7 @@ func (f *function) event(e *core.Event) {
 // firing adds the results of one solution, and leaves the key as it was.
 func (f *function) firing(e *core.Event, theta []value) {
 	before, loops := f.words(), f.loops
-	f.loops, f.inlineEnd = 0, f.size+f.effort.inlining // each turn of those loops has a key of its own
+	f.loops, f.inlineEnd = 0, f.size+f.style.inlining // each turn of those loops has a key of its own
 	f.Loop(func(again wasm.Label) {
 		f.charging(func() { f.successor(e, theta) })
 		if f.setKey(before); f.fork != nil && e.Handlers != nil {

@@ -1,6 +1,10 @@
 package native
 
-import "github.com/codacheck/coda/internal/search/explicit/wasm"
+import (
+	"slices"
+
+	"github.com/codacheck/coda/internal/search/explicit/wasm"
+)
 
 // A function is one that is being written.
 //
@@ -9,7 +13,8 @@ import "github.com/codacheck/coda/internal/search/explicit/wasm"
 type function struct {
 	*wasm.Func
 	*compiler
-	effort       effort
+	style        style
+	mostSize     int
 	size         int        // a measure of its code, which does not depend on the hashes of symbols either
 	tabling      int        // how many scans of a fixpoint's rows are open
 	leave        wasm.Label // a branch to this gives up
@@ -26,22 +31,24 @@ type function struct {
 // left is the result of a function that has given up. No constant has that hash.
 const left = -1 << 63
 
-// write gives a function a body, which returns. If that is too long it tries less effort, and at last leaves out the rest.
+// write gives a function a body, which returns. If no style makes that short enough, the rest is left out.
 func (c *compiler) write(target *wasm.Func, body func(f *function)) {
-	for level := c.Effort; ; level-- {
-		f := &function{Func: target, compiler: c, effort: efforts[level], copies: 1}
-		f.effort.size, f.inlineEnd = min(f.effort.size, c.thresholds.NativeSize), f.effort.inlining
-		f.Reset()
-		f.Block(func(leave wasm.Label) {
-			f.leave = leave
-			f.charging(func() {
-				f.spend(4)
-				body(f)
+	var f *function
+	defer func() { c.total += f.size }()
+	for _, effort := range slices.Backward(efforts[:c.Effort+1]) {
+		for _, style := range effort.styles {
+			f = &function{Func: target, compiler: c, style: style, mostSize: min(effort.size, c.thresholds.NativeSize), copies: 1, inlineEnd: style.inlining}
+			f.Reset()
+			f.Block(func(leave wasm.Label) {
+				f.leave = leave
+				f.charging(func() {
+					f.spend(4)
+					body(f)
+				})
 			})
-		})
-		if f.Return(wasm.Const(int64(left))); f.size <= f.effort.size || level == 0 {
-			c.total += f.size
-			return
+			if f.Return(wasm.Const(int64(left))); f.size <= f.mostSize {
+				return
+			}
 		}
 	}
 }
@@ -55,7 +62,7 @@ func (f *function) spend(work int) {
 
 // stopped reports whether nothing more need be written here. That is so too once the function is too long.
 func (f *function) stopped() bool {
-	if f.size++; f.size > f.effort.size {
+	if f.size++; f.size > f.mostSize {
 		f.giveUp()
 	}
 	return !f.Reachable()
@@ -130,7 +137,7 @@ func (f *function) count(from, to wasm.Expr, step int, body func(n wasm.Expr, sk
 }
 
 // unrolling reports whether a loop of so many turns is to be written out.
-func (f *function) unrolling(turns int64) bool { return turns <= int64(f.effort.copies/f.copies) }
+func (f *function) unrolling(turns int64) bool { return turns <= int64(f.style.copies/f.copies) }
 
 // unroll writes each turn of a loop.
 func (f *function) unroll(turns int, body func(i int, skip wasm.Label)) {

@@ -50,13 +50,22 @@ type Parts struct {
 // MostEffort gives the quickest code, and the longest.
 const MostEffort = len(efforts) - 1
 
-type effort struct {
-	copies   int // that unrolling may make of any code
-	inlining int // the size that it may add to one firing
-	size     int // the most of one function
+// A style is one way to write a function.
+type style struct {
+	copies   int  // that unrolling may make of any code
+	inlining int  // the size that it may add to one firing
+	shared   bool // the solutions of a guard have one firing between them
 }
 
-var efforts = [...]effort{{1, 0, 1 << 13}, {16, 200, 1 << 10}, {128, 800, 1 << 12}}
+// Each effort allows functions of some size, and tries its styles in turn until one fits.
+var efforts = [...]struct {
+	size   int
+	styles []style
+}{
+	{1 << 13, []style{{copies: 1}}},
+	{1 << 10, []style{{16, 200, false}, {16, 600, true}}},
+	{1 << 12, []style{{128, 1200, false}, {128, 2400, true}, {16, 1200, true}}},
+}
 
 // A Goal is one with the number of its inputs.
 type Goal struct {

@@ -117,6 +117,7 @@ func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
 }
 
 func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool, err error) {
+	err = e.tuneCode(states, sample, charge) // before the outcomes of the sample are remembered
 	var asked []*tuning
 	for _, w := range e.workers {
 		for _, q := range w.asked {
@@ -149,7 +150,6 @@ func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge f
 		event := e.model.Events[i]
 		e.tuneHandlers(event, &e.handlers[i], controls)
 	}
-	err = e.tuneCode(states, sample, charge)
 	reference := referenceCost*int64(controls) + pureCost*e.Steps()
 	charge(progress.Work + reference - e.charged)
 	e.charged = reference
