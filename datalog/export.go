@@ -87,6 +87,11 @@ func (x *exporter) predicate(pr *predicate) *plans.Predicate[Const] {
 	x.predicates[pr] = out
 	out.Stratum, out.Whole = x.stratum(pr.stratum), x.variant(pr.whole)
 	out.Growing = func(facts int, cause error) error { return &GrowthError{pr.Predicate, facts, cause} }
+	out.Directed = func(given uint64) []*plans.Plan[Const] {
+		x.mu.Lock()
+		defer x.mu.Unlock()
+		return exportAll(x.directed(pr, columns(given)), x.plan)
+	}
 	out.Stored = func() ([]Const, int) { return pr.stored.cells, pr.stored.n }
 	out.AtStart = func(ctx context.Context) ([]Const, int, error) {
 		if pr.stratum == nil {

@@ -95,7 +95,10 @@ type Predicate[C any] struct {
 	Whole   *Variant[C] // derives every row; nil without rules, or if a head variable is left to the caller
 	// AtStart returns its n rows in the zero context, end to end. Its stratum must not be Moded.
 	AtStart func(context.Context) (cells []C, n int, err error)
-	// Stored is the same for the facts alone.
+	// Directed plans each rule for a caller that gives the head's variables in some columns their values. No step
+	// reads a demand or a Source, and recursive atoms come last. There are no plans if some rule cannot run so.
+	Directed func(given uint64) []*Plan[C]
+	// Stored is AtStart for the facts alone.
 	Stored func() (cells []C, n int)
 	// Growing returns the *datalog.GrowthError for work that was stopped while deriving it.
 	Growing func(facts int, cause error) error

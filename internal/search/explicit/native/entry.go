@@ -21,9 +21,10 @@ type ports struct {
 	// index in the bytes above the lane, then the key after it, and then the solution if that is wanted.
 	records, stride int
 
-	fire   string // the function for all events
-	events []eventPorts
-	goals  map[*datalog.Goal]*goalPorts
+	fire        string // the function for all events
+	events      []eventPorts
+	goals       map[*datalog.Goal]*goalPorts
+	refutations map[Descent]port // each is set once that is refuted
 }
 
 type eventPorts struct {
@@ -49,6 +50,7 @@ func (c *compiler) reserve(m *core.Model) {
 		c.key = append(c.key, c.Global())
 	}
 	c.fuel, c.stepsLeft, c.calls, c.results, c.details = c.Global(), c.Global(), c.Global(), c.Global(), c.Global()
+	c.descentsLeft, c.refutations = c.Global(), map[Descent]port{}
 	c.forks = forks{c.Global(), c.Global(), c.Global(), c.Global()}
 	c.ports.work, c.ports.size = c.port(), c.port()
 	c.events, c.goals = make([]eventPorts, len(m.Events)), map[*datalog.Goal]*goalPorts{}

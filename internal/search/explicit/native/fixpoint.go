@@ -28,19 +28,17 @@ type growth struct {
 	now wasm.Expr
 }
 
-// A source is what a step of a rule reads: some rows of a growing relation, or else just one.
+// A source is what a step of a rule reads: some rows of a growing relation. Without one, it is the empty demand for all rows.
 type source struct {
 	*relation
 	from, to wasm.Expr
-	given    []value
 	of       *fixpoint
 }
 
 // growing visits the rows of a source. A demand on it is answered in a later turn.
 func (f *function) growing(s *step, src source, q query, skip wasm.Label, visit rowVisitor) {
 	if src.relation == nil {
-		f.match(rowOf(src.given), q.known, skip)
-		visit(rowOf(src.given), skip)
+		visit(nil, skip)
 		return
 	}
 	if demand := src.of.demands[s.Callee]; demand != nil {

@@ -17,6 +17,8 @@ type function struct {
 	mostSize     int
 	size         int        // a measure of its code, which does not depend on the hashes of symbols either
 	tabling      int        // how many scans of a fixpoint's rows are open
+	buffers      int        // and how many of its own relations are in use
+	descending   *Descent   // unless nil, the one that it is for
 	leave        wasm.Label // a branch to this gives up
 	work         int        // of the innermost loop or the function, so far
 	likely       int        // the chance, out of certain, that control comes from there to here

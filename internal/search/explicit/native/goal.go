@@ -81,6 +81,8 @@ func (f *function) distinct(pl *plan, in scope, skip wasm.Label, visit func(head
 		head := f.terms(pl.Head, in, skip)
 		if seen != nil && f.loops > loops {
 			f.add(seen, head, skip)
+			f.buffers++
+			defer func() { f.buffers-- }()
 		}
 		visit(head, skip)
 	})

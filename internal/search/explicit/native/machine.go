@@ -161,3 +161,14 @@ func (m *Machine) Withdraw(e *core.Event) Outcome {
 	m.put(p.work, 0)
 	return o
 }
+
+// Refuted returns the descents that have proved to be wrong guesses since it was last called.
+func (m *Machine) Refuted() (all []Descent) {
+	for d, p := range m.refutations {
+		if m.get(p) != 0 {
+			all = append(all, d)
+			m.put(p, 0)
+		}
+	}
+	return all
+}

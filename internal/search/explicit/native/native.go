@@ -43,6 +43,8 @@ type Parts struct {
 	// Only what has been seen to happen is compiled. At any other case or event the code leaves, so it need not report them.
 	Chosen  map[*core.Site]bool
 	Enabled map[*core.Event]bool
+	// Refuted are those that earlier code has found to be wrong guesses.
+	Refuted map[Descent]bool
 	// Effort is from 0 to MostEffort. With more, loops are unrolled and calls inlined, so that more is known before the code runs.
 	Effort int
 }
@@ -85,6 +87,7 @@ type compiler struct {
 
 	key             []wasm.Var
 	fuel, stepsLeft wasm.Var
+	descentsLeft    wasm.Var
 	calls           wasm.Var // counts those from outside
 	results         wasm.Var // their size so far, in bytes
 	details         wasm.Var // it is not 0 if the solutions of events are wanted
@@ -92,6 +95,8 @@ type compiler struct {
 
 	slotRows  map[*layout.Table][][]int64
 	lists     map[*layout.Table]listFunctions
+	plans     map[Descent][]*plan
+	descents  map[Descent]*descent
 	lengths   map[*variant]int
 	fixpoints map[*variant]*fixpoint
 	bodies    map[lifted]*wasm.Func
@@ -103,7 +108,8 @@ type Source struct{ *compiler }
 
 // Write returns the module for some parts of a model. It is valid until the layout is revised.
 func Write(m *core.Model, p Parts, l *layout.Layout, facts *join.Machine, t *space.Thresholds) Source {
-	c := &compiler{Parts: p, layout: l, facts: facts, thresholds: t, slotRows: map[*layout.Table][][]int64{}, lists: map[*layout.Table]listFunctions{}, lengths: map[*variant]int{},
+	c := &compiler{Parts: p, layout: l, facts: facts, thresholds: t, slotRows: map[*layout.Table][][]int64{}, lists: map[*layout.Table]listFunctions{},
+		plans: map[Descent][]*plan{}, descents: map[Descent]*descent{}, lengths: map[*variant]int{},
 		fixpoints: map[*variant]*fixpoint{}, bodies: map[lifted]*wasm.Func{}}
 	c.reserve(m)
 	c.fireAll()

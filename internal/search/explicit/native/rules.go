@@ -9,40 +9,93 @@ import (
 )
 
 // An atom with rules is unfolded into their bodies, which then start from the values that it knows (Tamaki
-// and Sato, 1984). That is mostly far less work than to derive all the rows. Rules that are recursive
-// or long are derived instead (fixpoint.go), and so are those that would do the same work in each turn of a loop.
+// and Sato, 1984). That is mostly far less work than to derive all the rows. Recursive rules are tried
+// as a function (descent.go). The rest are derived (fixpoint.go): long ones, and those that would do the same work in each turn of a loop.
 
 // longestUnfolding is in steps.
 const longestUnfolding = 40
 
 // derived visits the rows of an atom whose rules read facts that change.
 func (f *function) derived(s *step, q query, skip wasm.Label, visit rowVisitor) {
-	v := variantOf(s)
-	if f.length(v) > longestUnfolding || len(q.known) == 0 && f.loops > 0 {
-		f.tabled(v, q, visit)
+	p, asked := s.Predicate, Descent{predicate: s.Predicate, exists: q.exists && len(s.Binds)+len(s.Checks) == 0}
+	for _, k := range q.known {
+		asked.known |= 1 << k.index
+	}
+	rules, v := f.directed(asked), variantOf(s)
+	switch {
+	case len(rules) == 0:
+	case recursive(v) && asked.known != 0 && !f.Refuted[asked]:
+		f.descend(asked, rules, q, skip, visit)
+		return
+	case f.length(v) <= longestUnfolding && (len(q.known) > 0 || f.loops == 0):
+		f.union(p, f.ways(p, rules, q), q, skip, visit)
 		return
 	}
-	var ways []func(skip wasm.Label, visit rowVisitor) // each gives distinct rows
-	if _, n := s.Predicate.Stored(); n > 0 || f.facts.Table(s.Predicate) != nil {
-		ways = append(ways, func(skip wasm.Label, visit rowVisitor) { f.stored(s.Predicate, q.known, skip, visit) })
+	f.tabled(v, q, visit)
+}
+
+func (c *compiler) directed(d Descent) []*plan {
+	if d.exists = false; d.predicate.Arity > 64 {
+		return nil
+	} else if _, ok := c.plans[d]; !ok {
+		c.plans[d] = d.predicate.Directed(d.known)
 	}
-	alone := len(ways)+len(v.Rules()) == 1
-	for _, r := range v.Rules() {
-		ways = append(ways, func(skip wasm.Label, visit rowVisitor) { f.unfold(r.Plans[0], q, alone && !q.exists, skip, visit) })
+	return c.plans[d]
+}
+
+func recursive(v *variant) bool {
+	return slices.ContainsFunc(v.Rules(), func(r plans.Rule[datalog.Const]) bool { return len(r.Sources) > 1 })
+}
+
+// A way visits some rows of an atom: the stored ones, or those of one rule.
+type way func(skip wasm.Label, visit rowVisitor)
+
+// ways may give a row twice, unless there is only one and the query wants each once.
+func (f *function) ways(p *predicate, rules []*plan, q query) (all []way) {
+	if _, n := p.Stored(); n > 0 || f.facts.Table(p) != nil {
+		all = append(all, func(skip wasm.Label, visit rowVisitor) { f.stored(p, q.known, skip, visit) })
 	}
+	distinct := len(all)+len(rules) == 1 && !q.exists
+	for _, pl := range rules {
+		all = append(all, func(skip wasm.Label, visit rowVisitor) { f.unfold(pl, q.known, distinct, skip, visit) })
+	}
+	return all
+}
+
+// union visits the rows of all the ways.
+func (f *function) union(p *predicate, ways []way, q query, skip wasm.Label, visit rowVisitor) {
 	switch {
-	case alone:
+	case len(ways) == 1:
 		ways[0](skip, visit)
 	case q.exists:
 		for _, way := range ways {
 			f.Block(func(end wasm.Label) { way(end, visit) })
 		}
 	default:
-		union := f.relation(s.Predicate.Arity, true)
+		all := f.relation(p.Arity, true)
 		for _, way := range ways {
-			f.Block(func(end wasm.Label) { way(end, f.adding(union)) })
+			f.Block(func(end wasm.Label) { way(end, f.adding(all)) })
 		}
-		f.scan(union, nil, visit)
+		f.buffers++
+		f.scan(all, nil, visit)
+		f.buffers--
+	}
+}
+
+// unfold visits the heads of a rule that have the known values.
+func (f *function) unfold(pl *plan, known []column, distinct bool, skip wasm.Label, visit rowVisitor) {
+	in := newScope(pl, nil)
+	for _, k := range known {
+		if t := pl.Head[k.index]; t.Variable >= 0 {
+			f.unify(t.Variable, k.value, in, skip)
+		} else {
+			f.require(datalog.Eq, f.constant(t.Constant), k.value, skip)
+		}
+	}
+	if distinct {
+		f.distinct(pl, in, skip, func(head []value, skip wasm.Label) { visit(rowOf(head), skip) })
+	} else {
+		f.steps(pl.Steps, in, skip, func(in scope, skip wasm.Label) { visit(rowOf(f.terms(pl.Head, in, skip)), skip) })
 	}
 }
 
@@ -86,25 +139,4 @@ func (c *compiler) stepsIn(steps []step) int {
 		}
 	}
 	return n
-}
-
-// unfold visits the heads of a rule that have the known values. Its first step reads the demand.
-func (f *function) unfold(pl *plan, q query, distinct bool, skip wasm.Label, visit rowVisitor) {
-	in := newScope(pl, nil)
-	in.sources = []source{{given: q.demand}}
-	for _, k := range q.known {
-		if t := pl.Head[k.index]; t.Variable >= 0 {
-			f.unify(t.Variable, k.value, in, skip)
-		} else {
-			f.require(datalog.Eq, f.constant(t.Constant), k.value, skip)
-		}
-	}
-	body := &plans.Plan[datalog.Const]{Steps: slices.Clip(pl.Steps[1:]), Head: pl.Head}
-	f.steps(pl.Steps[:1], in, skip, func(in scope, skip wasm.Label) {
-		if distinct {
-			f.distinct(body, in, skip, func(head []value, skip wasm.Label) { visit(rowOf(head), skip) })
-		} else {
-			f.steps(body.Steps, in, skip, func(in scope, skip wasm.Label) { visit(rowOf(f.terms(pl.Head, in, skip)), skip) })
-		}
-	})
 }

@@ -85,10 +85,14 @@ func (w *worker) compare(sample []uint64) error {
 	defer func() { w.audit.way = choosing }()
 	w.audit.left = false
 	want := w.expand(sample, interpreting, properties)
-	if w.code == nil {
+	if w.code == nil || !w.hasMachine() {
 		return w.Err()
 	}
+	w.compiled.Refuted() // what earlier batches have shown depends on who took them
 	got := w.expand(sample, compiling, properties)
+	for _, d := range w.compiled.Refuted() {
+		w.refuted[d] = true
+	}
 	if w.Err() == nil && !w.Outgrown() && (got.count != want.count || got.transitions != want.transitions || !slices.Equal(got.lanes, want.lanes)) {
 		return errAudit
 	}

@@ -66,11 +66,14 @@ func (w *worker) fireCompiled(out *space.Out) (going space.Lanes) {
 	return going
 }
 
-// prefersCompiled reports whether the code is to be used in some lanes. The worker then has a machine for it.
+// prefersCompiled reports whether the code is to be used in some lanes.
 func (w *worker) prefersCompiled(c *choice, lanes space.Lanes) bool {
-	if !c.compiled || w.audit.way == interpreting || w.audit.way == choosing && c.saving*int64(bits.OnesCount64(lanes)) < native.CallCost {
-		return false
-	}
+	worth := w.audit.way == compiling || w.audit.way == choosing && c.saving*int64(bits.OnesCount64(lanes)) >= native.CallCost
+	return c.compiled && worth && w.hasMachine()
+}
+
+// hasMachine gives the worker one for the code, unless that fails.
+func (w *worker) hasMachine() bool {
 	if m := w.compiled.Machine; m == nil || m.Code != w.code {
 		m, err := w.code.NewMachine()
 		w.compiled.Machine, w.compiled.loaded = m, 0

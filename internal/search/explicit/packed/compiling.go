@@ -21,6 +21,7 @@ type compiler struct {
 	parts native.Parts
 	known int // the knowledge then
 
+	refuted      map[native.Descent]bool
 	eventChoices []choice
 	goalChoices  map[native.Goal]*choice // the engine's lock guards this
 	asked        map[*datalog.Goal]bool  // and this
@@ -31,7 +32,7 @@ type compiler struct {
 }
 
 func newCompiler(m *core.Model, t *space.Thresholds) *compiler {
-	return &compiler{eventChoices: make([]choice, len(m.Events)), goalChoices: map[native.Goal]*choice{}, asked: map[*datalog.Goal]bool{}, nextAudit: t.AuditWork}
+	return &compiler{refuted: map[native.Descent]bool{}, eventChoices: make([]choice, len(m.Events)), goalChoices: map[native.Goal]*choice{}, asked: map[*datalog.Goal]bool{}, nextAudit: t.AuditWork}
 }
 
 func (c *compiler) choiceOf(goal *datalog.Goal, inputs int) *choice {
@@ -85,7 +86,7 @@ func (e *engine) tuneCode(states int, sample []uint64, charge func(work int64)) 
 	}
 	e.credit, e.unaudited = e.credit+e.unaudited/100*percent, 0
 	parts, missing := e.wanted()
-	current := e.code != nil && !missing && (!w.audit.left || e.known == e.knowledge())
+	current := e.code != nil && !missing && !w.outdated()
 	if current {
 		parts.Effort = e.parts.Effort + 1
 	}
@@ -136,15 +137,18 @@ func (w *worker) review(sample []uint64) (percent int64, err error) {
 		c.saving = (w.thresholds.CompilingBias*c.work[interpreting] - c.work[compiling]) / max(c.lanes, 1)
 	}
 	percent = 100 * excess / max(all, 1)
-	if w.nextAudit = w.thresholds.AuditShare * (w.machine.Work - before); w.code == nil && percent > 25 {
-		w.nextAudit /= 16 // the first code should not wait long
+	if w.nextAudit = w.thresholds.AuditShare * (w.machine.Work - before); w.code == nil && percent > 25 || w.outdated() {
+		w.nextAudit /= 16 // the next code should not wait long
 	}
 	return percent, err
 }
 
-// knowledge counts the cases, events and fixed rows that the search has come to. The code leaves at any that it did not know.
+// outdated reports whether the last audit has seen the code leave, and more is known now.
+func (w *worker) outdated() bool { return w.audit.left && w.known != w.knowledge() }
+
+// knowledge counts the cases, events, fixed rows and wrong guesses that the search has come to. The code leaves at any that it did not know.
 func (e *engine) knowledge() int {
-	return len(e.coverage.Chosen) + len(e.coverage.Enabled) + e.shared.Settled()
+	return len(e.coverage.Chosen) + len(e.coverage.Enabled) + e.shared.Settled() + len(e.refuted)
 }
 
 // wanted returns the parts that are worth compiling, and whether the code lacks one that matters.
@@ -168,7 +172,7 @@ func (e *engine) wanted() (p native.Parts, missing bool) {
 			p.Goals = append(p.Goals, g)
 		}
 	}
-	p.Chosen, p.Enabled = maps.Clone(e.coverage.Chosen), maps.Clone(e.coverage.Enabled)
+	p.Chosen, p.Enabled, p.Refuted = maps.Clone(e.coverage.Chosen), maps.Clone(e.coverage.Enabled), maps.Clone(e.refuted)
 	return p, missing
 }
 
