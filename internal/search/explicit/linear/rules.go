@@ -151,6 +151,7 @@ func (u *unroller) scan(s *step, known []operand, r *relation, next func()) {
 	for i := 0; i < len(r.rows) && u.spend(); i++ {
 		row := r.rows[i]
 		earlier := func(found func()) {
+			u.taken, u.budget = u.taken+i/16, u.budget-i/16 // for those that differ
 			for _, other := range r.rows[:i] {
 				if s.Source < 0 && s.Action == plans.Scan && !differ(row.args, other.args) && u.spend() {
 					u.given(other.condition, func() { u.equal(row.args, other.args, found) })

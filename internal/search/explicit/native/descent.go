@@ -1,6 +1,7 @@
 package native
 
 import (
+	"github.com/codacheck/coda/internal/base/plans"
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
 )
 
@@ -29,6 +30,32 @@ const noRow = left + 1
 // An atom may take so many calls.
 const mostDescents = 1 << 8
 
+// descentOf returns the way in which a step asks its predicate, if no other variable has a value.
+func descentOf(s *step) Descent {
+	d := Descent{predicate: s.Predicate, exists: s.Action != plans.Scan && len(s.Binds)+len(s.Checks) == 0}
+	for _, k := range s.Key {
+		d.known |= 1 << k.Index
+	}
+	return d
+}
+
+// inner reports whether a predicate would be asked from within its own descent.
+func (f *function) inner(p *predicate) bool {
+	return f.descending != nil && f.descending.predicate.Stratum == p.Stratum
+}
+
+// descendsWithin reports whether a predicate that has several rows may be unfolded once, since each recursive atom of its rules is then a descent.
+func (f *function) descendsWithin(p *predicate, rules []*plan) bool {
+	for _, pl := range rules {
+		for i := range pl.Steps {
+			if s := &pl.Steps[i]; s.Predicate != nil && s.Predicate.Stratum == p.Stratum && (len(s.Key) == 0 || f.Refuted[descentOf(s)]) {
+				return false
+			}
+		}
+	}
+	return !f.inner(p)
+}
+
 // descend visits the row of a recursive atom, if it has one.
 func (f *function) descend(way Descent, rules []*plan, q query, skip wasm.Label, visit rowVisitor) {
 	d, values := f.descents[way], make([]value, way.predicate.Arity)
@@ -44,7 +71,7 @@ func (f *function) descend(way Descent, rules []*plan, q query, skip wasm.Label,
 			args = append(args, v.Expr)
 		}
 	}
-	inner, budget := f.descending != nil && f.descending.predicate.Stratum == way.predicate.Stratum, f.Let(f.descentsLeft.Expr)
+	inner, budget := f.inner(way.predicate), f.Let(f.descentsLeft.Expr)
 	if !inner {
 		f.Set(f.descentsLeft, wasm.Const(mostDescents))
 	} else if f.buffers > 0 {

@@ -17,7 +17,7 @@ const longestUnfolding = 40
 
 // derived visits the rows of an atom whose rules read facts that change.
 func (f *function) derived(s *step, q query, skip wasm.Label, visit rowVisitor) {
-	p, asked := s.Predicate, Descent{predicate: s.Predicate, exists: q.exists && len(s.Binds)+len(s.Checks) == 0}
+	p, asked := s.Predicate, descentOf(s)
 	for _, k := range q.known {
 		asked.known |= 1 << k.index
 	}
@@ -27,7 +27,7 @@ func (f *function) derived(s *step, q query, skip wasm.Label, visit rowVisitor) 
 	case recursive(v) && asked.known != 0 && !f.Refuted[asked]:
 		f.descend(asked, rules, q, skip, visit)
 		return
-	case f.length(v) <= longestUnfolding && (len(q.known) > 0 || f.loops == 0):
+	case recursive(v) && asked.known != 0 && f.descendsWithin(p, rules), f.length(v) <= longestUnfolding && (len(q.known) > 0 || f.loops == 0):
 		f.union(p, f.ways(p, rules, q), q, skip, visit)
 		return
 	}
