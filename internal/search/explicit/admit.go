@@ -41,7 +41,7 @@ func (s *search) prepare(n int) {
 func (s *search) route(w *worker, b *block, first int) {
 	width, out := s.space.Width(), &w.out
 	out.Name(len(out.From), 0)
-	if table := w.recent.table(len(out.From), width); table != nil {
+	if table := w.recent.table(len(out.From)); table != nil {
 		switch width {
 		case 1:
 			filter[[1]uint64](table, out)
@@ -85,15 +85,9 @@ func (s *search) admit() error {
 	if candidates < s.thresholds.ParallelCandidates {
 		workers = 1 // waking the others would take longer
 	}
-	err := s.together(workers, func(w *worker) (err error) {
-		for owner := w.index; owner < len(s.workers); owner += workers {
-			for _, b := range s.blocks {
-				if b.entries[owner], err = s.seen.Admit(s.ctx, b.entries[owner]); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
+	err := s.eachOwned(workers, func(entries *[]uint64) (err error) {
+		*entries, err = s.seen.Admit(s.ctx, *entries)
+		return err
 	})
 	if err != nil {
 		return err
@@ -113,10 +107,30 @@ func (s *search) admit() error {
 		}
 		return nil
 	})
+	if s.seen.Indexed() {
+		_ = s.eachOwned(workers, func(entries *[]uint64) error { // nor can this
+			s.seen.Settle(*entries)
+			return nil
+		})
+	}
 	return s.checkSize()
 }
 
-// record writes a block's new states to the log, in the order of their places.
+// eachOwned has so many workers visit the entries of each owner, block by block.
+func (s *search) eachOwned(workers int, visit func(entries *[]uint64) error) error {
+	return s.together(workers, func(w *worker) error {
+		for owner := w.index; owner < len(s.workers); owner += workers {
+			for _, b := range s.blocks {
+				if err := visit(&b.entries[owner]); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+// record writes a block's new states to the log, in the order of their places. Each entry then ends with its number.
 func (s *search) record(w *worker, b *block) {
 	width := s.space.Width()
 	// For each 32 places: which of them are new, and above that how many were before.
@@ -138,6 +152,7 @@ func (s *search) record(w *worker, b *block) {
 			at := int(rank>>32) + bits.OnesCount64(rank&(1<<(entries[i]%32)-1))
 			s.log.Set(b.first+at, entries[i-width:i], uint32(entries[i]>>32))
 			s.arrivals.set(b.first+at, b.actions[uint32(entries[i])])
+			entries[i] = uint64(b.first + at)
 		}
 	}
 }
@@ -167,10 +182,11 @@ func (s *search) admitAlone(w *worker, first int) error {
 		if err != nil {
 			return err
 		}
-		for ; len(fresh) > 0; fresh = fresh[width+1:] {
-			s.log.Append(fresh[:width], uint32(fresh[width]>>32))
-			s.arrivals.by = append(s.arrivals.by, space.Action(fresh[width]))
+		for e := fresh; len(e) > 0; e = e[width+1:] {
+			s.log.Append(e[:width], uint32(e[width]>>32))
+			s.arrivals.by, e[width] = append(s.arrivals.by, space.Action(e[width])), uint64(s.log.Len()-1)
 		}
+		s.seen.Settle(fresh)
 	}
 	return s.checkSize()
 }

@@ -58,6 +58,9 @@ func (s *search) number() error {
 	if s.seen.Freed() {
 		return errNoSet
 	}
+	if s.seen.Indexed() {
+		return nil
+	}
 	if err := s.seen.PrepareNumbers(s.ctx); err != nil {
 		return err
 	}

@@ -1,6 +1,8 @@
 package explicit
 
 import (
+	"math/bits"
+
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
 )
@@ -13,16 +15,20 @@ type recent struct {
 	offered, passed int // since the last rest; offered is negative during one
 }
 
-const recentBits = 14
+// The table has so many words, or a few less.
+const recentWords = 1 << 14
+
+// recentShift brings a hash down to its place in the table.
+func recentShift(width int) int { return 64 - bits.Len(uint(recentWords/width)) + 1 }
 
 // table returns the keys, or nil during a rest, for so many successors.
-func (r *recent) table(successors, width int) []uint64 {
+func (r *recent) table(successors int) []uint64 {
 	if r.offered += successors; r.offered < successors {
 		r.offered = min(r.offered, 0)
 		return nil
 	}
-	if len(r.keys) != width<<recentBits {
-		r.keys = make([]uint64, width<<recentBits)
+	if r.keys == nil {
+		r.keys = make([]uint64, recentWords)
 	}
 	return r.keys
 }
@@ -41,6 +47,7 @@ func (r *recent) review(passed int) {
 func filter[K [1]uint64 | [2]uint64 | [3]uint64](table []uint64, out *space.Out) {
 	var zero K
 	keys, from, actions, width, n := out.Keys, out.From, out.Actions[:len(out.From)], len(zero), 0
+	shift := recentShift(width)
 	for i, lane := range from {
 		key := keys[i*width:][:width]
 		first, middle, last := key[0], key[width/2], key[width-1]
@@ -48,7 +55,7 @@ func filter[K [1]uint64 | [2]uint64 | [3]uint64](table []uint64, out *space.Out)
 		if width > 1 {
 			hash = (hash>>32^hash)*0xd6e8feb86659fd93 + middle*0xbf58476d1ce4e5b9 + last*0x94d049bb133111ea
 		}
-		slot, kept := table[int(hash>>(64-recentBits))*width:][:width], keys[n*width:][:width]
+		slot, kept := table[int(hash>>(shift&63))*width:][:width], keys[n*width:][:width]
 		differs := (slot[0] ^ first) | (slot[width/2] ^ middle) | (slot[width-1] ^ last)
 		slot[0], slot[width/2], slot[width-1] = first, middle, last
 		kept[0], kept[width/2], kept[width-1] = first, middle, last
@@ -63,7 +70,7 @@ func filterWide(table []uint64, out *space.Out, width int) {
 	keys, from, actions, n := out.Keys, out.From, out.Actions[:len(out.From)], 0
 	for i, lane := range from {
 		key := keys[i*width:][:width]
-		slot, differs := table[int(store.Hash(key)>>(64-recentBits))*width:][:width], uint64(0)
+		slot, differs := table[int(store.Hash(key)>>(recentShift(width)&63))*width:][:width], uint64(0)
 		for k, word := range key {
 			differs |= slot[k] ^ word
 			slot[k], keys[n*width+k] = word, word

@@ -95,7 +95,8 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *me
 		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
 	}
 	s.estimate = &s.ofEvents
-	s.log, s.seen = store.NewLog(s.space.Width()), store.NewSet(s.space.Size(), opts.Workers, s.thresholds.FirstReview)
+	s.log = store.NewLog(s.space.Width())
+	s.seen = store.NewSet(s.log, s.space.Size(), opts.Workers, s.thresholds.FirstReview)
 	s.owners, s.blockStates = s.seen.Owners(opts.Workers), s.thresholds.BlockStates
 	for i := range opts.Workers {
 		s.workers = append(s.workers, &worker{Worker: s.space.NewWorker(ctx, s.report), index: i})

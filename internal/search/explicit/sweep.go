@@ -183,7 +183,8 @@ func (s *search) refill(more int) error {
 		}
 		err := s.together(workers, func(w *worker) error {
 			w.keys = s.log.Keys(w.keys[:0], from, to)
-			_, err := s.seen.Admit(s.ctx, s.owned(w, workers))
+			fresh, err := s.seen.Admit(s.ctx, s.owned(w, from, workers))
+			s.seen.Settle(fresh)
 			return err
 		})
 		if err = cmp.Or(err, context.Cause(s.ctx)); err != nil {
@@ -194,8 +195,8 @@ func (s *search) refill(more int) error {
 	return nil
 }
 
-// owned returns an entry for each of a worker's keys that is its own among so many. A branch on that would be mispredicted.
-func (s *search) owned(w *worker, workers int) []uint64 {
+// owned returns an entry, with its number, for each of a worker's keys that is its own among so many. A branch on that would be mispredicted.
+func (s *search) owned(w *worker, first, workers int) []uint64 {
 	width, n := s.space.Width(), 0
 	w.picked = resized(w.picked, len(w.keys)/width*(width+1))
 	var own [256]uint8
@@ -204,7 +205,8 @@ func (s *search) owned(w *worker, workers int) []uint64 {
 			own[part] = 1
 		}
 	}
-	for keys := w.keys; len(keys) > 0; keys = keys[width:] {
+	for keys := w.keys; len(keys) > 0; keys, first = keys[width:], first+1 {
+		w.picked[n+width] = uint64(first)
 		for i, word := range keys[:width] {
 			w.picked[n+i] = word
 		}

@@ -5,8 +5,10 @@ import (
 	"math/bits"
 )
 
-// A bucket is a word of tags and then seven keys, which is one cache line if they have one word each.
+// A bucket is a word of tags and then seven keys of one word, which is one cache line.
 const bucketKeys = 7
+
+type bucket = [1 + bucketKeys]uint64
 
 // A shard grows once its buckets have so many keys on average.
 const fullest = 6
@@ -31,16 +33,14 @@ func first(matching uint64) int { return bits.TrailingZeros64(matching) >> 3 }
 
 func (sh *shard) next(at int) int { return (at + 1) & (1<<(sh.bits&63) - 1) }
 
+func (sh *shard) bucket(at int) *bucket { return (*bucket)(sh.buckets[at*len(bucket{}):]) }
+
 // probe returns the bucket that has a key, with its slot, or else the first that has room, with -1.
-func (s *Set) probe(sh *shard, at int, key []uint64, hash uint64) (bucket, slot int) {
+func (sh *shard) probe(at int, key, hash uint64) (bucket, slot int) {
 	for ; ; at = sh.next(at) {
-		b := sh.buckets[at*s.stride:]
+		b := sh.bucket(at)
 		for alike := tags(b[0]).matching(hash); alike != 0; alike &= alike - 1 {
-			stored, differs := b[1+first(alike)*len(key):][:len(key)], uint64(0)
-			for i, word := range key {
-				differs |= stored[i] ^ word
-			}
-			if differs == 0 {
+			if b[(1+first(alike))%len(b)] == key {
 				return at, first(alike)
 			}
 		}
@@ -51,32 +51,27 @@ func (s *Set) probe(sh *shard, at int, key []uint64, hash uint64) (bucket, slot 
 }
 
 // add needs a bucket that is not full.
-func add(b, key []uint64, hash uint64) {
+func add(b *bucket, key, hash uint64) {
 	n := tags(b[0]).count()
 	b[0] += 1<<56 | tag(hash)<<(8*n&63)
-	for i, word := range key {
-		b[1+n*len(key)+i] = word
-	}
+	b[1+n] = key
 }
 
 func (s *Set) admitTable(ctx context.Context, entries []uint64) ([]uint64, error) {
 	var hashes [group]uint64
-	apart, fresh := s.width+1, 0
-	for done := 0; done < len(entries); done += group * apart {
-		some := entries[done:min(len(entries), done+group*apart)]
-		s.touch(some, apart, &hashes)
-		for i := 0; len(some) > 0; i, some = i+1, some[apart:] {
-			key, hash := some[:s.width], hashes[i%group]
+	fresh := 0
+	for done := 0; done < len(entries); done += 2 * group {
+		some := entries[done:min(len(entries), done+2*group)]
+		s.touch(some, 2, &hashes)
+		for i := 0; i+1 < len(some); i += 2 {
+			key, hash := some[i], hashes[i/2%group]
 			sh, at := s.home(hash)
-			at, slot := s.probe(sh, at, key, hash)
+			at, slot := sh.probe(at, key, hash)
 			if slot >= 0 {
 				continue
 			}
-			add(sh.buckets[at*s.stride:], key, hash)
-			for j, word := range some[:apart] {
-				entries[fresh+j] = word
-			}
-			fresh += apart
+			add(sh.bucket(at), key, hash)
+			entries[fresh], entries[fresh+1], fresh = key, some[i+1], fresh+2
 			if sh.n++; sh.n > fullest<<(sh.bits&63) {
 				if err := s.grow(ctx, sh); err != nil {
 					return nil, err
@@ -92,15 +87,14 @@ func (s *Set) grow(ctx context.Context, sh *shard) error {
 	if err != nil {
 		return err
 	}
-	buckets := sh.buckets
-	for rest := old; len(rest) > 0; rest = rest[s.stride:] {
-		for keys := rest[1:][:tags(rest[0]).count()*s.width]; len(keys) > 0; keys = keys[s.width:] {
-			hash := Hash(keys[:s.width])
+	for rest := old; len(rest) > 0; rest = rest[len(bucket{}):] {
+		for _, key := range rest[1:][:tags(rest[0]).count()] {
+			hash := HashWord(key)
 			_, at := s.home(hash)
-			for tags(buckets[at*s.stride]).count() == bucketKeys {
+			for tags(sh.bucket(at)[0]).count() == bucketKeys {
 				at = sh.next(at)
 			}
-			add(buckets[at*s.stride:], keys[:s.width], hash)
+			add(sh.bucket(at), key, hash)
 		}
 	}
 	release(old)

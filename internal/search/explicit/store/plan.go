@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Which of the three forms a set takes follows from a sample of its keys, each time that they have trebled.
+// Which of the forms a set takes follows from a sample of its keys, each time that they have trebled.
 // No form changes an answer, so it may depend on the numbers that the workers happen to give to program points.
 
 // A plan says how the next Reset groups keys.
@@ -15,9 +15,10 @@ type plan struct {
 	density  float64 // keys for each entry
 }
 
+// leastDensity is that at which entries take less room than the other forms. Each of their words takes as much as a key does there.
+func (s *Set) leastDensity() float64 { return 1.25 * float64(s.width+1) }
+
 const (
-	// An entry takes the room of two keys in a table.
-	leastDensity = 2.5
 	// With so many the set is small beside the log, and a better grouping is not worth finding.
 	ampleDensity = 12
 	// After keys have changed, so many of the first tell how to group them.
@@ -67,9 +68,9 @@ func (s *Set) choose(log *Log, n int) {
 		gain = 2.5
 	}
 	switch best := s.bestPlan(log, n); {
-	case best.density >= max(leastDensity, gain*now):
+	case best.density >= max(s.leastDensity(), gain*now):
 		s.plan = best
-	case now > leastDensity/2:
+	case now > s.leastDensity()-1.25:
 		s.plan = plan{s.grouping, now}
 	default:
 		s.plan = plan{}
@@ -81,7 +82,7 @@ func (s *Set) Recoded(size int, log *Log) {
 	if s.plan.grouping.mask == 0 {
 		return
 	}
-	n, trial := min(log.Len(), trialKeys), NewSet(size, 1, 0)
+	n, trial := min(log.Len(), trialKeys), NewSet(log, size, 1, 0)
 	defer trial.Free()
 	entries := make([]uint64, 0, group*(log.width+1))
 	for i := range n {
@@ -142,7 +143,11 @@ func (s *Set) has(key []uint64) bool {
 		_, rank := s.locateSparse(sh, at, key)
 		return rank > 0
 	}
-	_, slot := s.probe(sh, at, key, hash)
+	if s.Indexed() {
+		_, at = s.lookUp(key, hash)
+		return sh.buckets[at] != 0
+	}
+	_, slot := sh.probe(at, key[0], hash)
 	return slot >= 0
 }
 
@@ -150,6 +155,9 @@ func (s *Set) has(key []uint64) bool {
 func (s *Set) order(n int) int {
 	if s.grouping.mask != 0 {
 		return max(3, bits.Len(uint(float64(n)/s.plan.density*8/sparseLoad)>>s.shardBits))
+	}
+	if s.Indexed() {
+		return max(3, bits.Len(uint(n/indexLoad*8>>s.shardBits)))
 	}
 	return max(1, bits.Len(uint(n/fullest>>s.shardBits)))
 }

@@ -7,12 +7,13 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 )
 
-// A Set holds whole keys, so no answer rests on a hash: in a table (bucket.go), a bitmap, or a sparse one.
+// A Set compares whole keys, so no answer rests on a hash. It is a table (bucket.go), an index into the log, a bitmap, or a sparse one.
 // It is split into shards, each of which one goroutine at a time may change.
 //
 // Nearly every probe misses the cache. So keys are taken in groups, and all the
 // buckets of a group are read before any is used, which lets the misses overlap.
 type Set struct {
+	log       *Log
 	size      int // of a key, in bits
 	width     int // and in words
 	stride    int // of a bucket or entry, in words
@@ -32,16 +33,22 @@ type shard struct {
 	before  []uint32 // by entry, where its numbers start
 	bits    int      // there are 1<<bits buckets
 	n       int
-	_       [64]byte // owners write n all the time, and must not share a cache line
+
+	// In an index: the keys that wait, their slots, and how many of them have been settled.
+	waiting []uint64
+	places  []int
+	settled int
+
+	_ [64]byte // owners write n all the time, and must not share a cache line
 }
 
 const group = 64
 
-// NewSet returns an empty set for keys of so many bits, with enough shards for the given number of owners.
+// NewSet returns an empty set for the keys of a log, which have so many bits, with enough shards for the given number of owners.
 // It is first reviewed at so many keys.
-func NewSet(size, owners, review int) *Set {
+func NewSet(log *Log, size, owners, review int) *Set {
 	// With 8 or more, growing one shard adds little to the peak of memory.
-	s := &Set{shardBits: bits.Len(uint(max(8, owners*4) - 1)), review: review}
+	s := &Set{log: log, shardBits: bits.Len(uint(max(8, owners*4) - 1)), review: review}
 	_ = s.Reset(context.Background(), size, 0) // so little cannot fail
 	return s
 }
@@ -50,8 +57,11 @@ func NewSet(size, owners, review int) *Set {
 func (s *Set) Reset(ctx context.Context, size, n int) (err error) {
 	s.Free()
 	s.size, s.width, s.grouping, s.unowned = size, (size+63)/64, s.plan.grouping, s.plan.grouping.mask
-	if s.stride = 1 + bucketKeys*s.width; s.grouping.mask != 0 {
+	switch s.stride = len(bucket{}); {
+	case s.grouping.mask != 0:
 		s.stride = s.width + 1
+	case s.Indexed():
+		s.stride = 1
 	}
 	if s.plan.bitmapPays(size, n) {
 		s.unowned = lineOfBits
@@ -148,15 +158,9 @@ func (s *Set) touch(keys []uint64, apart int, hashes *[group]uint64) {
 		sh, at := s.home(hashes[i])
 		places[i] = &sh.buckets[at*s.stride]
 	}
-	if load(places[:n]); s.width == 1 || s.grouping.mask != 0 {
-		return
+	if load(places[:n]); s.Indexed() {
+		s.touchLog(hashes[:n])
 	}
-	for i, hash := range hashes[:n] { // a longer key lies in another cache line than its tag
-		sh, at := s.home(hash)
-		t := tags(sh.buckets[at*s.stride])
-		places[i] = &sh.buckets[at*s.stride+1+min(first(t.matching(hash)), t.count(), bucketKeys-1)*s.width]
-	}
-	load(places[:n])
 }
 
 // load stands in for a prefetch instruction, which Go does not offer.
@@ -177,6 +181,8 @@ func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
 	switch {
 	case s.words != nil:
 		return s.admit(entries), nil
+	case s.Indexed():
+		return s.admitIndexed(ctx, entries)
 	case s.grouping.mask == 0:
 		return s.admitTable(ctx, entries)
 	case s.width == 1:
@@ -195,7 +201,7 @@ func (sh *shard) double(ctx context.Context) (old []uint64, err error) {
 	return old, err
 }
 
-// PrepareNumbers makes room for Number. No key may be added afterwards.
+// PrepareNumbers makes room for Number, unless the set is Indexed, which needs neither. No key may be added afterwards.
 // Only the passes that follow edges need numbers, so the search does without.
 func (s *Set) PrepareNumbers(ctx context.Context) error {
 	if s.words != nil {
@@ -222,6 +228,9 @@ func (s *Set) Number(keys []uint64, first int) {
 
 // Find appends the number of each key, or None.
 func (s *Set) Find(numbers []uint32, keys []uint64) []uint32 {
+	if s.Indexed() {
+		return s.findIndexed(numbers, keys)
+	}
 	s.locate(keys, func(_ int, number *uint32) { numbers = append(numbers, *number-1) })
 	return numbers
 }
@@ -244,7 +253,7 @@ func (s *Set) locate(keys []uint64, visit func(i int, number *uint32)) {
 		for i := range n {
 			sh, at := s.home(hashes[i])
 			if key := some[i*s.width:][:s.width]; s.grouping.mask == 0 {
-				at, slot := s.probe(sh, at, key, hashes[i])
+				at, slot := sh.probe(at, key[0], hashes[i])
 				places[i] = &sh.numbers[8*at+1+slot]
 			} else if at, rank := s.locateSparse(sh, at, key); rank > 0 {
 				places[i] = &sh.numbers[int(sh.before[at])+rank-1]

@@ -7,10 +7,12 @@ import (
 	"testing"
 )
 
+func newSet(size, owners, review int) *Set { return NewSet(NewLog((size+63)/64), size, owners, review) }
+
 // fill admits random keys, and holds the answers against a map. It returns the log of the new ones.
 func fill(t *testing.T, set *Set, rounds int, draw func() [3]uint64) *Log {
 	t.Helper()
-	log, seen := NewLog(set.width), map[[3]uint64]bool{}
+	log, seen := set.log, map[[3]uint64]bool{}
 	for range rounds {
 		var entries, want []uint64
 		for i := range uint64(500) {
@@ -23,9 +25,14 @@ func fill(t *testing.T, set *Set, rounds int, draw func() [3]uint64) *Log {
 				want = append(append(want, key[:set.width]...), i)
 			}
 		}
-		if fresh, err := set.Admit(t.Context(), entries); err != nil || !slices.Equal(fresh, want) {
+		fresh, err := set.Admit(t.Context(), entries)
+		if err != nil || !slices.Equal(fresh, want) {
 			t.Fatalf("admitted %v, want %v; %v", fresh, want, err)
 		}
+		for i, n := len(fresh)-1, log.Len()-1; i > 0; i, n = i-set.width-1, n-1 {
+			fresh[i] = uint64(n)
+		}
+		set.Settle(fresh)
 	}
 	return log
 }
@@ -35,9 +42,9 @@ func TestSetAgreesWithAMap(t *testing.T) {
 	for name, c := range map[string]struct {
 		size int
 		plan plan
-	}{"bitmap": {size: 17}, "table": {size: 64}, "wide table": {size: 150}, "sparse": {64, sparse}, "wide sparse": {150, sparse}} {
+	}{"bitmap": {size: 17}, "table": {size: 64}, "index": {size: 150}, "sparse": {64, sparse}, "wide sparse": {150, sparse}} {
 		t.Run(name, func(t *testing.T) {
-			r, set := rand.New(rand.NewPCG(uint64(c.size), 0)), NewSet(c.size, 1, 0)
+			r, set := rand.New(rand.NewPCG(uint64(c.size), 0)), newSet(c.size, 1, 0)
 			defer set.Free()
 			set.plan = c.plan
 			if err := set.Reset(t.Context(), c.size, 1000); err != nil || (set.words != nil) != (name == "bitmap") {
@@ -45,11 +52,13 @@ func TestSetAgreesWithAMap(t *testing.T) {
 			}
 			// Many keys differ only in a later word.
 			log := fill(t, set, 300, func() [3]uint64 { return [3]uint64{1 + 2*r.Uint64N(40000), r.Uint64N(2), r.Uint64N(2)} })
-			if err := set.PrepareNumbers(t.Context()); err != nil {
-				t.Fatal(err)
-			}
 			keys := log.Keys(nil, 0, log.Len())
-			set.Number(keys, 0)
+			if !set.Indexed() {
+				if err := set.PrepareNumbers(t.Context()); err != nil {
+					t.Fatal(err)
+				}
+				set.Number(keys, 0)
+			}
 			numbers := map[[3]uint64]uint32{}
 			for i := range log.Len() {
 				var key [3]uint64
@@ -86,7 +95,7 @@ func spread(n, mask uint64) (word uint64) {
 
 func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
 	const free = 1<<3 | 1<<9 | 1<<10 | 1<<31 | 1<<47 | 1<<63
-	r, set := rand.New(rand.NewPCG(1, 0)), NewSet(20, 1, 1000) // keys may grow within their word
+	r, set := rand.New(rand.NewPCG(1, 0)), newSet(20, 1, 1000) // keys may grow within their word
 	defer set.Free()
 	log := fill(t, set, 40, func() [3]uint64 { return [3]uint64{HashWord(r.Uint64N(100))&^free | spread(r.Uint64(), free) | 1} })
 	if set.Review(log); set.Suits(64, log.Len()) || set.plan.grouping.mask != free || set.plan.density < 50 {
@@ -101,7 +110,7 @@ func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
 }
 
 func TestReviewLeavesScatteredKeysInATable(t *testing.T) {
-	r, set := rand.New(rand.NewPCG(2, 0)), NewSet(64, 1, 1000)
+	r, set := rand.New(rand.NewPCG(2, 0)), newSet(64, 1, 1000)
 	defer set.Free()
 	log := fill(t, set, 10, func() [3]uint64 { return [3]uint64{r.Uint64() | 1} })
 	if set.Review(log); !set.Suits(64, log.Len()) {
@@ -111,7 +120,7 @@ func TestReviewLeavesScatteredKeysInATable(t *testing.T) {
 
 func TestAnEntryOfASparseBitmapHasOneOwner(t *testing.T) {
 	const mask = 0b1101_0110_0010
-	set := NewSet(64, 4, 0)
+	set := newSet(64, 4, 0)
 	defer set.Free()
 	set.plan = plan{groupBy(mask), 4}
 	if err := set.Reset(t.Context(), 64, 0); err != nil {
@@ -134,7 +143,7 @@ func TestLargeTablesAreZeroedAndReleased(t *testing.T) {
 }
 
 func TestAWordOfABitmapHasOneOwner(t *testing.T) {
-	set := NewSet(20, 4, 0)
+	set := newSet(20, 4, 0)
 	defer set.Free()
 	if err := set.Reset(t.Context(), 20, 1<<16); err != nil || set.words == nil {
 		t.Fatalf("no bitmap; %v", err)
@@ -150,5 +159,16 @@ func TestAWordOfABitmapHasOneOwner(t *testing.T) {
 	}
 	if len(distinct) < 200 {
 		t.Errorf("only %d parts", len(distinct))
+	}
+}
+
+// Of a million keys, dozens share the 31 bits of their hashes that a slot has.
+func TestAnIndexComparesWholeKeys(t *testing.T) {
+	r, set := rand.New(rand.NewPCG(3, 0)), newSet(128, 1, 0)
+	defer set.Free()
+	log := fill(t, set, 2000, func() [3]uint64 { return [3]uint64{1, r.Uint64()} })
+	last := slices.Clone(log.Key(log.Len() - 1))
+	if log.Resize(log.Len() - 1); set.Find(nil, last)[0] != None {
+		t.Error("a state that the log has dropped is found")
 	}
 }
