@@ -3,6 +3,7 @@ package layout
 import (
 	"cmp"
 	"iter"
+	"math/bits"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -14,14 +15,14 @@ import (
 // slots as the most facts that were ever stored together. Those hold the codes in falling order, which makes
 // the empty ones last. A column that grows keeps the order of its values, so that order lasts too.
 
-// orList returns a list instead of a shape with many bits, if that has far fewer. For keys that slide, about as few will do.
+// orList returns a list instead of a shape with many bits, if that has far fewer. For one that is sparse, twice as many will do.
 func (t *Table) orList(keyed *Shape, changed *rows.Set) *Shape {
 	limits := t.thresholds
-	if t.longest = max(t.longest, t.initial.N, 1); keyed.bits() <= limits.FewBits && !t.slides || t.longest > limits.MostListed || t.Arity == 0 {
+	if t.longest = max(t.longest, t.initial.N, 1); keyed.bits() <= limits.FewBits && !t.sparse || t.longest > limits.MostListed || t.Arity == 0 {
 		return keyed
 	}
 	list, percent := t.list(changed), limits.ListPercent
-	if t.slides {
+	if t.sparse {
 		percent *= 4
 	}
 	if list.size > widestSlot || 100*list.bits() > percent*keyed.bits() {
@@ -31,31 +32,30 @@ func (t *Table) orList(keyed *Shape, changed *rows.Set) *Shape {
 	return list
 }
 
-// startsSliding reports whether a table that has just gained slots has been found to move on from key to key, as times
-// and sequence numbers do: in the latest of the n states a third of its slots are unused. The sooner it is a list, the fewer states must move.
-func (t *Table) startsSliding(old *Shape, states iter.Seq[[]uint64], n int) bool {
-	if t.List || t.slides || !t.growth.many || len(t.Moving) == len(old.Moving) {
+// becomesSparse reports whether a table that has just gained slots is now found to use few of them. New keys late in a search are
+// mostly times or sequence numbers, and the sooner they are listed, the fewer states must move. So it looks at the
+// latest of the n states, for whether a third of the slots are unused, or a list would have a third of the bits.
+func (t *Table) becomesSparse(old *Shape, states iter.Seq[[]uint64], n int) bool {
+	if t.List || t.sparse || !t.growth.many || len(t.Moving) == len(old.Moving) {
 		return false
 	} else if t.gains++; t.gains < 4 || t.gains&(t.gains-1) != 0 {
 		return false
 	}
-	var used []uint64
+	used, longest := map[*Slot]bool{}, 0
 	for key := range states {
-		if n--; used == nil {
-			used = make([]uint64, len(key))
+		if n--; n >= t.thresholds.FirstReview {
+			continue
 		}
-		for i := 0; n < 1<<12 && i < len(key); i++ {
-			used[i] |= key[i]
-		}
-	}
-	unused := 0
-	for _, slot := range old.Moving {
-		if slot.Get(used) == 0 {
-			unused++
+		longest = max(longest, old.Count(key))
+		for _, slot := range old.Moving {
+			if slot.Get(key) != 0 {
+				used[slot] = true
+			}
 		}
 	}
-	t.slides = 3*unused >= len(old.Moving)
-	return t.slides
+	slots := len(old.Moving)
+	t.sparse = 3*len(used) <= 2*slots || 3*longest*(bits.Len(uint(slots))+old.size) <= old.bits()
+	return t.sparse
 }
 
 // list returns the shape of a list for the facts so far.

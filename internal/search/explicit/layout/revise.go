@@ -140,7 +140,7 @@ func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uin
 			most = t.thresholds.MostListed
 			t.lengthen(t.longest)
 		}
-		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most && !t.startsSliding(old, states, n) {
+		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most && !t.becomesSparse(old, states, n) {
 			for i := range t.Values {
 				if c := &t.Values[i]; t.growth.many && c.mask > old.Values[i].mask {
 					c.growths, c.cramped = c.growths+1, true

@@ -26,7 +26,7 @@ type Table struct {
 	conflicts  []uint64 // for facts that were stored together, the columns in which they differ
 	longest    int      // the most facts that a list of it has had to hold
 	gains      int      // how often it has gained slots once the states were many
-	slides     bool     // see startsSliding
+	sparse     bool     // see becomesSparse
 	tolerated  int      // the bits that it may take before its shape is chosen again
 	promotions int      // how often it has ceased to be a tree
 }

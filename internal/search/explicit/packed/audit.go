@@ -50,10 +50,13 @@ const spareCost = 8
 // excess returns the most that the code could have saved in the recent audits.
 func (c *choice) excess() int64 { return max(c.work[interpreting]-leastCompiled*c.lanes, 0) }
 
-// tally notes, in an audit, the work of a question in some lanes since it was at some count.
+// weighed is the work so far, as audits compare it. CompilingBias is for what the interpreters leave uncounted, and circuits leave nothing.
+func (w *worker) weighed() int64 { return w.machine.Work - w.discount }
+
+// tally notes, in an audit, the work of a question in some lanes since it was weighed before.
 func (w *worker) tally(q *question, before int64, lanes space.Lanes) {
 	if w.audit.tallying {
-		q.choice.add(w.audit.way, w.machine.Work-before, lanes)
+		q.choice.add(w.audit.way, w.weighed()-before, lanes)
 	}
 }
 

@@ -95,7 +95,7 @@ func (w *worker) solveCompiled(b *batch, q *question, lanes space.Lanes) space.L
 	c.Solve(q.goal, q.inputs, lanes, q.together)
 	q.solvedIn, q.tried, q.solved = b.serial, lanes, lanes&^q.together.Left
 	w.audit.left = w.audit.left || q.solved != lanes
-	before := w.machine.Work
+	before := w.weighed()
 	w.use(q, usage{work: w.ran() / nativeDiscount})
 	w.tally(q, before, lanes)
 	return q.solved

@@ -113,7 +113,7 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 			}
 			e.going &^= able
 		}
-		before, taken := w.machine.Work, out.Count
+		before, taken := w.weighed(), out.Count
 		switch {
 		case w.prefersCompiled(&w.eventChoices[e.Index], e.allowed):
 			w.compiled.offered = append(w.compiled.offered, e)
@@ -132,7 +132,7 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 		default:
 			w.joined = append(w.joined, e)
 		}
-		e.work += w.machine.Work - before - spareCost*(out.Count-taken)
+		e.work += w.weighed() - before - spareCost*(out.Count-taken)
 	}
 	if len(w.compiled.offered) > 0 {
 		going |= w.fireCompiled(out)
@@ -141,9 +141,9 @@ func (w *worker) Events(lanes space.Lanes, out *space.Out) (going space.Lanes) {
 		for lane := range space.Each(lanes) {
 			for _, e := range w.joined {
 				if e.allowed>>lane&1 != 0 {
-					before := w.machine.Work
+					before := w.weighed()
 					going |= w.fireJoined(e, lane, out)
-					e.work += w.machine.Work - before
+					e.work += w.weighed() - before
 				}
 			}
 		}

@@ -88,14 +88,14 @@ func (w *worker) startLinear(b *batch, g *linear.Goal) *linear.Batch {
 
 // solve joins in one lane. A batch of one state has the order of the reference, so that small stories are tidy.
 func (w *worker) solve(b *batch, q *question, lane int) (found *rows.Set) {
-	before := w.machine.Work
+	before, weighed := w.machine.Work, w.weighed()
 	if b.all == 1 {
 		found = q.join.Sorted(b.key(lane), q.inputs)
 	} else {
 		found = q.join.Solve(b.key(lane), q.inputs)
 	}
 	w.machine.Work += solutionCost * int64(found.N)
-	w.tally(q, before, 1)
+	w.tally(q, weighed, 1)
 	w.use(q, usage{w.machine.Work - before, w.machine.Work - before, 1, found.N})
 	return found
 }
@@ -128,7 +128,7 @@ func (w *worker) holds(b *batch, q *question, lanes space.Lanes) (holds space.La
 		}
 		return holds & lanes
 	case q.prefersLinear(b, lanes):
-		before := w.machine.Work
+		before := w.weighed()
 		numbers := w.startLinear(b, q.linear)
 		w.tally(q, before, lanes)
 		for i := 0; i < len(q.linear.Instances) && holds != lanes; i++ {
@@ -149,15 +149,15 @@ func (w *worker) run(b *batch, q *question) []hit {
 	if q.serial == b.serial {
 		return q.hits
 	}
-	c := q.circuit
+	c, before := q.circuit, w.weighed()
 	if q.ran != c {
 		q.ran, q.solutions = c, make([]solution, len(c.Solutions()))
 		for i, theta := range c.Solutions() {
 			q.solutions[i].theta = theta
 		}
 	}
-	w.machine.Work += c.cost
-	w.tally(q, w.machine.Work-c.cost, b.all)
+	w.machine.Work, w.discount = w.machine.Work+c.cost, w.discount+c.cost*5/8
+	w.tally(q, before, b.all)
 	w.inputs = slices.Grow(w.inputs[:0], c.open)[:c.open]
 	for _, in := range c.inputs {
 		w.inputs[in.index] = b.matching(in.Span)

@@ -17,6 +17,7 @@ type worker struct {
 	err      error
 	misses   int   // of events' effects
 	reported int64 // of the machine's work
+	discount int64 // on that, see weighed
 
 	programs   []*program // by number
 	routines   []*routine // by template
