@@ -1,6 +1,7 @@
 package explicit_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -39,5 +40,16 @@ func TestHandlersAndRulesAsMachineCode(t *testing.T) {
 	}
 	if compared < int(*seeds)/2 {
 		t.Errorf("only %d models were small enough", compared)
+	}
+}
+
+func TestAHandlerStoresStatesOnlyAfterManyWays(t *testing.T) {
+	t.Parallel()
+	for last, stored := range map[int]int{8: 0, 9: 4 * 9} {
+		m := load(t, fmt.Sprintf(`context { p(0, 0). } event e when p(0, 0)
+			on e => adapt { <- X in 1..4. adapt { <- Y in 1..%d. retract(p(0, 0)); tell(p(X, Y)) } }`, last))
+		if r := agree(t, m, 1000); r.States.Int() != 1+4*last+stored {
+			t.Errorf("4 × %d ways: %d states, want %d in the handler", last, r.States.Int(), stored)
+		}
 	}
 }

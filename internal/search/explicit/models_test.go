@@ -73,6 +73,16 @@ func TestModelsOfNumbersAndQueues(t *testing.T) {
 		{"ring", nil, "lost", 1020},
 		{"broadcast", nil, "ahead", 8832},
 		{"bakery", map[string]string{"n": "4", "top": "1"}, "both", 40490},
+		{"balancer", map[string]string{"cap": "3"}, "overloaded", 4 * 4 * 4 * 4 * 4 * 4 * 4},
+		{"tariffs", nil, "in_debt", 9216},
+		{"heap", map[string]string{"cap": "7", "keys": "5"}, "disorder", 6036},
+		{"deadlines", map[string]string{"slots": "3", "horizon": "8"}, "late", 1732},
+		{"mailbox", map[string]string{"pool": "5"}, "counted", 6331},
+		{"outbox", map[string]string{"messages": "60", "window": "4"}, "lost", 128535},
+		{"matrix", map[string]string{"writes": "2"}, "too_soon", 1432},
+		{"watchdog", nil, "forgotten", 1024},
+		{"paxos", nil, "disagree", 3921},
+		{"raft", map[string]string{"terms": "3"}, "diverged", 6841},
 		{"pile", map[string]string{"n": "5000"}, "beyond", 5001},
 	} {
 		m := loadFile(t, "../../../models/bench/"+c.name, c.defines)
@@ -82,6 +92,10 @@ func TestModelsOfNumbersAndQueues(t *testing.T) {
 		}
 		if diff := cmp.Diff(stories(r, work), stories(check(t.Context(), t, m, result.Options{Workers: 3}, c.only))); diff != "" {
 			t.Errorf("%s with one worker and three:\n%s", c.name, diff)
+		}
+		unrolled := func(t *space.Thresholds) { t.CompilingShare, t.CompilingBias, t.AuditWork = 0, 1<<20, 1e5 }
+		if compiled, _ := check(space.WithThresholds(t.Context(), unrolled), t, m, result.Options{}, c.only); !slices.Equal(meaning(r), meaning(compiled)) {
+			t.Errorf("%s: %v, but all compiled %v", c.name, meaning(r), meaning(compiled))
 		}
 	}
 }
@@ -109,9 +123,10 @@ func TestWhatIsRememberedSavesWork(t *testing.T) {
 	}
 }
 
-func TestMachineCodeAndRoutinesSaveWork(t *testing.T) {
+func TestMachineCodeListsAndRoutinesSaveWork(t *testing.T) {
 	t.Parallel()
 	narrow := func(t *space.Thresholds) { t.NarrowNodes = 1 << 60 }
+	unlisted := func(t *space.Thresholds) { t.MostListed = 0 }
 	for _, c := range []struct {
 		name    string
 		defines map[string]string
@@ -122,6 +137,9 @@ func TestMachineCodeAndRoutinesSaveWork(t *testing.T) {
 		{"ring", map[string]string{"cap": "6", "m": "8"}, "lost", interpret, 60},
 		{"window", map[string]string{"k": "8", "w": "4", "cap": "4"}, "wide", interpret, 90},
 		{"broadcast", map[string]string{"top": "5"}, "ahead", interpret, 75},
+		{"tariffs", map[string]string{"ceiling": "40"}, "in_debt", interpret, 50},
+		{"mailbox", map[string]string{"pool": "6"}, "counted", interpret, 60},
+		{"outbox", map[string]string{"messages": "400", "window": "3"}, "lost", unlisted, 50},
 		{"controller", map[string]string{"n": "30"}, "beyond", narrow, 60},
 		{"sender", map[string]string{"n": "100", "tries": "10"}, "skipped", narrow, 40},
 	} {

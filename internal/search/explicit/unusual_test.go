@@ -36,10 +36,25 @@ func TestWhatIsUnusualInSomeStates(t *testing.T) {
 		"many derived rows":        "context { up(N) <- n(N). up(M + 1) <- up(M), n(N), M < N * 100. } event f when up(250), n(N) { set(p(N)) }",
 		"a sparse table with a known key": `event f when n(N), not s(_, _) { for X in 0..19, Y in 0..1 { tell(s(Y, X)) } }
 			event g when n(N), s(0, N) { retract(s(_, _)); tell(s(N mod 2, N + 9)); tell(s(1, 3)) } event h when n(N), s(N, X), X > 3, not s(0, 0) { set(p(X)) }`,
-		"a long computation in main": "fun down k = if k = 0 then 0 else down (k - 1) main = wait(n(3)); adapt { <- n(N). let v = down (N / 3 * 200) + N in set(p(v)) }",
-		"a deep program":             "fun deep k = if k = 0 then (wait(n(3)); 0) else 1 + deep (k - 1) main = let v = deep 34 in set(p(v)) on e(N) => adapt { <- X in 0..1. set(p(X)) }",
-		"an error after some values": "fun loop () = adapt { <- n(N). let v = 6 / (3 - N) in set(p(v)) }; loop () main = loop ()",
-		"a condition that is none":   "context { c(0..2, true). c(3, 1). } fun loop () = adapt { <- n(N), c(N, C). if C then set(p(N)) }; loop () main = loop ()",
+		"sums near the limit of the code": "event f when n(N), M = N + 2305843009213693950, M + M + M + M > 0 { set(p(M + M - 4611686018427387900)) }",
+		"an integer that is boxed":        "context { w(1, -8808013794132361215). w(2, up). w(3, 5). } event f when n(N), w(N, W), W < 9 { set(p(N)) }",
+		"a wide quotient":                 "event f when n(N), M = N * 357913941 { set(p(M / 357913942 + (M + 1) mod 7 + (N - 2) mod 2)) }",
+		"a recursion on a cycle": `context { to(0, 1). to(1, 2). to(2, 3). ends(3). ends(X) <- to(X, Y), ends(Y). }
+			event f when n(N), N > 1, ends(0) { set(to(2, N - 2)) } event g when n(N), not ends(N) { set(p(N)) }`,
+		"a recursion with two rows": `context { sum(0, 0). sum(I + 1, S + V) <- sum(I, S), I < 2, p(V). }
+			event f when n(N), N < 2 { tell(p(N)) } event g when n(N), sum(2, N), not done { tell(done) }`,
+		"a recursion with two results": `context { ends(0, 0, 1). ends(I, B, A + B) <- n(N), I <= N, I > 0, ends(I - 1, A, B). }
+			event f when ends(3, A, B) { set(p(A * B)) }`,
+		"a recursion within a union": `context { k(0..1). low(X) <- n(X). low(X) <- k(X). has(0). has(X) <- X > 0, low(Y), Y = X - 1, has(Y), Y != 5.
+			deep(0). deep(X) <- X > 0, pair(X, Y), deep(Y), m(Y). pair(X, Y) <- n(X), k(Y). pair(X, Y) <- k(X), Y = X - 1. pair(X, 2) <- n(X), X > 2. pair(2, 1) <- n(_). }
+			event f when n(N), deep(N) { set(p(N)) } event g when n(N), has(N), not m(0) { tell(m(0)) }`,
+		"a parameter of the application": "main = dlet ~x = 1 when true in wait(done) on e(N) => dlet ~x = 3 when n(2) in let v = ~x in set(p(v))",
+		"a fork after a fork":            "on e(N) => adapt { <- X in 0..N. adapt { <- Y in X..N + 1. set(p(Y)) } }",
+		"a fork with too many ways":      "on e(N) => adapt { <- X in 0..N * 3. adapt { <- Y in 0..N. set(p((X + Y) mod 4)) } }",
+		"a long computation in main":     "fun down k = if k = 0 then 0 else down (k - 1) main = wait(n(3)); adapt { <- n(N). let v = down (N / 3 * 200) + N in set(p(v)) }",
+		"a deep program":                 "fun deep k = if k = 0 then (wait(n(3)); 0) else 1 + deep (k - 1) main = let v = deep 34 in set(p(v)) on e(N) => adapt { <- X in 0..1. set(p(X)) }",
+		"an error after some values":     "fun loop () = adapt { <- n(N). let v = 6 / (3 - N) in set(p(v)) }; loop () main = loop ()",
+		"a condition that is none":       "context { c(0..2, true). c(3, 1). } fun loop () = adapt { <- n(N), c(N, C). if C then set(p(N)) }; loop () main = loop ()",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
