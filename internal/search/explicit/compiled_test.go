@@ -6,40 +6,83 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 )
 
-// Each round is audited, which holds the machine code against the interpreters in most states.
+// compiles holds a model's machine code against the interpreters, with each effort. Each round is audited,
+// which compares the two in most states. It returns nil if the model is too large.
+func compiles(t *testing.T, m *core.Model, lower func(*space.Thresholds)) *result.Report {
+	t.Helper()
+	opts := result.Options{Workers: 1, MaxStates: 3000}
+	want, _ := check(space.WithThresholds(t.Context(), interpret), t, m, opts)
+	if !want.Complete {
+		return nil
+	}
+	for effort := range 3 {
+		got, _ := check(space.WithThresholds(t.Context(), func(t *space.Thresholds) {
+			compile(t, effort)
+			t.AuditShare = 0
+			lower(t)
+		}), t, m, opts)
+		if diff := cmp.Diff(meaning(want), meaning(got)); diff != "" {
+			t.Fatalf("interpreted and with effort %d:\n%s\n%s", effort, diff, m.Sources["model.coda"])
+		}
+	}
+	return want
+}
+
 func TestHandlersAndRulesAsMachineCode(t *testing.T) {
 	t.Parallel()
 	compared := 0
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
-		text := modeltest.Handlers(seed)
-		m, opts := load(t, text), result.Options{Workers: 1, MaxStates: 3000}
-		want, _ := check(space.WithThresholds(t.Context(), interpret), t, m, opts)
-		if !want.Complete {
+		m := load(t, modeltest.Handlers(seed))
+		r := compiles(t, m, func(t *space.Thresholds) {
+			if t.WordBits = []int{64, 7}[seed%2]; seed%3 == 0 {
+				listed(t)
+			}
+		})
+		if r == nil {
 			continue
 		}
-		for effort := range 3 {
-			got, _ := check(space.WithThresholds(t.Context(), func(t *space.Thresholds) {
-				compile(t, effort)
-				t.AuditShare, t.WordBits = 0, []int{64, 7}[seed%2]
-				if seed%3 == 0 {
-					listed(t)
-				}
-			}), t, m, opts)
-			if diff := cmp.Diff(meaning(want), meaning(got)); diff != "" {
-				t.Fatalf("seed %d, interpreted and with effort %d:\n%s\n%s", seed, effort, diff, text)
-			}
-		}
 		if compared++; seed%8 == 0 {
-			followsTheRules(t, m, agree(t, m, opts.MaxStates))
+			followsTheRules(t, m, agree(t, m, 3000))
 		}
 	}
 	if compared < int(*seeds)/2 {
 		t.Errorf("only %d models were small enough", compared)
+	}
+}
+
+// In each of these, the code would go wrong without one of its checks. N keeps changing long after the layout has settled.
+func TestTheEdgesOfTheMachineCode(t *testing.T) {
+	t.Parallel()
+	for name, text := range map[string]string{
+		"a descent within a union": `context { a(3, 2). a(2, 5). b(3, 0). b(2, 6). deep(0). deep(X) <- to(X, Y), deep(Y).
+			to(X, Y) <- a(X, Y), n(_). to(X, Y) <- b(X, Y), n(_). } event f when n(N), deep(N) { set(p(N)) }`,
+		"a wide dividend":          "event f when n(N) { set(p((N * 1000000000000007) mod 13)) }",
+		"a product that overflows": "event f when n(N), (N + 2) * 2305843009213693952 != 1 { set(p(N)) }",
+		"all rows, by way of a demand": `context { w(X) <- n(X), q(X). q(X) <- X < 2. q(X) <- X > 2, w(X - 1). }
+			event f when w(X) { set(p(X)) }`,
+		"a demand with too many rows": `context { up(K, 0) <- K >= 0. up(K, V + 1) <- up(K, V), V < K * 180, n(_). }
+			event f when count(up(0, _)) = 1, n(N), count(up(N, _)) != 541 { set(p(N)) }
+			event g when count(up(0, _)) = 1, n(N), count(up(N, _)) != 541 { retract(p(N)) }`,
+		"many rows twice": `context { k(0..20). r(X) <- n(N), k(A), k(B), X = (A * A * 31 + B * B * B + N) mod 307. }
+			event f when C = count(r(_)) { set(p(C)) }`,
+		"a handler of too many steps": `fun spin k = if k > 0 then (tell(p(0)); spin (k - 1))
+			event f(N) when n(N), t(T), T mod 6 = 0 on f(N) => spin (N / 3 * 4200)`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			m := load(t, text+`
+				context { n(0). t(15). } never bad: p(3)
+				event turn when n(N) { set(n((N + 1) mod 4)) } event tick when n(3), t(T), T > 0 { set(t(T - 1)); set(n(0)) }`)
+			if compiles(t, m, func(*space.Thresholds) {}) == nil {
+				t.Error("too many states")
+			}
+		})
 	}
 }
 
