@@ -70,7 +70,7 @@ func TestTheEdgesOfTheMachineCode(t *testing.T) {
 			event f when count(up(0, _)) = 1, n(N), count(up(N, _)) != 541 { set(p(N)) }
 			event g when count(up(0, _)) = 1, n(N), count(up(N, _)) != 541 { retract(p(N)) }`,
 		"many rows twice": `context { k(0..20). r(X) <- n(N), k(A), k(B), X = (A * A * 31 + B * B * B + N) mod 307. }
-			event f when C = count(r(_)) { set(p(C)) }`,
+			event f when C = count(r(_)) { set(p(C mod 2)) } event g when n(N) { set(p(N mod 2)) }`,
 		"a handler of too many steps": `fun spin k = if k > 0 then (tell(p(0)); spin (k - 1))
 			event f(N) when n(N), t(T), T mod 6 = 0 on f(N) => spin (N / 3 * 4200)`,
 	} {
@@ -93,6 +93,24 @@ func TestAHandlerStoresStatesOnlyAfterManyWays(t *testing.T) {
 			on e => adapt { <- X in 1..4. adapt { <- Y in 1..%d. retract(p(0, 0)); tell(p(X, Y)) } }`, last))
 		if r := agree(t, m, 1000); r.States.Int() != 1+4*last+stored {
 			t.Errorf("4 × %d ways: %d states, want %d in the handler", last, r.States.Int(), stored)
+		}
+	}
+}
+
+// The four dispatches are in one transition.
+func TestTheForkWithNoWayBackIsBlamed(t *testing.T) {
+	t.Parallel()
+	for needed, line := range map[string]int{"first(1)": 3, "second(2)": 4, "first(3)": 1} {
+		m := load(t, `context { idle. } event e when idle { retract(idle) } recover to idle
+			on e => adapt { <- true. tell(begun) };
+			adapt { <- X in 1..2. tell(first(X)) };
+			adapt { <- Y in 1..2. tell(second(Y)) };
+			adapt { <- true. retract(begun) }
+			event back when `+needed+` { tell(idle); retract(first(_)); retract(second(_)) }
+			main = adapt { <- true. wait(begun) }`)
+		r, _ := check(t.Context(), t, m, result.Options{}, core.Recovery)
+		if f := r.Property(core.Recovery).Findings[0]; f.Steps[f.NoReturn].Pos.Line != line {
+			t.Errorf("where %s is needed, the blame is on %v, want line %d", needed, f.Steps[f.NoReturn].Pos, line)
 		}
 	}
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 	"github.com/codacheck/coda/internal/search/result"
+	"github.com/codacheck/coda/internal/search/walk"
 )
 
 // The counterexample to recovery, with its step of no return.
@@ -31,7 +33,9 @@ func (c *checker) checkRecovery(p *result.Property) error {
 	if harm >= 0 && !c.opts.Literal && c.hadAlternative(lost, legs[harm].label, good) {
 		for i := f.NoReturn; i < len(f.Steps); i++ {
 			if step := &f.Steps[i]; step.Axiom == core.VaApp3 || step.Axiom == core.Dynvar {
-				f.NoReturn, f.Pos = i, step.Pos
+				if f.NoReturn, f.Pos = i, step.Pos; !c.mayEndWell(step, good) {
+					break
+				}
 			}
 		}
 	}
@@ -52,7 +56,7 @@ func (s *search) firstLost(good bitset) uint32 {
 }
 
 // hadAlternative reports whether the transition that first reached v could also
-// have ended well. Then the harm is in its last dispatch, where it forked.
+// have ended well. Then the harm is in one of its dispatches.
 func (s *search) hadAlternative(v uint32, taken *core.Label, good bitset) (had bool) {
 	_ = s.successors(s.log.Parent(int(v)), func(label *core.Label, key []uint64) bool { // a failure only leaves the blame coarser
 		had = label.Axiom == taken.Axiom && label.Event.Equal(taken.Event) && slices.Equal(label.Values, taken.Values) &&
@@ -60,4 +64,22 @@ func (s *search) hadAlternative(v uint32, taken *core.Label, good bitset) (had b
 		return !had
 	})
 	return had
+}
+
+// The ends of a handler are sought among so many of its states.
+const handlerStates = 1 << 14
+
+// mayEndWell reports whether the handler that runs after a step can end in a recoverable state.
+func (s *search) mayEndWell(step *core.Step, good bitset) bool {
+	if step.To.Stable() {
+		return false
+	}
+	ends, _ := walk.Rests(s.ctx, walk.Transition{*step}, handlerStates) // a failure only leaves the blame coarser
+	return slices.ContainsFunc(ends, func(t walk.Transition) bool {
+		if !t.To().Stable() {
+			return false
+		}
+		v := s.seen.Find(nil, s.space.Encode(nil, t.To()))[0]
+		return v != store.None && good.has(v)
+	})
 }
