@@ -28,7 +28,7 @@ func (f *function) change(effects []core.Effect, names []string, values []value)
 		}
 	}
 	var waiting []int
-	for i := 0; i < len(effects); i++ {
+	for i := 0; i < len(effects) && !f.stopped(); i++ {
 		e, t := effects[i], f.layout.Table(effects[i].Atom.Predicate())
 		switch {
 		case e.For == nil && i+1 < len(effects) && replaces(t, e, effects[i+1]):

@@ -14,8 +14,8 @@ import (
 type port int
 
 type ports struct {
-	keys       int  // of the batch
-	work, size port // of the last call, and of its results in bytes
+	keys          int  // of the batch
+	spent, filled port // the work of the last call, and the bytes of its results
 
 	// A result starts with its lane. That of a goal goes on with the solution. That of an event has its
 	// index in the bytes above the lane, then the key after it, and then the solution if that is wanted.
@@ -52,7 +52,7 @@ func (c *compiler) reserve(m *core.Model) {
 	c.fuel, c.stepsLeft, c.calls, c.results, c.details = c.Global(), c.Global(), c.Global(), c.Global(), c.Global()
 	c.descentsLeft, c.refutations = c.Global(), map[Descent]port{}
 	c.forks = forks{c.Global(), c.Global(), c.Global(), c.Global()}
-	c.ports.work, c.ports.size = c.port(), c.port()
+	c.spent, c.filled = c.port(), c.port()
 	c.events, c.goals = make([]eventPorts, len(m.Events)), map[*datalog.Goal]*goalPorts{}
 	words := 0
 	for _, g := range c.Goals {
@@ -93,8 +93,8 @@ func (c *compiler) entry(each func(f *function, lane wasm.Expr, key []wasm.Expr)
 			f.BrIf(rest.Zero().Not(), again)
 		})
 	})
-	f.put(c.ports.work, wasm.Const(c.thresholds.NativeWork).Sub(f.fuel.Expr))
-	f.put(c.ports.size, f.results.Expr)
+	f.put(c.spent, wasm.Const(c.thresholds.NativeWork).Sub(f.fuel.Expr))
+	f.put(c.filled, f.results.Expr)
 	f.Return(rest.Expr)
 	return f.Export()
 }

@@ -27,8 +27,9 @@ func (f *function) expression(e *core.Expr, env environment) object {
 	if b, rest := join.Fuse(e); b.Changes > 0 {
 		f.contextSteps += b.Changes
 		f.change(b.Effects, b.Names, f.inputs(b.Values, env))
+		env = env.with(0)
 		for _, level := range b.Results {
-			env = env.with(level, unit)
+			env.variables[level] = unit
 		}
 		return f.expression(rest, env)
 	}

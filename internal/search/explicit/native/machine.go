@@ -68,8 +68,8 @@ func (m *Machine) run(name string, lanes space.Lanes, details uint64, visit func
 			m.Err = internal(err)
 			return
 		}
-		m.Work += CallCost + int64(m.get(m.work))
-		visit(m.memory[m.records:][:m.get(m.size)])
+		m.Work += CallCost + int64(m.get(m.spent))
+		visit(m.memory[m.records:][:m.get(m.filled)])
 	}
 }
 

@@ -82,6 +82,7 @@ func constants(hashes []int64) row { return func(i int) value { return ofHash(ha
 
 // lookup visits those of some distinct rows that have the known values, in their order.
 func (f *function) lookup(rows [][]int64, known []column, skip wasm.Label, visit rowVisitor) {
+	f.size += len(rows) / 64 // to select them takes time too
 	if rows, known = selected(rows, known); len(rows) == 0 {
 		f.Br(skip)
 		return

@@ -191,7 +191,7 @@ func (f *function) counted(c wasm.Cond) wasm.Cond {
 }
 
 func (f *function) equal(a, b value) wasm.Cond {
-	if !(a.other && b.other) && (a.most < b.least || b.most < a.least) {
+	if (!a.other || !b.other) && (a.most < b.least || b.most < a.least) {
 		return always.Not()
 	}
 	if _, ok := a.Constant(); ok {

@@ -28,10 +28,9 @@ type (
 	statement func(*machine) wasm.Label
 )
 
-const (
-	next    wasm.Label = -1
-	globals            = 3
-)
+const next wasm.Label = -1
+
+const globals = 3
 
 // A writer writes a random function, both as code and in Go.
 type writer struct {
