@@ -44,7 +44,7 @@ var unit = object{value: ofHash(hashOf(datalog.Symbol("\xff()"))), unit: true}
 
 func (o object) is(kind core.Kind) bool { return len(o.parts) > 0 && o.parts[0].Kind == kind }
 
-// with returns the environment with variables from a level on.
+// with returns a copy of the environment, with variables from a level on.
 func (env environment) with(level int, objects ...object) environment {
 	variables := map[int]object{}
 	maps.Copy(variables, env.variables)

@@ -27,9 +27,9 @@ func (f *function) expression(e *core.Expr, env environment) object {
 	if b, rest := join.Fuse(e); b.Changes > 0 {
 		f.contextSteps += b.Changes
 		f.change(b.Effects, b.Names, f.inputs(b.Values, env))
-		env = env.with(0)
 		for _, level := range b.Results {
 			env.variables[level] = unit
+			defer delete(env.variables, level)
 		}
 		return f.expression(rest, env)
 	}
@@ -47,7 +47,9 @@ func (f *function) expression(e *core.Expr, env environment) object {
 	case core.Variation:
 		return closing(env, e.Kids...)
 	case core.Let:
-		return f.expression(e.Body(), env.with(e.Site.Level, f.expression(e.Operand(), env)))
+		env.variables[e.Site.Level] = f.expression(e.Operand(), env) // a copy for each would take quadratic time
+		defer delete(env.variables, e.Site.Level)
+		return f.expression(e.Body(), env)
 	case core.If:
 		return f.branch(e, env)
 	case core.Op:
