@@ -167,7 +167,7 @@ func (a *answers) learn(goals []*Goal, t *space.Thresholds, progress *memo.Progr
 		})
 	}
 	progress.Soon = progress.Soon || sum.Repeats(added)
-	if a.Review(sum, added, m.layout.Width, 2, t) {
+	if a.Review(sum, added, m.layout.Width, t) {
 		for _, table := range a.tables.Members {
 			table.Clear()
 		}

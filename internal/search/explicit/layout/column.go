@@ -130,9 +130,9 @@ func (c *Column) admit(v datalog.Const, g growth) {
 
 // pad gives a range more bits.
 func (c *Column) pad(more int) {
-	span := min(1<<(bits.Len64(c.mask)+more)-c.ints, widestRange)
+	span := max(min(1<<(bits.Len64(c.mask)+more)-c.ints, widestRange), c.span)
 	if c.least < 0 {
 		c.least -= int64(span-c.span) / 2
 	}
-	c.span, c.cramped = max(span, c.span), false
+	c.span, c.cramped = span, false
 }

@@ -110,7 +110,7 @@ func (t *Table) gather(writers []*Writer) (missed [][]datalog.Const) {
 		if m := w.misses[t]; m != nil {
 			missed = slices.AppendSeq(missed, m.facts.All)
 			if m.full {
-				t.longest = len(t.Slots) + 1
+				t.longest = max(t.longest, len(t.Slots)+1)
 			}
 			for _, c := range m.conflicts {
 				t.conflicts = withConflict(t.conflicts, c)

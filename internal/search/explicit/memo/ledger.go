@@ -22,9 +22,12 @@ func (t *Tally) Take(other *Tally) {
 	*t, *other = Tally{t.Calls + other.Calls, t.Misses + other.Misses, t.Work + other.Work}, Tally{}
 }
 
+// missCalls is how many calls pay for one new entry.
+const missCalls = 2
+
 // Review takes the tally of all workers, and the number of entries that they have added for keys of a width.
-// Each of those must be paid for by so many calls. It reports whether the tables must be cleared.
-func (l *Ledger) Review(sum Tally, added, width int, missCalls int64, t *space.Thresholds) (clearing bool) {
+// It reports whether the tables must be cleared.
+func (l *Ledger) Review(sum Tally, added, width int, t *space.Thresholds) (clearing bool) {
 	l.calls += sum.Calls
 	if !l.On {
 		if sum.Calls > 0 && l.calls >= l.retry && sum.Work >= t.MemoWork*sum.Calls {

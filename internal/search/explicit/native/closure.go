@@ -14,7 +14,7 @@ import (
 
 // Functions, variations, facts and the cases of a dlet exist only while the code is written. A body gets a
 // function for each shape of its environment, and the constants in that are its parameters (Johnsson, "Lambda Lifting", 1985).
-// So only constants and () can be the result of a call or a branch.
+// So where two branches meet, or a function returns, the result can only be a constant or ().
 
 // An object is a value of a handler.
 type object struct {

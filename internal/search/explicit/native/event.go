@@ -5,8 +5,8 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
 )
 
-// event writes the body of the function that takes one in a lane. It solves the guard
-// first if the effects or the handler may derive rows over those that the guard is reading.
+// event writes the body of the function that takes one in a lane. It solves the guard first if its solutions
+// share one firing, or if the effects or the handler may derive rows over those that the guard is reading.
 func (f *function) event(e *core.Event) {
 	found := f.relation(len(e.Guard.Vars()), false)
 	f.Block(func(end wasm.Label) {

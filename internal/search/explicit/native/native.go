@@ -2,8 +2,8 @@
 //
 // It writes a WebAssembly module, which wazero compiles within the process. That needs no C compiler and
 // takes some milliseconds, and the code can reach nothing but its own memory. The plans are those
-// of package datalog (goal.go, rules.go, fixpoint.go), and an atom or an effect is a few
-// operations on the words of a key (table.go, effects.go). A handler is an ordinary program (handler.go, closure.go).
+// of package datalog (goal.go, rules.go, descent.go, fixpoint.go), and an atom or an effect is a few
+// operations on the words of a key (table.go, effects.go). A handler is an ordinary program (handler.go, closure.go, fork.go).
 //
 // The code does only the usual. A lane in which anything fails, overflows, outgrows the layout or goes on
 // for long is left, and has no results. The caller then gives that state to package join.

@@ -201,7 +201,7 @@ func (e *engine) learnOutcomes(family *eventActions, usages []*actionUsage) bool
 		sum.Take(&u.tally)
 		u.ran, u.runs = u.ran[:0], u.runs[:0]
 	}
-	if family.Ledger.Review(sum, added, width, 2, e.thresholds) {
+	if family.Ledger.Review(sum, added, width, e.thresholds) {
 		for _, a := range family.Members {
 			a.outcomes.Clear()
 		}
