@@ -44,7 +44,7 @@ func (s *search) route(w *worker, b *block, first int) {
 	if table := w.recent.table(len(out.From)); table != nil {
 		switch width {
 		case 1:
-			filter[[1]uint64](table, out)
+			filterWords((*[recentWords]uint64)(table), out)
 		case 2:
 			filter[[2]uint64](table, out)
 		case 3:
@@ -57,12 +57,16 @@ func (s *search) route(w *worker, b *block, first int) {
 	place := uint64(len(b.actions))
 	b.actions = append(b.actions, out.Actions...)
 	origin := uint64(first)<<32 | place
+	if width == 1 {
+		for i, key := range out.Keys {
+			entries := &b.entries[s.owners[s.seen.PartOfWord(key)]]
+			*entries = append(*entries, key, origin+uint64(out.From[i])<<32+uint64(i))
+		}
+		return
+	}
 	for i, lane := range out.From {
 		last := origin + uint64(lane)<<32 + uint64(i)
 		switch key := out.Keys[i*width:][:width]; width {
-		case 1:
-			entries := &b.entries[s.owners[s.seen.PartOfWord(key[0])]]
-			*entries = append(*entries, key[0], last)
 		case 2:
 			entries := &b.entries[s.owners[s.seen.Part(key)]]
 			*entries = append(*entries, key[0], key[1], last)

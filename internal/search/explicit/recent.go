@@ -16,7 +16,10 @@ type recent struct {
 }
 
 // The table has so many words, or a few less.
-const recentWords = 1 << 14
+const (
+	recentBits  = 14
+	recentWords = 1 << recentBits
+)
 
 // recentShift brings a hash down to its place in the table.
 func recentShift(width int) int { return 64 - bits.Len(uint(recentWords/width)) + 1 }
@@ -44,7 +47,7 @@ func (r *recent) review(passed int) {
 }
 
 // filter drops the transitions to recent keys, without a branch to mispredict. A key is an array here, which spares loops over its words.
-func filter[K [1]uint64 | [2]uint64 | [3]uint64](table []uint64, out *space.Out) {
+func filter[K [2]uint64 | [3]uint64](table []uint64, out *space.Out) {
 	var zero K
 	keys, from, actions, width, n := out.Keys, out.From, out.Actions[:len(out.From)], len(zero), 0
 	shift := recentShift(width)
@@ -52,9 +55,7 @@ func filter[K [1]uint64 | [2]uint64 | [3]uint64](table []uint64, out *space.Out)
 		key := keys[i*width:][:width]
 		first, middle, last := key[0], key[width/2], key[width-1]
 		hash := first * 0x9e3779b97f4a7c15
-		if width > 1 {
-			hash = (hash>>32^hash)*0xd6e8feb86659fd93 + middle*0xbf58476d1ce4e5b9 + last*0x94d049bb133111ea
-		}
+		hash = (hash>>32^hash)*0xd6e8feb86659fd93 + middle*0xbf58476d1ce4e5b9 + last*0x94d049bb133111ea
 		slot, kept := table[int(hash>>(shift&63))*width:][:width], keys[n*width:][:width]
 		differs := (slot[0] ^ first) | (slot[width/2] ^ middle) | (slot[width-1] ^ last)
 		slot[0], slot[width/2], slot[width-1] = first, middle, last
@@ -63,6 +64,19 @@ func filter[K [1]uint64 | [2]uint64 | [3]uint64](table []uint64, out *space.Out)
 		n += int((differs | -differs) >> 63)
 	}
 	out.Keys, out.From, out.Actions = keys[:n*width], from[:n], actions[:n]
+}
+
+// filterWords is filter for keys of one word, which most are. It takes half the time.
+func filterWords(table *[recentWords]uint64, out *space.Out) {
+	keys, n := out.Keys, 0
+	from, actions := out.From[:len(keys)], out.Actions[:len(keys)]
+	for i, key := range keys {
+		slot := &table[store.HashWord(key)>>(64-recentBits)]
+		differs := *slot ^ key
+		*slot, keys[n], from[n], actions[n] = key, key, from[i], actions[i]
+		n += int((differs | -differs) >> 63)
+	}
+	out.Keys, out.From, out.Actions = keys[:n], from[:n], actions[:n]
 }
 
 // filterWide is filter for any keys.

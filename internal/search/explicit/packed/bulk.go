@@ -38,6 +38,13 @@ func (w *worker) fireMasks(m *layout.Masks, lanes space.Lanes, out *space.Out) {
 	to := slices.Grow(out.Keys, most*width)[:(n+most)*width]
 	from := slices.Grow(out.From, most)[:n+most]
 	keep, add, interrupted := m.Keep[0], m.Add[0], w.interrupted
+	for ; width == 1 && lanes != 0; lanes &= lanes - 1 { // without the inner loop, all stays in registers
+		lane := bits.TrailingZeros64(lanes)
+		word := interrupted[lane]&keep | add
+		to[n], from[n] = word, uint8(lane)
+		changed := word ^ keys[lane]
+		n += int((changed | -changed) >> 63)
+	}
 	for ; lanes != 0; lanes &= lanes - 1 {
 		lane := bits.TrailingZeros64(lanes)
 		word := interrupted[lane*width]&keep | add

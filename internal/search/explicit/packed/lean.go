@@ -107,8 +107,9 @@ func (w *worker) sortByLane(out *space.Out) {
 		places[lane], sum = sum, sum+count
 	}
 	order := slices.Grow(w.order[:0], n)[:n] // each is a lane, a rank and a transition
+	keys, actions, ranks := out.Keys, out.Actions[:n], w.ranks
 	for i, lane := range out.From {
-		order[places[lane%space.Batch]] = uint64(lane)<<56 | uint64(w.ranks[out.Actions[i]])<<32 | uint64(i)
+		order[places[lane%space.Batch]] = uint64(lane)<<56 | uint64(ranks[actions[i]])<<32 | uint64(i)
 		places[lane%space.Batch]++
 	}
 	sum = 0
@@ -120,11 +121,13 @@ func (w *worker) sortByLane(out *space.Out) {
 	}
 	sorted := &w.sorted
 	sorted.Keys, sorted.From, sorted.Actions = slices.Grow(sorted.Keys[:0], n*width)[:n*width], slices.Grow(sorted.From[:0], n)[:n], slices.Grow(sorted.Actions[:0], n)[:n]
+	from, by, to := sorted.From[:n], sorted.Actions[:n], sorted.Keys
 	for at, item := range order {
-		i := int(uint32(item))
-		sorted.From[at], sorted.Actions[at], sorted.Keys[at*width] = uint8(item>>56), out.Actions[i], out.Keys[i*width]
-		for k := 1; k < width; k++ {
-			sorted.Keys[at*width+k] = out.Keys[i*width+k]
+		from[at], by[at] = uint8(item>>56), actions[uint32(item)]
+	}
+	for k := range width {
+		for at, item := range order {
+			to[at*width+k] = keys[int(uint32(item))*width+k]
 		}
 	}
 	w.order = order
