@@ -229,7 +229,7 @@ func (s *search) endRound(admitted int) error {
 	if s.space.Due(s.log.Len()) {
 		return s.revise()
 	}
-	if s.seen.Review(s.log); !s.seen.Suits(s.space.Size(), s.log.Len()) {
+	if s.seen.Review(); !s.seen.Suits(s.space.Size(), s.log.Len()) {
 		return s.refill(0)
 	}
 	return nil

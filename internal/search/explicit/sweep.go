@@ -156,7 +156,7 @@ func (s *search) revise() error {
 		}
 		s.meter.charge(recodeCost * int64(s.log.Len()))
 		if changed = s.log.Recode(s.space.Width(), recoders); changed && needed {
-			s.seen.Recoded(s.space.Size(), s.log)
+			s.seen.Recoded(s.space.Size())
 		}
 	}
 	if !needed || !changed && !s.seen.Freed() && s.seen.Suits(s.space.Size(), s.log.Len()) {

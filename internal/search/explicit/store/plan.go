@@ -43,14 +43,14 @@ func (s *Set) Suits(size, n int) bool {
 }
 
 // Review looks for a better form, if that is due. The set must have the keys of the log. It may then cease to suit them.
-func (s *Set) Review(log *Log) {
-	if n := log.Len(); n >= s.review && s.shards != nil {
+func (s *Set) Review() {
+	if n := s.log.Len(); n >= s.review && s.shards != nil {
 		s.review = 3 * n
-		s.choose(log, n)
+		s.choose(n)
 	}
 }
 
-func (s *Set) choose(log *Log, n int) {
+func (s *Set) choose(n int) {
 	now := 1.0
 	if s.grouping.mask != 0 {
 		entries := 0
@@ -67,7 +67,7 @@ func (s *Set) choose(log *Log, n int) {
 	if n > 1<<20 {
 		gain = 2.5
 	}
-	switch best := s.bestPlan(log, n); {
+	switch best := s.bestPlan(n); {
 	case best.density >= max(s.leastDensity(), gain*now):
 		s.plan = best
 	case now > s.leastDensity()-1.25:
@@ -78,28 +78,28 @@ func (s *Set) choose(log *Log, n int) {
 }
 
 // Recoded says that the keys of the log have changed, and that the set is to be Reset for so many bits.
-func (s *Set) Recoded(size int, log *Log) {
+func (s *Set) Recoded(size int) {
 	if s.plan.grouping.mask == 0 {
 		return
 	}
-	n, trial := min(log.Len(), trialKeys), NewSet(log, size, 1, 0)
+	n, trial := min(s.log.Len(), trialKeys), NewSet(s.log, size, 1, 0)
 	defer trial.Free()
-	entries := make([]uint64, 0, group*(log.width+1))
+	entries := make([]uint64, 0, group*(s.log.width+1))
 	for i := range n {
-		if entries = append(append(entries, log.Key(i)...), 0); len(entries) == cap(entries) || i == n-1 {
+		if entries = append(append(entries, s.log.Key(i)...), 0); len(entries) == cap(entries) || i == n-1 {
 			_, _ = trial.Admit(context.Background(), entries) // so little cannot fail
 			entries = entries[:0]
 		}
 	}
-	s.plan.grouping = trial.bestPlan(log, n).grouping
+	s.plan.grouping = trial.bestPlan(n).grouping
 }
 
 // bestPlan groups by the bits whose flipping most often gives another key. The set has the first n keys of the log.
-func (s *Set) bestPlan(log *Log, n int) plan {
+func (s *Set) bestPlan(n int) plan {
 	var kept [64]int
 	samples := min(max(n>>9, 64), 512)
 	key := make([]uint64, s.width)
-	sample := func(i int) []uint64 { return log.Key(int(HashWord(uint64(i+1)) >> 32 * uint64(n) >> 32)) }
+	sample := func(i int) []uint64 { return s.log.Key(int(HashWord(uint64(i+1)) >> 32 * uint64(n) >> 32)) }
 	has := func(like []uint64, first uint64) bool {
 		copy(key, like)
 		key[0] = first

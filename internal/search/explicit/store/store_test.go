@@ -98,13 +98,13 @@ func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
 	r, set := rand.New(rand.NewPCG(1, 0)), newSet(20, 1, 1000) // keys may grow within their word
 	defer set.Free()
 	log := fill(t, set, 40, func() [3]uint64 { return [3]uint64{HashWord(r.Uint64N(100))&^free | spread(r.Uint64(), free) | 1} })
-	if set.Review(log); set.Suits(64, log.Len()) || set.plan.grouping.mask != free || set.plan.density < 50 {
+	if set.Review(); set.Suits(64, log.Len()) || set.plan.grouping.mask != free || set.plan.density < 50 {
 		t.Fatalf("the plan is %x, with %.1f keys for each entry", set.plan.grouping.mask, set.plan.density)
 	}
 	for i := range log.Len() {
 		log.Set(i, []uint64{bits.RotateLeft64(log.Key(i)[0]&^1, 5) | 1}, None)
 	}
-	if set.Recoded(64, log); set.plan.grouping.mask != bits.RotateLeft64(free, 5) {
+	if set.Recoded(64); set.plan.grouping.mask != bits.RotateLeft64(free, 5) {
 		t.Errorf("after the keys have changed, the plan is %x", set.plan.grouping.mask)
 	}
 }
@@ -113,7 +113,7 @@ func TestReviewLeavesScatteredKeysInATable(t *testing.T) {
 	r, set := rand.New(rand.NewPCG(2, 0)), newSet(64, 1, 1000)
 	defer set.Free()
 	log := fill(t, set, 10, func() [3]uint64 { return [3]uint64{r.Uint64() | 1} })
-	if set.Review(log); !set.Suits(64, log.Len()) {
+	if set.Review(); !set.Suits(64, log.Len()) {
 		t.Errorf("the plan is %x, with %.1f keys for each entry", set.plan.grouping.mask, set.plan.density)
 	}
 }
