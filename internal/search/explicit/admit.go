@@ -65,16 +65,13 @@ func (s *search) route(w *worker, b *block, first int) {
 		return
 	}
 	for i, lane := range out.From {
-		last := origin + uint64(lane)<<32 + uint64(i)
-		switch key := out.Keys[i*width:][:width]; width {
+		key, last := out.Keys[i*width:][:width], origin+uint64(lane)<<32+uint64(i)
+		switch entries := &b.entries[s.owners[s.seen.Part(key)]]; width {
 		case 2:
-			entries := &b.entries[s.owners[s.seen.Part(key)]]
 			*entries = append(*entries, key[0], key[1], last)
 		case 3:
-			entries := &b.entries[s.owners[s.seen.Part(key)]]
 			*entries = append(*entries, key[0], key[1], key[2], last)
 		default:
-			entries := &b.entries[s.owners[s.seen.Part(key)]]
 			*entries = append(append(*entries, key...), last)
 		}
 	}

@@ -1,6 +1,7 @@
 package native
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -138,9 +139,7 @@ func groupBy(rows [][]int64, known []column) (groups [][][]int64) {
 	for _, r := range rows {
 		var key []byte
 		for _, k := range known {
-			for shift := 0; shift < 64; shift += 8 {
-				key = append(key, byte(r[k.index]>>shift))
-			}
+			key = binary.LittleEndian.AppendUint64(key, uint64(r[k.index]))
 		}
 		at, ok := places[string(key)]
 		if !ok {

@@ -6,6 +6,7 @@ package wasm
 
 import (
 	"encoding/binary"
+	"slices"
 	"strconv"
 )
 
@@ -74,10 +75,7 @@ func (m *Module) Bytes() []byte {
 	typeOf := map[int]int{}
 	for _, f := range m.funcs {
 		if _, ok := typeOf[f.params]; !ok {
-			params := make([]byte, f.params)
-			for i := range params {
-				params[i] = i64
-			}
+			params := slices.Repeat([]byte{i64}, f.params)
 			typeOf[f.params], types = len(types), append(types, append(sized([]byte{function}, params), 1, i64))
 		}
 		signatures, bodies = append(signatures, unsigned(nil, typeOf[f.params])), append(bodies, sized(nil, f.body()))
