@@ -27,33 +27,13 @@ func (c *Circuit) Size() int { return gates.Open(c).Size + len(c.solutions) }
 // The result lies in *scratch, which Run grows as it needs.
 func (c *Circuit) Run(open []uint64, scratch *[]uint64) []uint64 {
 	g := gates.Open(c)
-	*scratch = slices.Grow((*scratch)[:0], g.Nodes+len(g.Outputs))
-	nodes, holds := (*scratch)[:g.Nodes], (*scratch)[g.Nodes:g.Nodes+len(g.Outputs)]
-	nodes[0] = ^uint64(0)
+	s := g.Schedule()
+	*scratch = slices.Grow((*scratch)[:0], s.Nodes+len(g.Outputs))
+	nodes, holds := (*scratch)[:s.Nodes], (*scratch)[s.Nodes:s.Nodes+len(g.Outputs)]
 	clear(nodes[1+copy(nodes[1:], open):])
-	for _, l := range g.Layers {
-		// Sweeping back and forth carries a fact along a chain in either direction.
-		for sweep(l.Products, nodes, 0, 1) && l.Recursive && sweep(l.Products, nodes, len(l.Products)-1, -1) {
-		}
-	}
+	s.Run(nodes)
 	for i, w := range g.Outputs {
-		holds[i] = lanes(w, nodes)
+		holds[i] = w.In(nodes)
 	}
 	return holds
 }
-
-func sweep(products []gates.Product, nodes []uint64, i, direction int) (changed bool) {
-	var gained uint64
-	for ; uint(i) < uint(len(products)); i += direction {
-		p := &products[i]
-		all := ^nodes[p.Node]
-		for _, w := range p.Wires {
-			all &= lanes(w, nodes)
-		}
-		nodes[p.Node] |= all
-		gained |= all
-	}
-	return gained != 0
-}
-
-func lanes(w gates.Wire, nodes []uint64) uint64 { return nodes[w>>1] ^ -uint64(w&1) }

@@ -83,7 +83,7 @@ func (g *Goal) Ground(ctx context.Context, c Context, open []*Fact, inputs []Con
 	slices.SortFunc(order, func(a, b int) int { return compareRows(found.row(a), found.row(b)) })
 	out := &Circuit{solutions: make([][]Const, found.n)}
 	inner := gates.Open(out)
-	*inner = gates.Circuit{Nodes: 1 + b.open, Outputs: make([]wire, found.n), Overflows: b.overflows}
+	*inner = gates.Circuit{Open: b.open, Nodes: 1 + b.open, Outputs: make([]wire, found.n), Overflows: b.overflows}
 	for i, row := range order {
 		out.solutions[i], inner.Outputs[i] = found.row(row), found.wire(row)
 	}

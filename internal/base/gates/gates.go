@@ -1,7 +1,10 @@
-// Package gates is the inside of a datalog.Circuit, for the engine that turns one into decision diagrams.
+// Package gates is the inside of a datalog.Circuit, for the engines: one runs it, and the other turns it into decision diagrams.
 package gates
 
-import "go/token"
+import (
+	"go/token"
+	"sync"
+)
 
 // A Wire is a condition: a node of the circuit times two, plus one if negated.
 // Node 0 is true, the open facts come next, and the gates last.
@@ -9,11 +12,15 @@ type Wire uint32
 
 // A Circuit has layers of gates. Each reads only earlier layers, or its own if that is recursive.
 type Circuit struct {
+	Open      int // facts
 	Nodes     int
 	Size      int // in wires
 	Layers    []Layer
 	Outputs   []Wire // by solution
 	Overflows []Overflow
+
+	scheduling sync.Once
+	schedule   *Schedule
 }
 
 // Read reports for each node whether a gate or an output reads it.

@@ -151,20 +151,21 @@ func (w *worker) run(b *batch, q *question) []hit {
 	}
 	c, before := q.circuit, w.weighed()
 	if q.ran != c {
-		q.ran, q.solutions = c, make([]solution, len(c.Solutions()))
-		for i, theta := range c.Solutions() {
+		q.ran, q.solutions = c, make([]solution, len(c.solutions))
+		for i, theta := range c.solutions {
 			q.solutions[i].theta = theta
 		}
 	}
-	w.machine.Work, w.discount = w.machine.Work+c.cost, w.discount+c.cost*5/8
-	w.tally(q, before, b.all)
-	w.inputs = slices.Grow(w.inputs[:0], c.open)[:c.open]
+	w.nodes = slices.Grow(w.nodes[:0], c.Nodes)
+	nodes, first := w.nodes[:c.Nodes], len(w.hits)
 	for _, in := range c.inputs {
-		w.inputs[in.index] = b.matching(in.Span)
+		nodes[in.node] = b.matching(in.Span)
 	}
-	first := len(w.hits)
-	for i, lanes := range c.Run(w.inputs, &w.nodes) {
-		if lanes &= b.all; lanes != 0 {
+	cost := c.cost(c.Run(nodes))
+	w.machine.Work, w.discount = w.machine.Work+cost, w.discount+cost*5/8
+	w.tally(q, before, b.all)
+	for i, output := range c.outputs {
+		if lanes := output.In(nodes) & b.all; lanes != 0 {
 			w.hits = append(w.hits, hit{&q.solutions[i], lanes})
 		}
 	}

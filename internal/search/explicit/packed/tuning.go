@@ -74,15 +74,16 @@ func (t *tuning) linearEvent(e *core.Event) *linear.Goal {
 
 // An input is an open fact, with the bits that say it is stored.
 type input struct {
-	index int
+	node int
 	layout.Span
 }
 
 type circuit struct {
-	*datalog.Circuit
-	open   int     // facts
-	inputs []input // those that it reads
-	cost   int64
+	*gates.Schedule
+	solutions [][]datalog.Const
+	outputs   []gates.Wire // by solution
+	inputs    []input      // the open facts that it reads
+	overhead  int64        // of a run, beside its steps
 }
 
 // A handlerUsage is what the handlers of an event have done.
@@ -263,8 +264,8 @@ func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64))
 			budget = min(budget, int(best))
 		}
 	}
-	if c := e.circuit(ctx, t, min(budget, e.thresholds.CircuitWires), charge); c != nil && c.cost <= best {
-		t.circuit, t.linear, t.fewestLanes = c, nil, t.lanesFor(c.cost)
+	if c := e.circuit(ctx, t, min(budget, e.thresholds.CircuitWires), charge); c != nil && c.cost(c.Steps()) <= best {
+		t.circuit, t.linear, t.fewestLanes = c, nil, t.lanesFor(c.cost(c.Steps()))
 	} else if c != nil {
 		t.next = math.MaxInt64
 	}
@@ -282,23 +283,24 @@ func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func
 			return nil
 		}
 		table.EachPossible(func(row []datalog.Const, s *layout.Slot, code uint64) {
-			open, c.inputs = append(open, e.model.Datalog.Fact(table.Name, row...)), append(c.inputs, input{len(open), s.Holding(code)})
+			open, c.inputs = append(open, e.model.Datalog.Fact(table.Name, row...)), append(c.inputs, input{1 + len(open), s.Holding(code)})
 		})
 	}
 	charge(wireCost * int64(len(open)))
-	var err error
-	if c.Circuit, err = t.goal.Ground(ctx, datalog.Context{}, open, t.inputs, budget); err != nil {
+	grounded, err := t.goal.Ground(ctx, datalog.Context{}, open, t.inputs, budget)
+	if err != nil {
 		return nil
 	}
-	read := gates.Open(c.Circuit).Read()
-	c.open, c.inputs = len(open), slices.DeleteFunc(c.inputs, func(in input) bool { return !read[1+in.index] })
-	sweeps := int64(1)
-	if slices.ContainsFunc(gates.Open(c.Circuit).Layers, func(l gates.Layer) bool { return l.Recursive }) {
-		sweeps = 3
-	}
-	c.cost = 20 + sweeps*int64(c.Size()) + 5*int64(len(c.inputs)) + int64(c.open)/4
+	g := gates.Open(grounded)
+	read := g.Read()
+	c.Schedule, c.solutions, c.outputs = g.Schedule(), grounded.Solutions(), g.Outputs
+	c.inputs = slices.DeleteFunc(c.inputs, func(in input) bool { return !read[in.node] })
+	c.overhead = int64(20 + 5*len(c.inputs) + len(c.outputs) + (g.Nodes-g.Open)/8)
 	return c
 }
+
+// cost returns that of a run with so many steps.
+func (c *circuit) cost(steps int) int64 { return c.overhead + 3*int64(steps)/2 }
 
 // An allowance is a context that ends once it has been asked so often whether it has. The budget of
 // a grounding does not reach rules over unchanging facts, which may be endless where no run asks them.

@@ -49,11 +49,11 @@ type worker struct {
 	audit    audit
 
 	// Scratch space.
-	hits                                                      []hit
-	joined                                                    []*event
-	solutions, theta, instanceArgs                            []datalog.Const
-	inputs, nodes, next, handled, interrupted, touched, order []uint64
-	sorted                                                    space.Out
+	hits                                              []hit
+	joined                                            []*event
+	solutions, theta, instanceArgs                    []datalog.Const
+	nodes, next, handled, interrupted, touched, order []uint64
+	sorted                                            space.Out
 }
 
 // A property is a goal in which `finished` and `deadlock` may occur.
@@ -66,7 +66,7 @@ type property struct {
 func (e *engine) NewWorker(ctx context.Context, report func()) space.Worker {
 	w := &worker{engine: e, machine: join.New(ctx, e.layout, &e.shared), capacity: e.thresholds.Remembered,
 		events: make([]*event, len(e.model.Events)), questions: map[questionKey]*question{}, properties: map[*datalog.Goal]*property{},
-		inputs: private[uint64](0), nodes: private[uint64](0), instanceArgs: private[datalog.Const](1)}
+		nodes: private[uint64](0), instanceArgs: private[datalog.Const](1)}
 	w.machine.Report, w.solver = report, w.solveLoop
 	w.machine.Chosen = func(site *core.Site) { e.coverage.Step(&core.Label{Axiom: core.VaApp3, Case: site}) }
 	e.workers = append(e.workers, w)
