@@ -6,6 +6,7 @@ const (
 	opBlock       = 0x02
 	opLoop        = 0x03
 	opIf          = 0x04
+	opElse        = 0x05
 	opEnd         = 0x0b
 	opBr          = 0x0c
 	opReturn      = 0x0f
@@ -39,6 +40,9 @@ const (
 	opShr         = 0x88
 	opWrap        = 0xa7
 )
+
+// noResult is the type of a block.
+const noResult = 0x40
 
 // An Expr computes a value where it is used, and again for each use. The zero Expr is the constant 0.
 type Expr struct {

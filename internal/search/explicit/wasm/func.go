@@ -80,7 +80,7 @@ func (f *Func) nest(op byte, body func(Label)) {
 	if f.dead {
 		return
 	}
-	f.emit("", op, 0x40)
+	f.emit("", op, noResult)
 	label := len(f.targets)
 	f.targets = append(f.targets, op == opIf)
 	body(Label(label))
@@ -114,7 +114,16 @@ func (f *Func) Br(to Label) {
 }
 
 // BrIf is Br where a condition holds. With br_if, wazero would put the condition in a register first.
-func (f *Func) BrIf(c Cond, to Label) { f.If(c, func() { f.Br(to) }) }
+// It lays out the first arm of an if in line, so the branch is in the second.
+func (f *Func) BrIf(c Cond, to Label) {
+	if holds, ok := c.Constant(); !ok {
+		f.emit(c.Not().text(), opIf, noResult, opElse)
+		f.emit(instruction(opBr, len(f.targets)-int(to)), opEnd)
+		f.targets[to] = f.targets[to] || !f.dead
+	} else if holds {
+		f.Br(to)
+	}
+}
 
 // Return ends the function.
 func (f *Func) Return(e Expr) {
