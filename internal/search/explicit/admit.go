@@ -4,7 +4,9 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // Admitting successors on all cores, in an order that does not depend on how many there are.
@@ -37,43 +39,41 @@ func (s *search) prepare(n int) {
 	}
 }
 
+// loops are those over the candidates, for one width of the keys.
+type loops struct {
+	route  func(s *search, w *worker, b *block, first int)
+	record func(s *search, w *worker, b *block)
+	owned  func(s *search, w *worker, first, workers int) []uint64
+}
+
+func loopsFor[W fixed.Width]() *loops { return &loops{route[W], record[W], owned[W]} }
+
+func loopsOf(width int) *loops {
+	return fixed.Choose(width, loopsFor[fixed.One], loopsFor[fixed.Two], loopsFor[fixed.Three], loopsFor[fixed.Any])()
+}
+
 // route hands a batch's successors to their owners, but for the recent ones.
-func (s *search) route(w *worker, b *block, first int) {
-	width, out := s.space.Width(), &w.out
+func route[W fixed.Width](s *search, w *worker, b *block, first int) {
+	width, out := fixed.Words[W](s.space.Width()), &w.out
 	out.Name(len(out.From), 0)
 	if table := w.recent.table(len(out.From)); table != nil {
-		switch width {
-		case 1:
-			filterWords((*[recentWords]uint64)(table), out)
-		case 2:
-			filter[[2]uint64](table, out)
-		case 3:
-			filter[[3]uint64](table, out)
-		default:
-			filterWide(table, out, width)
-		}
+		filter[W](table, out, width)
 		w.recent.review(len(out.From))
 	}
-	place := uint64(len(b.actions))
+	origin := uint64(first)<<32 | uint64(len(b.actions))
 	b.actions = append(b.actions, out.Actions...)
-	origin := uint64(first)<<32 | place
-	if width == 1 {
-		for i, key := range out.Keys {
-			entries := &b.entries[s.owners[s.seen.PartOfWord(key)]]
-			*entries = append(*entries, key, origin+uint64(out.From[i])<<32+uint64(i))
-		}
-		return
-	}
+	keys, unowned := out.Keys, s.seen.Unowned()
 	for i, lane := range out.From {
-		key, last := out.Keys[i*width:][:width], origin+uint64(lane)<<32+uint64(i)
-		switch entries := &b.entries[s.owners[s.seen.Part(key)]]; width {
-		case 2:
-			*entries = append(*entries, key[0], key[1], last)
-		case 3:
-			*entries = append(*entries, key[0], key[1], key[2], last)
-		default:
-			*entries = append(append(*entries, key...), last)
+		key := fixed.At(keys, i*width, width)
+		entries := &b.entries[s.owners[store.HashWithout(key, unowned)>>56]]
+		n := len(*entries)
+		if n+width >= cap(*entries) {
+			*entries = slices.Grow(*entries, width+1)
 		}
+		*entries = (*entries)[:n+width+1]
+		entry := fixed.At(*entries, n, width+1)
+		fixed.Copy(entry, key)
+		entry[width] = origin + uint64(lane)<<32 + uint64(i)
 	}
 }
 
@@ -104,7 +104,7 @@ func (s *search) admit() error {
 	s.arrivals.resize(n)
 	_ = s.together(min(workers, len(s.blocks)), func(w *worker) error { // it cannot fail, and must not stop half-way
 		for i := w.index; i < len(s.blocks); i += min(workers, len(s.blocks)) {
-			s.record(w, s.blocks[i])
+			s.loops.record(s, w, s.blocks[i])
 		}
 		return nil
 	})
@@ -132,8 +132,8 @@ func (s *search) eachOwned(workers int, visit func(entries *[]uint64) error) err
 }
 
 // record writes a block's new states to the log, in the order of their places. Each entry then ends with its number.
-func (s *search) record(w *worker, b *block) {
-	width := s.space.Width()
+func record[W fixed.Width](s *search, w *worker, b *block) {
+	width := fixed.Words[W](s.space.Width())
 	// For each 32 places: which of them are new, and above that how many were before.
 	w.ranks = slices.Grow(w.ranks[:0], len(b.actions)/32+1)[:len(b.actions)/32+1]
 	clear(w.ranks)
@@ -147,13 +147,15 @@ func (s *search) record(w *worker, b *block) {
 		w.ranks[i] |= uint64(before) << 32
 		before += bits.OnesCount64(places)
 	}
+	ranks, actions, arrivals := w.ranks, b.actions, s.arrivals.from(b.first)
 	for _, entries := range b.entries {
-		for i := width; i < len(entries); i += width + 1 {
-			rank := w.ranks[uint32(entries[i])/32]
-			at := int(rank>>32) + bits.OnesCount64(rank&(1<<(entries[i]%32)-1))
-			s.log.Set(b.first+at, entries[i-width:i], uint32(entries[i]>>32))
-			s.arrivals.set(b.first+at, b.actions[uint32(entries[i])])
-			entries[i] = uint64(b.first + at)
+		for i := 0; i < len(entries); i += width + 1 {
+			entry := fixed.At(entries, i, width+1)
+			place := uint32(entry[width])
+			rank := ranks[place/32]
+			at := int(rank>>32) + bits.OnesCount32(uint32(rank)&(1<<(place%32)-1))
+			fixed.Copy(s.log.Place(b.first+at, width, uint32(entry[width]>>32)), entry[:width])
+			arrivals[at], entry[width] = actions[place], uint64(b.first+at)
 		}
 	}
 }

@@ -38,7 +38,8 @@ func (r *arrivals) review(total int64) {
 	r.taken, r.spared = 0, 0
 }
 
-func (r *arrivals) set(state int, a space.Action) { r.by[state-r.first] = a }
+// from returns those of the states from one on.
+func (r *arrivals) from(state int) []space.Action { return r.by[state-r.first:] }
 
 // resize makes room for the states up to n.
 func (r *arrivals) resize(n int) { r.by = resized(r.by, n-r.first) }

@@ -3,6 +3,7 @@ package explicit
 import (
 	"math/bits"
 
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
 )
@@ -16,10 +17,7 @@ type recent struct {
 }
 
 // The table has so many words, or a few less.
-const (
-	recentBits  = 14
-	recentWords = 1 << recentBits
-)
+const recentWords = 1 << 14
 
 // recentShift brings a hash down to its place in the table.
 func recentShift(width int) int { return 64 - bits.Len(uint(recentWords/width)) + 1 }
@@ -46,51 +44,19 @@ func (r *recent) review(passed int) {
 	}
 }
 
-// filter drops the transitions to recent keys, without a branch to mispredict. A key is an array here, which spares loops over its words.
-func filter[K [2]uint64 | [3]uint64](table []uint64, out *space.Out) {
-	var zero K
-	keys, from, actions, width, n := out.Keys, out.From, out.Actions[:len(out.From)], len(zero), 0
-	shift := recentShift(width)
-	for i, lane := range from {
-		key := keys[i*width:][:width]
-		first, middle, last := key[0], key[width/2], key[width-1]
-		hash := first * 0x9e3779b97f4a7c15
-		hash = (hash>>32^hash)*0xd6e8feb86659fd93 + middle*0xbf58476d1ce4e5b9 + last*0x94d049bb133111ea
-		slot, kept := table[int(hash>>(shift&63))*width:][:width], keys[n*width:][:width]
-		differs := (slot[0] ^ first) | (slot[width/2] ^ middle) | (slot[width-1] ^ last)
-		slot[0], slot[width/2], slot[width-1] = first, middle, last
-		kept[0], kept[width/2], kept[width-1] = first, middle, last
-		from[n], actions[n] = lane, actions[i]
-		n += int((differs | -differs) >> 63)
-	}
-	out.Keys, out.From, out.Actions = keys[:n*width], from[:n], actions[:n]
-}
-
-// filterWords is filter for keys of one word, which most are. It takes half the time.
-func filterWords(table *[recentWords]uint64, out *space.Out) {
-	keys, n := out.Keys, 0
-	from, actions := out.From[:len(keys)], out.Actions[:len(keys)]
-	for i, key := range keys {
-		slot := &table[store.HashWord(key)>>(64-recentBits)]
-		differs := *slot ^ key
-		*slot, keys[n], from[n], actions[n] = key, key, from[i], actions[i]
-		n += int((differs | -differs) >> 63)
-	}
-	out.Keys, out.From, out.Actions = keys[:n], from[:n], actions[:n]
-}
-
-// filterWide is filter for any keys.
-func filterWide(table []uint64, out *space.Out, width int) {
+// filter drops the transitions to recent keys, without a branch to mispredict.
+func filter[W fixed.Width](table []uint64, out *space.Out, width int) {
+	width = fixed.Words[W](width)
 	keys, from, actions, n := out.Keys, out.From, out.Actions[:len(out.From)], 0
+	shift := recentShift(width) & 63
 	for i, lane := range from {
-		key := keys[i*width:][:width]
-		slot, differs := table[int(store.Hash(key)>>(recentShift(width)&63))*width:][:width], uint64(0)
-		for k, word := range key {
-			differs |= slot[k] ^ word
-			slot[k], keys[n*width+k] = word, word
-		}
+		key := fixed.At(keys, i*width, width)
+		slot := fixed.At(table, int(store.Hash(key)>>shift)*width, width)
+		differs := fixed.Difference(key, slot)
+		fixed.Copy(slot, key)
+		fixed.Copy(fixed.At(keys, n*width, width), key)
 		from[n], actions[n] = lane, actions[i]
-		n += int((differs | -differs) >> 63)
+		n += fixed.Count(differs)
 	}
 	out.Keys, out.From, out.Actions = keys[:n*width], from[:n], actions[:n]
 }

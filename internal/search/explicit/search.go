@@ -40,6 +40,7 @@ type search struct {
 	seen     *store.Set
 	revising sync.RWMutex // a Graph's states may be read while a path is sought
 	owners   [256]uint8
+	loops    *loops
 	workers  []*worker
 	blocks   []*block
 
@@ -95,7 +96,7 @@ func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *me
 		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
 	}
 	s.estimate = &s.ofEvents
-	s.log = store.NewLog(s.space.Width())
+	s.log, s.loops = store.NewLog(s.space.Width()), loopsOf(s.space.Width())
 	s.seen = store.NewSet(s.log, s.space.Size(), opts.Workers, s.thresholds.FirstReview)
 	s.owners, s.blockStates = s.seen.Owners(opts.Workers), s.thresholds.BlockStates
 	for i := range opts.Workers {
@@ -205,7 +206,7 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 		s.prepare((to - from + blockStates - 1) / blockStates)
 		transitions, err = s.visit(from, to, func(w *worker, first int, status space.Status) {
 			expand(w, first, status)
-			s.route(w, s.blocks[(first-from)/blockStates], first)
+			s.loops.route(s, w, s.blocks[(first-from)/blockStates], first)
 		})
 		if err == nil {
 			s.transitions += transitions
@@ -266,7 +267,7 @@ func (s *search) admitSources(states []*core.State) error {
 	s.prepare(1)
 	b, width := s.blocks[0], s.space.Width()
 	for ; len(keys) > 0; keys = keys[width:] {
-		owner := s.owners[s.seen.Part(keys[:width])]
+		owner := s.owners[store.HashWithout(keys[:width], s.seen.Unowned())>>56]
 		b.entries[owner] = append(append(b.entries[owner], keys[:width]...), uint64(store.None)<<32|uint64(len(b.actions)))
 		b.actions = append(b.actions, 0)
 	}

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/explicit/store"
 )
 
 // Every pass goes over the log in stretches. After each, on the calling goroutine, the work
@@ -145,6 +147,7 @@ func (s *search) revise() error {
 	}
 	s.meter.charge(revisionCost)
 	width, recoder := s.space.Width(), s.space.Revise(s.log.All, s.log.Len())
+	s.loops = loopsOf(s.space.Width())
 	needed, numbered, changed := !s.seen.Freed(), s.numbered, false
 	if width != s.space.Width() {
 		s.seen.Free() // to make room for the wider log
@@ -183,7 +186,7 @@ func (s *search) refill(more int) error {
 		}
 		err := s.together(workers, func(w *worker) error {
 			w.keys = s.log.Keys(w.keys[:0], from, to)
-			fresh, err := s.seen.Admit(s.ctx, s.owned(w, from, workers))
+			fresh, err := s.seen.Admit(s.ctx, s.loops.owned(s, w, from, workers))
 			s.seen.Settle(fresh)
 			return err
 		})
@@ -196,8 +199,8 @@ func (s *search) refill(more int) error {
 }
 
 // owned returns an entry, with its number, for each of a worker's keys that is its own among so many. A branch on that would be mispredicted.
-func (s *search) owned(w *worker, first, workers int) []uint64 {
-	width, n := s.space.Width(), 0
+func owned[W fixed.Width](s *search, w *worker, first, workers int) []uint64 {
+	width, n := fixed.Words[W](s.space.Width()), 0
 	w.picked = resized(w.picked, len(w.keys)/width*(width+1))
 	var own [256]uint8
 	for part, owner := range s.owners {
@@ -205,12 +208,12 @@ func (s *search) owned(w *worker, first, workers int) []uint64 {
 			own[part] = 1
 		}
 	}
-	for keys := w.keys; len(keys) > 0; keys, first = keys[width:], first+1 {
-		w.picked[n+width] = uint64(first)
-		for i, word := range keys[:width] {
-			w.picked[n+i] = word
-		}
-		n += (width + 1) * int(own[s.seen.Part(keys[:width])])
+	keys, picked, unowned := w.keys, w.picked, s.seen.Unowned()
+	for i := 0; i < len(keys); i, first = i+width, first+1 {
+		key, entry := fixed.At(keys, i, width), fixed.At(picked, n, width+1)
+		fixed.Copy(entry, key)
+		entry[width] = uint64(first)
+		n += (width + 1) * int(own[store.HashWithout(key, unowned)>>56])
 	}
 	return w.picked[:n]
 }

@@ -16,12 +16,12 @@ import (
 type block struct {
 	names  []string
 	values []value
-	loops  map[*core.Goal]*relation // the solutions of each `for`
+	loops  map[*core.Goal]*loop // the solutions of each `for`
 }
 
 // change applies effects to the key, given the variables that they have from outside.
 func (f *function) change(effects []core.Effect, names []string, values []value) {
-	b := &block{names, values, map[*core.Goal]*relation{}}
+	b := &block{names, values, map[*core.Goal]*loop{}}
 	for _, e := range effects {
 		if e.For != nil && b.loops[e.For] == nil {
 			b.loops[e.For] = f.solveLoop(b, e)
@@ -31,9 +31,10 @@ func (f *function) change(effects []core.Effect, names []string, values []value)
 	for i := 0; i < len(effects) && !f.stopped(); i++ {
 		e, t := effects[i], f.layout.Table(effects[i].Atom.Predicate())
 		switch {
-		case e.For == nil && i+1 < len(effects) && replaces(t, e, effects[i+1]):
-			f.each(b, e, func(old []column, _ wasm.Label) {
-				f.each(b, effects[i+1], func(told []column, _ wasm.Label) { f.tell(t, told, old) })
+		case i+1 < len(effects) && replaces(t, e, effects[i+1]) && (e.For == nil || b.loops[e.For].apart(e, t)):
+			f.turns(b, e, func(solution row, _ wasm.Label) {
+				old := f.arguments(b, e, solution)
+				f.tell(t, f.arguments(b, effects[i+1], solution), old)
 			})
 			i++
 		case e.Retract:
@@ -79,46 +80,35 @@ func sameTerm(a, b datalog.Term) bool {
 	return a.Op == b.Op && a.Var == b.Var && a.Const == b.Const && slices.EqualFunc(a.Args, b.Args, sameTerm)
 }
 
-// solveLoop may give a solution twice, which changes nothing.
-func (f *function) solveLoop(b *block, e core.Effect) *relation {
-	inputs := make([]value, len(e.For.Inputs))
-	for i, name := range e.For.Inputs {
-		inputs[i] = b.values[slices.Index(b.names, name)]
+// turns visits an effect once, or for each solution if it lies in a `for`.
+func (f *function) turns(b *block, e core.Effect, visit rowVisitor) {
+	if e.For == nil {
+		f.Block(func(end wasm.Label) { visit(nil, end) })
+	} else {
+		f.eachSolution(b.loops[e.For], visit)
 	}
-	pl := planOf(e.For.Goal)
-	found, in := f.relation(len(pl.Head), false), newScope(pl, inputs)
-	f.Block(func(end wasm.Label) {
-		f.steps(pl.Steps, in, end, func(in scope, skip wasm.Label) {
-			if f.add(found, f.terms(pl.Head, in, skip), skip); len(pl.Head) == 0 {
-				f.Br(end)
-			}
-		})
-	})
-	return found
 }
 
-// each visits an effect's arguments but "_", for each solution if it lies in a `for`. It leaves if one has no value.
+// each is turns with the effect's arguments.
 func (f *function) each(b *block, e core.Effect, visit func(known []column, skip wasm.Label)) {
-	with := func(solution row, skip wasm.Label) {
-		variable := func(name string) value {
-			if i := slices.Index(b.names, name); i >= 0 {
-				return b.values[i]
-			}
-			return solution(slices.Index(e.For.Vars(), name))
+	f.turns(b, e, func(solution row, skip wasm.Label) { visit(f.arguments(b, e, solution), skip) })
+}
+
+// arguments returns an effect's but "_". It leaves if one has no value.
+func (f *function) arguments(b *block, e core.Effect, solution row) []column {
+	variable := func(name string) value {
+		if i := slices.Index(b.names, name); i >= 0 {
+			return b.values[i]
 		}
-		known := []column{}
-		for i, arg := range e.Atom.Args {
-			if arg.Var != "_" {
-				known = append(known, column{i, f.written(arg, variable)})
-			}
+		return solution(slices.Index(e.For.Vars(), name))
+	}
+	known := []column{}
+	for i, arg := range e.Atom.Args {
+		if arg.Var != "_" {
+			known = append(known, column{i, f.written(arg, variable)})
 		}
-		visit(known, skip)
 	}
-	if e.For == nil {
-		f.Block(func(end wasm.Label) { with(nil, end) })
-	} else {
-		f.scan(b.loops[e.For], nil, with)
-	}
+	return known
 }
 
 func (f *function) written(t datalog.Term, variable func(string) value) value {

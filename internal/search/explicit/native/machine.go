@@ -10,6 +10,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
 )
@@ -25,6 +26,7 @@ type Machine struct {
 	instance  api.Module
 	memory    []byte
 	functions map[string]api.Function
+	gather    func(results []byte, stride, width int, out *space.Out) space.Lanes
 	stack     []uint64
 	theta     []datalog.Const
 	_         [64]byte
@@ -40,6 +42,7 @@ func (c *Code) NewMachine() (*Machine, error) {
 		return nil, internal(err)
 	}
 	m := &Machine{Code: c, instance: instance, functions: map[string]api.Function{}, stack: make([]uint64, 2, 16)}
+	m.gather = fixed.Choose(c.width, gather[fixed.One], gather[fixed.Two], gather[fixed.Three], gather[fixed.Any])
 	m.memory, _ = instance.Memory().Read(0, instance.Memory().Size())
 	return m, nil
 }
@@ -127,16 +130,8 @@ func (m *Machine) Fire(lanes space.Lanes, out *space.Out, label func(event int, 
 		details = 1
 	}
 	m.run(m.fire, lanes, details, func(results []byte) {
-		first, n, width, stride := len(out.From), len(results)/m.stride, m.width, m.stride
-		out.Keys, out.From = slices.Grow(out.Keys, n*width)[:(first+n)*width], slices.Grow(out.From, n)[:first+n]
-		keys, from := out.Keys[first*width:], out.From[first:]
-		for i := range from {
-			result := results[i*stride:]
-			from[i], going = result[0], going|1<<(result[0]%space.Batch)
-			for k := range width {
-				keys[i*width+k] = binary.LittleEndian.Uint64(result[wasm.Word*(1+k):])
-			}
-		}
+		n, width, stride := len(results)/m.stride, m.width, m.stride
+		going |= m.gather(results, stride, width, out)
 		for out.Count += int64(n); label != nil && len(results) > 0; results = results[stride:] {
 			event := int(binary.LittleEndian.Uint64(results) >> 8)
 			m.theta = appendConstants(m.theta[:0], results[wasm.Word*(1+width):], m.events[event].variables)
@@ -144,6 +139,21 @@ func (m *Machine) Fire(lanes space.Lanes, out *space.Out, label func(event int, 
 		}
 	})
 	return going
+}
+
+// gather appends the lanes and the keys of some results, and returns those lanes.
+func gather[W fixed.Width](results []byte, stride, width int, out *space.Out) (lanes space.Lanes) {
+	width = fixed.Words[W](width)
+	first, n := len(out.From), len(results)/stride
+	out.Keys, out.From = slices.Grow(out.Keys, n*width)[:(first+n)*width], slices.Grow(out.From, n)[:first+n]
+	keys, from := out.Keys[first*width:], out.From[first:]
+	for i := range from {
+		end := i*stride + wasm.Word*(1+width)
+		result, key := results[i*stride:end:end], fixed.At(keys, i*width, width)
+		from[i], lanes = result[0], lanes|1<<(result[0]%space.Batch)
+		fixed.Decode(key, result[wasm.Word:])
+	}
+	return lanes
 }
 
 // An Outcome is what has come of an offer.

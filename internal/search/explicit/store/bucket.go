@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"math/bits"
+
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
 // A bucket is a word of tags and then seven keys of one word, which is one cache line.
@@ -58,20 +60,19 @@ func add(b *bucket, key, hash uint64) {
 }
 
 func (s *Set) admitTable(ctx context.Context, entries []uint64) ([]uint64, error) {
-	var hashes [group]uint64
+	var probes [group]probe
 	fresh := 0
 	for done := 0; done < len(entries); done += 2 * group {
 		some := entries[done:min(len(entries), done+2*group)]
-		s.touch(some, 2, &hashes)
-		for i := 0; i+1 < len(some); i += 2 {
-			key, hash := some[i], hashes[i/2%group]
-			sh, at := s.home(hash)
+		for i, p := range touch[fixed.One](s, some, 2, &probes) {
+			key, hash := some[2*i], p.hash
+			sh, at := s.home(hash) // it may have grown since
 			at, slot := sh.probe(at, key, hash)
 			if slot >= 0 {
 				continue
 			}
 			add(sh.bucket(at), key, hash)
-			entries[fresh], entries[fresh+1], fresh = key, some[i+1], fresh+2
+			entries[fresh], entries[fresh+1], fresh = key, some[2*i+1], fresh+2
 			if sh.n++; sh.n > fullest<<(sh.bits&63) {
 				if err := s.grow(ctx, sh); err != nil {
 					return nil, err

@@ -1,6 +1,12 @@
 package store
 
-import "context"
+import (
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
+)
 
 // Keys of several words would take most of a table's room, and the log has them already. So their set is an
 // index into the log, by open addressing. A slot has 31 bits of the hash, which spare nearly all the looks at the log for
@@ -20,73 +26,92 @@ func (s *Set) Indexed() bool { return s.width > 1 && s.grouping.mask == 0 }
 // mark returns what the slot of a key has of its hash.
 func (s *Set) mark(hash uint64) uint64 { return hash << (s.shardBits & 63) & hashBits }
 
-func (s *Set) keyAt(sh *shard, slot uint64) []uint64 {
-	if slot&waiting != 0 {
-		return sh.waiting[int(uint32(slot))*s.width:][:s.width]
+// alike returns the first slot from one on that is empty or has a mark.
+func (sh *shard) alike(at int, mark uint64) int {
+	for slot := sh.buckets[at]; min(slot, slot&hashBits^mark) != 0; slot = sh.buckets[at] {
+		at = sh.next(at)
 	}
-	return s.log.Key(int(uint32(slot)) - 1)
+	return at
+}
+
+func keyAt[W fixed.Width](s *Set, sh *shard, slot uint64) []uint64 {
+	width := fixed.Words[W](s.width)
+	if slot&waiting != 0 {
+		return fixed.At(sh.waiting, int(uint32(slot))*width, width)
+	}
+	return s.log.key(int(uint32(slot))-1, width)
 }
 
 // lookUp returns the slot of a key, or else the empty one where it belongs.
-func (s *Set) lookUp(key []uint64, hash uint64) (sh *shard, at int) {
-	sh, at = s.home(hash)
-	for mark := s.mark(hash); ; at = sh.next(at) {
-		slot := sh.buckets[at]
-		if slot == 0 {
-			return sh, at
-		} else if slot&hashBits != mark {
-			continue
-		}
-		var differs uint64
-		for i, word := range s.keyAt(sh, slot) {
-			differs |= word ^ key[i]
-		}
-		if differs == 0 {
-			return sh, at
+func lookUp[W fixed.Width](s *Set, p *probe, key []uint64) int {
+	for at := p.at; ; at = p.next(at) {
+		at = p.alike(at, s.mark(p.hash))
+		if slot := p.buckets[at]; slot == 0 || fixed.Difference(key, keyAt[W](s, p.shard, slot)) == 0 {
+			return at
 		}
 	}
 }
 
-// touchLog loads the keys that the slots of some hashes lead to.
-func (s *Set) touchLog(hashes []uint64) {
-	var places [group]*uint64
-	n := 0
-	for _, hash := range hashes {
-		sh, at := s.home(hash)
-		for mark := s.mark(hash); sh.buckets[at] != 0 && sh.buckets[at]&hashBits != mark; {
-			at = sh.next(at)
-		}
-		if slot := sh.buckets[at]; slot != 0 {
-			places[n%group], n = &s.keyAt(sh, slot)[0], n+1
-		}
-	}
-	load(places[:n])
-}
-
-func (s *Set) admitIndexed(ctx context.Context, entries []uint64) ([]uint64, error) {
-	var hashes [group]uint64
-	apart, fresh := s.width+1, 0
-	for done := 0; done < len(entries); done += group * apart {
-		some := entries[done:min(len(entries), done+group*apart)]
-		s.touch(some, apart, &hashes)
-		for i := 0; len(some) > 0; i, some = i+1, some[apart:] {
-			sh, at := s.lookUp(some[:s.width], hashes[i%group])
-			if sh.buckets[at] != 0 {
-				continue
+// admitIndexed first drops the keys of a group that the log has, which is a loop without branches that are hard to predict.
+func admitIndexed[W fixed.Width](ctx context.Context, s *Set, entries []uint64) ([]uint64, error) {
+	var probes [group]probe
+	width, fresh := fixed.Words[W](s.width), 0
+	for done := 0; done < len(entries); {
+		some := entries[done:]
+		touched := touch[W](s, some, width+1, &probes)
+		rest := ^logged[W](s, touched, some, width+1) & (1<<len(touched) - 1)
+		for done += len(touched) * (width + 1); rest != 0; rest &= rest - 1 {
+			i := bits.TrailingZeros64(rest) % group
+			p, entry := &probes[i], fixed.At(some, i*(width+1), width+1)
+			at := p.at
+			if p.buckets[at] != 0 {
+				if at = lookUp[W](s, p, entry[:width]); p.buckets[at] != 0 {
+					continue
+				}
 			}
-			sh.buckets[at], sh.places = s.mark(hashes[i%group])|waiting|uint64(len(sh.places)), append(sh.places, at)
-			for j, word := range some[:s.width] {
-				entries[fresh+j], sh.waiting = word, append(sh.waiting, word)
+			n := len(p.places)
+			p.buckets[at], p.places = s.mark(p.hash)|waiting|uint64(n), append(p.places, at)
+			if cap(p.waiting) < (n+1)*width {
+				p.waiting = slices.Grow(p.waiting, width)
 			}
-			entries[fresh+s.width], fresh = some[s.width], fresh+apart
-			if sh.n++; sh.n > indexLoad<<(sh.bits&63)/8 {
-				if err := sh.growIndex(ctx); err != nil {
+			p.waiting = p.waiting[:(n+1)*width]
+			fixed.Copy(fixed.At(p.waiting, n*width, width), entry[:width])
+			fixed.Copy(fixed.At(entries, fresh, width+1), entry)
+			if fresh, p.n = fresh+width+1, p.n+1; p.n > indexLoad<<(p.bits&63)/8 {
+				if err := p.growIndex(ctx); err != nil {
 					return nil, err
+				}
+				for k := range touched {
+					_, touched[k].at = s.home(touched[k].hash)
 				}
 			}
 		}
 	}
 	return entries[:fresh], nil
+}
+
+// logged moves each probe to the first slot that is empty or has its mark. It returns a bit for each whose key, of some that lie so many words apart, is there.
+func logged[W fixed.Width](s *Set, probes []probe, keys []uint64, apart int) (found uint64) {
+	var numbers [group]uint32
+	var alike [group]uint8
+	width, n := fixed.Words[W](s.width), 0
+	for i := range probes {
+		p := &probes[i]
+		p.at = p.alike(p.at, s.mark(p.hash))
+		slot := p.buckets[p.at]
+		numbers[n%group], alike[n%group] = uint32(slot)-1, uint8(i)
+		n += fixed.Count(slot) &^ int(slot/waiting)
+	}
+	var places [group]*uint64
+	for k, number := range numbers[:n] {
+		places[k] = &s.log.key(int(number), width)[0]
+	}
+	load(places[:n])
+	for k, i := range alike[:n] {
+		differs := fixed.Difference(fixed.At(keys, int(i)*apart, width), s.log.key(int(numbers[k]), width))
+		found |= uint64(1-fixed.Count(differs)) << (i % group)
+	}
+	return found
 }
 
 func (sh *shard) growIndex(ctx context.Context) error {
@@ -111,10 +136,18 @@ func (sh *shard) growIndex(ctx context.Context) error {
 
 // Settle tells an index the entries that it has admitted, in that order, each now with its number in the log as its last word.
 func (s *Set) Settle(entries []uint64) {
-	for ; s.Indexed() && len(entries) > 0; entries = entries[s.width+1:] {
-		hash := s.hash(entries[:s.width])
+	if s.Indexed() {
+		s.loops.settle(s, entries)
+	}
+}
+
+func settle[W fixed.Width](s *Set, entries []uint64) {
+	width := fixed.Words[W](s.width)
+	for i := 0; i < len(entries); i += width + 1 {
+		entry := fixed.At(entries, i, width+1)
+		hash := Hash(entry[:width])
 		sh, _ := s.home(hash)
-		sh.buckets[sh.places[sh.settled]] = s.mark(hash) | (entries[s.width] + 1)
+		sh.buckets[sh.places[sh.settled]] = s.mark(hash) | (entry[width] + 1)
 		if sh.settled++; sh.settled == len(sh.places) {
 			sh.waiting, sh.places, sh.settled = sh.waiting[:0], sh.places[:0], 0
 		}
@@ -122,18 +155,22 @@ func (s *Set) Settle(entries []uint64) {
 }
 
 // findIndexed is Find for an index. A search that was cut off has admitted more keys than its log keeps.
-func (s *Set) findIndexed(numbers []uint32, keys []uint64) []uint32 {
-	var hashes [group]uint64
-	for i := 0; len(keys) > 0; i, keys = i+1, keys[s.width:] {
-		if i%group == 0 {
-			s.touch(keys[:min(len(keys), group*s.width)], s.width, &hashes)
+func findIndexed[W fixed.Width](s *Set, numbers []uint32, keys []uint64) []uint32 {
+	var probes [group]probe
+	for width := fixed.Words[W](s.width); len(keys) > 0; {
+		touched := touch[W](s, keys, width, &probes)
+		found := logged[W](s, touched, keys, width)
+		for i := range touched {
+			p, number := &touched[i], None
+			if found>>i&1 == 0 {
+				p.at = lookUp[W](s, p, fixed.At(keys, i*width, width))
+			}
+			if slot := p.buckets[p.at]; slot&^hashBits <= uint64(s.log.Len()) {
+				number = uint32(slot) - 1
+			}
+			numbers = append(numbers, number)
 		}
-		number := None
-		sh, at := s.lookUp(keys[:s.width], hashes[i%group])
-		if slot := sh.buckets[at]; slot&^hashBits <= uint64(s.log.Len()) {
-			number = uint32(slot) - 1
-		}
-		numbers = append(numbers, number)
+		keys = keys[len(touched)*width:]
 	}
 	return numbers
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
 const (
@@ -42,14 +44,15 @@ func (l *Log) Resize(n int) {
 	}
 }
 
-// Set stores state i. Goroutines may set different states at once.
-func (l *Log) Set(i int, key []uint64, parent uint32) {
-	if l.width == 1 {
-		l.keys[i>>chunkBits][i%chunk] = key[0]
-	} else {
-		copy(l.Key(i), key)
-	}
-	l.parents[i>>chunkBits][i%chunk] = parent
+// Place gives state i its parent, and returns the room for its key, given the log's width. Goroutines may place different states at once.
+func (l *Log) Place(i, width int, parent uint32) []uint64 {
+	l.parents[i>>chunkBits][i&(chunk-1)] = parent
+	return l.key(i, width)
+}
+
+// key is given the width, which is a constant in the loops that matter.
+func (l *Log) key(i, width int) []uint64 {
+	return fixed.At(l.keys[i>>chunkBits], i&(chunk-1)*width, width)
 }
 
 // Append adds a state.
@@ -57,7 +60,7 @@ func (l *Log) Append(key []uint64, parent uint32) {
 	if l.n++; l.n > len(l.keys)*chunk {
 		l.Resize(l.n)
 	}
-	l.Set(l.n-1, key, parent)
+	fixed.Copy(l.Place(l.n-1, len(key), parent), key)
 }
 
 // All yields the keys in order.
@@ -101,7 +104,7 @@ func (l *Log) Recode(width int, recoders []func(keys, old []uint64) []uint64) bo
 }
 
 // Key returns the key of state i.
-func (l *Log) Key(i int) []uint64 { return l.keys[i>>chunkBits][i%chunk*l.width:][:l.width] }
+func (l *Log) Key(i int) []uint64 { return l.key(i, l.width) }
 
 // Parent returns the state from which i was first reached, or None.
 func (l *Log) Parent(i int) uint32 { return l.parents[i>>chunkBits][i%chunk] }

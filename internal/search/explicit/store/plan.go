@@ -4,6 +4,8 @@ import (
 	"context"
 	"math/bits"
 	"slices"
+
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
 // Which of the forms a set takes follows from a sample of its keys, each time that they have trebled.
@@ -39,7 +41,7 @@ func (s *Set) Suits(size, n int) bool {
 	if s.words != nil {
 		return size <= s.size
 	}
-	return (size+63)/64 == s.width && s.grouping == s.plan.grouping && !s.plan.bitmapPays(size, n)
+	return (size+63)/64 == s.width && s.grouping.mask == s.plan.grouping.mask && !s.plan.bitmapPays(size, n)
 }
 
 // Review looks for a better form, if that is due. The set must have the keys of the log. It may then cease to suit them.
@@ -144,8 +146,7 @@ func (s *Set) has(key []uint64) bool {
 		return rank > 0
 	}
 	if s.Indexed() {
-		_, at = s.lookUp(key, hash)
-		return sh.buckets[at] != 0
+		return sh.buckets[lookUp[fixed.Any](s, &probe{hash, sh, at}, key)] != 0
 	}
 	_, slot := sh.probe(at, key[0], hash)
 	return slot >= 0

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
 // A Set compares whole keys, so no answer rests on a hash. It is a table (bucket.go), an index into the log, a bitmap, or a sparse one.
@@ -22,6 +23,8 @@ type Set struct {
 	bitmap             // instead of those, if it has words
 	grouping  grouping // unless it is none, the shards are a sparse bitmap
 	unowned   uint64   // the bits of a key that have no say in its shard
+
+	loops loops
 
 	plan   plan
 	review int // the number of keys at which the plan is next made
@@ -57,6 +60,7 @@ func NewSet(log *Log, size, owners, review int) *Set {
 func (s *Set) Reset(ctx context.Context, size, n int) (err error) {
 	s.Free()
 	s.size, s.width, s.grouping, s.unowned = size, (size+63)/64, s.plan.grouping, s.plan.grouping.mask
+	s.loops = fixed.Choose(s.width, loopsFor[fixed.One], loopsFor[fixed.Two], loopsFor[fixed.Three], loopsFor[fixed.Any])()
 	switch s.stride = len(bucket{}); {
 	case s.grouping.mask != 0:
 		s.stride = s.width + 1
@@ -108,34 +112,34 @@ func (s *Set) Free() {
 
 // HashWord is Hash for a key of one word.
 func HashWord(k uint64) uint64 {
-	hi, lo := bits.Mul64(k, 0x9e3779b97f4a7c15)
-	return (hi ^ lo) * 0xd6e8feb86659fd93
+	hi, lo := bits.Mul64(k, golden)
+	return (hi ^ lo) * mixer
 }
 
+const golden, mixer = 0x9e3779b97f4a7c15, 0xd6e8feb86659fd93
+
 // Hash mixes a key.
-func Hash(key []uint64) (h uint64) {
-	for _, word := range key {
-		h = HashWord(h ^ word)
+func Hash(key []uint64) uint64 { return HashWithout(key, 0) }
+
+// HashWithout is Hash for a key without some bits of its first word.
+func HashWithout(key []uint64, ignored uint64) uint64 {
+	hi, lo := bits.Mul64(key[0]&^ignored, golden)
+	if len(key) > 1 { // Go would keep a loop of one turn
+		hi, lo = bits.Mul64(hi^lo^key[1], golden)
 	}
-	return h
+	for i := 2; i < len(key); i++ {
+		hi, lo = bits.Mul64(hi^lo^key[i], golden)
+	}
+	return (hi ^ lo) * mixer
 }
 
 // hash is the same for keys that must have one owner. Its highest bits pick the shard, and the next the bucket.
-func (s *Set) hash(key []uint64) uint64 {
-	h := HashWord(key[0] &^ s.unowned)
-	for _, word := range key[1:] {
-		h = HashWord(h ^ word)
-	}
-	return h
-}
+func (s *Set) hash(key []uint64) uint64 { return HashWithout(key, s.unowned) }
 
-// Part returns a number that is the same for keys that must have one owner.
-func (s *Set) Part(key []uint64) uint8 { return uint8(s.hash(key) >> 56) }
+// Unowned returns the bits that have no say in the owner of a key.
+func (s *Set) Unowned() uint64 { return s.unowned }
 
-// PartOfWord is Part for a key of one word.
-func (s *Set) PartOfWord(key uint64) uint8 { return uint8(HashWord(key&^s.unowned) >> 56) }
-
-// Owners returns a table from a Part to one of n owners, such that no two share a shard.
+// Owners returns a table to one of n owners, such that no two share a shard. It goes by the highest byte of the hash without the unowned bits.
 func (s *Set) Owners(n int) (owners [256]uint8) {
 	for top := range owners {
 		owners[top] = uint8(top >> max(8-s.shardBits, 0) % n)
@@ -149,18 +153,25 @@ func (s *Set) home(h uint64) (*shard, int) {
 	return sh, int(h << (s.shardBits & 63) >> ((64 - sh.bits) & 63))
 }
 
-// touch hashes a group of keys that lie so many words apart, and loads their buckets.
-func (s *Set) touch(keys []uint64, apart int, hashes *[group]uint64) {
+// A probe is the look for one key.
+type probe struct {
+	hash uint64
+	*shard
+	at int
+}
+
+// touch starts the probes for a group of keys that lie so many words apart, and loads their buckets.
+func touch[W fixed.Width](s *Set, keys []uint64, apart int, probes *[group]probe) []probe {
 	var places [group]*uint64
-	n := len(keys) / apart
-	for i := range n {
-		hashes[i] = s.hash(keys[i*apart:][:s.width])
-		sh, at := s.home(hashes[i])
-		places[i] = &sh.buckets[at*s.stride]
+	width, n := fixed.Words[W](s.width), 0
+	for i := 0; i < len(keys) && n < group; i, n = i+apart, n+1 {
+		p := &probes[n]
+		p.hash = HashWithout(fixed.At(keys, i, width), s.unowned)
+		p.shard, p.at = s.home(p.hash)
+		places[n] = &p.buckets[p.at*s.stride]
 	}
-	if load(places[:n]); s.Indexed() {
-		s.touchLog(hashes[:n])
-	}
+	load(places[:n])
+	return probes[:n]
 }
 
 // load stands in for a prefetch instruction, which Go does not offer.
@@ -182,13 +193,23 @@ func (s *Set) Admit(ctx context.Context, entries []uint64) ([]uint64, error) {
 	case s.words != nil:
 		return s.admit(entries), nil
 	case s.Indexed():
-		return s.admitIndexed(ctx, entries)
+		return s.loops.admitIndexed(ctx, s, entries)
 	case s.grouping.mask == 0:
 		return s.admitTable(ctx, entries)
-	case s.width == 1:
-		return s.admitWords(ctx, entries)
 	}
-	return s.admitSparse(ctx, entries)
+	return s.loops.admitSparse(ctx, s, entries)
+}
+
+// loops are those over many keys, for one width.
+type loops struct {
+	admitIndexed, admitSparse func(ctx context.Context, s *Set, entries []uint64) ([]uint64, error)
+	settle                    func(s *Set, entries []uint64)
+	findIndexed               func(s *Set, numbers []uint32, keys []uint64) []uint32
+	locate                    func(s *Set, keys []uint64, visit func(i int, number *uint32))
+}
+
+func loopsFor[W fixed.Width]() loops {
+	return loops{admitIndexed[W], admitSparse[W], settle[W], findIndexed[W], locate[W]}
 }
 
 // double gives a shard twice the room, all empty, and returns what it had. Places follow
@@ -223,37 +244,36 @@ func (s *Set) PrepareNumbers(ctx context.Context) error {
 
 // Number gives consecutive numbers to keys in the set. Goroutines may number different keys at once.
 func (s *Set) Number(keys []uint64, first int) {
-	s.locate(keys, func(i int, number *uint32) { *number = uint32(first + i + 1) })
+	s.loops.locate(s, keys, func(i int, number *uint32) { *number = uint32(first + i + 1) })
 }
 
 // Find appends the number of each key, or None.
 func (s *Set) Find(numbers []uint32, keys []uint64) []uint32 {
 	if s.Indexed() {
-		return s.findIndexed(numbers, keys)
+		return s.loops.findIndexed(s, numbers, keys)
 	}
-	s.locate(keys, func(_ int, number *uint32) { numbers = append(numbers, *number-1) })
+	s.loops.locate(s, keys, func(_ int, number *uint32) { numbers = append(numbers, *number-1) })
 	return numbers
 }
 
 // locate visits the number of each key, which is zero for one that is absent.
-func (s *Set) locate(keys []uint64, visit func(i int, number *uint32)) {
+func locate[W fixed.Width](s *Set, keys []uint64, visit func(i int, number *uint32)) {
 	if s.words != nil {
 		for i, key := range keys {
 			visit(i, s.number(key))
 		}
 		return
 	}
-	var hashes [group]uint64
+	var probes [group]probe
 	var places [group]*uint32
 	for done := 0; len(keys) > 0; done += group {
 		some := keys[:min(len(keys), group*s.width)]
 		keys = keys[len(some):]
-		s.touch(some, s.width, &hashes)
 		n := len(some) / s.width
-		for i := range n {
-			sh, at := s.home(hashes[i])
+		for i, p := range touch[W](s, some, s.width, &probes) {
+			sh, at := p.shard, p.at
 			if key := some[i*s.width:][:s.width]; s.grouping.mask == 0 {
-				at, slot := sh.probe(at, key[0], hashes[i])
+				at, slot := sh.probe(at, key[0], p.hash)
 				places[i] = &sh.numbers[8*at+1+slot]
 			} else if at, rank := s.locateSparse(sh, at, key); rank > 0 {
 				places[i] = &sh.numbers[int(sh.before[at])+rank-1]

@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"math/bits"
+
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
 // Most states have neighbours that differ only in a few flags, or in the low bits of a counter. A sparse
@@ -12,25 +14,40 @@ import (
 
 // A grouping is the six bits, all in a key's first word. The zero grouping is none.
 type grouping struct {
-	mask  uint64
-	turns [groupedBits]uint8 // that bring each to its place in a number
+	mask uint64
+	// The highest bits of a product with the multiplier tell all settings of the six apart, and are their places among the numbers.
+	multiplier uint64
+	numbers    [1 << productBits]uint8
 }
 
-const groupedBits = 6
+const (
+	groupedBits = 6
+	productBits = 10
+)
 
-func groupBy(mask uint64) (g grouping) {
-	g.mask = mask
-	for i := range g.turns {
-		g.turns[i], mask = uint8(i-bits.TrailingZeros64(mask)), mask&(mask-1)
+// groupBy tries odd multipliers. Each fails with a chance of at most 2/1024 for each of the 364 differences between
+// two settings (Dietzfelbinger, Hagerup, Katajainen and Penttonen, 1997), so few are needed.
+func groupBy(mask uint64) grouping {
+	for seed := uint64(1); ; seed++ {
+		g, distinct := grouping{mask: mask, multiplier: HashWord(seed) | 1}, uint64(0)
+		for n, setting := uint8(1), mask; setting != 0; n, setting = n+1, (setting-1)&mask {
+			g.numbers[g.place(setting)] = n
+		}
+		for setting := mask; setting != 0; setting = (setting - 1) & mask {
+			distinct |= g.bit(setting)
+		}
+		if distinct|g.bit(0) == ^uint64(0) {
+			return g
+		}
 	}
-	return g
+}
+
+func (g *grouping) place(word uint64) uint64 {
+	return word & g.mask * g.multiplier >> (64 - productBits)
 }
 
 // bit returns that of a key in its entry.
-func (g *grouping) bit(word uint64) uint64 {
-	turned := func(i int) uint64 { return bits.RotateLeft64(word, int(g.turns[i])) & (1 << i) }
-	return 1 << (turned(0) | turned(1) | turned(2) | turned(3) | turned(4) | turned(5))
-}
+func (g *grouping) bit(word uint64) uint64 { return 1 << (g.numbers[g.place(word)] & 63) }
 
 // A shard grows once so many of its entries in eight are taken.
 const sparseLoad = 5
@@ -49,91 +66,54 @@ func (s *Set) entry(sh *shard, at int, first uint64, rest []uint64) int {
 	}
 }
 
-func (s *Set) admitSparse(ctx context.Context, entries []uint64) ([]uint64, error) {
-	var hashes [group]uint64
-	width, apart, fresh := s.width, s.width+1, 0
-	for done := 0; done < len(entries); done += group * apart {
-		some := entries[done:min(len(entries), done+group*apart)]
-		s.touch(some, apart, &hashes)
-		for i := 0; len(some) > 0; i, some = i+1, some[apart:] {
-			first, bit := some[0]&^s.unowned, s.grouping.bit(some[0])
-			sh, at := s.home(hashes[i%group])
-			e := sh.buckets[s.entry(sh, at, first, some[1:width])*apart:][:apart]
-			old := e[width]
-			e[width] |= bit
-			if old == 0 {
-				e[0] = first
-				copy(e[1:width], some[1:])
-				if err := s.entered(ctx, sh); err != nil {
+func admitSparse[W fixed.Width](ctx context.Context, s *Set, entries []uint64) ([]uint64, error) {
+	var probes [group]probe
+	width, g, fresh := fixed.Words[W](s.width), &s.grouping, 0
+	for i := 0; i < len(entries); {
+		for k := range touch[W](s, entries[i:], width+1, &probes) {
+			p, entry := &probes[k%group], fixed.At(entries, i, width+1)
+			first, words := entry[0], p.buckets
+			key, at := entry[:width], p.at*(width+1)
+			key[0] &^= g.mask
+			e := fixed.At(words, at, width+1)
+			for fixed.Difference(key, e) != 0 && e[0] != 0 {
+				if at += width + 1; at == len(words) {
+					at = 0
+				}
+				e = fixed.At(words, at, width+1)
+			}
+			old, bit, kept := e[width], g.bit(first), fixed.At(entries, fresh, width+1)
+			fixed.Copy(e, key)
+			fixed.Copy(kept, key) // whether it is new is too hard to predict for a branch
+			e[width], kept[0], kept[width] = old|bit, first, entry[width]
+			i, fresh, p.n = i+width+1, fresh+(width+1)*fixed.Count(bit&^old), p.n+1-fixed.Count(old)
+			if p.n > sparseLoad<<(p.bits&63)/8 {
+				if err := growSparse[W](ctx, s, p.shard); err != nil {
 					return nil, err
 				}
-			}
-			for j, word := range some[:apart] { // whether it is new is too hard to predict for a branch
-				entries[fresh+j] = word
-			}
-			fresh += apart * bits.OnesCount64(bit&^old)
-		}
-	}
-	return entries[:fresh], nil
-}
-
-// admitWords is admitSparse for keys of one word, which most are. It takes half the time.
-func (s *Set) admitWords(ctx context.Context, entries []uint64) ([]uint64, error) {
-	var hashes [group]uint64
-	var places [group]*uint64
-	g, fresh := &s.grouping, 0
-	for done := 0; done < len(entries); done += 2 * group {
-		some := entries[done:min(len(entries), done+2*group)]
-		for i := 0; i < len(some); i += 2 {
-			h := HashWord(some[i] &^ g.mask)
-			sh, at := s.home(h)
-			hashes[i/2%group], places[i/2%group] = h, &sh.buckets[2*at]
-		}
-		load(places[:len(some)/2])
-		for i := 0; i+1 < len(some); i += 2 {
-			key, bit := some[i], g.bit(some[i])
-			sh, at := s.home(hashes[i/2%group])
-			words := sh.buckets
-			for at *= 2; words[at] != key&^g.mask && words[at] != 0; at = (at + 2) & (len(words) - 1) {
-			}
-			old := words[at+1]
-			words[at], words[at+1] = key&^g.mask, old|bit
-			entries[fresh], entries[fresh+1] = key, some[i+1]
-			if fresh += 2 * bits.OnesCount64(bit&^old); old != 0 {
-				continue
-			}
-			if err := s.entered(ctx, sh); err != nil {
-				return nil, err
+				break // the other probes may be out of date
 			}
 		}
 	}
 	return entries[:fresh], nil
 }
 
-// entered counts a new entry, and doubles the shard if that is then full.
-func (s *Set) entered(ctx context.Context, sh *shard) error {
-	if sh.n++; sh.n <= sparseLoad<<(sh.bits&63)/8 {
-		return nil
-	}
-	return s.growSparse(ctx, sh)
-}
-
-func (s *Set) growSparse(ctx context.Context, sh *shard) error {
+func growSparse[W fixed.Width](ctx context.Context, s *Set, sh *shard) error {
 	old, err := sh.double(ctx)
 	if err != nil {
 		return err
 	}
-	for e, stride := old, s.stride; len(e) > 0; e = e[stride:] {
+	width := fixed.Words[W](s.width)
+	for i := 0; i < len(old); i += width + 1 {
+		e := fixed.At(old, i, width+1)
 		if e[0] == 0 {
 			continue
 		}
-		_, at := s.home(s.hash(e[:s.width]))
-		for sh.buckets[at*stride] != 0 {
+		_, at := s.home(Hash(e[:width]))
+		for sh.buckets[at*(width+1)] != 0 {
 			at = sh.next(at)
 		}
-		for i := range stride {
-			sh.buckets[at*stride+i] = e[i]
-		}
+		fixed.Copy(fixed.At(sh.buckets, at*(width+1), width+1), e)
 	}
 	release(old)
 	return nil

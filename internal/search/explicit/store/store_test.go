@@ -20,8 +20,7 @@ func fill(t *testing.T, set *Set, rounds int, draw func() [3]uint64) *Log {
 			clear(key[set.width:])
 			if entries = append(append(entries, key[:set.width]...), i); !seen[key] {
 				seen[key] = true
-				log.Resize(log.Len() + 1)
-				log.Set(log.Len()-1, key[:set.width], None)
+				log.Append(key[:set.width], None)
 				want = append(append(want, key[:set.width]...), i)
 			}
 		}
@@ -102,7 +101,7 @@ func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
 		t.Fatalf("the plan is %x, with %.1f keys for each entry", set.plan.grouping.mask, set.plan.density)
 	}
 	for i := range log.Len() {
-		log.Set(i, []uint64{bits.RotateLeft64(log.Key(i)[0]&^1, 5) | 1}, None)
+		log.Key(i)[0] = bits.RotateLeft64(log.Key(i)[0]&^1, 5) | 1
 	}
 	if set.Recoded(64); set.plan.grouping.mask != bits.RotateLeft64(free, 5) {
 		t.Errorf("after the keys have changed, the plan is %x", set.plan.grouping.mask)
@@ -118,6 +117,8 @@ func TestReviewLeavesScatteredKeysInATable(t *testing.T) {
 	}
 }
 
+func part(set *Set, key uint64) uint8 { return uint8(HashWithout([]uint64{key}, set.Unowned()) >> 56) }
+
 func TestAnEntryOfASparseBitmapHasOneOwner(t *testing.T) {
 	const mask = 0b1101_0110_0010
 	set := newSet(64, 4, 0)
@@ -127,7 +128,7 @@ func TestAnEntryOfASparseBitmapHasOneOwner(t *testing.T) {
 		t.Fatal(err)
 	}
 	for key := uint64(1); key < 1<<16; key += 2 {
-		if want := set.Part([]uint64{key &^ mask}); set.Part([]uint64{key}) != want || set.PartOfWord(key) != want {
+		if want := part(set, key&^mask); part(set, key) != want {
 			t.Fatalf("%b is not in the part of its entry", key)
 		}
 	}
@@ -151,7 +152,7 @@ func TestAWordOfABitmapHasOneOwner(t *testing.T) {
 	parts, distinct := map[uint64]uint8{}, map[uint8]bool{}
 	for key := uint64(1); key < 1<<20; key += 2 {
 		word, _ := place(key)
-		part := set.Part([]uint64{key})
+		part := part(set, key)
 		if other, ok := parts[word]; ok && other != part {
 			t.Fatalf("word %d is in the parts %d and %d", word, other, part)
 		}

@@ -50,10 +50,10 @@ func (f *Func) Var(initial Expr) Var {
 
 // Let computes a value here, once.
 func (f *Func) Let(e Expr) Expr {
-	if e.code == "" {
-		return e
+	if e.code != "" {
+		e.code = f.Var(e.base()).code
 	}
-	return f.Var(e).Expr
+	return e
 }
 
 // Set assigns a variable.
@@ -164,7 +164,7 @@ func (f *Func) Pointer(address int, bytes Expr, words int) Pointer {
 		return f.Static(address + int(n))
 	}
 	get, set := f.local(0x7f)
-	f.emit(bytes.code, opWrap)
+	f.emit(bytes.text(), opWrap)
 	f.emit(set)
 	p := Pointer{get, address}
 	f.emit(p.At(max(words-1, 0)).Load().code, opDrop)

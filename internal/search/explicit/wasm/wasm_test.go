@@ -61,6 +61,10 @@ func (w *writer) expr(depth int) (wasm.Expr, expr) {
 	}
 	a, x := w.expr(depth - 1)
 	b, y := w.expr(depth - 1)
+	if w.IntN(4) == 0 {
+		a = w.f.Let(a)
+	}
+	shift, offset := w.Int64N(70), w.Int64N(9)-4
 	divisor := b.And(wasm.Const(0xff)).Add(wasm.Const(1))
 	operations := []struct {
 		code  wasm.Expr
@@ -71,6 +75,8 @@ func (w *writer) expr(depth int) (wasm.Expr, expr) {
 		{a.Mul(b), func(x, y int64) int64 { return x * y }},
 		{a.And(b), func(x, y int64) int64 { return x & y }},
 		{a.And(b), func(x, y int64) int64 { return x & y }},
+		{a.Shr(wasm.Const(shift)).And(wasm.Const(7)).Add(wasm.Const(offset)), func(x, _ int64) int64 { return int64(uint64(x)>>(shift&63))&7 + offset }},
+		{a.And(wasm.Const(7)).Shl(wasm.Const(shift)), func(x, _ int64) int64 { return x & 7 << (shift & 63) }},
 		{a.Or(b), func(x, y int64) int64 { return x | y }},
 		{a.Xor(b), func(x, y int64) int64 { return x ^ y }},
 		{a.Shl(b), func(x, y int64) int64 { return x << (y & 63) }},
