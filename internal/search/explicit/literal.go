@@ -19,14 +19,14 @@ type literal struct {
 	states   intern.Table[*core.State]
 }
 
-func (l *literal) Size() int                                                      { return 64 }
-func (l *literal) Width() int                                                     { return 1 }
-func (l *literal) Decode(key []uint64) *core.State                                { return l.states.At(uint32(key[0] >> 1)) }
-func (l *literal) Same(s, decoded *core.State) bool                               { return s.Equal(decoded) }
-func (l *literal) Outgrown() bool                                                 { return false }
-func (l *literal) Generation() int                                                { return 0 }
-func (l *literal) Due(int) bool                                                   { return false }
-func (l *literal) Tune(context.Context, int, []uint64, func(int64)) (bool, error) { return false, nil }
+func (l *literal) Size() int                                                     { return 64 }
+func (l *literal) Width() int                                                    { return 1 }
+func (l *literal) Decode(key []uint64) *core.State                               { return l.states.At(uint32(key[0] >> 1)) }
+func (l *literal) Same(s, decoded *core.State) bool                              { return s.Equal(decoded) }
+func (l *literal) Outgrown() bool                                                { return false }
+func (l *literal) Generation() int                                               { return 0 }
+func (l *literal) Due(int) bool                                                  { return false }
+func (l *literal) Tune(context.Context, space.Extent, func(int64)) (bool, error) { return false, nil }
 
 func (l *literal) Revise(iter.Seq[[]uint64], int) func() func(keys, old []uint64) []uint64 {
 	return nil
@@ -54,6 +54,8 @@ type literalWorker struct {
 
 func (w *literalWorker) Within(ctx context.Context) { w.ctx = ctx }
 func (w *literalWorker) Err() error                 { return w.err }
+
+func (w *literalWorker) Misses() int { return 0 }
 
 func (w *literalWorker) Work() (work int64) {
 	work, w.work = w.work, 0

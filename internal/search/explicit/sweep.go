@@ -23,6 +23,8 @@ type pace struct {
 	untuned int64 // work since the space was last tuned
 	cutBack int   // a stretch is halved so often, while the space is learning
 	alone   bool  // only the calling goroutine is at work
+	// A successor without a key is interpreted, and a few mostly tell the layout enough. So in the first visit a block ends at its first.
+	sampling bool
 }
 
 const mostCutBack = 5
@@ -62,7 +64,7 @@ func (s *search) sweep(from, to int, visit visitor) error {
 
 // visit takes one stretch, and returns its transitions.
 func (s *search) visit(from, to int, visit visitor) (transitions int64, err error) {
-	for {
+	for s.sampling = to-from > s.blockStates; ; s.sampling = false {
 		s.arrivals.renew(s.space.Generation())
 		workers := s.workers
 		if s.alone = to-from <= s.blockStates; !s.alone {
@@ -89,26 +91,43 @@ func (s *search) visit(from, to int, visit visitor) (transitions int64, err erro
 		s.arrivals.taken, s.arrivals.spared = s.arrivals.taken+taken, s.arrivals.spared+spared
 		s.meter.charge(work)
 		if s.untuned += work; s.space.Outgrown() {
-			if err := s.revise(); err != nil {
+			if err := s.reviseFor(from, to); err != nil {
 				return 0, err
 			}
-			s.prepare(len(s.blocks))
-			s.cutBack = mostCutBack // until the space has tuned itself to the new layout
 			continue
 		}
 		if s.untuned > s.thresholds.TuningWork {
-			w := workers[0]
-			s.untuned, w.keys = 0, s.log.Keys(w.keys[:0], max(0, to-space.Batch), to)
-			soon, err := s.space.Tune(s.ctx, s.log.Len(), w.keys, s.meter.charge)
-			if err != nil {
-				return 0, err
-			}
-			if s.cutBack = max(s.cutBack-1, 0); soon {
-				s.cutBack = min(s.cutBack+3, mostCutBack)
-			}
+			err = s.tune(to, to)
 		}
-		return taken + spared, nil
+		return taken + spared, err
 	}
+}
+
+// reviseFor revises the space for another visit to a stretch. A long one would take ten times as long without machine code, so that is made first.
+func (s *search) reviseFor(from, to int) error {
+	for s.space.Outgrown() {
+		err := s.revise()
+		if err == nil && to-from > s.blockStates {
+			err = s.tune(to, from)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	s.prepare(len(s.blocks))
+	s.cutBack = mostCutBack // until the space has tuned itself to the new layout
+	return nil
+}
+
+// tune gives the space the batch before a state as its sample. The states from another on are still to be visited.
+func (s *search) tune(end, next int) error {
+	w := s.workers[0]
+	s.untuned, w.keys = 0, s.log.Keys(w.keys[:0], max(0, end-space.Batch), end)
+	soon, err := s.space.Tune(s.ctx, space.Extent{States: s.log.Len(), Waiting: s.log.Len() - next, Sample: w.keys}, s.meter.charge)
+	if s.cutBack = max(s.cutBack-1, 0); soon {
+		s.cutBack = min(s.cutBack+3, mostCutBack)
+	}
+	return err
 }
 
 // report charges the work of a state that takes long. With other workers about, its end would depend on them.
@@ -128,7 +147,7 @@ func (s *search) visitBlocks(from, to int, visit visitor) error {
 }
 
 func (s *search) visitBlock(w *worker, first, end int, visit visitor) (err error) {
-	for ; first < end && err == nil; first += space.Batch {
+	for misses := w.Misses(); first < end && err == nil && (!s.sampling || w.Misses() == misses); first += space.Batch {
 		w.keys = s.log.Keys(w.keys[:0], first, min(end, first+space.Batch))
 		w.out.Reset()
 		visit(w, first, w.Load(w.keys))

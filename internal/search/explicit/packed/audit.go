@@ -26,9 +26,10 @@ const (
 // An audit is a worker's part in one.
 type audit struct {
 	way
-	tallying bool // the work of questions counts for their goals
-	left     bool // the code has left a lane
-	out      space.Out
+	tallying    bool  // the work of questions counts for their goals
+	left        bool  // the code has left a lane
+	interpreted int64 // the work of the last sample without the code
+	out         space.Out
 }
 
 // A choice is that between the machine code and the other ways, for an event or a goal. It changes only between rounds.
@@ -87,8 +88,9 @@ func (w *worker) compare(sample []uint64) error {
 	properties := w.askedProperties()
 	defer func() { w.audit.way = choosing }()
 	w.audit.left = false
+	before := w.machine.Work
 	want := w.expand(sample, interpreting, properties)
-	if w.code == nil || !w.hasMachine() {
+	if w.audit.interpreted = w.machine.Work - before; w.code == nil || !w.hasMachine() {
 		return w.Err()
 	}
 	w.compiled.Refuted() // what earlier batches have shown depends on who took them

@@ -51,7 +51,7 @@ func (w *worker) take(m *move, b *batch, lane int) *program {
 	}
 	switch w.apply(m.compiled, nil, b, lane) {
 	case join.Missed:
-		w.outgrown.Store(true)
+		w.miss()
 		return nil
 	case join.Unusual:
 		return w.failed(m.from, m.label.Label, b.key(lane))

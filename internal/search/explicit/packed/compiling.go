@@ -74,14 +74,15 @@ func (c *compiler) dropCode() {
 }
 
 // tuneCode audits a sample if that is due, and then compiles if that is.
-func (e *engine) tuneCode(states int, sample []uint64, charge func(work int64)) error {
+func (e *engine) tuneCode(x space.Extent, charge func(work int64)) error {
 	first := slices.IndexFunc(e.workers, func(w *worker) bool { return w.Err() == nil }) // one that has failed is no longer used
-	if t := e.thresholds; first < 0 || e.unaudited < e.nextAudit || states < t.TidyStates || len(sample) < min(t.TidyStates, space.Batch)*e.layout.Width {
+	if t := e.thresholds; first < 0 || e.unaudited < e.nextAudit || x.States < t.TidyStates || len(x.Sample) < min(t.TidyStates, space.Batch)*e.layout.Width {
 		return nil
 	}
 	w := e.workers[first]
-	percent, err := w.review(sample)
-	if err != nil {
+	percent, err := w.review(x.Sample)
+	if err != nil || e.Outgrown() {
+		e.nextAudit = 0
 		return err
 	}
 	e.credit, e.unaudited = e.credit+e.unaudited/100*percent, 0
@@ -90,7 +91,7 @@ func (e *engine) tuneCode(states int, sample []uint64, charge func(work int64)) 
 	if current {
 		parts.Effort = e.parts.Effort + 1
 	}
-	switch source, price := w.affordable(parts, charge); {
+	switch source, price := w.affordable(parts, w.audit.interpreted*percent/100*int64(x.Waiting)/space.Batch, charge); {
 	case source == nil:
 		return nil
 	case current && source.Cost() == e.costs[e.parts.Effort]: // more effort has made no difference
@@ -100,7 +101,7 @@ func (e *engine) tuneCode(states int, sample []uint64, charge func(work int64)) 
 		e.credit -= price
 		charge(source.Cost())
 		if err = e.compile(source); err == nil {
-			_, err = w.review(sample)
+			_, err = w.review(x.Sample)
 		}
 		return err
 	}
@@ -177,19 +178,24 @@ func (e *engine) wanted() (p native.Parts, missing bool) {
 }
 
 // affordable returns the source with the most effort that the credit pays for, and at least that of the parts, or nil.
-func (w *worker) affordable(p native.Parts, charge func(work int64)) (_ *native.Source, price int64) {
+// The least effort may be paid from what it is foreseen to save on the states that wait.
+func (w *worker) affordable(p native.Parts, foreseen int64, charge func(work int64)) (_ *native.Source, price int64) {
 	e, least := w.engine, p.Effort
 	priced := func(effort int) int64 {
 		cost := max(e.costs[effort], e.costs[max(effort-1, 0)], e.thresholds.AuditWork)
 		return cost * e.thresholds.CompilingShare * int64(1+5*effort)
 	}
 	for p.Effort = min(e.thresholds.MostEffort, native.MostEffort); p.Effort >= least && len(p.Events)+len(p.Goals) > 0; p.Effort-- {
-		if priced(p.Effort) > e.credit {
+		credit := e.credit
+		if p.Effort == 0 {
+			credit = max(credit, 0) + foreseen
+		}
+		if priced(p.Effort) > credit {
 			continue
 		}
 		source := native.Write(e.model, p, e.layout, w.machine, e.thresholds)
 		charge(source.Cost() / 8)
-		if e.costs[p.Effort] = source.Cost(); priced(p.Effort) <= e.credit {
+		if e.costs[p.Effort] = source.Cost(); priced(p.Effort) <= credit {
 			return &source, priced(p.Effort)
 		}
 	}

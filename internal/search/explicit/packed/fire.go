@@ -82,8 +82,7 @@ func (w *worker) fire(e *event, a *action, theta []datalog.Const, label *space.L
 		e.work += stepwiseCost
 		w.enter(e, theta, origin{label: label, lane: lane, steps: mostSteps, ways: w.mostWays()}, out)
 	case outcome == join.Missed:
-		w.misses++
-		w.outgrown.Store(true)
+		w.miss()
 	default:
 		var to *program
 		from := w.program(b.ids[lane])

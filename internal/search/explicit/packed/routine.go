@@ -206,7 +206,7 @@ func (w *worker) land(n *branch, base, ways int) core.Stuck {
 		case join.Unusual:
 			return unusual
 		case join.Missed:
-			w.outgrown.Store(true)
+			w.miss()
 			continue
 		}
 		x.landings = append(x.landings, landing{m, first, len(x.values), ways})

@@ -117,8 +117,11 @@ func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
 	return e.tunings[key]
 }
 
-func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool, err error) {
-	err = e.tuneCode(states, sample, charge) // before the outcomes of the sample are remembered
+func (e *engine) Tune(ctx context.Context, x space.Extent, charge func(work int64)) (soon bool, err error) {
+	// That comes before the outcomes of the sample are remembered.
+	if err := e.tuneCode(x, charge); err != nil || e.Outgrown() {
+		return false, err
+	}
 	var asked []*tuning
 	for _, w := range e.workers {
 		for _, q := range w.asked {
@@ -142,7 +145,7 @@ func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge f
 		}
 	}
 	e.widen()
-	e.narrow(states)
+	e.narrow(x.States)
 	controls := e.controls
 	var progress memo.Progress
 	e.tuneActions(&progress)
@@ -154,7 +157,7 @@ func (e *engine) Tune(ctx context.Context, states int, sample []uint64, charge f
 	reference := referenceCost*int64(controls) + pureCost*e.Steps()
 	charge(progress.Work + reference - e.charged)
 	e.charged = reference
-	return progress.Soon, err
+	return progress.Soon, nil
 }
 
 // tuneHandlers gives up compiled handlers that mostly give up themselves. It also tries the steps for those that

@@ -15,7 +15,7 @@ type worker struct {
 	*engine
 	machine  *join.Machine
 	err      error
-	misses   int   // of events' effects
+	misses   int
 	reported int64 // of the machine's work
 	discount int64 // on that, see weighed
 
@@ -91,6 +91,13 @@ func (w *worker) fail(err error) {
 		w.err = err
 	}
 }
+
+func (w *worker) miss() {
+	w.misses++
+	w.outgrown.Store(true)
+}
+
+func (w *worker) Misses() int { return w.misses }
 
 func (w *worker) Work() (work int64) {
 	work, w.reported = w.machine.Work-w.reported, w.machine.Work

@@ -61,11 +61,18 @@ type Space interface {
 	// Revise is given the n keys so far. Unless those are still valid, it returns what makes
 	// a recoder for one goroutine, which appends a key in its new form.
 	Revise(states iter.Seq[[]uint64], n int) (recoder func() func(keys, old []uint64) []uint64)
-	// Tune lets the space speed up what its workers have spent their time on, given the number of states and at most a batch of them.
+	// Tune lets the space speed up what its workers have spent their time on.
 	// It tells charge of its own work, and reports whether it would gain by being called again soon.
-	Tune(ctx context.Context, states int, sample []uint64, charge func(work int64)) (soon bool, err error)
+	Tune(ctx context.Context, x Extent, charge func(work int64)) (soon bool, err error)
 	// Generation changes when the actions so far cease to mean anything.
 	Generation() int
+}
+
+// An Extent is how far a search has come.
+type Extent struct {
+	States  int
+	Waiting int      // of those, to be visited
+	Sample  []uint64 // the keys of a batch at most
 }
 
 // An Action is one of the ways in which events go, or 0 for any other.
@@ -87,6 +94,8 @@ type Worker interface {
 	Deadlocked(lanes Lanes) Lanes
 	// Work returns the estimated nanoseconds since it was last called. They depend only on the batches.
 	Work() int64
+	// Misses returns how many successors have found no room for their facts. It rises in the same batches for any worker.
+	Misses() int
 	// Within gives the worker a new context.
 	Within(ctx context.Context)
 	// Err returns the failure, if any, after which results mean nothing.
