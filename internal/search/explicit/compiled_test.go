@@ -71,6 +71,10 @@ func TestTheEdgesOfTheMachineCode(t *testing.T) {
 			event g when count(up(0, _)) = 1, n(N), count(up(N, _)) != 541 { retract(p(N)) }`,
 		"many rows twice": `context { k(0..20). r(X) <- n(N), k(A), k(B), X = (A * A * 31 + B * B * B + N) mod 307. }
 			event f when C = count(r(_)) { set(p(C mod 2)) } event g when n(N) { set(p(N mod 2)) }`,
+		"a for of many solutions":        "event f when n(N) { retract(p(_)); for X in 0..40, X mod 4 = N { tell(p(X)) } }",
+		"a for that sets one slot twice": "context { p(0). r(0, 0). } event f when n(N) { for X in 0..3, X >= N, Y in 0..1 { set(r(Y, X)) } }",
+		"a for that sets its slots": `context { p(0). r(0..2, 0). }
+			event f when n(N) { for r(K, V), r(J, W), J = (K + 1) mod 3, K != N { set(r(J, (V + N) mod 2)) } }`,
 		"a handler of too many steps": `fun spin k = if k > 0 then (tell(p(0)); spin (k - 1))
 			event f(N) when n(N), t(T), T mod 6 = 0 on f(N) => spin (N / 3 * 4200)`,
 	} {

@@ -134,7 +134,7 @@ func TestMachineCodeListsAndRoutinesSaveWork(t *testing.T) {
 		without func(*space.Thresholds)
 		percent int64
 	}{
-		{"ring", map[string]string{"cap": "6", "m": "8"}, "lost", interpret, 60},
+		{"heap", map[string]string{"cap": "10", "keys": "5"}, "disorder", interpret, 60},
 		{"window", map[string]string{"k": "8", "w": "4", "cap": "4"}, "wide", interpret, 90},
 		{"broadcast", map[string]string{"top": "5"}, "ahead", interpret, 75},
 		{"tariffs", map[string]string{"ceiling": "40"}, "in_debt", interpret, 50},

@@ -20,7 +20,7 @@ func TestAnAuditNoticesADifference(t *testing.T) {
 	w, start := e.NewWorker(ctx, nil).(*worker), m.Rules.Told()
 	w.Events(w.Load(e.Encode(nil, start)).All, &space.Out{})
 	e.Revise(slices.Values([][]uint64{{1}}), 1)
-	audit := func() error { return e.tuneCode(1, e.Encode(nil, start), func(int64) {}) }
+	audit := func() error { return e.tuneCode(space.Extent{States: 1, Sample: e.Encode(nil, start)}, func(int64) {}) }
 	if err := audit(); err != nil || e.code == nil {
 		t.Fatalf("no code; %v", err)
 	}

@@ -10,9 +10,9 @@ import (
 func newSet(size, owners, review int) *Set { return NewSet(NewLog((size+63)/64), size, owners, review) }
 
 // fill admits random keys, and holds the answers against a map. It returns the log of the new ones.
-func fill(t *testing.T, set *Set, rounds int, draw func() [3]uint64) *Log {
+func fill(t *testing.T, set *Set, rounds int, draw func() [5]uint64) *Log {
 	t.Helper()
-	log, seen := set.log, map[[3]uint64]bool{}
+	log, seen := set.log, map[[5]uint64]bool{}
 	for range rounds {
 		var entries, want []uint64
 		for i := range uint64(500) {
@@ -41,7 +41,8 @@ func TestSetAgreesWithAMap(t *testing.T) {
 	for name, c := range map[string]struct {
 		size int
 		plan plan
-	}{"bitmap": {size: 17}, "table": {size: 64}, "index": {size: 150}, "sparse": {64, sparse}, "wide sparse": {150, sparse}} {
+	}{"bitmap": {size: 17}, "table": {size: 64}, "index": {size: 150}, "sparse": {64, sparse}, "wide sparse": {150, sparse},
+		"index of two words": {size: 100}, "sparse of two words": {100, sparse}, "index of five": {size: 300}, "sparse of five": {300, sparse}} {
 		t.Run(name, func(t *testing.T) {
 			r, set := rand.New(rand.NewPCG(uint64(c.size), 0)), newSet(c.size, 1, 0)
 			defer set.Free()
@@ -50,7 +51,9 @@ func TestSetAgreesWithAMap(t *testing.T) {
 				t.Fatalf("a bitmap of %d words; %v", len(set.words), err)
 			}
 			// Many keys differ only in a later word.
-			log := fill(t, set, 300, func() [3]uint64 { return [3]uint64{1 + 2*r.Uint64N(40000), r.Uint64N(2), r.Uint64N(2)} })
+			log := fill(t, set, 300, func() [5]uint64 {
+				return [5]uint64{1 + 2*r.Uint64N(40000), r.Uint64N(2), r.Uint64N(2), 7, r.Uint64N(2)}
+			})
 			keys := log.Keys(nil, 0, log.Len())
 			if !set.Indexed() {
 				if err := set.PrepareNumbers(t.Context()); err != nil {
@@ -58,15 +61,15 @@ func TestSetAgreesWithAMap(t *testing.T) {
 				}
 				set.Number(keys, 0)
 			}
-			numbers := map[[3]uint64]uint32{}
+			numbers := map[[5]uint64]uint32{}
 			for i := range log.Len() {
-				var key [3]uint64
+				var key [5]uint64
 				copy(key[:], log.Key(i))
 				numbers[key] = uint32(i)
 			}
 			for first := uint64(1); first < 1<<17; first += 2 {
-				var key [3]uint64
-				copy(key[:set.width], []uint64{first, first >> 1 & 1, first >> 2 & 1})
+				var key [5]uint64
+				copy(key[:set.width], []uint64{first, first >> 1 & 1, first >> 2 & 1, 7, first >> 3 & 1})
 				want, present := numbers[key]
 				if !present {
 					want = None
@@ -92,11 +95,28 @@ func spread(n, mask uint64) (word uint64) {
 	return word
 }
 
+func TestEachKeyOfAnEntryHasItsOwnBit(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 2000 {
+		var mask, taken uint64
+		for span := 6 + r.IntN(58); bits.OnesCount64(mask) < groupedBits; {
+			mask |= 1 << (63 - r.IntN(span))
+		}
+		g := groupBy(mask)
+		for n := range uint64(64) {
+			taken |= g.bit(spread(n, mask) | r.Uint64()&^mask)
+		}
+		if taken != ^uint64(0) {
+			t.Fatalf("mask %x has the bits %x", mask, taken)
+		}
+	}
+}
+
 func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
 	const free = 1<<3 | 1<<9 | 1<<10 | 1<<31 | 1<<47 | 1<<63
 	r, set := rand.New(rand.NewPCG(1, 0)), newSet(20, 1, 1000) // keys may grow within their word
 	defer set.Free()
-	log := fill(t, set, 40, func() [3]uint64 { return [3]uint64{HashWord(r.Uint64N(100))&^free | spread(r.Uint64(), free) | 1} })
+	log := fill(t, set, 40, func() [5]uint64 { return [5]uint64{HashWord(r.Uint64N(100))&^free | spread(r.Uint64(), free) | 1} })
 	if set.Review(); set.Suits(64, log.Len()) || set.plan.grouping.mask != free || set.plan.density < 50 {
 		t.Fatalf("the plan is %x, with %.1f keys for each entry", set.plan.grouping.mask, set.plan.density)
 	}
@@ -111,7 +131,7 @@ func TestReviewGroupsByTheBitsThatVaryFreely(t *testing.T) {
 func TestReviewLeavesScatteredKeysInATable(t *testing.T) {
 	r, set := rand.New(rand.NewPCG(2, 0)), newSet(64, 1, 1000)
 	defer set.Free()
-	log := fill(t, set, 10, func() [3]uint64 { return [3]uint64{r.Uint64() | 1} })
+	log := fill(t, set, 10, func() [5]uint64 { return [5]uint64{r.Uint64() | 1} })
 	if set.Review(); !set.Suits(64, log.Len()) {
 		t.Errorf("the plan is %x, with %.1f keys for each entry", set.plan.grouping.mask, set.plan.density)
 	}
@@ -167,7 +187,7 @@ func TestAWordOfABitmapHasOneOwner(t *testing.T) {
 func TestAnIndexComparesWholeKeys(t *testing.T) {
 	r, set := rand.New(rand.NewPCG(3, 0)), newSet(128, 1, 0)
 	defer set.Free()
-	log := fill(t, set, 2000, func() [3]uint64 { return [3]uint64{1, r.Uint64()} })
+	log := fill(t, set, 2000, func() [5]uint64 { return [5]uint64{1, r.Uint64()} })
 	last := slices.Clone(log.Key(log.Len() - 1))
 	if log.Resize(log.Len() - 1); set.Find(nil, last)[0] != None {
 		t.Error("a state that the log has dropped is found")
