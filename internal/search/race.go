@@ -9,6 +9,7 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -16,12 +17,15 @@ import (
 //
 // Who answers must not depend on the machine. So the race is not run by the clock:
 // each engine counts its work, and the one that finishes with less has won. The
-// explicit engine has a head start, which is all that a small model needs. A unit of
-// its work takes about two nanoseconds, and one of the other's about one and a third,
-// which is as it should be, since the first alone uses every core. An engine that gets
-// ahead in work waits for the other, and one that passes the work of a finished rival is stopped.
+// explicit engine has a head start, which is all that a small model needs. An engine that
+// gets ahead in work waits for the other, and one that passes the work of a finished rival is stopped.
+//
+// A unit of the explicit engine's work takes about a nanosecond on two cores. One of the other's takes
+// three or four once its diagrams are large, and it can use only one core. Its handicap then leaves it
+// a fifth of the processor. It gets up to four times that while the explicit search foresees much more work.
 const (
 	headStart = 250e6
+	handicap  = 8
 	// Work comes in bursts, so an engine may lead by this much and a quarter.
 	lead = 50e6
 )
@@ -76,7 +80,7 @@ func (c contest[T]) race(ctx context.Context, opts result.Options) (T, error) {
 	var rival sync.WaitGroup
 	start := sync.OnceFunc(func() {
 		rival.Go(func() {
-			second.answer, second.err = c.symbolic(ctx, opts, func(work int64) error { return t.spend(ctx, second.runner, work) })
+			second.answer, second.err = c.symbolic(ctx, opts, func(work int64) error { return t.spend(ctx, second.runner, handicap*work) })
 			t.end(second.runner, c.stopped(second))
 		})
 	})
@@ -86,7 +90,7 @@ func (c contest[T]) race(ctx context.Context, opts result.Options) (T, error) {
 	// The explicit engine mostly needs more memory, and must give way before the limit ends both.
 	share, cancel := budget.Watch(ctx, budget.Limit(ctx)/4*3)
 	defer context.AfterFunc(share, t.wake)()
-	first.answer, first.err = c.explicit(share, opts, func(work int64) error {
+	first.answer, first.err = c.explicit(explicit.Foreseeing(share, headStart), opts, func(work int64) error {
 		if first.work+work > 0 {
 			start()
 		}

@@ -27,15 +27,16 @@ type script struct {
 
 const (
 	second  = int64(1e9)
+	burst   = second / 80
 	endless = 1000 * second
 )
 
 func (s *script) engine(name string) engine[*result.Search] {
 	return func(_ context.Context, _ result.Options, spend func(int64) error) (*result.Search, error) {
 		r, run := &result.Search{Engine: name, Depth: &s.depth}, int(s.runs.Add(1))
-		for done := int64(0); done < s.work && spend != nil && r.Stopped == nil; done += second / 10 {
-			s.spent.Add(second / 10)
-			r.Stopped = spend(second / 10)
+		for done := int64(0); done < s.work && spend != nil && r.Stopped == nil; done += burst {
+			s.spent.Add(burst)
+			r.Stopped = spend(burst)
 			time.Sleep(s.pause)
 		}
 		if r.Stopped == nil && run <= len(s.ends) {
@@ -62,9 +63,9 @@ func TestWorkAndNotTimeDecidesTheRace(t *testing.T) {
 		explicit, symbolic int64
 		winner             string
 	}{
-		{2 * second, 1800e6, result.Explicit},
-		{2 * second, 1700e6, result.Symbolic},
-		{endless, second, result.Symbolic},
+		{2 * second, 1900e6 / handicap, result.Explicit},
+		{2 * second, 1600e6 / handicap, result.Symbolic},
+		{endless, second / handicap, result.Symbolic},
 		{2 * second, endless, result.Explicit},
 	} {
 		for slow := range 2 {
@@ -73,7 +74,7 @@ func TestWorkAndNotTimeDecidesTheRace(t *testing.T) {
 			if r := runRace(t, engines[0], engines[1]); r.Engine != c.winner || r.Stopped != nil {
 				t.Errorf("%+v, with engine %d slow: %s answers, stopped by %v", c, slow, r.Engine, r.Stopped)
 			}
-			if spent := engines[0].spent.Load() + engines[1].spent.Load(); spent > 5*second {
+			if spent := engines[0].spent.Load() + handicap*engines[1].spent.Load(); spent > 5*second {
 				t.Errorf("%+v, with engine %d slow: the loser went on, to %d in all", c, slow, spent)
 			}
 		}
@@ -97,7 +98,7 @@ func TestAnEngineThatFailsLeavesTheModelToTheOther(t *testing.T) {
 		"explicit at once":       {&script{ends: []error{other}}, &script{work: 9 * second}, result.Symbolic, nil},
 		"symbolic":               {&script{work: 9 * second}, &script{ends: []error{other}}, result.Explicit, nil},
 		"explicit, when crowded": {&script{work: second, ends: []error{memory}}, &script{work: 9 * second, ends: []error{memory}}, result.Explicit, nil},
-		"symbolic, when crowded": {&script{work: 9 * second, ends: []error{memory, memory}}, &script{work: second, ends: []error{memory}}, result.Symbolic, nil},
+		"symbolic, when crowded": {&script{work: 9 * second, ends: []error{memory, memory}}, &script{work: second / handicap, ends: []error{memory}}, result.Symbolic, nil},
 		"both, symbolic deeper":  {&script{work: 9 * second, ends: []error{memory, memory}}, &script{ends: []error{other}, depth: 3}, result.Symbolic, memory},
 		"both, and just as deep": {&script{work: 9 * second, ends: []error{memory, memory}}, &script{ends: []error{other}}, result.Explicit, memory},
 	} {

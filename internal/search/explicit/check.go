@@ -100,7 +100,7 @@ func Check(ctx context.Context, r *result.Report, opts result.Options, spend fun
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	work := &meter{spend: spend, cancel: cancel}
+	work := &meter{spend: spend, cancel: cancel, forecast: forecastOf(ctx)}
 	defer work.flush()
 	c := newChecker(ctx, r, withDefaults(opts), work)
 	defer c.seen.Free()

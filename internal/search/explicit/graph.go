@@ -45,7 +45,7 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func
 	outer := ctx
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	work := &meter{spend: spend, cancel: stop}
+	work := &meter{spend: spend, cancel: stop, forecast: forecastOf(ctx)}
 	s := newSearch(ctx, m, opts, work)
 	ended := s.run(m.Rules.Initial())
 	defer s.seen.Free()

@@ -13,6 +13,9 @@ type meter struct {
 	spend  func(work int64) error // nil if nobody asks
 	cancel context.CancelCauseFunc
 	unpaid int64
+
+	forecast       *forecast // unless nil, what is reported runs ahead of what is done
+	done, reported int64
 }
 
 // Costs of the parts of a search that do not depend on the model.
@@ -43,11 +46,23 @@ func (m *meter) flush() {
 	if m.spend == nil || m.unpaid == 0 {
 		return
 	}
-	if err := m.spend(m.unpaid); err != nil {
+	m.done, m.unpaid = m.done+m.unpaid, 0
+	total := m.done
+	if m.forecast != nil {
+		total = max(m.forecast.total(m.done), m.reported)
+	}
+	if err := m.spend(total - m.reported); err != nil {
 		m.cancel(err)
 		m.spend = nil
 	}
-	m.unpaid = 0
+	m.reported = total
+}
+
+// foresee tells the forecast, if there is one, how many states there are and how many of them wait.
+func (m *meter) foresee(states, waiting int) {
+	if m != nil && m.forecast != nil {
+		m.forecast.note(states, waiting)
+	}
 }
 
 // metered makes a query charge for each node that it visits.

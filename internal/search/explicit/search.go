@@ -223,6 +223,7 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 // endRound does what is due once so many states have been admitted.
 func (s *search) endRound(admitted int) error {
 	s.arrivals.drop(s.expanded)
+	s.meter.foresee(s.log.Len(), s.log.Len()-s.expanded)
 	s.meter.charge(admitCost * int64(admitted*(1+s.space.Width())))
 	if s.enough != nil && s.enough() {
 		return errEnough

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/pages"
 )
 
 // A bitmap has a bit for every possible key. Where keys are short and many, it is smaller than
@@ -36,7 +37,7 @@ func (b *bitmap) prepareNumbers(ctx context.Context) error {
 	if err := budget.Reserve(ctx, 4*len(b.words)); err != nil {
 		return err
 	}
-	b.before = Large[uint32](len(b.words))
+	b.before = pages.Make[uint32](len(b.words))
 	n := 1 // the first number is that of no key
 	for i, word := range b.words {
 		b.before[i], n = uint32(n), n+bits.OnesCount64(word)
@@ -44,7 +45,7 @@ func (b *bitmap) prepareNumbers(ctx context.Context) error {
 	if err := budget.Reserve(ctx, 4*n); err != nil {
 		return err
 	}
-	b.numbers = Large[uint32](n)
+	b.numbers = pages.Make[uint32](n)
 	return nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/codacheck/coda/internal/base/pages"
 	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
@@ -39,8 +40,8 @@ func (l *Log) Resize(n int) {
 	for l.n = n; len(l.keys)*chunk < n; {
 		// Several chunks at once, so that a large log lies in huge pages.
 		more := min(max(len(l.keys)/4, 1), mostChunks)
-		l.keys = slices.AppendSeq(l.keys, slices.Chunk(Large[uint64](more*chunk*l.width), chunk*l.width))
-		l.parents = slices.AppendSeq(l.parents, slices.Chunk(Large[uint32](more*chunk), chunk))
+		l.keys = slices.AppendSeq(l.keys, slices.Chunk(pages.Make[uint64](more*chunk*l.width), chunk*l.width))
+		l.parents = slices.AppendSeq(l.parents, slices.Chunk(pages.Make[uint32](more*chunk), chunk))
 	}
 }
 
@@ -76,7 +77,7 @@ func (l *Log) Recode(width int, recoders []func(keys, old []uint64) []uint64) bo
 	for first := 0; first < len(l.keys); first += mostChunks {
 		some, room := l.keys[first:min(first+mostChunks, len(l.keys))], []uint64(nil)
 		if width != l.width {
-			room = Large[uint64](len(some) * chunk * width)
+			room = pages.Make[uint64](len(some) * chunk * width)
 			changed.Store(true)
 		}
 		var all sync.WaitGroup

@@ -6,25 +6,16 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/pages"
 )
 
-// Large tables are mapped outside the Go heap, in huge pages: with small pages
-// most probes also miss the TLB. And an outgrown table goes back to the system
-// at once, not at the next collection.
+// Large tables are mapped outside the Go heap, so that one that is outgrown
+// goes back to the system at once, not at the next collection.
 
 const (
-	hugePageWords = 2 << 20 / 8
+	hugePageWords = pages.HugeBytes / 8
 	mappedWords   = 64 << 10 / 8
 )
-
-// Large returns a zeroed slice on the Go heap, in huge pages if it fills some.
-func Large[T uint32 | uint64 | int](n int) []T {
-	items := make([]T, n)
-	if size := n * int(unsafe.Sizeof(items[0])); size >= 8*hugePageWords {
-		_ = unix.Madvise(unsafe.Slice((*byte)(unsafe.Pointer(&items[0])), size), unix.MADV_HUGEPAGE)
-	}
-	return items
-}
 
 func allocate(words int) ([]uint64, error) {
 	if words < mappedWords {

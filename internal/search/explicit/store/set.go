@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/codacheck/coda/internal/base/budget"
+	"github.com/codacheck/coda/internal/base/pages"
 	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
@@ -237,7 +238,7 @@ func (s *Set) PrepareNumbers(ctx context.Context) error {
 		if err := budget.Reserve(ctx, 4*n); err != nil {
 			return err
 		}
-		sh.numbers = Large[uint32](n)
+		sh.numbers = pages.Make[uint32](n)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/codacheck/coda/internal/base/pages"
 	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
@@ -121,7 +122,7 @@ func growSparse[W fixed.Width](ctx context.Context, s *Set, sh *shard) error {
 
 // rankSparse gives each entry its place among a shard's numbers, and returns how many those are. The first is that of no key.
 func (s *Set) rankSparse(sh *shard) int {
-	sh.before = Large[uint32](1 << sh.bits)
+	sh.before = pages.Make[uint32](1 << sh.bits)
 	n := 1
 	for at := range sh.before {
 		sh.before[at], n = uint32(n), n+bits.OnesCount64(sh.buckets[at*s.stride+s.width])

@@ -15,6 +15,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/codacheck/coda/internal/base/pages"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -204,11 +205,11 @@ func (m *Manager) resize(size int) {
 	if err := m.limits.Reserve(20*size + 16*entries); err != nil {
 		Stop(err)
 	}
-	m.vertices = append(make([]vertex, 0, size), m.vertices...)
-	m.buckets = make([]uint32, size)
+	m.vertices = append(pages.Make[vertex](size)[:0], m.vertices...)
+	m.buckets = pages.Make[uint32](size)
 	m.rehash()
 	old := m.cache
-	m.cache = make([]entry, entries)
+	m.cache = pages.Make[entry](entries)
 	for _, e := range old {
 		if e.a != 0 {
 			*m.entry(e.a, e.b, e.c) = e
