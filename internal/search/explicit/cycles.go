@@ -44,20 +44,35 @@ func (s *search) query(n int, allowed func(l *core.Label) bool, needs ...func(cy
 	return q
 }
 
+// actors are those of which fairness is assumed. They are kept from query to query, as an event may have very many instances.
+type actors struct {
+	byLabel []int
+	byName  map[string]int
+	strong  []bool
+}
+
+func (a *actors) number(name string, fairness core.Fairness) int {
+	if fairness == core.Unfair {
+		return cycle.NoActor
+	}
+	n, known := a.byName[name]
+	if !known {
+		if a.byName == nil {
+			a.byName = map[string]int{}
+		}
+		n = len(a.strong)
+		a.byName[name], a.strong = n, append(a.strong, fairness == core.Fair)
+	}
+	return n
+}
+
 // assuming narrows a query to the runs that the model's assumptions leave.
 func (s *search) assuming(q *cycle.Query) *cycle.Query {
-	actors := map[string]int{}
-	q.Actor = byLabel(s, func(l *core.Label) int {
-		name, fairness := evidence.Actor(s.model, l)
-		if fairness == core.Unfair {
-			return cycle.NoActor
-		}
-		if _, ok := actors[name]; !ok {
-			actors[name] = len(q.Strong)
-			q.Strong = append(q.Strong, fairness == core.Fair)
-		}
-		return actors[name]
-	})
+	a := &s.actors
+	for _, l := range s.labels.All()[len(a.byLabel):] {
+		a.byLabel = append(a.byLabel, a.number(evidence.Actor(s.model, &l.Label)))
+	}
+	q.Actor, q.Strong = a.byLabel, a.strong
 	q.Offers = func(v uint32) ([]cycle.Arc, bool) {
 		if !s.stable.has(v) {
 			return nil, false

@@ -17,8 +17,9 @@ type graphs struct {
 	brief    bool // see space.Out
 	numbered bool
 	labels   intern.Table[*space.Label]
-	pages    []*page // by batch
-	linked   int     // so many states have their edges
+	actors   actors
+	pages    pages
+	linked   int // so many states have their edges
 	stable   bitset
 	able     bitset // stable, and the application can step
 }
@@ -27,6 +28,14 @@ type graphs struct {
 type page struct {
 	arcs  []cycle.Arc
 	start [space.Batch + 1]uint32
+}
+
+// pages are the arcs of a graph, by batch.
+type pages []*page
+
+func (all pages) out(v uint32) []cycle.Arc {
+	p := all[v/space.Batch]
+	return p.arcs[p.start[v%space.Batch]:p.start[v%space.Batch+1]]
 }
 
 // A bitset is a set of states, with a word for each batch.
@@ -43,10 +52,7 @@ func (b bitset) empty() bool {
 // cannot step, so that the world may leave it there for ever.
 const silence = 0
 
-func (s *search) out(v uint32) []cycle.Arc {
-	p := s.pages[v/space.Batch]
-	return p.arcs[p.start[v%space.Batch]:p.start[v%space.Batch+1]]
-}
+func (s *search) out(v uint32) []cycle.Arc { return s.pages.out(v) }
 
 var errNoSet = errors.New("internal error: the search has had to give up its set of states")
 

@@ -7,6 +7,7 @@ import (
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/ltl"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -23,7 +24,16 @@ type product struct {
 	dense  [8][]uint32
 	sparse map[pair]uint32
 	pairs  []pair
-	arcs   [][]cycle.Arc // by pair
+	arcs   pages
+	latest reading
+}
+
+// A reading is a move of the automaton. Most arcs take the same as the one before.
+type reading struct {
+	known  bool
+	from   ltl.Node
+	letter ltl.Letter
+	nodes  []ltl.Node
 }
 
 type pair struct {
@@ -73,9 +83,14 @@ func (s *search) violations(n int, a *ltl.Automaton) (*cycle.Query, func(uint32)
 	if err := p.build(); err != nil {
 		return nil, nil, err
 	}
+	recurring, err := p.recurring()
+	if err != nil {
+		return nil, nil, err
+	}
+	q.Among = func(v uint32) bool { return recurring.Has(uint32(p.pairs[v].node)) }
 	state := func(v uint32) uint32 { return p.pairs[v].state }
 	offers := q.Offers
-	q.Graph, q.Initial = cycle.Graph{N: len(p.pairs), Out: func(v uint32) []cycle.Arc { return p.arcs[v] }}, initial
+	q.Graph, q.Initial = cycle.Graph{N: len(p.pairs), Out: p.arcs.out}, initial
 	q.Offers = func(v uint32) ([]cycle.Arc, bool) { return offers(state(v)) }
 	q.Needs = nil
 	for set := range a.Sets {
@@ -130,37 +145,65 @@ func (p *product) pair(state uint32, node ltl.Node) uint32 {
 	return *number - 1
 }
 
-func (p *product) build() error {
-	var arcs, page []cycle.Arc
-	for v := 0; v < len(p.pairs); v++ {
-		if v%64 == 0 && p.ctx.Err() != nil {
+func (p *product) build() (err error) {
+	var arcs []cycle.Arc
+	for first := 0; first < len(p.pairs); first += space.Batch {
+		if p.ctx.Err() != nil {
 			return context.Cause(p.ctx)
 		}
 		if int64(len(p.pairs)) > mostStates/2 {
-			return budget.States(v)
+			return budget.States(first)
 		}
-		from := p.pairs[v]
-		arcs = arcs[:0]
-		for _, arc := range p.out(from.state) {
-			switch {
-			case int(arc.To) >= len(p.letters):
-			case !p.stable.has(arc.To):
-				arcs = append(arcs, cycle.Arc{To: p.pair(arc.To, from.node), Label: arc.Label})
-			default:
-				nodes, err := p.automaton.Next(from.node, p.letters[arc.To])
-				if err != nil {
+		page := &page{}
+		for i := range space.Batch {
+			if first+i < len(p.pairs) {
+				if arcs, err = p.follow(arcs, p.pairs[first+i]); err != nil {
 					return err
 				}
-				for _, node := range nodes {
-					arcs = append(arcs, cycle.Arc{To: p.pair(arc.To, node), Label: arc.Label})
-				}
 			}
+			page.start[i+1] = uint32(len(arcs))
 		}
-		if cap(page)-len(page) < len(arcs) {
-			page = make([]cycle.Arc, 0, max(1<<12, len(arcs)))
-		}
-		page = append(page, arcs...)
-		p.arcs = append(p.arcs, page[len(page)-len(arcs):])
+		page.arcs, arcs = slices.Clone(arcs), arcs[:0]
+		p.arcs = append(p.arcs, page)
 	}
 	return nil
+}
+
+// follow appends the arcs from a pair.
+func (p *product) follow(arcs []cycle.Arc, from pair) (_ []cycle.Arc, err error) {
+	for _, arc := range p.out(from.state) {
+		if int(arc.To) >= len(p.letters) {
+			continue
+		} else if !p.stable.has(arc.To) {
+			arcs = append(arcs, cycle.Arc{To: p.pair(arc.To, from.node), Label: arc.Label})
+			continue
+		}
+		if r := &p.latest; r.from != from.node || r.letter != p.letters[arc.To] || !r.known {
+			*r = reading{from: from.node, letter: p.letters[arc.To], known: true}
+			if r.nodes, err = p.automaton.Next(r.from, r.letter); err != nil {
+				return nil, err
+			}
+		}
+		for _, node := range p.latest.nodes {
+			arcs = append(arcs, cycle.Arc{To: p.pair(arc.To, node), Label: arc.Label})
+		}
+	}
+	return arcs, nil
+}
+
+// recurring returns the nodes that lie on an accepting cycle of the automaton alone, as far as the product has unfolded it.
+// A wanted cycle reads a stable state, so it has only those. Most formulas wait in another, with a copy of the whole graph.
+func (p *product) recurring() (*cycle.Result, error) {
+	a := p.automaton
+	arcs := make([][]cycle.Arc, a.Nodes())
+	for from := range arcs {
+		for _, to := range a.Successors(ltl.Node(from)) {
+			arcs[from] = append(arcs[from], cycle.Arc{To: uint32(to)})
+		}
+	}
+	q := &cycle.Query{Graph: cycle.Graph{N: len(arcs), Out: func(v uint32) []cycle.Arc { return arcs[v] }}, Allowed: []bool{true}}
+	for set := range a.Sets {
+		q.Needs = append(q.Needs, func(h cycle.Hop) bool { return a.Accepts(ltl.Node(h.From), set) })
+	}
+	return cycle.Find(p.ctx, q)
 }

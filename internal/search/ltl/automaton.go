@@ -157,6 +157,18 @@ func (a *Automaton) Accepts(n Node, set int) bool {
 // Size returns the number of nodes so far, or of those that one step has weighed if that is more.
 func (a *Automaton) Size() int { return max(len(a.nodes), a.widest) }
 
+// Nodes returns how many there are so far.
+func (a *Automaton) Nodes() int { return len(a.nodes) }
+
+// Successors returns at least the nodes that Next has returned for one.
+func (a *Automaton) Successors(from Node) (all []Node) {
+	for _, next := range a.nodes[from].moves {
+		all = append(all, next...)
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
 // Next returns the nodes that reading a letter leads to. It fails only when the context has ended.
 func (a *Automaton) Next(from Node, l Letter) ([]Node, error) {
 	n := a.nodes[from]

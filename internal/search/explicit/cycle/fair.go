@@ -17,6 +17,7 @@ const NoActor = -1
 type Query struct {
 	Graph
 	Initial []uint32
+	Among   func(v uint32) bool // unless nil, no wanted cycle has another node
 
 	// By label.
 	Allowed []bool // on the cycle
@@ -64,9 +65,11 @@ func Find(ctx context.Context, q *Query) (*Result, error) {
 	r := &Result{q: q, part: make([]uint32, q.N), accepted: []bool{false}}
 	s := &splitter{Graph: q.Graph, allowed: q.Allowed}
 	t := newTally(q)
-	all := make([]uint32, q.N)
-	for v := range all {
-		all[v] = uint32(v)
+	all := make([]uint32, 0, q.N)
+	for v := range uint32(q.N) {
+		if q.Among == nil || q.Among(v) {
+			all = append(all, v)
+		}
 	}
 	for work := [][]uint32{all}; len(work) > 0; {
 		nodes := work[len(work)-1]
@@ -90,23 +93,34 @@ func (r *Result) inside(h Hop) bool {
 	return int(h.To) < len(r.part) && r.q.Allowed[h.Label] && r.part[h.To] == r.part[h.From]
 }
 
+// meets reports whether a hop within a component meets a need.
+func (r *Result) meets(component []uint32, need func(Hop) bool) bool {
+	for _, v := range component {
+		for _, arc := range r.q.Out(v) {
+			if h := (Hop{v, arc}); r.inside(h) && need(h) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // judge accepts a component, or returns the nodes of it that may still hold a wanted cycle.
 func (r *Result) judge(component []uint32, t *tally) (accepted bool, rest []uint32) {
 	q := r.q
 	for _, v := range component {
 		r.part[v] = uint32(len(r.accepted))
 	}
-	hops := func(yield func(Hop) bool) {
-		for _, v := range component {
-			for _, arc := range q.Out(v) {
-				if h := (Hop{v, arc}); r.inside(h) && !yield(h) {
-					return
-				}
+	if len(component) > q.N/16 { // in the order of the search, each node would miss the cache
+		component = component[:0]
+		for v, part := range r.part {
+			if int(part) == len(r.accepted) {
+				component = append(component, uint32(v))
 			}
 		}
 	}
 	for _, need := range q.Needs {
-		if !some(hops, need) {
+		if !r.meets(component, need) {
 			return false, nil
 		}
 	}
@@ -115,7 +129,15 @@ func (r *Result) judge(component []uint32, t *tally) (accepted bool, rest []uint
 			return slices.ContainsFunc(open, func(p Pair) bool { return p.Request(v) })
 		})
 	}
-	unfairTo := t.unfairTo(slices.Values(component), hops)
+	t.start(component)
+	for i := 0; i < len(component) && len(t.touched) > 0; i++ {
+		for _, arc := range q.Out(component[i]) {
+			if t.owed(arc.Label) && r.inside(Hop{component[i], arc}) {
+				t.take(arc.Label)
+			}
+		}
+	}
+	unfairTo := t.unfairTo()
 	if len(unfairTo) == 0 || slices.ContainsFunc(unfairTo, func(a int) bool { return !q.Strong[a] }) {
 		return len(unfairTo) == 0, nil
 	}
@@ -155,11 +177,21 @@ func (r *Result) Lasso(ctx context.Context) (Lasso, error) {
 		if at != start || l.Loop == nil {
 			detour(func(h Hop) bool { return h.To == start })
 		}
-		if open := q.unanswered(slices.Collect(sources(l.Loop))); len(open) > 0 {
+		nodes := make([]uint32, len(l.Loop))
+		for i, h := range l.Loop {
+			nodes[i] = h.From
+		}
+		if open := q.unanswered(nodes); len(open) > 0 {
 			detour(func(h Hop) bool { return open[0].Response(h.To) })
 			continue
 		}
-		unfairTo := t.unfairTo(sources(l.Loop), slices.Values(l.Loop))
+		t.start(nodes)
+		for _, h := range l.Loop {
+			if t.owed(h.Label) {
+				t.take(h.Label)
+			}
+		}
+		unfairTo := t.unfairTo()
 		if len(unfairTo) == 0 {
 			return l, context.Cause(ctx)
 		}

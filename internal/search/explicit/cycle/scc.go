@@ -24,7 +24,7 @@ type call struct {
 }
 
 // split yields those components of the subgraph on the nodes that have a cycle.
-// A component is valid until the yield returns.
+// A component is valid until the yield returns, which may reorder it.
 func (s *splitter) split(ctx context.Context, nodes []uint32, yield func(component []uint32)) error {
 	if s.order == nil {
 		s.order = make([]uint32, s.N)
