@@ -15,9 +15,11 @@ type batch struct {
 	keys     []uint64
 	all      space.Lanes
 	columns  []uint64
-	ready    []bool // by word: its columns are there
-	compared int    // spans, without those
-	serial   int    // tells answers about this batch from older ones
+	ready    []bool        // by word: its columns are there
+	minterms []space.Lanes // for each value of some fields, the lanes that have it
+	decoded  []uint64      // by word: the lowest bits of those
+	compared int           // spans, without those
+	serial   int           // tells answers about this batch from older ones
 	groups   []group
 	programs [space.Batch]*program // by lane
 	ids      [space.Batch]uint32   // of their points
@@ -35,7 +37,8 @@ type group struct {
 }
 
 func newBatch(width int) *batch {
-	b := &batch{width: width, columns: make([]uint64, 64*width), ready: private[bool](width), groups: private[group](0)}
+	b := &batch{width: width, columns: make([]uint64, 64*width), ready: private[bool](width), groups: private[group](0),
+		minterms: make([]space.Lanes, mintermsAt(layout.Field{Word: width})), decoded: private[uint64](width)}
 	b.linear.Width, b.linear.Matching = width, b.matching
 	return b
 }
@@ -46,7 +49,7 @@ func (w *worker) load(b *batch, keys []uint64, n int) {
 	w.serial++
 	b.keys, b.serial, b.all, b.groups, b.compared = keys, w.serial, 1<<n-1, b.groups[:0], 0
 	for i := range b.ready {
-		b.ready[i] = false
+		b.ready[i], b.decoded[i] = false, 0
 	}
 }
 
@@ -112,6 +115,30 @@ func swapBlocks(m *[64]uint64, size int, low uint64) {
 		m[i] ^= t << size
 		m[(i+size)&63] ^= t
 	}
+}
+
+// A field of up to so many bits has at most four values for each.
+const widestDecoded = 4
+
+func mintermsAt(f layout.Field) int { return 4 * (64*f.Word + int(f.Shift)) }
+
+// decode returns the minterms, with those of some fields among them. Each bit doubles those of the bits below it.
+func (b *batch) decode(fields []layout.Field) []space.Lanes {
+	for _, f := range fields {
+		if b.decoded[f.Word]>>(f.Shift&63)&1 != 0 {
+			continue
+		}
+		b.need(f.Word)
+		b.decoded[f.Word] |= 1 << (f.Shift & 63)
+		terms, columns := b.minterms[mintermsAt(f):][:f.Mask+1], b.columns[64*f.Word+int(f.Shift):]
+		terms[0] = b.all
+		for n := 1; n < len(terms); n, columns = 2*n, columns[1:] {
+			for value, lanes := range terms[:n] {
+				terms[value], terms[n+value] = lanes&^columns[0], lanes&columns[0]
+			}
+		}
+	}
+	return b.minterms
 }
 
 // matching returns the lanes that have certain bits.

@@ -3,7 +3,6 @@ package packed
 import (
 	"encoding/binary"
 	"math/bits"
-	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -142,35 +141,6 @@ func (w *worker) holds(b *batch, q *question, lanes space.Lanes) (holds space.La
 		}
 	}
 	return holds
-}
-
-// run returns the solutions that hold in some lane of a batch, in order, by the question's circuit.
-func (w *worker) run(b *batch, q *question) []hit {
-	if q.serial == b.serial {
-		return q.hits
-	}
-	c, before := q.circuit, w.weighed()
-	if q.ran != c {
-		q.ran, q.solutions = c, make([]solution, len(c.solutions))
-		for i, theta := range c.solutions {
-			q.solutions[i].theta = theta
-		}
-	}
-	w.nodes = slices.Grow(w.nodes[:0], c.Nodes)
-	nodes, first := w.nodes[:c.Nodes], len(w.hits)
-	for _, in := range c.inputs {
-		nodes[in.node] = b.matching(in.Span)
-	}
-	cost := c.cost(c.Run(nodes))
-	w.machine.Work, w.discount = w.machine.Work+cost, w.discount+cost*5/8
-	w.tally(q, before, b.all)
-	for i, output := range c.outputs {
-		if lanes := output.In(nodes) & b.all; lanes != 0 {
-			w.hits = append(w.hits, hit{&q.solutions[i], lanes})
-		}
-	}
-	q.serial, q.hits = b.serial, w.hits[first:]
-	return q.hits
 }
 
 // solveLoop answers the goal of a `for` in the lane that is being changed. One with inputs is always joined.

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
-	"github.com/codacheck/coda/internal/base/gates"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/linear"
@@ -70,20 +69,6 @@ func (t *tuning) linearEvent(e *core.Event) *linear.Goal {
 		return nil
 	}
 	return t.linear
-}
-
-// An input is an open fact, with the bits that say it is stored.
-type input struct {
-	node int
-	layout.Span
-}
-
-type circuit struct {
-	*gates.Schedule
-	solutions [][]datalog.Const
-	outputs   []gates.Wire // by solution
-	inputs    []input      // the open facts that it reads
-	overhead  int64        // of a run, beside its steps
 }
 
 // A handlerUsage is what the handlers of an event have done.
@@ -276,34 +261,6 @@ func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64))
 
 // lanesFor returns how many joins cost as much.
 func (t *tuning) lanesFor(cost int64) int { return int((cost + t.perCall - 1) / t.perCall) }
-
-// circuit returns nil if there is none within the budget.
-func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func(work int64)) *circuit {
-	c := &circuit{}
-	var open []*datalog.Fact
-	for _, table := range e.tables(t.goal) {
-		if !table.Keyed() || len(open)+table.Possible(budget+1) > budget {
-			return nil
-		}
-		table.EachPossible(func(row []datalog.Const, s *layout.Slot, code uint64) {
-			open, c.inputs = append(open, e.model.Datalog.Fact(table.Name, row...)), append(c.inputs, input{1 + len(open), s.Holding(code)})
-		})
-	}
-	charge(wireCost * int64(len(open)))
-	grounded, err := t.goal.Ground(ctx, datalog.Context{}, open, t.inputs, budget)
-	if err != nil {
-		return nil
-	}
-	g := gates.Open(grounded)
-	read := g.Read()
-	c.Schedule, c.solutions, c.outputs = g.Schedule(), grounded.Solutions(), g.Outputs
-	c.inputs = slices.DeleteFunc(c.inputs, func(in input) bool { return !read[in.node] })
-	c.overhead = int64(20 + 5*len(c.inputs) + len(c.outputs) + (g.Nodes-g.Open)/8)
-	return c
-}
-
-// cost returns that of a run with so many steps.
-func (c *circuit) cost(steps int) int64 { return c.overhead + 3*int64(steps)/2 }
 
 // An allowance is a context that ends once it has been asked so often whether it has. The budget of
 // a grounding does not reach rules over unchanging facts, which may be endless where no run asks them.
