@@ -21,8 +21,8 @@ type Column struct {
 	least    int64
 	span     uint64
 
-	growths int  // how often it has gained bits once the states were many
-	cramped bool // it has had no spare ones since
+	growths int // how often it has gained bits once the states were many
+	needed  int // and how many it had after the last time
 }
 
 // Value returns the column's part of a fact's code.
@@ -128,11 +128,14 @@ func (c *Column) admit(v datalog.Const, g growth) {
 	c.least, c.span = least, span
 }
 
+// lacking returns how many bits a range lacks, for so many more than it has needed.
+func (c *Column) lacking(spare int) int { return max(c.needed+spare-bits.Len64(c.mask), 0) }
+
 // pad gives a range more bits.
 func (c *Column) pad(more int) {
 	span := max(min(1<<(bits.Len64(c.mask)+more)-c.ints, widestRange), c.span)
 	if c.least < 0 {
 		c.least -= int64(span-c.span) / 2
 	}
-	c.span, c.cramped = span, false
+	c.span = span
 }

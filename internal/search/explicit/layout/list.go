@@ -38,7 +38,7 @@ func (t *Table) orList(keyed *Shape, changed *rows.Set) *Shape {
 func (t *Table) becomesSparse(old *Shape, states iter.Seq[[]uint64], n int) bool {
 	if t.List || t.sparse || !t.growth.many || len(t.Moving) == len(old.Moving) {
 		return false
-	} else if t.gains++; t.gains < 4 || t.gains&(t.gains-1) != 0 {
+	} else if t.gains++; t.gains < 4 || t.gains > 8 && t.gains&(t.gains-1) != 0 {
 		return false
 	}
 	used, longest := map[*Slot]bool{}, 0

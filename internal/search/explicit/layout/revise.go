@@ -75,30 +75,37 @@ func (l *Layout) free(n int) (free int) {
 
 const mostPadding = 5
 
-// pad shares most of the free bits among the ranges that are likely to grow again, since the states are being moved anyway.
+// pad shares most of the free bits among the ranges that are likely to grow again, since the states are being moved anyway, so that each has as many to spare.
 // Those are the ones that have grown late, if they are wide. Each time, less will do for that. It reports whether there were any.
 func (l *Layout) pad(n int) bool {
-	likely := func(c *Column) bool { return c.cramped && c.span > 2*l.thresholds.ExactRange>>min(c.growths-1, 2) }
-	fields := 0
-	for _, t := range l.tables {
-		for i := range t.Values {
-			if likely(&t.Values[i]) {
-				fields += len(t.Moving)
+	likely := func(yield func(*Table, *Column) bool) {
+		for _, t := range l.tables {
+			for i := range t.Values {
+				if c := &t.Values[i]; c.growths > 0 && c.span > 2*l.thresholds.ExactRange>>min(c.growths-1, 2) && !yield(t, c) {
+					return
+				}
 			}
 		}
 	}
-	more := min(l.free(n)*2/3/max(fields, 1), mostPadding)
-	if fields == 0 || more == 0 {
+	lacking := func(spare int) (sum int) {
+		for t, c := range likely {
+			sum += c.lacking(spare) * len(t.Moving)
+		}
+		return sum
+	}
+	spare := mostPadding
+	for lacking(spare) > l.free(n)*2/3 {
+		spare--
+	}
+	if lacking(spare) == 0 {
 		return false
 	}
-	for _, t := range l.tables {
-		for i := range t.Values {
-			if c := &t.Values[i]; likely(c) && t.size+more <= widestSlot {
-				t.tolerated += more * len(t.Moving)
-				c.pad(more)
-				t.measure()
-				t.renewStarts()
-			}
+	for t, c := range likely {
+		if more := c.lacking(spare); more > 0 && t.size+more <= widestSlot {
+			t.tolerated += more * len(t.Moving)
+			c.pad(more)
+			t.measure()
+			t.renewStarts()
 		}
 	}
 	return true
@@ -143,7 +150,7 @@ func (t *Table) grow(missed [][]datalog.Const, old *Shape, states iter.Seq[[]uin
 		if t.size <= widestSlot && t.bits() <= t.tolerated && len(t.Moving) <= most && !t.becomesSparse(old, states, n) {
 			for i := range t.Values {
 				if c := &t.Values[i]; t.growth.many && c.mask > old.Values[i].mask {
-					c.growths, c.cramped = c.growths+1, true
+					c.growths, c.needed = c.growths+1, bits.Len64(c.mask)
 				}
 			}
 			if sameCodes(old, &t.Shape) {
