@@ -26,14 +26,10 @@ func (c *Circuit) Size() int { return gates.Open(c).Size + len(c.solutions) }
 // and returns a word for each solution, whose bits tell in which it holds.
 // The result lies in *scratch, which Run grows as it needs.
 func (c *Circuit) Run(open []uint64, scratch *[]uint64) []uint64 {
-	g := gates.Open(c)
-	s := g.Schedule()
-	*scratch = slices.Grow((*scratch)[:0], s.Nodes+len(g.Outputs))
-	nodes, holds := (*scratch)[:s.Nodes], (*scratch)[s.Nodes:s.Nodes+len(g.Outputs)]
+	s := gates.Open(c).Schedule()
+	*scratch = slices.Grow((*scratch)[:0], s.Nodes)
+	nodes := (*scratch)[:s.Nodes]
 	clear(nodes[1+copy(nodes[1:], open):])
-	s.Run(nodes)
-	for i, w := range g.Outputs {
-		holds[i] = w.In(nodes)
-	}
+	holds, _ := s.Run(nodes)
 	return holds
 }

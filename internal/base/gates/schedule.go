@@ -11,23 +11,29 @@ import (
 
 // A Schedule evaluates a circuit for 64 contexts at once.
 type Schedule struct {
-	// Nodes has room for the circuit's, and after those for the starts of products.
-	Nodes int
-	open  int
-	steps []step
-	parts []part
-	gates int // the first node after them
+	// Nodes is how many it needs. True and the open facts have their places in the circuit. The outputs follow
+	// side by side, then the other gates, false, and at last complements and the starts of products.
+	Nodes         int
+	open, outputs int
+	zero          uint32
+	steps         []step
+	parts         []part
 }
 
-// A step gives a node the conjunction of two wires.
+// A step gives a node the value old | left & right.
 type step struct {
-	node, left, right uint32
-	// skip is negative if the step adds to a gate. Otherwise it is how many steps to pass over if the result is false.
-	skip int32
+	node, old, left, right uint32
+	skip                   int32 // unless negative, so many steps are passed over if the result is false
 }
 
 // A part is some steps. If they are recursive, they are followed by the same products backwards, which carries a fact along a chain either way.
-type part struct{ first, backwards, end int }
+type part struct {
+	complements           []complement // that it is the first to read
+	first, backwards, end int
+	cyclic                []uint32 // its gates, if it is recursive
+}
+
+type complement struct{ node, of uint32 }
 
 // A test that is mispredicted costs about as much as so many steps.
 const leastSkip = 8
@@ -38,30 +44,95 @@ func (c *Circuit) Schedule() *Schedule {
 	return c.schedule
 }
 
+// A scheduler makes a Schedule.
+type scheduler struct {
+	*Schedule
+	places      []uint32 // by the circuit's node
+	complements map[Wire]uint32
+	starts      []uint32 // by their length less one
+}
+
 func newSchedule(c *Circuit) *Schedule {
-	s := &Schedule{Nodes: c.Nodes, open: c.Open, gates: c.Nodes}
-	for _, l := range c.Layers {
+	s := scheduler{Schedule: &Schedule{open: c.Open, outputs: len(c.Outputs)}, complements: map[Wire]uint32{}}
+	copies := s.place(c)
+	for _, l := range append(slices.Clip(c.Layers), Layer{Products: copies}) {
 		waves, cyclic := [][]Product{slices.Clone(l.Products)}, []Product(nil)
 		if l.Recursive {
 			waves, cyclic = topological(l.Products)
 		}
-		first := len(s.steps)
+		p := part{complements: s.negate(l.Products), first: len(s.steps)}
 		for _, wave := range waves {
 			slices.SortFunc(wave, func(p, q Product) int { return cmp.Or(slices.Compare(p.Wires, q.Wires), p.Node-q.Node) })
 			s.add(wave, 0, 0)
 		}
-		s.parts = append(s.parts, part{first, len(s.steps), len(s.steps)})
-		if len(cyclic) > 0 {
-			p := part{first: len(s.steps)}
-			s.add(cyclic, 0, 0)
-			p.backwards = len(s.steps)
-			slices.Reverse(cyclic)
-			s.add(cyclic, 0, 0)
-			p.end = len(s.steps)
-			s.parts = append(s.parts, p)
+		p.backwards, p.end = len(s.steps), len(s.steps)
+		if s.parts = append(s.parts, p); len(cyclic) > 0 {
+			s.parts = append(s.parts, s.sweeps(cyclic))
 		}
 	}
-	return s
+	return s.Schedule
+}
+
+// place numbers the nodes. It returns a product for each output that is not a gate of its own.
+func (s *scheduler) place(c *Circuit) (copies []Product) {
+	s.places = make([]uint32, c.Nodes)
+	for node := range 1 + c.Open {
+		s.places[node] = s.fresh()
+	}
+	for _, w := range c.Outputs {
+		if w&1 == 0 && w > 0 && s.places[w/2] == 0 {
+			s.places[w/2] = s.fresh()
+		} else {
+			copies, s.places = append(copies, Product{len(s.places), []Wire{w}}), append(s.places, s.fresh())
+		}
+	}
+	for node := 1; node < c.Nodes; node++ {
+		if s.places[node] == 0 {
+			s.places[node] = s.fresh()
+		}
+	}
+	s.zero = s.fresh()
+	return copies
+}
+
+func (s *scheduler) sweeps(cyclic []Product) part {
+	p := part{first: len(s.steps)}
+	s.add(cyclic, 0, 0)
+	p.backwards = len(s.steps)
+	slices.Reverse(cyclic)
+	s.add(cyclic, 0, 0)
+	p.end = len(s.steps)
+	for _, product := range cyclic {
+		p.cyclic = append(p.cyclic, s.places[product.Node])
+	}
+	slices.Sort(p.cyclic)
+	p.cyclic = slices.Compact(p.cyclic)
+	return p
+}
+
+func (s *scheduler) fresh() uint32 {
+	s.Nodes++
+	return uint32(s.Nodes - 1)
+}
+
+// negate gives a node to each negated wire that has none yet. A layer negates only earlier ones.
+func (s *scheduler) negate(products []Product) (added []complement) {
+	for _, p := range products {
+		for _, w := range p.Wires {
+			if w&1 != 0 && s.complements[w] == 0 {
+				s.complements[w] = s.fresh()
+				added = append(added, complement{s.complements[w], s.places[w/2]})
+			}
+		}
+	}
+	return added
+}
+
+func (s *scheduler) node(w Wire) uint32 {
+	if w&1 != 0 {
+		return s.complements[w]
+	}
+	return s.places[w/2]
 }
 
 // topological sorts the products of a layer into waves, each of which reads only earlier ones. The rest lie on a cycle or after one.
@@ -107,16 +178,16 @@ func topological(products []Product) (waves [][]Product, rest []Product) {
 	return waves, rest
 }
 
-// add appends the steps for products that share their first so many wires, whose conjunction is start.
-func (s *Schedule) add(products []Product, shared int, start Wire) {
+// add appends the steps for products that share their first so many wires, whose conjunction is the node start.
+func (s *scheduler) add(products []Product, shared int, start uint32) {
 	for len(products) > 0 {
 		p := products[0]
 		if len(p.Wires) <= shared+1 {
-			last := Wire(0)
+			last := uint32(0)
 			if len(p.Wires) > shared {
-				last = p.Wires[shared]
+				last = s.node(p.Wires[shared])
 			}
-			s.steps, products = append(s.steps, step{uint32(p.Node), uint32(start), uint32(last), -1}), products[1:]
+			s.steps, products = append(s.steps, step{s.places[p.Node], s.places[p.Node], start, last, -1}), products[1:]
 			continue
 		}
 		n, next := 1, p.Wires[shared]
@@ -124,11 +195,14 @@ func (s *Schedule) add(products []Product, shared int, start Wire) {
 			n++
 		}
 		if start == 0 && n < leastSkip {
-			s.add(products[:n], shared+1, next)
+			s.add(products[:n], shared+1, s.node(next))
 		} else {
-			at, node := len(s.steps), s.gates+shared
-			s.steps, s.Nodes = append(s.steps, step{uint32(node), uint32(start), uint32(next), 0}), max(s.Nodes, node+1)
-			s.add(products[:n], shared+1, Wire(2*node))
+			for len(s.starts) <= shared {
+				s.starts = append(s.starts, s.fresh())
+			}
+			at := len(s.steps)
+			s.steps = append(s.steps, step{s.starts[shared], s.zero, start, s.node(next), -1})
+			s.add(products[:n], shared+1, s.starts[shared])
 			if below := len(s.steps) - at - 1; below >= leastSkip {
 				s.steps[at].skip = int32(below)
 			}
@@ -136,45 +210,3 @@ func (s *Schedule) add(products []Product, shared int, start Wire) {
 		products = products[n:]
 	}
 }
-
-// Steps returns about the most that a run takes.
-func (s *Schedule) Steps() int {
-	n := len(s.steps)
-	for _, p := range s.parts {
-		n += p.end - p.backwards
-	}
-	return n
-}
-
-// Run is given the nodes with the open facts in their places, and fills in the others. It returns how many steps it has taken.
-func (s *Schedule) Run(nodes []uint64) (taken int) {
-	nodes[0] = ^uint64(0)
-	clear(nodes[1+s.open : s.gates])
-	for _, p := range s.parts {
-		steps, other := s.steps[p.first:p.backwards], s.steps[p.backwards:p.end]
-		for ; ; steps, other = other, steps {
-			skipped, changed := run(steps, nodes)
-			if taken += len(steps) - skipped; !changed || len(other) == 0 {
-				break
-			}
-		}
-	}
-	return taken
-}
-
-func run(steps []step, nodes []uint64) (skipped int, changed bool) {
-	var gained uint64
-	for i := 0; uint(i) < uint(len(steps)); i++ {
-		s := &steps[i]
-		lanes, kept := Wire(s.left).In(nodes)&Wire(s.right).In(nodes), uint64(s.skip>>31)
-		old := nodes[s.node] & kept
-		nodes[s.node], gained = old|lanes, gained|lanes&^old&kept
-		if lanes|uint64((s.skip-1)>>31) == 0 {
-			i, skipped = i+int(s.skip), skipped+int(s.skip)
-		}
-	}
-	return skipped, gained != 0
-}
-
-// In returns the contexts in which a wire is true.
-func (w Wire) In(nodes []uint64) uint64 { return nodes[w>>1] ^ -uint64(w&1) }

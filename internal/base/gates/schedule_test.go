@@ -27,8 +27,13 @@ func randomCircuit(r *rand.Rand) *Circuit {
 		}
 		c.Layers = append(c.Layers, l)
 	}
+	for range c.Nodes {
+		c.Outputs = append(c.Outputs, Wire(r.IntN(2*c.Nodes)))
+	}
 	return c
 }
+
+func (w Wire) in(nodes []uint64) uint64 { return nodes[w>>1] ^ -uint64(w&1) }
 
 func leastFixpoint(c *Circuit, nodes []uint64) {
 	for _, l := range c.Layers {
@@ -37,7 +42,7 @@ func leastFixpoint(c *Circuit, nodes []uint64) {
 			for _, p := range l.Products {
 				lanes := ^uint64(0)
 				for _, w := range p.Wires {
-					lanes &= w.In(nodes)
+					lanes &= w.in(nodes)
 				}
 				nodes[p.Node] |= lanes
 			}
@@ -57,9 +62,10 @@ func TestAScheduleGivesTheLeastFixpoint(t *testing.T) {
 				want[i] = []uint64{0, ^uint64(0), r.Uint64(), r.Uint64() & r.Uint64()}[r.IntN(4)]
 				got[i] = want[i]
 			}
-			c.Schedule().Run(got)
-			if leastFixpoint(c, want); !slices.Equal(got[:c.Nodes], want) {
-				t.Fatalf("%+v gives %x, want %x", c.Layers, got, want)
+			outputs, _ := c.Schedule().Run(got)
+			leastFixpoint(c, want)
+			if !slices.EqualFunc(outputs, c.Outputs, func(lanes uint64, w Wire) bool { return lanes == w.in(want) }) {
+				t.Fatalf("%+v gives %x for %v of %x", c.Layers, outputs, c.Outputs, want)
 			}
 		}
 	}
@@ -79,7 +85,7 @@ func TestAScheduleTakesFewSteps(t *testing.T) {
 		s := (&Circuit{Open: 3, Nodes: 5 + n, Layers: []Layer{c.layer}}).Schedule()
 		nodes := make([]uint64, s.Nodes)
 		nodes[1], nodes[2], nodes[3] = 1, 2, 3
-		if taken := s.Run(nodes); taken > c.most {
+		if _, taken := s.Run(nodes); taken > c.most {
 			t.Errorf("%s: %d steps", name, taken)
 		}
 	}

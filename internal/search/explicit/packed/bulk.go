@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/linear"
 	"github.com/codacheck/coda/internal/search/explicit/space"
@@ -87,23 +88,29 @@ func (w *worker) fireNumbers(in *linear.Instance, lanes space.Lanes, out *space.
 	return beyond
 }
 
-// recallWords is the loop of fireAllKnown for keys of one word.
-func (w *worker) recallWords(e *event, a *action, lanes, needed space.Lanes, out *space.Out) (unknown space.Lanes) {
-	first, most := len(out.From), bits.OnesCount64(lanes)
-	to, from := slices.Grow(out.Keys, most)[:first+most], slices.Grow(out.From, most)[:first+most]
-	n, keys := first, w.current.keys
+// recallAll is the loop of fireAllKnown where no labels are wanted.
+func recallAll[W fixed.Width](w *worker, e *event, a *action, lanes, needed space.Lanes, out *space.Out) (unknown space.Lanes) {
+	width, first, most := fixed.Words[W](w.current.width), len(out.From), bits.OnesCount64(lanes)
+	to, from := slices.Grow(out.Keys, most*width)[:(first+most)*width], slices.Grow(out.From, most)[:first+most]
+	n, keys, spans := first, w.current.keys, a.outcomes.Spans
 	for ; lanes != 0; lanes &= lanes - 1 {
 		lane := bits.TrailingZeros64(lanes) & 63
-		if flipped := a.outcomes.Get(keys[lane : lane+1]); flipped == nil {
+		key, next := fixed.At(keys, lane*width, width), fixed.At(to, n*width, width)
+		flipped := a.outcomes.Get(key)
+		if flipped == nil {
 			unknown |= 1 << lane
-		} else {
-			to[n], from[n] = keys[lane]^flipped[0], uint8(lane)
-			n += int(needed >> lane & 1)
+			continue
 		}
+		fixed.Copy(next, key)
+		for i := range spans {
+			next[spans[i].Word] ^= flipped[i]
+		}
+		from[n] = uint8(lane)
+		n += int(needed >> lane & 1)
 	}
 	hits := int64(most - bits.OnesCount64(unknown))
 	w.machine.Work, e.acting.tally.Calls = w.machine.Work+hitCost*hits, e.acting.tally.Calls+hits
-	out.Keys, out.From = to[:n], from[:n]
+	out.Keys, out.From = to[:n*width], from[:n]
 	w.concludeAll(e, first, out)
 	return unknown
 }

@@ -14,8 +14,7 @@ import (
 type circuit struct {
 	*gates.Schedule
 	solutions [][]datalog.Const
-	outputs   []gates.Wire // by solution
-	overhead  int64        // of a run, beside its steps
+	overhead  int64 // of a run, beside its steps
 
 	// The open facts that it reads are minterms of the batch, unless their slots are wide.
 	fields   []layout.Field
@@ -49,13 +48,13 @@ func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func
 		return nil
 	}
 	g := gates.Open(grounded)
-	c, read := &circuit{Schedule: g.Schedule(), solutions: grounded.Solutions(), outputs: g.Outputs}, g.Read()
+	c, read := &circuit{Schedule: g.Schedule(), solutions: grounded.Solutions()}, g.Read()
 	for _, in := range inputs {
 		if read[in.node] {
 			c.read(in)
 		}
 	}
-	c.overhead = int64(20 + 5*len(c.wide) + 5*len(c.fields) + len(c.minterms) + len(c.outputs) + (g.Nodes-g.Open)/8)
+	c.overhead = int64(20 + 5*len(c.wide) + 5*len(c.fields) + len(c.minterms) + len(c.solutions)/4 + (g.Nodes-g.Open)/8)
 	return c
 }
 
@@ -96,12 +95,19 @@ func (w *worker) run(b *batch, q *question) []hit {
 	for _, in := range c.wide {
 		nodes[in.node] = b.matching(in.Span)
 	}
-	cost := c.cost(c.Run(nodes))
+	outputs, steps := c.Run(nodes)
+	cost := c.cost(steps)
 	w.machine.Work, w.discount = w.machine.Work+cost, w.discount+cost*5/8
 	w.tally(q, before, b.all)
-	for i, output := range c.outputs {
-		if lanes := output.In(nodes) & b.all; lanes != 0 {
-			w.hits = append(w.hits, hit{&q.solutions[i], lanes})
+	for i := 0; i < len(outputs); i += 8 {
+		some := outputs[i:min(i+8, len(outputs))]
+		if len(some) == 8 && (some[0]|some[1]|some[2]|some[3]|some[4]|some[5]|some[6]|some[7])&b.all == 0 {
+			continue // as most do
+		}
+		for k, lanes := range some {
+			if lanes&b.all != 0 {
+				w.hits = append(w.hits, hit{&q.solutions[i+k], lanes & b.all})
+			}
 		}
 	}
 	q.serial, q.hits = b.serial, w.hits[first:]

@@ -5,6 +5,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/space"
@@ -30,9 +31,12 @@ func (w *worker) fireAllKnown(e *event, a *action, label *space.Label, lanes spa
 		return lanes
 	}
 	needed, first := a.needed(&w.arrivals, lanes), len(out.From)
-	if a.masks == nil && w.current.width == 1 && !out.Labelled {
-		unknown = w.recallWords(e, a, lanes, needed, out)
-	} else {
+	switch quick := a.masks == nil && !out.Labelled; {
+	case quick && w.current.width == 1:
+		unknown = recallAll[fixed.One](w, e, a, lanes, needed, out)
+	case quick:
+		unknown = recallAll[fixed.Any](w, e, a, lanes, needed, out)
+	default:
 		for lane := range space.Each(lanes) {
 			switch {
 			case !w.recall(e, a, w.current.key(lane)):
