@@ -60,7 +60,7 @@ const (
 // forgetActions drops them all. The search then forgets by which it has reached its states.
 func (e *engine) forgetActions() {
 	e.generation++
-	e.actions, e.actionsOf = []*action{nil}, make([]eventActions, len(e.model.Events))
+	e.actions, e.ranked, e.actionsOf = []*action{nil}, nil, make([]eventActions, len(e.model.Events))
 	for _, w := range e.workers {
 		for _, ev := range w.events {
 			if ev != nil {
@@ -158,16 +158,26 @@ func (a *action) rekey() { a.outcomes.Reset(a.keyed, max(len(a.keyed.Spans()), 1
 
 // rankActions keeps the order among those that there were.
 func (e *engine) rankActions() (work int64) {
-	sorted := slices.SortedFunc(slices.Values(e.actions[1:]), func(a, b *action) int {
-		return cmp.Or(slices.CompareFunc(a.params, b.params, datalog.Const.Compare), a.event-b.event,
-			slices.CompareFunc(a.args, b.args, datalog.Const.Compare))
-	})
+	order := func(a, b *action) int {
+		if c := cmp.Or(slices.CompareFunc(a.params, b.params, datalog.Const.Compare), a.event-b.event); c != 0 {
+			return c
+		}
+		return slices.CompareFunc(a.args, b.args, datalog.Const.Compare)
+	}
+	fresh, old := slices.SortedFunc(slices.Values(e.actions[1+len(e.ranked):]), order), e.ranked
+	sorted := make([]*action, 0, len(old)+len(fresh))
+	for _, a := range fresh {
+		before, _ := slices.BinarySearchFunc(old, a, order)
+		sorted, old = append(append(sorted, old[:before]...), a), old[before:]
+	}
+	sorted = append(sorted, old...)
+	e.ranked = sorted
 	e.ranks = make([]uint32, len(e.actions))
 	e.ranks[0] = uint32(len(sorted))
 	for i, a := range sorted {
 		a.rank, e.ranks[a.id] = i, uint32(i)
 	}
-	return int64(10 * len(sorted) * bits.Len(uint(len(sorted))))
+	return int64(4*len(sorted) + 20*len(fresh)*bits.Len(uint(len(sorted))))
 }
 
 // learnOutcomes first widens the footprints to all the runs, so that the order of those does not matter.

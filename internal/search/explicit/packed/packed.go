@@ -50,6 +50,7 @@ type engine struct {
 	widths
 
 	actions    []*action      // by number
+	ranked     []*action      // by rank
 	ranks      []uint32       // of those, and a last one for 0
 	actionsOf  []eventActions // by event
 	generation int
