@@ -25,6 +25,8 @@ func engines(b *bench) {
 		{"roaming", "n=40 chunks=8"},
 		{"two-phase", "n=9"},
 		{"battery", ""},
+		{"ring", "cap=7 m=16"},
+		{"deadlines", "slots=5 horizon=14"},
 		{"puzzle", "rows=2 columns=5"},
 		{"deep", "n=1000000"},
 		{"../real/failover", ""},

@@ -13,7 +13,8 @@ import (
 // Whether to compile is a question of renting or buying too. Audits tell what share of the work the machine
 // code could save, and that share becomes credit, from which each compilation is paid. More effort
 // costs several times its price, since it saves less. So a small model is never compiled, and a large one
-// soon, again after each revision, and with more effort as it goes on.
+// soon, again after each revision, and with more effort as it goes on. The states that wait are sure
+// to be expanded, so what the code would save on them counts towards the least effort.
 
 // A compiler has the machine code, and decides when to make it anew. It changes only between rounds.
 type compiler struct {
