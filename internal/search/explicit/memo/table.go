@@ -45,8 +45,11 @@ func (t *Table) Get(key []uint64) []uint64 {
 	if t.n == 0 {
 		return nil
 	}
-	if len(t.Spans) == 1 {
-		return t.getWord(key[t.Spans[0].Word] & t.Spans[0].Mask)
+	switch s := t.Spans; len(s) {
+	case 1:
+		return t.getWord(key[s[0].Word] & s[0].Mask)
+	case 2:
+		return t.getPair(key[s[0].Word]&s[0].Mask, key[s[1].Word]&s[1].Mask)
 	}
 	slot := t.probe(key, t.hash(key))
 	if slot[0] == 0 {
@@ -55,11 +58,20 @@ func (t *Table) Get(key []uint64) []uint64 {
 	return slot[1+len(t.Spans):]
 }
 
-// getWord is Get for a projection of one word, which most are.
+// getWord and getPair are Get for projections of one and two words, which most are.
 func (t *Table) getWord(word uint64) []uint64 {
 	for at := int((store.HashWord(word)|1)>>(t.shift&63)) * t.stride; t.slots[at] != 0; at = t.next(at) {
 		if t.slots[at+1] == word {
 			return t.slots[at+2 : at+t.stride]
+		}
+	}
+	return nil
+}
+
+func (t *Table) getPair(first, second uint64) []uint64 {
+	for at := int((store.HashWord(store.HashWord(first)^second)|1)>>(t.shift&63)) * t.stride; t.slots[at] != 0; at = t.next(at) {
+		if (t.slots[at+1]^first)|(t.slots[at+2]^second) == 0 {
+			return t.slots[at+3 : at+t.stride]
 		}
 	}
 	return nil
