@@ -202,7 +202,7 @@ func (s *search) round(cursor *int, end int, expand visitor) (err error) {
 			err = s.admitAlone(s.workers[0], from)
 		}
 	} else {
-		blockStates := s.blockStates
+		blockStates := s.blockSize(to - from)
 		s.prepare((to - from + blockStates - 1) / blockStates)
 		transitions, err = s.visit(from, to, func(w *worker, first int, status space.Status) {
 			expand(w, first, status)

@@ -49,6 +49,15 @@ func (s *search) sizeBlocks() {
 	s.blockStates = min(s.thresholds.BlockStates, max(int(longest/max(s.stateWork, 1))/space.Batch, 1)*space.Batch)
 }
 
+// blockSize is that for a stretch of so many states. With only a few blocks, one worker would wait for most of the last.
+func (s *search) blockSize(states int) int {
+	const fewestBlocks = 12
+	if states <= s.blockStates {
+		return s.blockStates
+	}
+	return min(s.blockStates, max(states/fewestBlocks/space.Batch, 1)*space.Batch)
+}
+
 // sweep loads the states in [from, to) batch by batch, and visits each batch.
 // The batches of one block go to one worker, in order.
 func (s *search) sweep(from, to int, visit visitor) error {
@@ -140,7 +149,7 @@ func (s *search) report() {
 }
 
 func (s *search) visitBlocks(from, to int, visit visitor) error {
-	size := s.blockStates
+	size := s.blockSize(to - from)
 	return s.share((to-from+size-1)/size, func(w *worker, block int) error {
 		return s.visitBlock(w, from+block*size, min(to, from+(block+1)*size), visit)
 	})
