@@ -183,7 +183,7 @@ func (e *engine) wanted() (p native.Parts, missing bool) {
 func (w *worker) affordable(p native.Parts, foreseen int64, charge func(work int64)) (_ *native.Source, price int64) {
 	e, least := w.engine, p.Effort
 	priced := func(effort int) int64 {
-		cost := max(e.costs[effort], e.costs[max(effort-1, 0)], e.thresholds.AuditWork)
+		cost := max(slices.Max(e.costs[:effort+1]), e.thresholds.AuditWork)
 		return cost * e.thresholds.CompilingShare * int64(1+5*effort)
 	}
 	for p.Effort = min(e.thresholds.MostEffort, native.MostEffort); p.Effort >= least && len(p.Events)+len(p.Goals) > 0; p.Effort-- {
