@@ -71,6 +71,9 @@ func (w *worker) programOf(c core.Control) *program {
 	if int(id) < len(w.programs) && w.programs[id] != nil {
 		return w.programs[id]
 	}
+	if t, _ := w.points.At(id); t.Whole {
+		c = t.Control // its successors share frames with the table's, so finding them costs the same at any depth
+	}
 	return w.newProgram(id, c)
 }
 
