@@ -55,27 +55,21 @@ func (w *worker) program(id uint32) *program {
 	if int(id) < len(w.programs) && w.programs[id] != nil {
 		return w.programs[id]
 	}
-	return w.newProgram(id, w.points.Control(id))
+	return w.newProgram(id)
 }
 
-func (w *worker) newProgram(id uint32, c core.Control) *program {
+func (w *worker) newProgram(id uint32) *program {
 	if missing := int(id) + 1 - len(w.programs); missing > 0 {
 		w.programs = append(w.programs, make([]*program, missing)...)
 	}
+	c := w.points.Control(id)
 	w.programs[id] = &program{Control: c, point: point{id, c.Stable()}, finished: c.Finished()}
 	return w.programs[id]
 }
 
-func (w *worker) programOf(c core.Control) *program {
-	id := w.intern(c)
-	if int(id) < len(w.programs) && w.programs[id] != nil {
-		return w.programs[id]
-	}
-	if t, _ := w.points.At(id); t.Whole {
-		c = t.Control // its successors share frames with the table's, so finding them costs the same at any depth
-	}
-	return w.newProgram(id, c)
-}
+// programOf goes on from the table's copy of a control. The successors of a deep one then share
+// their frames with the table's, so finding them costs the same at any depth.
+func (w *worker) programOf(c core.Control) *program { return w.program(w.intern(c)) }
 
 func (w *worker) root(p *program) *node {
 	if p.root == nil {
