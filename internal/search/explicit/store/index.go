@@ -4,50 +4,45 @@ import (
 	"context"
 	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/codacheck/coda/internal/search/explicit/fixed"
 )
 
 // Keys of several words would take most of a table's room, and the log has them already. So their set is an
-// index into the log, by open addressing. A slot has 31 bits of the hash, which spare nearly all the looks at the log for
-// other keys, and let a shard grow without any. A key that has been admitted waits in its shard until it is logged.
+// index into the log (line.go), at seven to thirteen bytes a key. A key that has been admitted waits in its shard until it is logged.
 
-const (
-	waiting  = 1 << 32 // the low half of the slot is a place among the keys that wait; otherwise it is the state's number plus one
-	hashBits = ^uint64(1<<33 - 1)
-)
-
-// An index grows once so many of its slots in eight are taken.
-const indexLoad = 6
+// An index grows once its lines have so many keys on average.
+const indexLoad = 10
 
 // Indexed reports whether the keys that are admitted must be settled.
 func (s *Set) Indexed() bool { return s.width > 1 && s.grouping.mask == 0 }
 
-// mark returns what the slot of a key has of its hash.
-func (s *Set) mark(hash uint64) uint64 { return hash << (s.shardBits & 63) & hashBits }
-
-// alike returns the first slot from one on that is empty or has a mark.
-func (sh *shard) alike(at int, mark uint64) int {
-	for slot := sh.buckets[at]; min(slot, slot&hashBits^mark) != 0; slot = sh.buckets[at] {
-		at = sh.next(at)
-	}
-	return at
+// A seat is a slot of a line.
+type seat struct {
+	*line
+	slot int
 }
 
-func keyAt[W fixed.Width](s *Set, sh *shard, slot uint64) []uint64 {
-	width := fixed.Words[W](s.width)
-	if slot&waiting != 0 {
-		return fixed.At(sh.waiting, int(uint32(slot))*width, width)
+func keyAt[W fixed.Width](s *Set, sh *shard, at seat) []uint64 {
+	width, number := fixed.Words[W](s.width), int(at.numbers[at.slot])
+	if at.waits(at.slot) != 0 {
+		return fixed.At(sh.waiting, number*width, width)
 	}
-	return s.log.key(int(uint32(slot))-1, width)
+	return s.log.key(number, width)
 }
 
-// lookUp returns the slot of a key, or else the empty one where it belongs.
-func lookUp[W fixed.Width](s *Set, p *probe, key []uint64) int {
+// lookUp returns the seat of a key, or else the first line that has room, with -1.
+func lookUp[W fixed.Width](s *Set, p *probe, key []uint64) seat {
 	for at := p.at; ; at = p.next(at) {
-		at = p.alike(at, s.mark(p.hash))
-		if slot := p.buckets[at]; slot == 0 || fixed.Difference(key, keyAt[W](s, p.shard, slot)) == 0 {
-			return at
+		l := p.line(at)
+		for alike := l.matching(p.hash); alike != 0; alike &= alike - 1 {
+			if found := (seat{l, slotOf(alike)}); fixed.Difference(key, keyAt[W](s, p.shard, found)) == 0 {
+				return found
+			}
+		}
+		if l.count < lineSlots {
+			return seat{l, -1}
 		}
 	}
 }
@@ -55,30 +50,32 @@ func lookUp[W fixed.Width](s *Set, p *probe, key []uint64) int {
 // admitIndexed first drops the keys of a group that the log has, which is a loop without branches that are hard to predict.
 func admitIndexed[W fixed.Width](ctx context.Context, s *Set, entries []uint64) ([]uint64, error) {
 	var probes [group]probe
+	var numbers [group]uint32
 	width, fresh := fixed.Words[W](s.width), 0
 	for done := 0; done < len(entries); {
 		some := entries[done:]
 		touched := touch[W](s, some, width+1, &probes)
-		rest := ^logged[W](s, touched, some, width+1) & (1<<len(touched) - 1)
+		rest := ^logged[W](s, touched, some, width+1, &numbers) & (1<<len(touched) - 1)
 		for done += len(touched) * (width + 1); rest != 0; rest &= rest - 1 {
 			i := bits.TrailingZeros64(rest) % group
 			p, entry := &probes[i], fixed.At(some, i*(width+1), width+1)
-			at := p.at
-			if p.buckets[at] != 0 {
-				if at = lookUp[W](s, p, entry[:width]); p.buckets[at] != 0 {
+			at := seat{line: p.line(p.at)}
+			if at.matching(p.hash) != 0 || at.count == lineSlots {
+				if at = lookUp[W](s, p, entry[:width]); at.slot >= 0 {
 					continue
 				}
 			}
-			n := len(p.places)
-			p.buckets[at], p.places = s.mark(p.hash)|waiting|uint64(n), append(p.places, at)
+			n := len(p.seats)
+			at.slot = at.add(p.hash, uint32(n))
+			at.waiting, p.seats = at.waiting|1<<(at.slot&15), append(p.seats, at)
 			if cap(p.waiting) < (n+1)*width {
 				p.waiting = slices.Grow(p.waiting, width)
 			}
 			p.waiting = p.waiting[:(n+1)*width]
 			fixed.Copy(fixed.At(p.waiting, n*width, width), entry[:width])
 			fixed.Copy(fixed.At(entries, fresh, width+1), entry)
-			if fresh, p.n = fresh+width+1, p.n+1; p.n > indexLoad<<(p.bits&63)/8 {
-				if err := p.growIndex(ctx); err != nil {
+			if fresh, p.n = fresh+width+1, p.n+1; p.n > indexLoad<<(p.bits&63) {
+				if err := growIndex[W](ctx, s, p.shard); err != nil {
 					return nil, err
 				}
 				for k := range touched {
@@ -90,47 +87,63 @@ func admitIndexed[W fixed.Width](ctx context.Context, s *Set, entries []uint64) 
 	return entries[:fresh], nil
 }
 
-// logged moves each probe to the first slot that is empty or has its mark. It returns a bit for each whose key, of some that lie so many words apart, is there.
-func logged[W fixed.Width](s *Set, probes []probe, keys []uint64, apart int) (found uint64) {
-	var numbers [group]uint32
+// logged returns a bit for each probe whose key, of some that lie so many words apart, is the logged one that it tries first. It leaves their numbers.
+func logged[W fixed.Width](s *Set, probes []probe, keys []uint64, apart int, numbers *[group]uint32) (found uint64) {
 	var alike [group]uint8
 	width, n := fixed.Words[W](s.width), 0
 	for i := range probes {
 		p := &probes[i]
-		p.at = p.alike(p.at, s.mark(p.hash))
-		slot := p.buckets[p.at]
-		numbers[n%group], alike[n%group] = uint32(slot)-1, uint8(i)
-		n += fixed.Count(slot) &^ int(slot/waiting)
+		l := p.line(p.at)
+		matching := l.matching(p.hash)
+		slot := slotOf(matching)
+		numbers[i%group], alike[n%group] = l.numbers[slot], uint8(i)
+		n += fixed.Count(matching) &^ l.waits(slot)
 	}
 	var places [group]*uint64
-	for k, number := range numbers[:n] {
-		places[k] = &s.log.key(int(number), width)[0]
+	for k, i := range alike[:n] {
+		places[k] = &s.log.key(int(numbers[i%group]), width)[0]
 	}
 	load(places[:n])
 	for k, i := range alike[:n] {
-		differs := fixed.Difference(fixed.At(keys, int(i)*apart, width), s.log.key(int(numbers[k]), width))
+		differs := fixed.Difference(fixed.At(keys, int(i)*apart, width), unsafe.Slice(places[k], width))
 		found |= uint64(1-fixed.Count(differs)) << (i % group)
 	}
 	return found
 }
 
-func (sh *shard) growIndex(ctx context.Context) error {
-	old, err := sh.double(ctx)
+// growIndex hashes the keys again, which it reads in groups.
+func growIndex[W fixed.Width](ctx context.Context, s *Set, sh *shard) error {
+	lines := 1 << sh.bits
+	buckets, err := sh.double(ctx)
 	if err != nil {
 		return err
 	}
-	for _, slot := range old {
-		if slot != 0 {
-			at := int(slot >> ((64 - sh.bits) & 63))
-			for sh.buckets[at] != 0 {
+	const some = 8
+	var seats [some * lineSlots]seat
+	var places [some * lineSlots]*uint64
+	old, width := shard{buckets: buckets}, fixed.Words[W](s.width)
+	for first := 0; first < lines; first += some {
+		n := 0
+		for at := first; at < min(first+some, lines); at++ {
+			l := old.line(at)
+			for slot := range int(l.count) {
+				seats[n], places[n], n = seat{l, slot}, &keyAt[W](s, sh, seat{l, slot})[0], n+1
+			}
+		}
+		load(places[:n])
+		for i, from := range seats[:n] {
+			hash, number := Hash(unsafe.Slice(places[i], width)), from.numbers[from.slot]
+			_, at := s.home(hash)
+			for sh.line(at).count == lineSlots {
 				at = sh.next(at)
 			}
-			if sh.buckets[at] = slot; slot&waiting != 0 {
-				sh.places[uint32(slot)] = at
+			l := sh.line(at)
+			if slot := l.add(hash, number); from.waits(from.slot) != 0 {
+				l.waiting, sh.seats[number] = l.waiting|1<<(slot&15), seat{l, slot}
 			}
 		}
 	}
-	release(old)
+	release(buckets)
 	return nil
 }
 
@@ -145,11 +158,11 @@ func settle[W fixed.Width](s *Set, entries []uint64) {
 	width := fixed.Words[W](s.width)
 	for i := 0; i < len(entries); i += width + 1 {
 		entry := fixed.At(entries, i, width+1)
-		hash := Hash(entry[:width])
-		sh, _ := s.home(hash)
-		sh.buckets[sh.places[sh.settled]] = s.mark(hash) | (entry[width] + 1)
-		if sh.settled++; sh.settled == len(sh.places) {
-			sh.waiting, sh.places, sh.settled = sh.waiting[:0], sh.places[:0], 0
+		sh, _ := s.home(Hash(entry[:width]))
+		at := sh.seats[sh.settled]
+		at.numbers[at.slot], at.waiting = uint32(entry[width]), at.waiting&^(1<<(at.slot&15))
+		if sh.settled++; sh.settled == len(sh.seats) {
+			sh.waiting, sh.seats, sh.settled = sh.waiting[:0], sh.seats[:0], 0
 		}
 	}
 }
@@ -157,16 +170,20 @@ func settle[W fixed.Width](s *Set, entries []uint64) {
 // findIndexed is Find for an index. A search that was cut off has admitted more keys than its log keeps.
 func findIndexed[W fixed.Width](s *Set, numbers []uint32, keys []uint64) []uint32 {
 	var probes [group]probe
+	var first [group]uint32
 	for width := fixed.Words[W](s.width); len(keys) > 0; {
 		touched := touch[W](s, keys, width, &probes)
-		found := logged[W](s, touched, keys, width)
+		found := logged[W](s, touched, keys, width, &first)
 		for i := range touched {
-			p, number := &touched[i], None
+			number := first[i]
 			if found>>i&1 == 0 {
-				p.at = lookUp[W](s, p, fixed.At(keys, i*width, width))
+				number = None
+				if at := lookUp[W](s, &touched[i], fixed.At(keys, i*width, width)); at.slot >= 0 && at.waits(at.slot) == 0 {
+					number = at.numbers[at.slot]
+				}
 			}
-			if slot := p.buckets[p.at]; slot&^hashBits <= uint64(s.log.Len()) {
-				number = uint32(slot) - 1
+			if int(number) >= s.log.Len() {
+				number = None
 			}
 			numbers = append(numbers, number)
 		}

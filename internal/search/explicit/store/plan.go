@@ -146,7 +146,7 @@ func (s *Set) has(key []uint64) bool {
 		return rank > 0
 	}
 	if s.Indexed() {
-		return sh.buckets[lookUp[fixed.Any](s, &probe{hash, sh, at}, key)] != 0
+		return lookUp[fixed.Any](s, &probe{hash, sh, at}, key).slot >= 0
 	}
 	_, slot := sh.probe(at, key[0], hash)
 	return slot >= 0
@@ -158,7 +158,7 @@ func (s *Set) order(n int) int {
 		return max(3, bits.Len(uint(float64(n)/s.plan.density*8/sparseLoad)>>s.shardBits))
 	}
 	if s.Indexed() {
-		return max(3, bits.Len(uint(n/indexLoad*8>>s.shardBits)))
+		return max(1, bits.Len(uint(n/indexLoad>>s.shardBits)))
 	}
 	return max(1, bits.Len(uint(n/fullest>>s.shardBits)))
 }

@@ -40,7 +40,7 @@ type shard struct {
 
 	// In an index: the keys that wait, their slots, and how many of them have been settled.
 	waiting []uint64
-	places  []int
+	seats   []seat
 	settled int
 
 	_ [64]byte // owners write n all the time, and must not share a cache line
@@ -62,11 +62,8 @@ func (s *Set) Reset(ctx context.Context, size, n int) (err error) {
 	s.Free()
 	s.size, s.width, s.grouping, s.unowned = size, (size+63)/64, s.plan.grouping, s.plan.grouping.mask
 	s.loops = fixed.Choose(s.width, loopsFor[fixed.One], loopsFor[fixed.Two], loopsFor[fixed.Three], loopsFor[fixed.Any])()
-	switch s.stride = len(bucket{}); {
-	case s.grouping.mask != 0:
+	if s.stride = len(bucket{}); s.grouping.mask != 0 {
 		s.stride = s.width + 1
-	case s.Indexed():
-		s.stride = 1
 	}
 	if s.plan.bitmapPays(size, n) {
 		s.unowned = lineOfBits
