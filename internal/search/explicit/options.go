@@ -7,8 +7,8 @@ import (
 	"github.com/codacheck/coda/internal/search/result"
 )
 
-// States are numbered in 32 bits, with a few numbers kept for marks.
-const mostStates = min(1<<32-16, int64(^uint(0)>>1))
+// States are numbered in 32 bits, with some numbers kept for marks and for the keys that wait in an index.
+const mostStates = min(1<<32-1<<16, int64(^uint(0)>>1))
 
 func withDefaults(o result.Options) result.Options {
 	o.Queue = cmp.Or(max(o.Queue, 0), 2)

@@ -84,7 +84,7 @@ func (s *Set) admitTable(ctx context.Context, entries []uint64) ([]uint64, error
 }
 
 func (s *Set) grow(ctx context.Context, sh *shard) error {
-	old, err := sh.double(ctx)
+	old, err := sh.enlarge(ctx, 1)
 	if err != nil {
 		return err
 	}

@@ -15,34 +15,34 @@ import (
 // An index grows once its lines have so many keys on average.
 const indexLoad = 10
 
+// In bytes.
+const smallIndex = 16 << 20
+
 // Indexed reports whether the keys that are admitted must be settled.
 func (s *Set) Indexed() bool { return s.width > 1 && s.grouping.mask == 0 }
 
-// A seat is a slot of a line.
-type seat struct {
-	*line
-	slot int
-}
+// While a key waits, its number is the complement of its place among those that do. No state has so high a one.
+func (sh *shard) waits(number uint32) bool { return uint(^number) < uint(len(sh.places)) }
 
-func keyAt[W fixed.Width](s *Set, sh *shard, at seat) []uint64 {
-	width, number := fixed.Words[W](s.width), int(at.numbers[at.slot])
-	if at.waits(at.slot) != 0 {
-		return fixed.At(sh.waiting, number*width, width)
+func keyOf[W fixed.Width](s *Set, sh *shard, number uint32) []uint64 {
+	width := fixed.Words[W](s.width)
+	if sh.waits(number) {
+		return fixed.At(sh.waiting, int(^number)*width, width)
 	}
-	return s.log.key(number, width)
+	return s.log.key(int(number), width)
 }
 
-// lookUp returns the seat of a key, or else the first line that has room, with -1.
-func lookUp[W fixed.Width](s *Set, p *probe, key []uint64) seat {
+// lookUp returns the number of a key, or else the first line that has room.
+func lookUp[W fixed.Width](s *Set, p *probe, key []uint64) (number uint32, room *line) {
 	for at := p.at; ; at = p.next(at) {
 		l := p.line(at)
 		for alike := l.matching(p.hash); alike != 0; alike &= alike - 1 {
-			if found := (seat{l, slotOf(alike)}); fixed.Difference(key, keyAt[W](s, p.shard, found)) == 0 {
-				return found
+			if number := l.numbers[slotOf(alike)]; fixed.Difference(key, keyOf[W](s, p.shard, number)) == 0 {
+				return number, nil
 			}
 		}
 		if l.count < lineSlots {
-			return seat{l, -1}
+			return None, l
 		}
 	}
 }
@@ -59,15 +59,14 @@ func admitIndexed[W fixed.Width](ctx context.Context, s *Set, entries []uint64) 
 		for done += len(touched) * (width + 1); rest != 0; rest &= rest - 1 {
 			i := bits.TrailingZeros64(rest) % group
 			p, entry := &probes[i], fixed.At(some, i*(width+1), width+1)
-			at := seat{line: p.line(p.at)}
-			if at.matching(p.hash) != 0 || at.count == lineSlots {
-				if at = lookUp[W](s, p, entry[:width]); at.slot >= 0 {
+			l := p.line(p.at)
+			if l.matching(p.hash) != 0 || l.count == lineSlots {
+				if _, l = lookUp[W](s, p, entry[:width]); l == nil {
 					continue
 				}
 			}
-			n := len(p.seats)
-			at.slot = at.add(p.hash, uint32(n))
-			at.waiting, p.seats = at.waiting|1<<(at.slot&15), append(p.seats, at)
+			n := len(p.places)
+			p.places = append(p.places, l.add(p.hash, ^uint32(n)))
 			if cap(p.waiting) < (n+1)*width {
 				p.waiting = slices.Grow(p.waiting, width)
 			}
@@ -95,9 +94,9 @@ func logged[W fixed.Width](s *Set, probes []probe, keys []uint64, apart int, num
 		p := &probes[i]
 		l := p.line(p.at)
 		matching := l.matching(p.hash)
-		slot := slotOf(matching)
-		numbers[i%group], alike[n%group] = l.numbers[slot], uint8(i)
-		n += fixed.Count(matching) &^ l.waits(slot)
+		number := l.numbers[slotOf(matching)]
+		numbers[i%group], alike[n%group] = number, uint8(i)
+		n += fixed.Count(matching) & int((uint64(number)-uint64(s.log.Len()))>>63)
 	}
 	var places [group]*uint64
 	for k, i := range alike[:n] {
@@ -111,35 +110,39 @@ func logged[W fixed.Width](s *Set, probes []probe, keys []uint64, apart int, num
 	return found
 }
 
-// growIndex hashes the keys again, which it reads in groups.
+// growIndex hashes the keys again, which it reads in groups. That is costly, so a small shard grows fourfold.
 func growIndex[W fixed.Width](ctx context.Context, s *Set, sh *shard) error {
-	lines := 1 << sh.bits
-	buckets, err := sh.double(ctx)
+	lines, bits := 1<<sh.bits, 1
+	if 8*len(sh.buckets)<<2<<s.shardBits <= smallIndex {
+		bits = 2
+	}
+	buckets, err := sh.enlarge(ctx, bits)
 	if err != nil {
 		return err
 	}
 	const some = 8
-	var seats [some * lineSlots]seat
-	var places [some * lineSlots]*uint64
+	var numbers [some * lineSlots]uint32
+	var keys [some * lineSlots]*uint64
 	old, width := shard{buckets: buckets}, fixed.Words[W](s.width)
 	for first := 0; first < lines; first += some {
 		n := 0
 		for at := first; at < min(first+some, lines); at++ {
 			l := old.line(at)
-			for slot := range int(l.count) {
-				seats[n], places[n], n = seat{l, slot}, &keyAt[W](s, sh, seat{l, slot})[0], n+1
-			}
+			*(*[lineSlots]uint32)(numbers[n:]) = l.numbers
+			n += int(l.count)
 		}
-		load(places[:n])
-		for i, from := range seats[:n] {
-			hash, number := Hash(unsafe.Slice(places[i], width)), from.numbers[from.slot]
+		for i, number := range numbers[:n] {
+			keys[i] = &keyOf[W](s, sh, number)[0]
+		}
+		load(keys[:n])
+		for i, number := range numbers[:n] {
+			hash := Hash(unsafe.Slice(keys[i], width))
 			_, at := s.home(hash)
 			for sh.line(at).count == lineSlots {
 				at = sh.next(at)
 			}
-			l := sh.line(at)
-			if slot := l.add(hash, number); from.waits(from.slot) != 0 {
-				l.waiting, sh.seats[number] = l.waiting|1<<(slot&15), seat{l, slot}
+			if place := sh.line(at).add(hash, number); sh.waits(number) {
+				sh.places[^number] = place
 			}
 		}
 	}
@@ -159,10 +162,9 @@ func settle[W fixed.Width](s *Set, entries []uint64) {
 	for i := 0; i < len(entries); i += width + 1 {
 		entry := fixed.At(entries, i, width+1)
 		sh, _ := s.home(Hash(entry[:width]))
-		at := sh.seats[sh.settled]
-		at.numbers[at.slot], at.waiting = uint32(entry[width]), at.waiting&^(1<<(at.slot&15))
-		if sh.settled++; sh.settled == len(sh.seats) {
-			sh.waiting, sh.seats, sh.settled = sh.waiting[:0], sh.seats[:0], 0
+		*sh.places[sh.settled] = uint32(entry[width])
+		if sh.settled++; sh.settled == len(sh.places) {
+			sh.waiting, sh.places, sh.settled = sh.waiting[:0], sh.places[:0], 0
 		}
 	}
 }
@@ -177,12 +179,9 @@ func findIndexed[W fixed.Width](s *Set, numbers []uint32, keys []uint64) []uint3
 		for i := range touched {
 			number := first[i]
 			if found>>i&1 == 0 {
-				number = None
-				if at := lookUp[W](s, &touched[i], fixed.At(keys, i*width, width)); at.slot >= 0 && at.waits(at.slot) == 0 {
-					number = at.numbers[at.slot]
-				}
+				number, _ = lookUp[W](s, &touched[i], fixed.At(keys, i*width, width))
 			}
-			if int(number) >= s.log.Len() {
+			if uint(number) >= uint(s.log.Len()) {
 				number = None
 			}
 			numbers = append(numbers, number)

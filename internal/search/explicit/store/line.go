@@ -9,8 +9,7 @@ import (
 type line struct {
 	low     uint64 // the tags of eight slots
 	high    uint32 // and of the others
-	waiting uint16 // a bit for each slot whose number is a place among the keys that wait
-	count   uint16
+	count   uint32
 	numbers [lineSlots]uint32
 }
 
@@ -40,12 +39,10 @@ func slotOf(matching uint64) int {
 	return (bit>>3&7 | bit&4<<1) % lineSlots
 }
 
-// add needs a line that is not full. It returns the slot.
-func (l *line) add(hash uint64, number uint32) int {
+// add needs a line that is not full. It returns where the number is.
+func (l *line) add(hash uint64, number uint32) *uint32 {
 	slot, tag := uint(l.count), lineTag(hash)
 	l.low, l.high = l.low|tag<<(8*slot), l.high|uint32(tag<<(8*slot-64))
 	l.numbers[slot], l.count = number, l.count+1
-	return int(slot)
+	return &l.numbers[slot]
 }
-
-func (l *line) waits(slot int) int { return int(l.waiting >> (slot & 15) & 1) }

@@ -146,7 +146,8 @@ func (s *Set) has(key []uint64) bool {
 		return rank > 0
 	}
 	if s.Indexed() {
-		return lookUp[fixed.Any](s, &probe{hash, sh, at}, key).slot >= 0
+		_, room := lookUp[fixed.Any](s, &probe{hash, sh, at}, key)
+		return room == nil
 	}
 	_, slot := sh.probe(at, key[0], hash)
 	return slot >= 0

@@ -38,9 +38,9 @@ type shard struct {
 	bits    int      // there are 1<<bits buckets
 	n       int
 
-	// In an index: the keys that wait, their slots, and how many of them have been settled.
+	// In an index: the keys that wait, where their numbers go, and how many of them have been settled.
 	waiting []uint64
-	seats   []seat
+	places  []*uint32
 	settled int
 
 	_ [64]byte // owners write n all the time, and must not share a cache line
@@ -210,12 +210,12 @@ func loopsFor[W fixed.Width]() loops {
 	return loops{admitIndexed[W], admitSparse[W], settle[W], findIndexed[W], locate[W]}
 }
 
-// double gives a shard twice the room, all empty, and returns what it had. Places follow
+// enlarge gives a shard so many bits more room, all empty, and returns what it had. Places follow
 // the high bits of the hash, so moving that over writes in order.
-func (sh *shard) double(ctx context.Context) (old []uint64, err error) {
-	buckets, err := reserve(ctx, 2*len(sh.buckets))
+func (sh *shard) enlarge(ctx context.Context, bits int) (old []uint64, err error) {
+	buckets, err := reserve(ctx, len(sh.buckets)<<bits)
 	if err == nil {
-		old, sh.buckets, sh.bits = sh.buckets, buckets, sh.bits+1
+		old, sh.buckets, sh.bits = sh.buckets, buckets, sh.bits+bits
 	}
 	return old, err
 }

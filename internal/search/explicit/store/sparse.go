@@ -100,7 +100,7 @@ func admitSparse[W fixed.Width](ctx context.Context, s *Set, entries []uint64) (
 }
 
 func growSparse[W fixed.Width](ctx context.Context, s *Set, sh *shard) error {
-	old, err := sh.double(ctx)
+	old, err := sh.enlarge(ctx, 1)
 	if err != nil {
 		return err
 	}
