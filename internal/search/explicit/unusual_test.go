@@ -1,6 +1,7 @@
 package explicit_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
@@ -67,5 +68,41 @@ func TestWhatIsUnusualInSomeStates(t *testing.T) {
 				t.Error("too many states")
 			}
 		})
+	}
+}
+
+// A `for` that only retracts what it finds by their keys becomes masks. The others here are nearly such.
+func TestLoopsThatRetractWhatTheyFind(t *testing.T) {
+	t.Parallel()
+	for _, effects := range []string{
+		"for p(I, V), I > N { retract(p(I, V)) }",
+		"for p(I, _), I != N, 1 < N + I { retract(p(I, _)) }",
+		"for p(N, V) { retract(p(N, V)) }; tell(p(N, 2))",
+		"for p(I, V), I < N { retract(p(I, V)); retract(p(I + 1, V)) }",
+		"for p(I, V), V > N { retract(p(I, V)) }",
+		"for p(I, 1), I > N { retract(p(I, _)) }",
+		"for p(I, I) { retract(p(I, _)) }",
+		"for p(I, V), I > N { retract(p(I, 1)) }",
+		"for p(I, V), I > N { retract(p(V, _)) }",
+		"for p(I, V), I > N { retract(p(_, V)) }",
+		"for p(I, V), I > N { retract(p(0, V)) }",
+		"for p(I, V), I > N { tell(p(I, V)) }",
+		"for p(I, V), q(I, _) { retract(p(I, V)) }",
+		"for p(I, V), not q(I, _) { retract(p(I, V)) }",
+		"for q(I, V), I >= N { retract(p(I, V)) }",
+		"for r(I, V), I >= N { retract(r(I, V)) }",
+		"set(p(N, 1)); for p(I, V), I >= N { retract(p(I, V)) }",
+		"for p(I, V), 2 / (I - N) > 0 { retract(p(I, V)) }",
+	} {
+		for _, where := range []string{"event cut when n(N), ready { %s; retract(ready) }", "main = wait(ready); adapt { <- n(N). atomic { %s; retract(ready) } }"} {
+			// The copy keeps apart the states that a wrong result would merge.
+			m := load(t, fmt.Sprintf(where, effects)+`
+				context { oneof n(0..2). oneof p(0, 1..2). maybe p(1, 1). oneof p(2, 1..2). oneof q(1, 1), q(2, 2). r(0..1, 1). r(I, V) <- q(I, V). fresh. }
+				event copy when fresh { for p(I, V) { tell(was(I, V)) }; for q(1, _) { set(r(2, 2)) }; retract(fresh); tell(ready) }
+				never bad: p(2, 2), not p(0, _), n(0) reachable some: not r(1, 1)`)
+			if fast := agree(t, m, 10_000); fast == nil || !followsTheRules(t, m, fast) {
+				t.Errorf("too many states with %s", effects)
+			}
+		}
 	}
 }

@@ -48,6 +48,17 @@ func Copy(to, from []uint64) {
 	}
 }
 
+// Mask is Copy that keeps only some bits, and adds others.
+func Mask(to, from, keep, add []uint64) {
+	to[0] = from[0]&keep[0] | add[0]
+	if len(from) > 1 {
+		to[1] = from[1]&keep[1] | add[1]
+	}
+	for i := 2; i < len(from); i++ {
+		to[i] = from[i]&keep[i] | add[i]
+	}
+}
+
 // Decode is Copy from little-endian bytes.
 func Decode(to []uint64, from []byte) {
 	to[0] = binary.LittleEndian.Uint64(from)

@@ -31,8 +31,12 @@ func (l *Layout) Masks(effects []core.Effect) *Masks {
 			}
 		}
 		switch {
-		case !t.Keyed() || e.For != nil:
+		case !t.Keyed():
 			return nil
+		case e.For != nil:
+			if !m.filter(t, e) {
+				return nil
+			}
 		case len(p.Columns) < t.Arity:
 			if !m.clear(t, p) {
 				return nil

@@ -27,36 +27,35 @@ func (w *worker) interrupt() {
 	}
 }
 
-// fireMasks writes every successor and then keeps it or not: a branch on whether the
-// event changed anything would be mispredicted too often.
 func (w *worker) fireMasks(m *layout.Masks, lanes space.Lanes, out *space.Out) {
 	if len(w.interrupted) == 0 {
 		w.interrupt()
 	}
-	width, keys := w.current.width, w.current.keys
+	switch w.current.width {
+	case 1:
+		applyAll[fixed.One](w, m, lanes, out)
+	case 2:
+		applyAll[fixed.Two](w, m, lanes, out)
+	default:
+		applyAll[fixed.Any](w, m, lanes, out)
+	}
+}
+
+// applyAll writes every successor and then keeps it or not: a branch on whether the
+// event changed anything would be mispredicted too often.
+func applyAll[W fixed.Width](w *worker, m *layout.Masks, lanes space.Lanes, out *space.Out) {
+	width, keys, interrupted := fixed.Words[W](w.current.width), w.current.keys, w.interrupted
 	n, most := len(out.From), bits.OnesCount64(lanes)
 	out.Count += int64(most)
 	to := slices.Grow(out.Keys, most*width)[:(n+most)*width]
 	from := slices.Grow(out.From, most)[:n+most]
-	keep, add, interrupted := m.Keep[0], m.Add[0], w.interrupted
-	for ; width == 1 && lanes != 0; lanes &= lanes - 1 { // without the inner loop, all stays in registers
-		lane := bits.TrailingZeros64(lanes)
-		word := interrupted[lane]&keep | add
-		to[n], from[n] = word, uint8(lane)
-		changed := word ^ keys[lane]
-		n += int((changed | -changed) >> 63)
-	}
+	keep, add := m.Keep[:width], m.Add[:width]
 	for ; lanes != 0; lanes &= lanes - 1 {
-		lane := bits.TrailingZeros64(lanes)
-		word := interrupted[lane*width]&keep | add
-		to[n*width], from[n] = word, uint8(lane)
-		changed := word ^ keys[lane*width]
-		for i := 1; i < width; i++ {
-			word = interrupted[lane*width+i]&m.Keep[i] | m.Add[i]
-			to[n*width+i] = word
-			changed |= word ^ keys[lane*width+i]
-		}
-		n += int((changed | -changed) >> 63)
+		lane := bits.TrailingZeros64(lanes) & 63
+		next := fixed.At(to, n*width, width)
+		fixed.Mask(next, fixed.At(interrupted, lane*width, width), keep, add)
+		from[n] = uint8(lane)
+		n += fixed.Count(fixed.Difference(next, fixed.At(keys, lane*width, width)))
 	}
 	out.Keys, out.From = to[:n*width], from[:n]
 }

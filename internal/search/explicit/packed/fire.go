@@ -34,6 +34,8 @@ func (w *worker) fireAllKnown(e *event, a *action, label *space.Label, lanes spa
 	switch quick := a.masks == nil && !out.Labelled; {
 	case quick && w.current.width == 1:
 		unknown = recallAll[fixed.One](w, e, a, lanes, needed, out)
+	case quick && w.current.width == 2:
+		unknown = recallAll[fixed.Two](w, e, a, lanes, needed, out)
 	case quick:
 		unknown = recallAll[fixed.Any](w, e, a, lanes, needed, out)
 	default:

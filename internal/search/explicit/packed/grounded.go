@@ -83,7 +83,9 @@ func (w *worker) fireAll(e *event, s *solution, lanes space.Lanes, out *space.Ou
 		fitting, first := b.fitting(m, lanes), len(out.From)
 		w.fireMasks(m, w.needed(a, fitting, out), out)
 		a.name(first, out)
-		lanes &^= fitting
+		if lanes &^= fitting; lanes == 0 {
+			return
+		}
 	}
 	w.machine.Work += moveCost * int64(bits.OnesCount64(lanes))
 	for lane := range space.Each(w.fireAllKnown(e, a, &f.label, lanes, out)) {
