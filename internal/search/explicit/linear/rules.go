@@ -1,7 +1,6 @@
 package linear
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -30,25 +29,18 @@ type derived struct {
 	condition int
 }
 
-func (x operand) text() string {
-	if x.form != nil {
-		return fmt.Sprint(*x.form)
-	}
-	return fmt.Sprint(x.constant.Hash())
-}
-
 // add makes the path so far a way to a row.
 func (u *unroller) add(r *relation, args []operand) {
-	text := ""
+	u.name = u.name[:0]
 	for _, x := range args {
-		text += x.text() + " "
+		u.name = u.name.with(x.constant.Hash()).form(x.form)
 	}
-	i, known := r.index[text]
+	i, known := r.index[string(u.name)]
 	if !known {
 		if r.index == nil {
 			r.index = map[string]int{}
 		}
-		i, r.index[text] = len(r.rows), len(r.rows)
+		i, r.index[string(u.name)] = len(r.rows), len(r.rows)
 		r.rows = append(r.rows, derived{slices.Clone(args), len(u.goal.conditions)})
 		u.goal.conditions = append(u.goal.conditions, condition{})
 	}

@@ -2,7 +2,6 @@ package linear
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
@@ -24,7 +23,8 @@ type unroller struct {
 	goal   *Goal
 	budget int // of steps; below 0 once it has given up
 	taken  int
-	ids    map[string]int
+	ids    map[string]int // of conditions, by name
+	name   name
 	fixed  map[*stratum]bool
 
 	relations map[*predicate]*relation
@@ -92,13 +92,10 @@ func (u *unroller) spend() bool {
 
 // number returns that of a condition, which equal ones share.
 func (u *unroller) number(c condition) int {
-	text := fmt.Sprint(c.span, c.least, c.most, c.ways, c.counted, c.negated)
-	if c.form != nil {
-		text += fmt.Sprint(*c.form)
-	}
-	id, known := u.ids[text]
+	u.name = u.name[:0].condition(&c)
+	id, known := u.ids[string(u.name)]
 	if !known {
-		id, u.ids[text] = len(u.goal.conditions), len(u.goal.conditions)
+		id, u.ids[string(u.name)] = len(u.goal.conditions), len(u.goal.conditions)
 		u.goal.conditions = append(u.goal.conditions, c)
 	}
 	return id
