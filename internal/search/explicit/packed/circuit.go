@@ -7,6 +7,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/base/gates"
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 )
 
@@ -15,6 +16,7 @@ type circuit struct {
 	*gates.Schedule
 	solutions [][]datalog.Const
 	overhead  int64 // of a run, beside its steps
+	size      int   // the budget that it needs, roughly
 
 	// The open facts that it reads are minterms of the batch, unless their slots are wide.
 	fields   []layout.Field
@@ -48,7 +50,7 @@ func (e *engine) circuit(ctx context.Context, t *tuning, budget int, charge func
 		return nil
 	}
 	g := gates.Open(grounded)
-	c, read := &circuit{Schedule: g.Schedule(), solutions: grounded.Solutions()}, g.Read()
+	c, read := &circuit{Schedule: g.Schedule(), solutions: grounded.Solutions(), size: max(g.Size, len(open))}, g.Read()
 	for _, in := range inputs {
 		if read[in.node] {
 			c.read(in)
@@ -99,17 +101,32 @@ func (w *worker) run(b *batch, q *question) []hit {
 	cost := c.cost(steps)
 	w.machine.Work, w.discount = w.machine.Work+cost, w.discount+cost*5/8
 	w.tally(q, before, b.all)
-	for i := 0; i < len(outputs); i += 8 {
-		some := outputs[i:min(i+8, len(outputs))]
-		if len(some) == 8 && (some[0]|some[1]|some[2]|some[3]|some[4]|some[5]|some[6]|some[7])&b.all == 0 {
-			continue // as most do
-		}
-		for k, lanes := range some {
-			if lanes&b.all != 0 {
-				w.hits = append(w.hits, hit{&q.solutions[i+k], lanes & b.all})
-			}
+	for _, i := range w.nonzero(outputs) {
+		if lanes := outputs[i] & b.all; lanes != 0 {
+			w.hits = append(w.hits, hit{&q.solutions[i], lanes})
 		}
 	}
 	q.serial, q.hits = b.serial, w.hits[first:]
 	return q.hits
+}
+
+// nonzero returns the places of the words that are not 0. Those are few and hard to predict, so it has no branch on them.
+func (w *worker) nonzero(words []uint64) []int32 {
+	whole := len(words) &^ 7
+	w.places = slices.Grow(w.places[:0], len(words)+whole/8+1)
+	groups, places := w.places[:whole/8+1], w.places[whole/8+1:whole/8+1+len(words)]
+	found, n := 0, 0
+	for i := 0; i < whole; i += 8 {
+		some := (*[8]uint64)(words[i:])
+		groups[found] = int32(i)
+		found += fixed.Count(some[0] | some[1] | some[2] | some[3] | some[4] | some[5] | some[6] | some[7])
+	}
+	groups[found] = int32(whole)
+	for _, first := range groups[:found+1] {
+		for k, word := range words[first:min(int(first)+8, len(words))] {
+			places[n] = first + int32(k)
+			n += fixed.Count(word)
+		}
+	}
+	return places[:n]
 }

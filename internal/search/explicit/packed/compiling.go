@@ -53,6 +53,17 @@ func (c *compiler) choices(yield func(*choice) bool) {
 	maps.Values(c.goalChoices)(yield)
 }
 
+// chooseAfresh forgets what audits have found of a question before it was grounded, and makes the next one due.
+func (c *compiler) chooseAfresh(t *tuning) {
+	choice := t.choice
+	if t.event != nil {
+		choice = &c.eventChoices[t.event.Index]
+	}
+	if choice.work, choice.lanes = [len(choice.work)]int64{}, 0; choice.compiled {
+		c.nextAudit = 0
+	}
+}
+
 // askedProperties returns the goals of the model's safety properties that have been asked.
 func (e *engine) askedProperties() (goals []*datalog.Goal) {
 	for _, p := range e.model.Properties {

@@ -61,6 +61,13 @@ type tuning struct {
 	next    int64 // the total work at which to try grounding
 	version int   // of its tables at the last try, or 0
 	width   int   // of a key then, for which the masks of a linear form are
+	size    int   // the part of its budget that the grounding took
+}
+
+// A lapsed grounding is one that a revision has dropped.
+type lapsed struct {
+	*tuning
+	wasLinear bool
 }
 
 // linearEvent returns the linear form of an event's guard and effects, or nil.
@@ -90,7 +97,8 @@ type handlerTuning struct {
 type tuner struct {
 	handlers []handlerTuning // by event
 	tried    []*tuning       // those with a version
-	charged  int64           // for what the reference has done
+	lapsed   []lapsed
+	charged  int64 // for what the reference has done
 }
 
 func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
@@ -103,6 +111,7 @@ func (e *engine) tuning(key questionKey, inputs []datalog.Const) *tuning {
 }
 
 func (e *engine) Tune(ctx context.Context, x space.Extent, charge func(work int64)) (soon bool, err error) {
+	e.groundAgain(ctx, x.Waiting, charge)
 	// That comes before the outcomes of the sample are remembered.
 	if err := e.tuneCode(x, charge); err != nil || e.Outgrown() {
 		return false, err
@@ -213,7 +222,7 @@ func (e *engine) dropStaleGroundings() {
 			return false
 		}
 		if t.circuit != nil || t.linear != nil {
-			t.next = max(e.thresholds.GroundingWork, t.total.work/2)
+			t.next, e.lapsed = max(e.thresholds.GroundingWork, wireCost*int64(t.size)), append(e.lapsed, lapsed{t, t.linear != nil})
 		} else if t.next == math.MaxInt64 {
 			t.next = 2 * t.total.work
 		}
@@ -222,38 +231,58 @@ func (e *engine) dropStaleGroundings() {
 	})
 }
 
-// ground tries both ways to ground a question, and keeps the better if it beats joining.
+// groundAgain renews each lapsed grounding in its way, once the states that wait are sure to pay for that. It may have doubled in size.
+func (e *engine) groundAgain(ctx context.Context, waiting int, charge func(work int64)) {
+	e.lapsed = slices.DeleteFunc(e.lapsed, func(l lapsed) bool {
+		if l.version == 0 && int64(waiting)*l.perCall+l.total.work >= 2*wireCost*int64(l.size) {
+			e.tryGrounding(ctx, l.tuning, min(2*l.size+64, largestGrounding), l.wasLinear, !l.wasLinear, charge)
+		}
+		return l.version != 0
+	})
+}
+
+// ground tries both ways to ground a question, with a budget that follows from what its joins have cost.
 func (e *engine) ground(ctx context.Context, t *tuning, charge func(work int64)) {
+	bias := e.thresholds.GroundingBias
+	t.perCall = max(bias*t.total.joined/max(t.total.calls, 1), 1)
+	useful := min(2*space.Batch*t.perCall, largestGrounding)
+	budget := int(min(bias*t.total.work/wireCost, useful))
+	if t.next = 4 * t.total.work; int64(budget) == useful {
+		t.next = math.MaxInt64
+	}
+	e.tryGrounding(ctx, t, budget, true, true, charge)
+}
+
+// tryGrounding keeps the better of the ways that it is to try, if that beats joining.
+func (e *engine) tryGrounding(ctx context.Context, t *tuning, budget int, unrolling, wiring bool, charge func(work int64)) {
 	if t.version == 0 {
 		if i := slices.IndexFunc(e.model.Events, func(event *core.Event) bool { return event.Guard.Goal == t.goal }); i >= 0 {
 			t.event = e.model.Events[i]
 		}
 		t.version, t.width, e.tried = e.version(t), e.layout.Width, append(e.tried, t)
 	}
-	bias := e.thresholds.GroundingBias
-	t.perCall = max(bias*t.total.joined/max(t.total.calls, 1), 1)
-	best := space.Batch * t.perCall
-	useful := min(2*best, largestGrounding)
-	budget := int(min(bias*t.total.work/wireCost, useful))
-	if t.next = 4 * t.total.work; int64(budget) == useful {
-		t.next = math.MaxInt64
-	}
 	if 4*t.total.solutions > budget {
 		return
 	}
+	best := space.Batch * t.perCall
 	limited, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	ctx = &allowance{limited, cancel, 8 + budget/16, charge}
-	if t.event != nil || len(t.goal.Vars()) == 0 {
+	if unrolling && (t.event != nil || len(t.goal.Vars()) == 0) {
 		g, steps := linear.Unroll(ctx, e.layout, t.goal, t.inputs, t.event, min(budget, e.thresholds.LinearSteps))
 		if charge(wireCost * int64(steps)); g != nil && g.Cost <= best {
-			t.linear, t.fewestLanes = g, t.lanesFor(g.Cost)
+			t.linear, t.fewestLanes, t.size = g, t.lanesFor(g.Cost), steps
+			e.chooseAfresh(t)
 			best = min(best, e.thresholds.CircuitCosts*g.Cost) // a circuit's solutions are quicker to take
 			budget = min(budget, int(best))
 		}
 	}
+	if !wiring {
+		return
+	}
 	if c := e.circuit(ctx, t, min(budget, e.thresholds.CircuitWires), charge); c != nil && c.cost(c.Steps()) <= best {
-		t.circuit, t.linear, t.fewestLanes = c, nil, t.lanesFor(c.cost(c.Steps()))
+		t.circuit, t.linear, t.fewestLanes, t.size = c, nil, t.lanesFor(c.cost(c.Steps())), c.size
+		e.chooseAfresh(t)
 	} else if c != nil {
 		t.next = math.MaxInt64
 	}

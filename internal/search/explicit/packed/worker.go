@@ -50,6 +50,7 @@ type worker struct {
 
 	// Scratch space.
 	hits                                              []hit
+	places                                            []int32
 	joined                                            []*event
 	solutions, theta, instanceArgs                    []datalog.Const
 	nodes, next, handled, interrupted, touched, order []uint64
