@@ -11,7 +11,7 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
-// The innermost loops of most searches: an event whose outcome needs no run, in all its lanes at once.
+// The innermost loops of most searches: an event or a step whose outcome needs no run, in all its lanes at once.
 
 // interrupt prepares the keys with the program that any plain event leaves.
 func (w *worker) interrupt() {
@@ -58,6 +58,30 @@ func applyAll[W fixed.Width](w *worker, m *layout.Masks, lanes space.Lanes, out 
 		n += fixed.Count(fixed.Difference(next, fixed.At(keys, lane*width, width)))
 	}
 	out.Keys, out.From = to[:n*width], from[:n]
+}
+
+// takeAll takes a move of the application where masks can, and returns the other lanes.
+func (w *worker) takeAll(m *move, lanes space.Lanes, out *space.Out) (left space.Lanes) {
+	masks := w.masks(&m.change)
+	if masks == nil || !m.to.stable || out.Labelled || lanes&(lanes-1) == 0 {
+		return lanes
+	}
+	b, control := w.current, w.layout.Control
+	fitting := b.fitting(masks, lanes)
+	keep, add := w.next, w.handled
+	copy(keep, masks.Keep)
+	copy(add, masks.Add)
+	control.Put(keep, 0)
+	control.Put(add, uint64(m.to.id)&control.Mask) // if it does not fit, the round is taken again
+	n, most := len(out.From), bits.OnesCount64(fitting)
+	out.Keys, out.From = slices.Grow(out.Keys, most*b.width)[:(n+most)*b.width], slices.Grow(out.From, most)[:n+most]
+	for rest := fitting; rest != 0; rest, n = rest&(rest-1), n+1 {
+		lane := bits.TrailingZeros64(rest)
+		fixed.Mask(out.Keys[n*b.width:], b.key(lane), keep, add)
+		out.From[n] = uint8(lane)
+	}
+	out.Count, w.machine.Work = out.Count+int64(most), w.machine.Work+moveCost*int64(most)
+	return lanes &^ fitting
 }
 
 // fireNumbers is fireMasks for an instance with numbers. It returns the lanes in which those leave their ranges.

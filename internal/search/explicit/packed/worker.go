@@ -152,9 +152,13 @@ func (w *worker) Load(keys []uint64) space.Status {
 			b.programs[lane] = p
 		}
 	} else {
+		var p *program
 		for lane := range n {
-			id := uint32(control.Get(b.key(lane)))
-			b.place(lane, id, w.at(id))
+			id := uint32(keys[lane*width+control.Word] >> (control.Shift & 63) & control.Mask)
+			if lane == 0 || id != b.ids[(lane-1)%space.Batch] {
+				p = w.at(id)
+			}
+			b.place(lane, id, p)
 		}
 	}
 	var finished space.Lanes
@@ -256,7 +260,7 @@ func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
 func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
 	b := w.current
 	take := func(m *move, lanes, forked space.Lanes) {
-		for lane := range space.Each(lanes) {
+		for lane := range space.Each(w.takeAll(m, lanes, out)) {
 			if to := w.take(m, b, lane); to != nil {
 				w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: mostSteps}.past(1+int(forked>>lane&1)), out)
 			}
