@@ -28,7 +28,7 @@ func (l *literal) Generation() int                                              
 func (l *literal) Due(int) bool                                                  { return false }
 func (l *literal) Tune(context.Context, space.Extent, func(int64)) (bool, error) { return false, nil }
 
-func (l *literal) Revise(iter.Seq[[]uint64], int) func() func(keys, old []uint64) []uint64 {
+func (l *literal) Revise(iter.Seq[[]uint64], int) func() func(to, from []uint64) {
 	return nil
 }
 

@@ -181,7 +181,7 @@ func (s *search) revise() error {
 		s.seen.Free() // to make room for the wider log
 	}
 	if recoder != nil {
-		var recoders []func(keys, old []uint64) []uint64
+		var recoders []func(to, from []uint64)
 		for range s.workers {
 			recoders = append(recoders, recoder())
 		}

@@ -4,11 +4,12 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/datalog"
+	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 )
 
-// A Recoder appends a key of the layout before a revision, as it is after it.
-type Recoder = func(keys, old []uint64) []uint64
+// A Recoder writes some keys of the layout before a revision as they are after it.
+type Recoder = func(to, from []uint64)
 
 // A snapshot is enough of a layout to read its keys.
 type snapshot struct {
@@ -51,17 +52,23 @@ func addMove(moves []move, from, to Field) []move {
 	return append(moves, move{from, to})
 }
 
+// A block is some keys before and after. Taking a field at a time for all of them keeps the loops short.
+type block struct {
+	to, from           []uint64
+	width, widthBefore int
+}
+
 func (l *Layout) recoder(old *snapshot) Recoder {
 	moves := addMove(nil, old.control, l.Control)
 	for i, count := range old.counts {
 		moves = addMove(moves, count, l.Counts[i])
 	}
-	var rewrites []func(to, from []uint64)
+	var rewrites []func(block)
 	for i, t := range l.tables {
 		switch was := &old.tables[i]; {
 		case len(was.Moving) == 0:
 		case was.SlotKeys != t.SlotKeys:
-			rewrites = append(rewrites, t.rewrite(was))
+			rewrites = append(rewrites, t.rewrite(was, l.Width, old.width))
 		case !sameCodes(was, &t.Shape):
 			rewrites = append(rewrites, t.renumber(was))
 		default:
@@ -70,54 +77,63 @@ func (l *Layout) recoder(old *snapshot) Recoder {
 			}
 		}
 	}
-	words := make([]struct {
-		start uint64
-		moves []move
-	}, l.Width)
-	words[0].start = 1
-	for _, m := range moves {
-		words[m.to.Word].moves = append(words[m.to.Word].moves, m)
-	}
-	return func(keys, from []uint64) []uint64 {
-		for _, word := range words {
-			for _, m := range word.moves {
-				word.start |= m.from.Get(from) << (m.to.Shift & 63)
+	return func(to, from []uint64) {
+		b := block{to, from, l.Width, old.width}
+		clear(to)
+		for i := 0; i < len(to); i += b.width {
+			to[i] = 1
+		}
+		for _, m := range moves {
+			for i, k := m.to.Word, m.from.Word; i < len(to); i, k = i+b.width, k+b.widthBefore {
+				to[i] |= from[k] >> (m.from.Shift & 63) & m.from.Mask << (m.to.Shift & 63)
 			}
-			keys = append(keys, word.start)
 		}
-		to := keys[len(keys)-l.Width:]
 		for _, rewrite := range rewrites {
-			rewrite(to, from)
+			rewrite(b)
 		}
-		return keys
 	}
 }
 
+// Translations are remembered in a table of 1<<knownBits.
+const knownBits = 10
+
 // renumber translates a table that has kept its slots.
-func (t *Table) renumber(was *Shape) func(to, from []uint64) {
-	var known [1 << 10]struct{ old, code uint64 }
-	return func(to, from []uint64) {
-		for k, slot := range was.Moving {
-			old := slot.Code(from)
-			entry := &known[old%uint64(len(known))]
-			if entry.old != old {
-				entry.old, entry.code = old, 0
-				for i := 0; i < len(t.Values) && old != 0; i++ {
-					part, _ := t.Values[i].Encode(was.Values[i].Value(old))
-					entry.code |= part
+func (t *Table) renumber(was *Shape) func(block) {
+	var known [1 << knownBits]struct{ old, code uint64 }
+	translate := func(old uint64) (code uint64) {
+		for i := 0; i < len(t.Values) && old != 0; i++ {
+			part, _ := t.Values[i].Encode(was.Values[i].Value(old))
+			code |= part
+		}
+		return code
+	}
+	return func(b block) {
+		for slot := range was.Moving {
+			from, to := *was.Moving[slot], *t.Moving[slot]
+			for i, k := to.Word, from.Word; i < len(b.to); i, k = i+b.width, k+b.widthBefore {
+				old := b.from[k]>>(from.Shift&63)&from.Mask ^ from.Start
+				entry := &known[old%uint64(len(known))]
+				if entry.old != old {
+					entry.old, entry.code = old, translate(old)
 				}
+				b.to[i] |= (entry.code ^ to.Start) << (to.Shift & 63)
 			}
-			t.Moving[k].Store(to, entry.code)
 		}
 	}
 }
 
 // rewrite translates a table fact by fact. Its shape was tried on every state, so they fit.
-func (t *Table) rewrite(was *Shape) func(to, from []uint64) {
+func (t *Table) rewrite(was *Shape, width, widthBefore int) func(block) {
 	var w Writer
-	columns := rows.Prefix(t.Arity)
-	return func(to, from []uint64) {
-		was.changes(from, func(row []datalog.Const, stored bool) {
+	columns, read := rows.Prefix(t.Arity), make(Footprint, widthBefore)
+	for _, slot := range was.Moving {
+		read.AddField(slot.Field)
+	}
+	read[0] |= 1 // so an entry that is not yet used matches no key
+	known, held := make([]uint64, (widthBefore+width)<<knownBits), make([]uint64, widthBefore)
+	translate := func(to []uint64) {
+		clear(to)
+		was.changes(held, func(row []datalog.Const, stored bool) {
 			if stored {
 				w.Tell(t, to, row)
 			} else {
@@ -126,6 +142,22 @@ func (t *Table) rewrite(was *Shape) func(to, from []uint64) {
 		})
 		if !w.Finish(to) {
 			panic("layout: a state does not fit the shape that was chosen for " + t.String())
+		}
+	}
+	return func(b block) {
+		for to, from := b.to, b.from; len(to) > 0; to, from = to[width:], from[widthBefore:] {
+			var hash uint64
+			for i, mask := range read {
+				held[i] = from[i] & mask
+				hash = core.Mix(hash, held[i])
+			}
+			entry := known[int(hash>>(64-knownBits))*(widthBefore+width):][:widthBefore+width]
+			if !slices.Equal(entry[:widthBefore], held) {
+				translate(entry[copy(entry, held):])
+			}
+			for i, word := range entry[widthBefore:] {
+				to[i] |= word
+			}
 		}
 	}
 }

@@ -59,8 +59,8 @@ type Space interface {
 	// Due reports whether so many states call for a Revise in any case.
 	Due(states int) bool
 	// Revise is given the n keys so far. Unless those are still valid, it returns what makes
-	// a recoder for one goroutine, which appends a key in its new form.
-	Revise(states iter.Seq[[]uint64], n int) (recoder func() func(keys, old []uint64) []uint64)
+	// a recoder for one goroutine, which writes some keys in their new form.
+	Revise(states iter.Seq[[]uint64], n int) (recoder func() func(to, from []uint64))
 	// Tune lets the space speed up what its workers have spent their time on.
 	// It tells charge of its own work, and reports whether it would gain by being called again soon.
 	Tune(ctx context.Context, x Extent, charge func(work int64)) (soon bool, err error)

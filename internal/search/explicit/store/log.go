@@ -15,6 +15,8 @@ const (
 	chunkBits  = 14
 	chunk      = 1 << chunkBits
 	mostChunks = 128 // that are allocated at once
+
+	recodedAtOnce = 512 // keys, which stay in the cache
 )
 
 // None is the number of no state.
@@ -70,9 +72,9 @@ func (l *Log) All(yield func([]uint64) bool) {
 	}
 }
 
-// Recode replaces each key by one of the given width, which a recoder appends, on a goroutine for each of those.
+// Recode replaces each key by one of the given width, which a recoder writes, on a goroutine for each of those.
 // It goes by some chunks at a time, so that two whole logs are never there at once. It reports whether any key has changed.
-func (l *Log) Recode(width int, recoders []func(keys, old []uint64) []uint64) bool {
+func (l *Log) Recode(width int, recoders []func(to, from []uint64)) bool {
 	var changed atomic.Bool
 	for first := 0; first < len(l.keys); first += mostChunks {
 		some, room := l.keys[first:min(first+mostChunks, len(l.keys))], []uint64(nil)
@@ -83,18 +85,20 @@ func (l *Log) Recode(width int, recoders []func(keys, old []uint64) []uint64) bo
 		var all sync.WaitGroup
 		for start, recode := range recoders[:min(len(recoders), len(some))] {
 			all.Go(func() {
-				var buffer []uint64
+				buffer := make([]uint64, min(l.n, recodedAtOnce)*width)
 				for c := start; c < len(some); c += len(recoders) {
-					buffer = buffer[:0]
-					for i := range min(max(l.n-(first+c)*chunk, 0), chunk) {
-						buffer = recode(buffer, some[c][i*l.width:][:l.width])
-					}
+					from, n := some[c], min(l.n-(first+c)*chunk, chunk)
 					if room != nil {
 						some[c] = room[c*chunk*width:][:chunk*width]
-					} else if !slices.Equal(buffer, some[c][:len(buffer)]) {
-						changed.Store(true)
 					}
-					copy(some[c], buffer)
+					for i := 0; i < n; i += recodedAtOnce {
+						end := min(i+recodedAtOnce, n)
+						keys, place := buffer[:(end-i)*width], some[c][i*width:end*width]
+						if recode(keys, from[i*l.width:end*l.width]); !slices.Equal(keys, place) {
+							copy(place, keys)
+							changed.Store(true)
+						}
+					}
 				}
 			})
 		}
