@@ -61,6 +61,9 @@ type Label struct {
 	Goal   *Goal
 	Values []datalog.Const
 
+	// Completes, unless 0, is the depth of a case whose Brk2 a search has joined to this step.
+	Completes int
+
 	// Effects are in order. Those of a Step are ground, but for "_". Those of a Move may have a For.
 	Effects []Effect
 }

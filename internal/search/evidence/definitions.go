@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/result"
 )
 
 // The parts of the properties' definitions that every engine uses.
@@ -22,7 +23,7 @@ func Actor(m *core.Model, l *core.Label) (string, core.Fairness) {
 
 // Completes reports whether a step completes a case of the application at the given depth or less.
 func Completes(l *core.Label, depth int) bool {
-	return l.Rule == core.Eexpr && l.Axiom == core.Brk2 && l.Depth <= depth
+	return l.Rule == core.Eexpr && (l.Axiom == core.Brk2 && l.Depth <= depth || 0 < l.Completes && l.Completes <= depth)
 }
 
 // MayStarve rules out a pass that cannot find anything. To pass a state in which
@@ -35,6 +36,14 @@ func MayStarve(m *core.Model) bool {
 // an undo can only restart a case further out.
 func MayLivelock(m *core.Model, restarted map[*core.Site]bool) bool {
 	return endlessEvents(m, 0) && len(restarted) > 0
+}
+
+// StarvingMatters reports whether a run in which events hold the application up for ever can count for one of a report's properties.
+func StarvingMatters(r *result.Report) bool {
+	return endlessEvents(r.Model, 1) && r.Model.FairApp == core.Unfair && slices.ContainsFunc(r.Properties, func(p *result.Property) bool {
+		temporal := p.Declared != nil && p.Declared.Kind == core.Temporal
+		return p.Verdict != result.Skipped && (temporal || p.Name == core.Starvation || p.Name == core.Livelock)
+	})
 }
 
 func endlessEvents(m *core.Model, priority int64) bool {
@@ -54,10 +63,17 @@ func Blame(c *core.Control, why core.Stuck) (property string, pos token.Position
 	return "", pos
 }
 
-// decisive returns the first of the steps that does more than compute or queue, or else the last.
-func decisive(steps []core.Step) int {
-	if i := slices.IndexFunc(steps, func(s core.Step) bool { return s.Rule != core.Enew && !s.Pure() }); i >= 0 {
+// decisive returns the first of a leg's steps that does more than compute or queue, or else the last. Those that a search has joined to it do not count.
+func decisive(steps []core.Step, leg *core.Label) int {
+	joined := func(s core.Step) bool { return leg.Rule == core.Eexpr && asks(&s.Label) && s.Pos != leg.Pos }
+	switch i := slices.IndexFunc(steps, func(s core.Step) bool { return s.Rule != core.Enew && !s.Pure() && !joined(s) }); {
+	case i < 0:
+		return len(steps) - 1
+	case leg.Pure() && leg.Completes > 0:
+		return i - 1
+	default:
 		return i
 	}
-	return len(steps) - 1
 }
+
+func asks(l *core.Label) bool { return l.Axiom == core.WaitRule || l.Axiom == core.HoldsRule }

@@ -13,7 +13,7 @@ import (
 
 // Lasso returns the run that takes the stem, and then for ever the legs of a loop.
 func (r Replayer) Lasso(ctx context.Context, start *core.State, stem, loop []Leg) (*result.Trace, error) {
-	t, err := r.Trace(ctx, start, stem)
+	t, _, err := r.trace(ctx, start, stem, false)
 	// The engines ignore a flag that cannot matter, so on the reference the loop may close only in its second lap.
 	// A handler that recurses inside a case comes back with more running cases, which cannot matter either.
 	for lap := 0; lap < 2 && err == nil; lap++ {

@@ -35,38 +35,54 @@ type Leg struct {
 
 // Trace returns the run that takes the legs from the initial state that start stands for.
 func (r Replayer) Trace(ctx context.Context, start *core.State, legs []Leg) (*result.Trace, error) {
-	t := &result.Trace{Start: r.Model.Rules.Start(start.Context), Loop: result.NoLoop}
-	if t.Start == nil || !r.Same(t.Start, start) {
-		return nil, ErrReplay
-	}
-	return t, r.Follow(ctx, t, legs)
+	t, _, err := r.trace(ctx, start, legs, true)
+	return t, err
 }
 
 // Follow extends a trace by the legs.
 func (r Replayer) Follow(ctx context.Context, t *result.Trace, legs []Leg) error {
-	for _, l := range legs {
-		steps, err := r.expand(ctx, t.End(), l)
-		if err != nil {
-			return err
-		}
-		t.Steps = append(t.Steps, steps...)
+	_, err := r.follow(ctx, t, legs, false)
+	return err
+}
+
+func (r Replayer) trace(ctx context.Context, start *core.State, legs []Leg, final bool) (t *result.Trace, firsts []int, err error) {
+	t = &result.Trace{Start: r.Model.Rules.Start(start.Context), Loop: result.NoLoop}
+	if t.Start == nil || !r.Same(t.Start, start) {
+		return nil, nil, ErrReplay
 	}
-	return nil
+	firsts, err = r.follow(ctx, t, legs, final)
+	return t, firsts, err
+}
+
+// follow returns the first step of each leg. If the legs are final, no others will follow them.
+func (r Replayer) follow(ctx context.Context, t *result.Trace, legs []Leg, final bool) (firsts []int, err error) {
+	for len(firsts) < len(legs) {
+		i := len(firsts)
+		steps, err := r.expand(ctx, t.End(), legs[i])
+		if err != nil {
+			return nil, err
+		}
+		firsts = append(firsts, len(t.Steps))
+		t.Steps = append(t.Steps, steps...)
+		firsts = append(firsts, r.interrupt(ctx, t, joined(steps, legs[i].Label), legs[i+1:], final)...)
+	}
+	return firsts, nil
 }
 
 // Lost returns the counterexample to recovery that takes the legs. Harm is the index of the one after which there
 // is no way back, or -1 if there is none from the start. Home says whether any state satisfies `recover to`.
 func (r Replayer) Lost(ctx context.Context, start *core.State, legs []Leg, harm int, home bool) (*result.Finding, error) {
-	t, err := r.Trace(ctx, start, legs[:max(harm, 0)])
+	t, firsts, err := r.trace(ctx, start, legs, true)
 	if err != nil {
 		return nil, err
 	}
 	f := &result.Finding{Trace: *t, NoReturn: -1, NeverHome: !home, Pos: r.Model.RecoverTo.Pos}
-	if err = r.Follow(ctx, &f.Trace, legs[max(harm, 0):]); err == nil && harm >= 0 {
-		f.NoReturn = len(t.Steps) + decisive(f.Steps[len(t.Steps):])
+	if harm >= 0 {
+		f.NoReturn = firsts[harm] + decisive(f.Steps[firsts[harm]:], legs[harm].Label)
 		f.Pos = f.Steps[f.NoReturn].Pos
+		Trim(&f.Trace, f.NoReturn+1)
 	}
-	return f, err
+	return f, nil
 }
 
 // ErrReplay is a fault of coda, never of a model.
@@ -78,10 +94,17 @@ const unfoldedSteps = 1000
 // A branch is one way in which the reference may be taking a leg.
 type branch struct {
 	steps walk.Transition
-	pure  int // how many pure steps it ends with
+	pure  int  // how many pure steps it ends with
+	acted bool // the application has done more than compute and ask
+}
+
+// allows reports whether one leg can go on with a step. Around what the application does, a search joins only what events cannot notice.
+func (b *branch) allows(step *core.Step) bool {
+	return !b.acted || step.Pure() || step.Axiom == core.Brk2
 }
 
 func (b *branch) add(step core.Step) {
+	b.acted = b.acted || acts(&step)
 	if !step.Pure() {
 		b.pure = 0
 	} else if b.pure++; b.pure > unfoldedSteps {
@@ -92,6 +115,8 @@ func (b *branch) add(step core.Step) {
 	}
 	b.steps = append(b.steps, step)
 }
+
+func acts(step *core.Step) bool { return !step.Pure() && !asks(&step.Label) }
 
 // expand finds steps of the reference that do what a leg does. The branches take
 // turns, since a wrong one may never end.
@@ -104,13 +129,14 @@ func (r Replayer) expand(ctx context.Context, from *core.State, l Leg) ([]core.S
 		if r.Same(last.To, l.To) && (!r.Literal || last.Axiom == l.Label.Axiom) {
 			return b.steps, nil
 		}
-		if r.Literal || last.To.Stable() && (last.Rule != core.Eexpr || !last.Pure()) {
+		if r.Literal || last.To.Stable() && last.Rule != core.Eexpr {
 			continue
 		}
 		var next []walk.Transition
 		if next, _, err = walk.Steps(ctx, last.To); err == nil {
 			err = context.Cause(ctx)
 		}
+		next = slices.DeleteFunc(next, func(t walk.Transition) bool { return last.To.Stable() && !b.allows(t.Last()) })
 		if len(next) > 1 {
 			if _, fresh := forks.Add(last.To.WithoutHandlerCases()); !fresh {
 				continue
@@ -119,7 +145,7 @@ func (r Replayer) expand(ctx context.Context, from *core.State, l Leg) ([]core.S
 		for _, step := range next {
 			longer := b
 			if len(next) > 1 {
-				longer = &branch{steps: slices.Clone(b.steps)}
+				longer = &branch{steps: slices.Clone(b.steps), acted: b.acted}
 			}
 			longer.add(*step.Last())
 			branches = append(branches, longer)
@@ -146,7 +172,7 @@ func (r Replayer) openings(ctx context.Context, from *core.State, label *core.La
 		ways, _, err = walk.Steps(ctx, from)
 	}
 	for _, way := range ways {
-		branches = append(branches, &branch{steps: way})
+		branches = append(branches, &branch{steps: way, acted: acts(way.Last())})
 	}
 	return branches, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/codacheck/coda/internal/base/budget"
 	"github.com/codacheck/coda/internal/search/evidence"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -16,7 +17,7 @@ type checker struct {
 }
 
 func newChecker(ctx context.Context, r *result.Report, opts result.Options, work *meter) *checker {
-	c := &checker{search: newSearch(ctx, r.Model, opts, work), report: r, safety: newSafety(r.Properties, opts.Workers)}
+	c := &checker{search: newSearch(ctx, reduce.New(r.Model, opts.MaxStates).Eager(evidence.StarvingMatters(r)), opts, work), report: r, safety: newSafety(r.Properties, opts.Workers)}
 	c.inspect, c.enough, c.brief = c.watch, c.answered, true
 	return c
 }

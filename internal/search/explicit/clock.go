@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -32,7 +33,7 @@ func WarnOfStoppedClock(ctx context.Context, r *result.Report) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	left := int64(clockWork)
-	s := newSearch(ctx, m, result.Options{Literal: r.Literal, Queue: 1, Workers: 1, MaxStates: clockStates}, &meter{cancel: cancel, spend: func(work int64) error {
+	s := newSearch(ctx, reduce.New(m, clockStates), result.Options{Literal: r.Literal, Queue: 1, Workers: 1, MaxStates: clockStates}, &meter{cancel: cancel, spend: func(work int64) error {
 		if left -= work; left < 0 {
 			return errEnough
 		}

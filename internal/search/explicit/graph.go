@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/cycle"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -46,7 +47,7 @@ func Explore(ctx context.Context, m *core.Model, opts result.Options, spend func
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	work := &meter{spend: spend, cancel: stop, forecast: forecastOf(ctx)}
-	s := newSearch(ctx, m, opts, work)
+	s := newSearch(ctx, reduce.New(m, opts.MaxStates), opts, work)
 	ended := s.run(m.Rules.Initial())
 	defer s.seen.Free()
 	g := &Graph{s: s, Search: s.summary(ended)}

@@ -9,9 +9,12 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/evidence"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -106,6 +109,9 @@ func (c *checker) concludeSafety(complete bool) error {
 		if err != nil {
 			return err
 		}
+		if p := what.property.Declared; p != nil && !slices.ContainsFunc(p.Goal.Reads(), aboutProgram) {
+			evidence.Trim(t, 0)
+		}
 		f := &result.Finding{Trace: *t, Pos: what.pos}
 		if err := c.found(what.property, f); err != nil {
 			return err
@@ -115,6 +121,10 @@ func (c *checker) concludeSafety(complete bool) error {
 		}
 	}
 	return nil
+}
+
+func aboutProgram(p datalog.Predicate) bool {
+	return p.Name == core.Finished || p.Name == core.Deadlock
 }
 
 // The search for a mend is an extra, and should not double the time of a large check.
@@ -130,7 +140,7 @@ func (c *checker) mend(f *result.Finding, failed uint32) {
 	if !c.report.Complete {
 		opts.MaxStates = c.thresholds.FirstPrefix
 	}
-	s := newSearch(c.ctx, c.model, opts, c.meter)
+	s := newSearch(c.ctx, reduce.New(c.model, opts.MaxStates), opts, c.meter)
 	defer s.seen.Free()
 	mended := store.None
 	s.inspect = func(_ *worker, first int, status space.Status, able space.Lanes) {

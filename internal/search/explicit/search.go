@@ -14,6 +14,7 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/packed"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/store"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 )
 
@@ -88,12 +89,13 @@ type visitor func(w *worker, first int, status space.Status)
 var errEnough = errors.New("the search has its answers")
 
 // newSearch returns a search that has no states yet. The caller frees its set.
-func newSearch(ctx context.Context, m *core.Model, opts result.Options, work *meter) *search {
+func newSearch(ctx context.Context, reducer *reduce.Reducer, opts result.Options, work *meter) *search {
+	m := reducer.Model()
 	s := &search{ctx: ctx, opts: opts, thresholds: space.ThresholdsOf(ctx), model: m, coverage: space.NewCoverage(), meter: work}
 	if opts.Literal {
 		s.space = &literal{model: m, queue: opts.Queue, coverage: s.coverage}
 	} else {
-		s.space = packed.New(ctx, m, s.coverage, opts.MaxStates)
+		s.space = packed.New(ctx, reducer, s.coverage)
 	}
 	s.estimate = &s.ofEvents
 	s.log, s.loops = store.NewLog(s.space.Width()), loopsOf(s.space.Width())

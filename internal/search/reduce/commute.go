@@ -15,8 +15,8 @@ import (
 // it neither reads nor writes the context, with one exception: if it brings a case to
 // its value, an event before it can restart that case, and an event after it cannot.
 //
-// The engines merge only pure steps, by Rules.Computes and passing, which need no context. A
-// picture wants as few nodes as can be, so Independence also looks at the whole model.
+// The engines merge pure steps, by Rules.Computes and passing, which need no context, and a check some
+// more (movers.go). A picture wants as few nodes as can be, so Independence also looks at the whole model.
 
 // atValue reports whether the application's next step completes a case.
 func atValue(c core.Control) bool { return c.App.Focus.Kind == core.Running }

@@ -12,6 +12,8 @@
 //   - By the default rules a handler's running cases cannot restart, so they are
 //     dropped. A loop through adapt then has one control, not one for each history.
 //   - Nor can a case of the application whose body is a value, so it forgets what it has read.
+//
+// An Eager reducer has two more (movers.go).
 package reduce
 
 import (
@@ -29,6 +31,7 @@ type Reducer struct {
 	rules     core.Rules
 	pureSteps int
 	traced    bool
+	movers    *movers // nil unless it is Eager
 
 	mu       sync.Mutex
 	computed map[uint64]computation // by the hash of from
@@ -42,18 +45,35 @@ func New(m *core.Model, maxStates int) *Reducer {
 
 // Traced returns a reducer that takes its steps by other rules. Their controls may stand for many, and then
 // do not tell where a loop closes. So it looks for none, and the rules must end a computation that takes long.
-func Traced(m *core.Model, rules core.Rules) *Reducer {
-	r := New(m, 0)
-	r.rules, r.traced = rules, true
-	return r
+func (r *Reducer) Traced(rules core.Rules) *Reducer {
+	traced := New(r.model, 0)
+	traced.rules, traced.traced, traced.movers = rules, true, r.movers
+	return traced
 }
+
+// Model returns the one that it reduces.
+func (r *Reducer) Model() *core.Model { return r.model }
 
 // A Move is a step of the reference, whose To is the control after the pure steps that follow it.
 type Move struct {
 	core.Move
-	// Merges means that the step is pure, and that no property needs the state
-	// after it, provided that the application can go on from there.
-	Merges bool
+	Merging
+}
+
+// A Merging says whether a move joins the one after it. If so it changes nothing in the context,
+// and no property needs the state after it, provided that the application can go on from there.
+type Merging uint8
+
+// The mergings.
+const (
+	Stays  Merging = iota
+	Pure           // it does
+	Asking         // it does, unless it has itself joined such a move. They could go on for ever.
+)
+
+// Joins reports whether a move joins the next, given whether one that is Asking has come before it. It also tells that for the next.
+func (m Merging) Joins(asked bool) (joins, askedThen bool) {
+	return m == Pure || m == Asking && !asked, asked || m == Asking
 }
 
 // Start returns the initial control.
@@ -129,7 +149,15 @@ func (r *Reducer) extend(ctx context.Context, c core.Control, step core.Move) (m
 		if m.To, err = r.compute(ctx, c, r.dropCases(step.To)); err != nil {
 			return m, err
 		}
-		m.Merges = c.Stable() && step.Pure() && r.passing(m.To)
+		if c.Stable() && step.Pure() && r.passing(m.To) {
+			m.Merging = Pure
+		}
+	}
+	if r.movers != nil && c.Stable() && m.To.Stable() && (!step.Pure() || atValue(m.To)) {
+		if r.movers.persists(c, &step.Label) && !atValue(m.To) && !m.To.Finished() {
+			m.Merging = Asking
+		}
+		r.advance(&m)
 	}
 	// A flagged application steps only if the goals of its running cases hold.
 	// They still do unless the step's own effects touch them.

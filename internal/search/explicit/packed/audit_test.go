@@ -7,6 +7,7 @@ import (
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
@@ -16,7 +17,7 @@ func TestAnAuditNoticesADifference(t *testing.T) {
 	ctx := space.WithThresholds(t.Context(), func(t *space.Thresholds) {
 		t.TidyStates, t.AuditWork, t.AuditShare, t.CompilingShare = 0, 0, 0, 0
 	})
-	e := New(ctx, m, space.NewCoverage(), 10).(*engine)
+	e := New(ctx, reduce.New(m, 10), space.NewCoverage()).(*engine)
 	w, start := e.NewWorker(ctx, nil).(*worker), m.Rules.Told()
 	w.Events(w.Load(e.Encode(nil, start)).All, &space.Out{})
 	e.Revise(slices.Values([][]uint64{{1}}), 1)

@@ -57,9 +57,9 @@ type engine struct {
 }
 
 // New returns the reduced state space of a model.
-func New(ctx context.Context, m *core.Model, coverage *space.Coverage, maxStates int) space.Space {
-	thresholds := space.ThresholdsOf(ctx)
-	e := &engine{Reducer: reduce.New(m, maxStates), model: m, layout: layout.New(m, thresholds), thresholds: thresholds,
+func New(ctx context.Context, reducer *reduce.Reducer, coverage *space.Coverage) space.Space {
+	m, thresholds := reducer.Model(), space.ThresholdsOf(ctx)
+	e := &engine{Reducer: reducer, model: m, layout: layout.New(m, thresholds), thresholds: thresholds,
 		coverage: coverage, tunings: map[questionKey]*tuning{}, tuner: tuner{handlers: make([]handlerTuning, len(m.Events))}}
 	e.points, e.wideEvents, e.seen, e.variety = points.NewTable(m), make([]bool, len(m.Events)), map[uint64]struct{}{}, map[subject]int{}
 	e.mostNodes = thresholds.NarrowNodes

@@ -48,7 +48,7 @@ type move struct {
 	label *space.Label
 	change
 	from, to *program
-	merges   bool // it is pure, and joins the move after it
+	merging  reduce.Merging
 }
 
 func (w *worker) program(id uint32) *program {
@@ -139,7 +139,7 @@ func (w *worker) learn(p *program, n *node) *node {
 	n.stuck = learnt.Stuck
 	for _, m := range learnt.Moves {
 		w.coverage.Step(&m.Label)
-		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, change{effects: m.Effects}, p, w.programOf(m.To), m.Merges})
+		n.moves = append(n.moves, move{&space.Label{Label: m.Label}, change{effects: m.Effects}, p, w.programOf(m.To), m.Merging})
 	}
 	return n
 }

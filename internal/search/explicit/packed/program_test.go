@@ -5,6 +5,7 @@ import (
 
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/space"
+	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/testkit/modeltest"
 	"github.com/codacheck/coda/semantics"
 )
@@ -20,7 +21,7 @@ func TestADeepControlGoesOnFromTheFramesThatAreKnown(t *testing.T) {
 		}
 		return c
 	}
-	e := New(t.Context(), m, space.NewCoverage(), 10).(*engine)
+	e := New(t.Context(), reduce.New(m, 10), space.NewCoverage()).(*engine)
 	first := e.NewWorker(t.Context(), nil).(*worker).programOf(deep())
 	second := e.NewWorker(t.Context(), nil).(*worker).programOf(deep())
 	if first.id != second.id || first.App.Stack != second.App.Stack {

@@ -3,6 +3,7 @@ package packed
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
@@ -148,10 +149,12 @@ func (w *worker) solveLoop(g *core.Goal, inputs []datalog.Const) *rows.Set {
 	if len(inputs) > 0 {
 		return nil
 	}
-	if w.loop == nil || w.loop.goal != g.Goal {
-		w.loop = w.question(g.Goal, nil)
+	i := slices.IndexFunc(w.loops[:], func(q *question) bool { return q != nil && q.goal == g.Goal })
+	if i < 0 {
+		copy(w.loops[1:], w.loops[:])
+		i, w.loops[0] = 0, w.question(g.Goal, nil)
 	}
-	return w.solveLane(w.applying, w.loop, w.lane)
+	return w.solveLane(w.applying, w.loops[i], w.lane)
 }
 
 // solveLane is solve, or takes a lane's solutions from those of the circuit or of the machine code.

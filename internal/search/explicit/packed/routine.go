@@ -64,6 +64,7 @@ type walk struct {
 	batch *batch // unless nil, the key is a lane of this
 	lane  int
 	dry   bool // only whether there is a move matters
+	asked bool // see reduce.Merging
 
 	registers []datalog.Const // a stack
 	landings  []landing
@@ -191,10 +192,11 @@ func (w *worker) land(n *branch, base, ways int) core.Stuck {
 	}
 	for i := 0; i < len(n.moves) && !x.dry; i++ {
 		m := &n.moves[i]
-		if top := len(x.registers); m.Merges {
-			x.registers = append(x.registers, x.load(m.Values, base)...)
+		if joins, asked := m.Merging.Joins(x.asked); joins {
+			top, before := len(x.registers), x.asked
+			x.registers, x.asked = append(x.registers, x.load(m.Values, base)...), asked
 			result := w.follow(&m.to.steps, nil, 0, top, 1)
-			if x.registers = x.registers[:top]; result == unusual {
+			if x.registers, x.asked = x.registers[:top], before; result == unusual {
 				return unusual
 			} else if result == core.NotStuck {
 				continue
@@ -259,7 +261,7 @@ func (w *worker) trace(t *tree, parent *branch, way int, registers []datalog.Con
 		descend(parent, way)
 	}
 	first := place
-	trace, err := w.points.Trace(w.machine.Ctx, w.model, t.from.Template, t.entry, registers, answers)
+	trace, err := w.points.Trace(w.machine.Ctx, w.Reducer, t.from.Template, t.entry, registers, answers)
 	if w.fail(err); err != nil {
 		return nil
 	}

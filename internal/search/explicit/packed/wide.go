@@ -151,14 +151,16 @@ func (w *worker) stepRoutine(r *routine, lanes space.Lanes, out *space.Out) (abl
 	return able, left
 }
 
-// mergeRoutine takes the moves of a point that a pure step has led to. It returns the lanes in which it has taken none.
-func (w *worker) mergeRoutine(to uint32, lanes space.Lanes, out *space.Out) space.Lanes {
+// mergeRoutine takes the moves of a point that a merging move has led to. It returns the lanes in which it has taken none.
+func (w *worker) mergeRoutine(to uint32, asked bool, lanes space.Lanes, out *space.Out) space.Lanes {
 	r := w.at(to).routine
 	if r == nil || out.Verbatim() {
 		return lanes
 	}
 	for lane := range space.Each(lanes) {
-		if w.unfold(r, to, w.current, lane, false) == core.NotStuck {
+		w.walk.asked = asked
+		result := w.unfold(r, to, w.current, lane, false)
+		if w.walk.asked = false; result == core.NotStuck {
 			lanes &^= 1 << lane
 			w.proceed(origin{lane: lane, steps: mostSteps}, true, out)
 		}

@@ -42,7 +42,7 @@ type worker struct {
 	applying *batch
 	lane     int
 	solver   join.Solver
-	loop     *question // of the latest `for`
+	loops    [4]*question // of the latest `for`s
 
 	walk     walk
 	compiled compiled
@@ -238,7 +238,7 @@ func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
 		}
 		able |= lanes
 		for i := range n.moves {
-			w.step(&n.moves[i], lanes, forked, out)
+			w.step(&n.moves[i], false, lanes, forked, out)
 		}
 	}
 	for _, g := range b.groups {
@@ -256,26 +256,27 @@ func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
 	return able & w.stable
 }
 
-// step takes a move in lanes of the current batch, and the move after it if the two merge.
-func (w *worker) step(m *move, lanes, forked space.Lanes, out *space.Out) {
-	b := w.current
-	take := func(m *move, lanes, forked space.Lanes) {
-		for lane := range space.Each(w.takeAll(m, lanes, out)) {
-			if to := w.take(m, b, lane); to != nil {
-				w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: mostSteps}.past(1+int(forked>>lane&1)), out)
-			}
-		}
-	}
-	if !m.merges {
-		take(m, lanes, forked)
+// step takes a move in lanes of the current batch, and the moves after it that it joins.
+func (w *worker) step(m *move, asked bool, lanes, forked space.Lanes, out *space.Out) {
+	joins, asked := m.merging.Joins(asked)
+	if !joins {
+		w.stepAlone(m, lanes, forked, out)
 		return
 	}
-	w.decide(b, m.to, w.mergeRoutine(m.to.id, lanes, out), func(_ *program, n *node, lanes, forked space.Lanes) {
+	w.decide(w.current, m.to, w.mergeRoutine(m.to.id, asked, lanes, out), func(_ *program, n *node, lanes, forked space.Lanes) {
 		if n.stuck != core.NotStuck {
-			take(m, lanes, 0) // a state in which the application cannot step must stay
+			w.stepAlone(m, lanes, 0, out) // a state in which the application cannot step must stay
 		}
 		for i := range n.moves {
-			take(&n.moves[i], lanes, forked)
+			w.step(&n.moves[i], asked, lanes, forked, out)
 		}
 	})
+}
+
+func (w *worker) stepAlone(m *move, lanes, forked space.Lanes, out *space.Out) {
+	for lane := range space.Each(w.takeAll(m, lanes, out)) {
+		if to := w.take(m, w.current, lane); to != nil {
+			w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: mostSteps}.past(1+int(forked>>lane&1)), out)
+		}
+	}
 }

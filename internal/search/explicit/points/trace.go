@@ -62,7 +62,7 @@ type Move struct {
 	Inputs     []Operand
 	To         *Template
 	Values     []Operand
-	Merges     bool
+	Merging    reduce.Merging
 }
 
 // An End is what follows the last test.
@@ -102,13 +102,14 @@ type tracer struct {
 }
 
 // Trace follows one point of a template. The answers say which of the goals so far have a solution, and the registers have those.
-func (t *Table) Trace(ctx context.Context, m *core.Model, from *Template, entry Entry, registers []datalog.Const, answers []bool) (Trace, error) {
+func (t *Table) Trace(ctx context.Context, reducer *reduce.Reducer, from *Template, entry Entry, registers []datalog.Const, answers []bool) (Trace, error) {
+	m := reducer.Model()
 	x := &tracer{Rules: m.Rules, given: registers, answers: answers}
 	x.take(from.Arity)
 	var moves []reduce.Move
 	var stuck core.Stuck
 	var err error
-	if r := reduce.Traced(m, x); entry.Event {
+	if r := reducer.Traced(x); entry.Event {
 		event, args := x.event(m, entry.Handler)
 		moves = make([]reduce.Move, 1)
 		moves[0].Move, err = r.Handle(ctx, from.Control, event, args)
@@ -126,7 +127,7 @@ func (t *Table) Trace(ctx context.Context, m *core.Model, from *Template, entry 
 			break
 		}
 		move := x.written
-		if move.Label, move.Merges = m.Label, m.Merges; move.Effects == nil {
+		if move.Label, move.Merging = m.Label, m.Merging; move.Effects == nil {
 			move.Effects = m.Effects
 		}
 		move.Goal, move.Label.Values, move.Label.Effects = nil, nil, nil

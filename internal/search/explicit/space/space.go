@@ -211,7 +211,7 @@ func (l *Label) Hash() uint64 {
 
 // Equal compares two labels whole.
 func (l *Label) Equal(m *Label) bool {
-	return l.Rule == m.Rule && l.Axiom == m.Axiom && l.Pos == m.Pos && l.Case == m.Case && l.Depth == m.Depth &&
+	return l.Rule == m.Rule && l.Axiom == m.Axiom && l.Pos == m.Pos && l.Case == m.Case && l.Depth == m.Depth && l.Completes == m.Completes &&
 		l.Event.Equal(m.Event) && slices.Equal(l.Values, m.Values) && slices.EqualFunc(l.Effects, m.Effects, sameEffect)
 }
 
