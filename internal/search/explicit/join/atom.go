@@ -303,10 +303,11 @@ func (m *Machine) fixed(t *target) *layout.Slot {
 // slotLookup reads the one slot that the known columns name.
 func (m *Machine) slotLookup(r *slotReader, t *target) code {
 	next, counter := r.next, len(r.knownFields) == 0 && len(r.bindField) == 1
-	if slot := m.fixed(t); slot != nil && counter {
+	fixed := m.fixed(t)
+	if fixed != nil && counter {
 		f := r.bindField[0]
 		return func() bool {
-			code := slot.Code(m.key)
+			code := fixed.Code(m.key)
 			if code == 0 {
 				return true
 			}
@@ -317,9 +318,11 @@ func (m *Machine) slotLookup(r *slotReader, t *target) code {
 	}
 	return func() bool {
 		m.Work += rowCost
-		slot := t.slot()
+		slot := fixed
 		if slot == nil {
-			return true
+			if slot = t.slot(); slot == nil {
+				return true
+			}
 		}
 		code := slot.Code(m.key)
 		if code == 0 || !holds(r.knownFields, code) {

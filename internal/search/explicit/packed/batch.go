@@ -27,7 +27,7 @@ type batch struct {
 	forks    [space.Batch]int // the solutions of the latest dispatch that had several
 
 	// In a batch of running handlers, where each lane came from.
-	origins []origin
+	origins []progress
 }
 
 // A group is the lanes that are at one place in the program.

@@ -21,15 +21,20 @@ const mostSteps = 4096
 // An origin is the transition that a handler's state belongs to.
 type origin struct {
 	label *space.Label
-	lane  int    // of the current batch
-	steps int    // that it may still take
-	ways  int    // into which it may still fork
-	at    uint32 // the point that it has reached
+	lane  int // of the current batch
+	steps int // that it may still take
+	ways  int // into which it may still fork
+}
+
+// A progress is an origin with the point that it has reached. With a fifth field, Go would not keep an origin in registers.
+type progress struct {
+	origin
+	at uint32
 }
 
 type pending struct {
 	keys    []uint64
-	origins []origin
+	origins []progress
 }
 
 // past returns the origin after a step that can go so many ways.
@@ -129,9 +134,8 @@ func (w *worker) arrive(to point, key []uint64, from origin, out *space.Out) {
 		w.end(to.id, key, from.label, from.lane, out)
 		return
 	}
-	from.at = to.id
 	w.pending.keys = append(w.pending.keys, key...)
-	w.pending.origins = append(w.pending.origins, from)
+	w.pending.origins = append(w.pending.origins, progress{from, to.id})
 }
 
 func (w *worker) finishHandlers(out *space.Out) {
@@ -175,10 +179,10 @@ func (w *worker) advance(n *node, lanes, forked space.Lanes, out *space.Out) {
 			w.end(from.at, w.next, from.label, from.lane, out)
 		}
 		from.steps--
-		from = from.past(b.ways(forked, lane))
+		from.origin = from.past(b.ways(forked, lane))
 		for i := range n.moves {
 			if to := w.take(&n.moves[i], b, lane); to != nil {
-				w.arrive(to.point, w.next, from, out)
+				w.arrive(to.point, w.next, from.origin, out)
 			}
 		}
 	}

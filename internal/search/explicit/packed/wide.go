@@ -115,8 +115,7 @@ func (w *worker) decideEach(b *batch, lanes space.Lanes, visit leafVisitor) {
 func (w *worker) unfold(r *routine, id uint32, b *batch, lane int, dry bool) core.Stuck {
 	x := &w.walk
 	x.key, x.batch, x.lane, x.dry = b.key(lane), b, lane, dry
-	_, values := w.points.At(id)
-	return w.start(&r.steps, values, nil)
+	return w.start(&r.steps, w.points.Values(id, r.Template), nil)
 }
 
 // ableRoutine returns the lanes in which a routine has a move, and those that it leaves to the reference.
@@ -175,7 +174,7 @@ func (w *worker) advanceRoutine(r *routine, lanes space.Lanes, out *space.Out) (
 		switch from := b.origins[lane]; w.unfold(r, b.ids[lane], b, lane, false) {
 		case core.NotStuck:
 			from.steps--
-			w.proceed(from, false, out)
+			w.proceed(from.origin, false, out)
 		case unusual:
 			left |= 1 << lane
 		default:
@@ -191,13 +190,14 @@ func (w *worker) advanceRoutine(r *routine, lanes space.Lanes, out *space.Out) (
 func (w *worker) proceed(from origin, labels bool, out *space.Out) {
 	x := &w.walk
 	for len(x.landings) == 1 && from.steps > 0 && !x.landings[0].to.stable && x.landings[0].ways == 1 {
-		l := x.landings[0]
+		l := &x.landings[0]
 		if labels {
 			from.label, labels = l.label, false
 		}
 		copy(w.handled, x.keys[l.key:])
 		x.key, x.batch, x.dry = w.handled, nil, false
-		result := w.start(&l.to.steps, x.values[l.values:][:l.To.Arity], nil)
+		to := l.to // the next run overwrites the landing
+		result := w.start(&to.steps, x.values[l.values:][:to.Arity], nil)
 		if result == core.NotStuck {
 			from.steps--
 			continue
@@ -205,7 +205,7 @@ func (w *worker) proceed(from origin, labels bool, out *space.Out) {
 		if result != unusual {
 			from.steps = 0
 		}
-		w.arrive(point{id: w.number(l.To, x.registers[:l.To.Arity])}, w.handled, from, out)
+		w.arrive(point{id: w.number(to.Template, x.registers[:to.Arity])}, w.handled, from, out)
 		return
 	}
 	for i := range x.landings {

@@ -97,6 +97,11 @@ func (t *Table) At(id uint32) (*Template, []datalog.Const) {
 	return template, t.values.from(p.values)[:template.Arity]
 }
 
+// Values is At where the template is known.
+func (t *Table) Values(id uint32, of *Template) []datalog.Const {
+	return t.values.from(t.points.from(id)[0].values)[:of.Arity]
+}
+
 // Control returns the control that a point stands for.
 func (t *Table) Control(id uint32) core.Control { return t.fill(t.At(id)) }
 
