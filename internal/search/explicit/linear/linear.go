@@ -262,3 +262,37 @@ func (in *Instance) Complete(next, key []uint64) bool {
 	}
 	return true
 }
+
+// CompleteAll is Complete for some lanes, whose keys lie end to end in next. It returns those that are beyond the ranges.
+func (in *Instance) CompleteAll(next, keys []uint64, width int, lanes []uint8) (beyond uint64) {
+	for i := range in.writes {
+		beyond |= in.writes[i].all(next, keys, width, lanes)
+	}
+	return beyond
+}
+
+func (w *write) all(next, keys []uint64, width int, lanes []uint8) (beyond uint64) {
+	at, shift, start, least, span := w.to.Word, w.to.Shift&63, w.to.Start, w.least, w.span
+	if len(w.terms) != 1 || w.terms[0].factor != 1 {
+		for _, lane := range lanes {
+			code := uint64(w.value(keys[int(lane)*width:]))
+			if code-least >= span {
+				beyond |= 1 << (lane & 63)
+			}
+			next[at] |= (code ^ start) << shift
+			at += width
+		}
+		return beyond
+	}
+	t, step := w.terms[0].Number, uint64(w.constant)
+	keys = keys[t.Word:]
+	for _, lane := range lanes {
+		code := step + (keys[int(lane)*width]>>(t.Shift&63)&t.Mask ^ t.Start)
+		if code-least >= span {
+			beyond |= 1 << (lane & 63)
+		}
+		next[at] |= (code ^ start) << shift
+		at += width
+	}
+	return beyond
+}

@@ -73,13 +73,8 @@ func (w *worker) takeAll(m *move, lanes space.Lanes, out *space.Out) (left space
 	copy(add, masks.Add)
 	control.Put(keep, 0)
 	control.Put(add, uint64(m.to.id)&control.Mask) // if it does not fit, the round is taken again
-	n, most := len(out.From), bits.OnesCount64(fitting)
-	out.Keys, out.From = slices.Grow(out.Keys, most*b.width)[:(n+most)*b.width], slices.Grow(out.From, most)[:n+most]
-	for rest := fitting; rest != 0; rest, n = rest&(rest-1), n+1 {
-		lane := bits.TrailingZeros64(rest)
-		fixed.Mask(out.Keys[n*b.width:], b.key(lane), keep, add)
-		out.From[n] = uint8(lane)
-	}
+	maskAll(out, b.keys, keep, add, fitting)
+	most := bits.OnesCount64(fitting)
 	out.Count, w.machine.Work = out.Count+int64(most), w.machine.Work+moveCost*int64(most)
 	return lanes &^ fitting
 }
@@ -89,26 +84,34 @@ func (w *worker) fireNumbers(in *linear.Instance, lanes space.Lanes, out *space.
 	if len(w.interrupted) == 0 {
 		w.interrupt()
 	}
-	width, keys, keep, add := w.current.width, w.current.keys, in.Masks.Keep, in.Masks.Add
-	n, most := len(out.From), bits.OnesCount64(lanes)
-	to := slices.Grow(out.Keys, most*width)[:(n+most)*width]
-	from := slices.Grow(out.From, most)[:n+most]
-	for ; lanes != 0; lanes &= lanes - 1 {
-		lane := bits.TrailingZeros64(lanes)
-		next := to[n*width:][:width]
-		for i := range next {
-			next[i] = w.interrupted[lane*width+i]&keep[i] | add[i]
+	b, first := w.current, len(out.From)
+	w.machine.Work += solutionCost * int64(bits.OnesCount64(lanes))
+	for {
+		maskAll(out, w.interrupted, in.Masks.Keep, in.Masks.Add, lanes&^beyond)
+		more := in.CompleteAll(out.Keys[first*b.width:], b.keys, b.width, out.From[first:])
+		if more == 0 {
+			out.Count += int64(len(out.From) - first)
+			return beyond
 		}
-		if from[n] = uint8(lane); in.Complete(next, keys[lane*width:]) {
-			n++
-		} else {
-			beyond |= 1 << lane
+		beyond, out.Keys, out.From = beyond|more, out.Keys[:first*b.width], out.From[:first]
+	}
+}
+
+// maskAll adds a successor for each lane, without counting it.
+func maskAll(out *space.Out, keys, keep, add []uint64, lanes space.Lanes) {
+	width, n, most := len(keep), len(out.From), bits.OnesCount64(lanes)
+	out.Keys, out.From = slices.Grow(out.Keys, most*width)[:(n+most)*width], slices.Grow(out.From, most)[:n+most]
+	from := out.From[n:]
+	for i := range from {
+		from[i], lanes = uint8(bits.TrailingZeros64(lanes)), lanes&(lanes-1)
+	}
+	for word, keep := range keep {
+		to, at, add := out.Keys, n*width+word, add[word]
+		for _, lane := range from {
+			to[at] = keys[int(lane)*width+word]&keep | add
+			at += width
 		}
 	}
-	w.machine.Work += solutionCost * int64(most)
-	out.Count += int64(n - len(out.From))
-	out.Keys, out.From = to[:n*width], from[:n]
-	return beyond
 }
 
 // recallAll is the loop of fireAllKnown where no labels are wanted.
