@@ -253,12 +253,9 @@ func (in *Instance) Constants(variables []int) (values []datalog.Const) {
 // have made from it. It reports whether they are within the ranges of the layout.
 func (in *Instance) Complete(next, key []uint64) bool {
 	for i := range in.writes {
-		w := &in.writes[i]
-		code := uint64(w.value(key))
-		if code-w.least >= w.span {
+		if w := &in.writes[i]; !w.put(next, w.value(key)) {
 			return false
 		}
-		next[w.to.Word] |= (code ^ w.to.Start) << (w.to.Shift & 63)
 	}
 	return true
 }
@@ -271,28 +268,30 @@ func (in *Instance) CompleteAll(next, keys []uint64, width int, lanes []uint8) (
 	return beyond
 }
 
+// all has a loop of its own for a field plus a constant. That is the usual write, and saves up to a twelfth of a search.
 func (w *write) all(next, keys []uint64, width int, lanes []uint8) (beyond uint64) {
-	at, shift, start, least, span := w.to.Word, w.to.Shift&63, w.to.Start, w.least, w.span
 	if len(w.terms) != 1 || w.terms[0].factor != 1 {
-		for _, lane := range lanes {
-			code := uint64(w.value(keys[int(lane)*width:]))
-			if code-least >= span {
+		for k, lane := range lanes {
+			if !w.put(next[k*width:], w.value(keys[int(lane)*width:])) {
 				beyond |= 1 << (lane & 63)
 			}
-			next[at] |= (code ^ start) << shift
-			at += width
 		}
 		return beyond
 	}
-	t, step := w.terms[0].Number, uint64(w.constant)
-	keys = keys[t.Word:]
-	for _, lane := range lanes {
-		code := step + (keys[int(lane)*width]>>(t.Shift&63)&t.Mask ^ t.Start)
-		if code-least >= span {
+	t := w.terms[0].Number
+	for k, lane := range lanes {
+		if !w.put(next[k*width:], w.constant+int64(t.Get(keys[int(lane)*width:])^t.Start)) {
 			beyond |= 1 << (lane & 63)
 		}
-		next[at] |= (code ^ start) << shift
-		at += width
 	}
 	return beyond
+}
+
+// put writes a code into a key, unless it is beyond the range.
+func (w *write) put(key []uint64, code int64) bool {
+	if uint64(code)-w.least >= w.span {
+		return false
+	}
+	key[w.to.Word] |= (uint64(code) ^ w.to.Start) << (w.to.Shift & 63)
+	return true
 }

@@ -86,31 +86,26 @@ func (w *worker) fireNumbers(in *linear.Instance, lanes space.Lanes, out *space.
 	}
 	b, first := w.current, len(out.From)
 	w.machine.Work += solutionCost * int64(bits.OnesCount64(lanes))
-	for {
-		maskAll(out, w.interrupted, in.Masks.Keep, in.Masks.Add, lanes&^beyond)
-		more := in.CompleteAll(out.Keys[first*b.width:], b.keys, b.width, out.From[first:])
-		if more == 0 {
-			out.Count += int64(len(out.From) - first)
-			return beyond
-		}
-		beyond, out.Keys, out.From = beyond|more, out.Keys[:first*b.width], out.From[:first]
+	fire := func(lanes space.Lanes) space.Lanes {
+		out.Keys, out.From = out.Keys[:first*b.width], out.From[:first]
+		maskAll(out, w.interrupted, in.Masks.Keep, in.Masks.Add, lanes)
+		return in.CompleteAll(out.Keys[first*b.width:], b.keys, b.width, out.From[first:])
 	}
+	if beyond = fire(lanes); beyond != 0 {
+		fire(lanes &^ beyond)
+	}
+	out.Count += int64(len(out.From) - first)
+	return beyond
 }
 
 // maskAll adds a successor for each lane, without counting it.
 func maskAll(out *space.Out, keys, keep, add []uint64, lanes space.Lanes) {
 	width, n, most := len(keep), len(out.From), bits.OnesCount64(lanes)
 	out.Keys, out.From = slices.Grow(out.Keys, most*width)[:(n+most)*width], slices.Grow(out.From, most)[:n+most]
-	from := out.From[n:]
-	for i := range from {
-		from[i], lanes = uint8(bits.TrailingZeros64(lanes)), lanes&(lanes-1)
-	}
-	for word, keep := range keep {
-		to, at, add := out.Keys, n*width+word, add[word]
-		for _, lane := range from {
-			to[at] = keys[int(lane)*width+word]&keep | add
-			at += width
-		}
+	for to, from := out.Keys, out.From; lanes != 0; lanes, n = lanes&(lanes-1), n+1 {
+		lane := bits.TrailingZeros64(lanes)
+		fixed.Mask(fixed.At(to, n*width, width), fixed.At(keys, lane*width, width), keep, add)
+		from[n] = uint8(lane)
 	}
 }
 
