@@ -60,6 +60,10 @@ var lowered = map[string]func(*space.Thresholds){
 		t.WordBits, t.NativeResults = 9, 8
 	},
 	"unrolled": func(t *space.Thresholds) { compile(t, 2) },
+	"compiled steps": func(t *space.Thresholds) {
+		compile(t, 1)
+		t.NarrowNodes, t.NativeResults, t.ControlBits = 0, 16, 1
+	},
 	"short words": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.GroundingBias, t.WordBits = 0, 0, 4, 3
 		t.AuditWork, t.AuditShare, t.CompilingShare, t.NativeWork, t.NativeSize = 1e4, 4, 0, 400, 100

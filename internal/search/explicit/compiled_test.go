@@ -118,3 +118,33 @@ func TestTheForkWithNoWayBackIsBlamed(t *testing.T) {
 		}
 	}
 }
+
+// Each body gives the next k, and goes round with N changing long after its steps are compiled.
+func TestTheEdgesOfCompiledSteps(t *testing.T) {
+	t.Parallel()
+	for name, body := range map[string]string{
+		"a fork":                        "adapt { <- n(N), X in 0..N. set(p(X)); X }",
+		"a fork after a joined wait":    "wait(t(_)); adapt { <- n(N), X in 0..N. set(p((X + k) mod 4)); X }",
+		"a joined step that then waits": "if holds(q(k)) then wait(n(1)) else wait(n(2)); set(p(k)); ((k + 1) mod 4)",
+		"two waits that could join":     "wait(q(1)); wait(q(_)); adapt { <- n(N). set(p(k)); N }",
+		"a late failure":                "adapt { <- n(N), t(T), T + N > 0. set(p(k)); N }",
+		"a late error":                  "adapt { <- n(N), t(T). set(p((k + 12 / (T + N)) mod 4)); N }",
+		"a condition that is a number":  "adapt { <- n(N), t(T). if (if T = 0 then N else N = k) then set(p(k)); N }",
+		"a vast value":                  "adapt { <- n(N). set(p((k + k) mod 2)); (if N = 2 then 9000000000000000000 else N) }",
+		"symbols as values":             "adapt { <- n(N). set(p(k)); (if N = 2 then \"two\" else N) }",
+		"a for with a value":            "adapt { <- n(N). atomic { retract(p(_)); for X in k..N { tell(p(X)) } }; N }",
+		"a restart with an undo":        "adapt { <- n(N). tell(p(N)); wait(t(_)); retract(p(N)) undo retract(p(N)) }; k",
+		"too many values": `adapt { <- n(N). let a = N + 1 in let b = a mod 2 in
+			set(p(a)); set(p(b * a * b * a * b * a * b * a * b * a * b * a * N mod 2)); 0 }`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			m := load(t, "fun loop k = loop ("+body+`)
+				main = loop 0 context { n(0). t(1). p(0). q(1). } never bad: p(3)
+				event turn when n(N) { set(n((N + 1) mod 4)) } event tick when n(3), t(T), T > 0 { set(t(T - 1)); set(n(0)) }`)
+			if compiles(t, m, func(t *space.Thresholds) { t.NarrowNodes = 0 }) == nil {
+				t.Error("too many states")
+			}
+		})
+	}
+}

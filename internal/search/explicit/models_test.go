@@ -140,7 +140,7 @@ func TestMachineCodeListsAndRoutinesSaveWork(t *testing.T) {
 		{"tariffs", map[string]string{"ceiling": "40"}, "in_debt", interpret, 50},
 		{"mailbox", map[string]string{"pool": "6"}, "counted", interpret, 60},
 		{"outbox", map[string]string{"messages": "400", "window": "3"}, "lost", unlisted, 50},
-		{"controller", map[string]string{"n": "30"}, "beyond", narrow, 70},
+		{"controller", map[string]string{"n": "50"}, "beyond", narrow, 70},
 		{"sender", map[string]string{"n": "100", "tries": "10"}, "skipped", narrow, 40},
 	} {
 		m := loadFile(t, "../../../models/bench/"+c.name, c.defines)

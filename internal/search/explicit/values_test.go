@@ -42,11 +42,12 @@ func TestValuesThatEnterTheProgram(t *testing.T) {
 		}
 		narrow := func(t *space.Thresholds) { t.NarrowNodes = 1 << 30 }
 		want := states(space.WithThresholds(t.Context(), narrow), t, m)
-		for _, name := range []string{"routines", "some routines"} {
+		for _, name := range []string{"routines", "some routines", "compiled steps"} {
 			if diff := cmp.Diff(want, states(space.WithThresholds(t.Context(), lowered[name]), t, m)); diff != "" {
 				t.Fatalf("seed %d, point by point and with %s:\n%s\n%s", seed, name, diff, text)
 			}
 		}
+		compiles(t, m, func(t *space.Thresholds) { t.NarrowNodes = []int{0, 1 << 30}[seed%2] })
 		if followsTheRules(t, m, fast) {
 			compared++
 		}

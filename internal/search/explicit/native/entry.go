@@ -3,6 +3,7 @@ package native
 import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
 )
@@ -19,11 +20,15 @@ type ports struct {
 
 	// A result starts with its lane. That of a goal goes on with the solution. That of an event has its
 	// index in the bytes above the lane, then the key after it, and then the solution if that is wanted.
+	// That of a step has the index of its move in that place, then the key, and then the values of the point.
 	records, stride int
 
 	fire        string // the function for all events
 	events      []eventPorts
 	goals       map[*datalog.Goal]*goalPorts
+	templates   map[*points.Template]*stepPorts
+	values      int // of the lanes' points
+	moves       []*points.Move
 	refutations map[Descent]port // each is set once that is refuted
 }
 
@@ -37,6 +42,11 @@ type goalPorts struct {
 	name        string
 	inputs      int
 	holds, left port // lanes
+}
+
+type stepPorts struct {
+	name string
+	left port // lanes
 }
 
 func (c *compiler) port() port { return port(c.Reserve(1)) }
@@ -61,6 +71,9 @@ func (c *compiler) reserve(m *core.Model) {
 	for _, e := range c.Events {
 		c.events[e.Index] = eventPorts{c.port(), c.port(), c.port(), len(e.Guard.Vars())}
 		words = max(words, c.layout.Width+len(e.Guard.Vars()))
+	}
+	if c.templates = map[*points.Template]*stepPorts{}; len(c.Steps) > 0 {
+		words, c.values = max(words, c.layout.Width+MostValues), c.Reserve(space.Batch*MostValues)
 	}
 	c.keys, c.stride = c.Reserve(space.Batch*c.layout.Width), wasm.Word*(1+words)
 	c.records = c.Reserve(c.thresholds.NativeResults * (1 + words))
@@ -158,6 +171,20 @@ func (c *compiler) goal(g Goal) {
 		f.Return(wasm.Const(0))
 	})
 	p.name, c.goals[g.Goal] = c.entry(func(f *function, lane wasm.Expr, key []wasm.Expr) { f.attempt(solve, lane, key, p.left) }), p
+}
+
+// step writes the function that takes those of a template.
+func (c *compiler) step(t *points.Template) {
+	p, take := &stepPorts{left: c.port()}, c.Func(1)
+	c.write(take, func(f *function) {
+		s, values := stride{}, f.Pointer(c.values, f.Param(0).Mul(wasm.Const(wasm.Word*t.Arity)), t.Arity)
+		for i := range t.Arity {
+			s = s.with(anything(f.Let(values.At(i).Load())))
+		}
+		f.follow(t.Steps, s)
+		f.Return(wasm.Const(0))
+	})
+	p.name, c.templates[t] = c.entry(func(f *function, lane wasm.Expr, key []wasm.Expr) { f.attempt(take, lane, key, p.left) }), p
 }
 
 // fireAll writes the function that takes the events in each lane. That way they share what the rules derive there.

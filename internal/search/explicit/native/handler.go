@@ -182,13 +182,9 @@ func (f *function) test(condition *core.Expr, env environment, no wasm.Label) {
 	case condition.Kind == core.Op && comparing(condition.Site.Op):
 		f.BrIf(f.compare(condition, env).Not(), no)
 	default:
-		v := f.plain(f.expression(condition, env))
-		f.BrIf(v.Eq(falsehood.Expr), no)
-		f.BrIf(v.Ne(truth.Expr), f.leave)
+		f.truthful(f.plain(f.expression(condition, env)).value, no)
 	}
 }
-
-func comparing(op datalog.Op) bool { return datalog.Eq <= op && op <= datalog.Ge }
 
 // compare treats () as the symbol that stands for it: it equals itself, and is no other operand.
 func (f *function) compare(e *core.Expr, env environment) wasm.Cond {
@@ -197,19 +193,11 @@ func (f *function) compare(e *core.Expr, env environment) wasm.Cond {
 }
 
 func (f *function) operation(e *core.Expr, env environment) value {
-	op := e.Site.Op
-	if comparing(op) {
-		return truth.computed(f.Let(f.compare(e, env).Select(truth.Expr, falsehood.Expr)))
+	a, b := f.plain(f.expression(e.Operand(), env)).value, value{}
+	if op := e.Site.Op; op != datalog.Neg && op != datalog.Not {
+		b = f.plain(f.expression(e.Argument(), env)).value
 	}
-	switch a := f.plain(f.expression(e.Operand(), env)).value; op {
-	case datalog.Neg:
-		return f.arithmetic(datalog.Sub, ofHash(0), a, f.leave)
-	case datalog.Not:
-		f.If(a.Ne(falsehood.Expr), func() { f.BrIf(a.Ne(truth.Expr), f.leave) })
-		return truth.computed(f.Let(a.Eq(falsehood.Expr).Select(truth.Expr, falsehood.Expr)))
-	default:
-		return f.arithmetic(op, a, f.plain(f.expression(e.Argument(), env)).value, f.leave)
-	}
+	return f.operate(e.Site.Op, a, b)
 }
 
 func (f *function) apply(fn, arg object, env environment) object {

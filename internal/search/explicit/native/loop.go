@@ -25,7 +25,11 @@ const mostUnrolled = 31
 func (f *function) solveLoop(b *block, e core.Effect) *loop {
 	inputs := make([]value, len(e.For.Inputs))
 	for i, name := range e.For.Inputs {
-		inputs[i] = b.values[slices.Index(b.names, name)]
+		if at := slices.Index(b.names, name); at >= 0 {
+			inputs[i] = b.values[at]
+		} else {
+			inputs[i] = f.constant(e.Inputs[i])
+		}
 	}
 	pl, turning := planOf(e.For.Goal), f.turning
 	l := &loop{present: f.Var(wasm.Const(0)), others: f.relation(len(pl.Head), false)}

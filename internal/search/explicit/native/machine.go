@@ -11,6 +11,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/fixed"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
 )
@@ -140,6 +141,50 @@ func (m *Machine) Fire(lanes space.Lanes, out *space.Out, label func(event int, 
 	})
 	return going
 }
+
+// Place gives a lane the values of its point, and reports whether the code can have those.
+func (m *Machine) Place(lane int, values []datalog.Const) bool {
+	for i, c := range values {
+		if m.put(port(m.values+wasm.Word*(lane*len(values)+i)), c.Hash()); !representable(c) {
+			return false
+		}
+	}
+	return true
+}
+
+// Landings are the ends of some steps, until the next.
+type Landings struct {
+	Points []points.Request
+	Moves  []int // the indexes of those
+	cells  []datalog.Const
+}
+
+// Step adds the transitions of a template, which the code must have, but leaves their controls as they are.
+// It returns the lanes that have some, and those that it has left.
+func (m *Machine) Step(t *points.Template, lanes space.Lanes, out *space.Out, to *Landings) (able, left space.Lanes) {
+	p := m.templates[t]
+	m.put(p.left, 0)
+	to.Points, to.Moves, to.cells = to.Points[:0], to.Moves[:0], to.cells[:0]
+	m.run(p.name, lanes, 0, func(results []byte) {
+		able |= m.gather(results, m.stride, m.width, out)
+		first, n, stride, skipped := len(to.Moves), len(results)/m.stride, m.stride, wasm.Word*(1+m.width)
+		to.Points, to.Moves = slices.Grow(to.Points, n)[:first+n], slices.Grow(to.Moves, n)[:first+n]
+		cells, requests, moves := slices.Grow(to.cells, n*MostValues), to.Points[first:], to.Moves[first:]
+		for i := range moves {
+			result, r := results[i*stride:], &requests[i]
+			moves[i] = int(binary.LittleEndian.Uint64(result) >> 8)
+			r.Template = m.moves[moves[i]].To
+			cells = appendConstants(cells, result[skipped:], r.Arity)
+			r.Values = cells[len(cells)-r.Arity:]
+		}
+		to.cells = cells
+	})
+	out.Count += int64(len(to.Moves))
+	return able, m.get(p.left)
+}
+
+// Moves returns those with which steps may end.
+func (c *Code) Moves() []*points.Move { return c.moves }
 
 // gather appends the lanes and the keys of some results, and returns those lanes.
 func gather[W fixed.Width](results []byte, stride, width int, out *space.Out) (lanes space.Lanes) {

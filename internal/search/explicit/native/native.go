@@ -1,9 +1,10 @@
-// Package native compiles goals, effects and handlers to machine code, for one layout of the keys.
+// Package native compiles goals, effects, handlers and the steps of main to machine code, for one layout of the keys.
 //
 // It writes a WebAssembly module, which wazero compiles within the process. That needs no C compiler and
 // takes some milliseconds, and the code can reach nothing but its own memory. The plans are those
 // of package datalog (goal.go, rules.go, descent.go, fixpoint.go), and an atom or an effect is a few
-// operations on the words of a key (table.go, effects.go). A handler is an ordinary program (handler.go, closure.go, fork.go).
+// operations on the words of a key (table.go, effects.go). A handler is an ordinary program (handler.go, closure.go, fork.go),
+// and main is what its traces have shown (step.go).
 //
 // The code does only the usual. A lane in which anything fails, overflows, outgrows the layout or goes on
 // for long is left, and has no results. The caller then gives that state to package join.
@@ -22,6 +23,7 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
 )
@@ -40,6 +42,7 @@ func planOf(g *datalog.Goal) *plan { return plans.Open[datalog.Const](g) }
 type Parts struct {
 	Events []*core.Event
 	Goals  []Goal
+	Steps  []*points.Template
 	// Only what has been seen to happen is compiled. At any other case or event the code leaves, so it need not report them.
 	Chosen  map[*core.Site]bool
 	Enabled map[*core.Event]bool
@@ -115,6 +118,9 @@ func Write(m *core.Model, p Parts, l *layout.Layout, facts *join.Machine, t *spa
 	c.fireAll()
 	for _, g := range p.Goals {
 		c.goal(g)
+	}
+	for _, t := range p.Steps {
+		c.step(t)
 	}
 	return Source{c}
 }

@@ -222,3 +222,26 @@ func (f *function) less(a, b value) wasm.Cond {
 func (f *function) require(op datalog.Op, a, b value, skip wasm.Label) {
 	f.BrIf(f.comparison(op, a, b, skip).Not(), skip)
 }
+
+func comparing(op datalog.Op) bool { return datalog.Eq <= op && op <= datalog.Ge }
+
+// operate is an operator of the program, which leaves where it fails. Neg and Not ignore b.
+func (f *function) operate(op datalog.Op, a, b value) value {
+	boolean := func(c wasm.Cond) value { return truth.computed(f.Let(c.Select(truth.Expr, falsehood.Expr))) }
+	switch {
+	case comparing(op):
+		return boolean(f.comparison(op, a, b, f.leave))
+	case op == datalog.Neg:
+		return f.arithmetic(datalog.Sub, ofHash(0), a, f.leave)
+	case op == datalog.Not:
+		f.If(a.Ne(falsehood.Expr), func() { f.BrIf(a.Ne(truth.Expr), f.leave) })
+		return boolean(a.Eq(falsehood.Expr))
+	}
+	return f.arithmetic(op, a, b, f.leave)
+}
+
+// truthful goes on where a value is true, branches where it is false, and otherwise leaves.
+func (f *function) truthful(v value, no wasm.Label) {
+	f.BrIf(v.Eq(falsehood.Expr), no)
+	f.BrIf(v.Ne(truth.Expr), f.leave)
+}

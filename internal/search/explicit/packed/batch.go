@@ -53,14 +53,29 @@ func (w *worker) load(b *batch, keys []uint64, n int) {
 	}
 }
 
-// place says where a lane is in the program.
-func (b *batch) place(lane int, id uint32, p *program) {
-	if p.serial != b.serial {
+// arrange groups the n lanes of a batch by their points. Neighbours mostly have one program.
+func (w *worker) arrange(b *batch, n int) {
+	var p *program
+	var run space.Lanes
+	for lane, id := range b.ids[:n] {
+		if p == nil || id != b.ids[(lane-1)%space.Batch] && (p.routine == nil || w.points.Template(id) != p.template.Index) {
+			b.join(p, run)
+			p, run = w.at(id), 0
+		}
+		b.programs[lane], run = p, run|1<<(lane%space.Batch)
+	}
+	b.join(p, run)
+}
+
+// join adds lanes, if there are any, to the group of a program.
+func (b *batch) join(p *program, lanes space.Lanes) {
+	if lanes == 0 {
+		return
+	} else if p.serial != b.serial {
 		p.serial, p.group = b.serial, len(b.groups)
 		b.groups = append(b.groups, group{program: p})
 	}
-	b.programs[lane], b.ids[lane] = p, id
-	b.groups[p.group].lanes |= 1 << lane
+	b.groups[p.group].lanes |= lanes
 }
 
 // ways returns how many moves the step of a lane has, given the lanes in which it has forked.

@@ -49,7 +49,9 @@ func (w *worker) take(m *move, b *batch, lane int) *program {
 	if m.compiled == nil {
 		m.compiled = w.machine.Effects(m.effects, nil)
 	}
-	switch w.apply(m.compiled, nil, b, lane) {
+	before := w.machine.Work
+	outcome := w.apply(m.compiled, nil, b, lane)
+	switch w.audit.effects += w.machine.Work - before; outcome {
 	case join.Missed:
 		w.miss()
 		return nil

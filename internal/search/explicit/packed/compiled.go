@@ -14,8 +14,10 @@ import (
 // compiled is a worker's use of the code.
 type compiled struct {
 	*native.Machine
-	loaded  int      // the serial of the batch that it has
-	offered []*event // in the current batch
+	loaded   int      // the serial of the batch that it has
+	offered  []*event // in the current batch
+	cohorts  []cohort
+	landings native.Landings
 }
 
 // A grounding is less likely to beat the machine code than a join, so that earns only a part of the budget for one.
@@ -68,7 +70,7 @@ func (w *worker) fireCompiled(out *space.Out) (going space.Lanes) {
 
 // prefersCompiled reports whether the code is to be used in some lanes.
 func (w *worker) prefersCompiled(c *choice, lanes space.Lanes) bool {
-	worth := w.audit.way == compiling || w.audit.way == choosing && c.saving*int64(bits.OnesCount64(lanes)) >= native.CallCost
+	worth := w.audit.way >= compiling || w.audit.way == choosing && c.saving*int64(bits.OnesCount64(lanes)) >= native.CallCost
 	return c.compiled && worth && w.hasMachine()
 }
 
@@ -82,17 +84,22 @@ func (w *worker) hasMachine() bool {
 	return w.compiled.Machine != nil
 }
 
-// solveCompiled puts the solutions for some lanes in q.together. It returns those for which they are right.
-func (w *worker) solveCompiled(b *batch, q *question, lanes space.Lanes) space.Lanes {
+// machineWith returns the worker's, with the keys of a batch.
+func (w *worker) machineWith(b *batch) *native.Machine {
 	c := &w.compiled
 	if c.loaded != b.serial {
 		c.loaded = b.serial
 		c.Load(b.keys)
 	}
+	return c.Machine
+}
+
+// solveCompiled puts the solutions for some lanes in q.together. It returns those for which they are right.
+func (w *worker) solveCompiled(b *batch, q *question, lanes space.Lanes) space.Lanes {
 	if q.together == nil {
 		q.together = &native.Solutions{}
 	}
-	c.Solve(q.goal, q.inputs, lanes, q.together)
+	w.machineWith(b).Solve(q.goal, q.inputs, lanes, q.together)
 	q.solvedIn, q.tried, q.solved = b.serial, lanes, lanes&^q.together.Left
 	w.audit.left = w.audit.left || q.solved != lanes
 	before := w.weighed()

@@ -7,6 +7,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/native"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -22,8 +23,12 @@ type compiler struct {
 	parts native.Parts
 	known int // the knowledge then
 
+	moveLabels []space.Label // for its moves
+
 	refuted      map[native.Descent]bool
 	eventChoices []choice
+	stepChoices  []choice                // by template, as far as audits have come
+	templates    []*points.Template      // of those, or nil
 	goalChoices  map[native.Goal]*choice // the engine's lock guards this
 	asked        map[*datalog.Goal]bool  // and this
 
@@ -44,10 +49,20 @@ func (c *compiler) choiceOf(goal *datalog.Goal, inputs int) *choice {
 	return c.goalChoices[g]
 }
 
+func (c *compiler) choiceOfSteps(t *points.Template) *choice {
+	if missing := t.Index + 1 - len(c.stepChoices); missing > 0 {
+		c.stepChoices, c.templates = append(c.stepChoices, make([]choice, missing)...), append(c.templates, make([]*points.Template, missing)...)
+	}
+	c.templates[t.Index] = t
+	return &c.stepChoices[t.Index]
+}
+
 func (c *compiler) choices(yield func(*choice) bool) {
-	for i := range c.eventChoices {
-		if !yield(&c.eventChoices[i]) {
-			return
+	for _, some := range [][]choice{c.eventChoices, c.stepChoices} {
+		for i := range some {
+			if !yield(&some[i]) {
+				return
+			}
 		}
 	}
 	maps.Values(c.goalChoices)(yield)
@@ -134,6 +149,13 @@ func (e *engine) compile(source *native.Source) (err error) {
 	for _, g := range e.parts.Goals {
 		e.goalChoices[g].compiled = true
 	}
+	for _, t := range e.parts.Steps {
+		e.stepChoices[t.Index].compiled = true
+	}
+	e.moveLabels = make([]space.Label, len(e.code.Moves()))
+	for i, m := range e.code.Moves() {
+		e.moveLabels[i].Label = m.Label
+	}
 	return nil
 }
 
@@ -159,9 +181,9 @@ func (w *worker) review(sample []uint64) (percent int64, err error) {
 // outdated reports whether the last audit has seen the code leave, and more is known now.
 func (w *worker) outdated() bool { return w.audit.left && w.known != w.knowledge() }
 
-// knowledge counts the cases, events, fixed rows and wrong guesses that the search has come to. The code leaves at any that it did not know.
+// knowledge counts the cases, events, fixed rows, traces and wrong guesses that the search has come to. The code leaves at any that it did not know.
 func (e *engine) knowledge() int {
-	return len(e.coverage.Chosen) + len(e.coverage.Enabled) + e.shared.Settled() + len(e.refuted)
+	return len(e.coverage.Chosen) + len(e.coverage.Enabled) + e.shared.Settled() + e.points.Branches() + len(e.refuted)
 }
 
 // wanted returns the parts that are worth compiling, and whether the code lacks one that matters.
@@ -185,6 +207,11 @@ func (e *engine) wanted() (p native.Parts, missing bool) {
 			p.Goals = append(p.Goals, g)
 		}
 	}
+	for i, t := range e.templates {
+		if t != nil && t.Steps != nil && worth(&e.stepChoices[i]) {
+			p.Steps = append(p.Steps, t)
+		}
+	}
 	p.Chosen, p.Enabled, p.Refuted = maps.Clone(e.coverage.Chosen), maps.Clone(e.coverage.Enabled), maps.Clone(e.refuted)
 	return p, missing
 }
@@ -197,7 +224,7 @@ func (w *worker) affordable(p native.Parts, foreseen int64, charge func(work int
 		cost := max(slices.Max(e.costs[:effort+1]), e.thresholds.AuditWork)
 		return cost * e.thresholds.CompilingShare * int64(1+5*effort)
 	}
-	for p.Effort = min(e.thresholds.MostEffort, native.MostEffort); p.Effort >= least && len(p.Events)+len(p.Goals) > 0; p.Effort-- {
+	for p.Effort = min(e.thresholds.MostEffort, native.MostEffort); p.Effort >= least && len(p.Events)+len(p.Goals)+len(p.Steps) > 0; p.Effort-- {
 		credit := e.credit
 		if p.Effort == 0 {
 			credit = max(credit, 0) + foreseen

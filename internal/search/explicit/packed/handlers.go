@@ -154,8 +154,9 @@ func (w *worker) finishHandlers(out *space.Out) {
 			w.load(b, running.keys[first*b.width:end*b.width], end-first)
 			b.origins = running.origins[first:end]
 			for lane, from := range b.origins {
-				b.place(lane, from.at, w.at(from.at))
+				b.ids[lane] = from.at
 			}
+			w.arrange(b, end-first)
 			for _, g := range b.groups {
 				if r := g.program.routine; r != nil {
 					w.decideEach(b, w.advanceRoutine(r, g.lanes, out), advance)

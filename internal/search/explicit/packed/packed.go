@@ -95,13 +95,19 @@ func (e *engine) intern(c core.Control) uint32 {
 	return id
 }
 
-// number returns that of a point. The field is outgrown by how many there are, whichever of them get into keys.
+// number returns that of a point.
 func (e *engine) number(t *points.Template, values []datalog.Const) uint32 {
 	id := e.points.Number(t, values)
+	e.fit(id)
+	return id
+}
+
+// fit returns what the control's field has of a number. It is outgrown by how many there are, whichever of them get into keys.
+func (e *engine) fit(id uint32) uint64 {
 	if uint64(id) > e.layout.Control.Mask {
 		e.outgrown.Store(true)
 	}
-	return id
+	return uint64(id) & e.layout.Control.Mask
 }
 
 func (e *engine) Decode(key []uint64) *core.State {

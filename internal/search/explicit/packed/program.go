@@ -5,6 +5,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 	"github.com/codacheck/coda/internal/search/reduce"
@@ -21,6 +22,7 @@ type program struct {
 	core.Control
 	point
 	finished    bool
+	template    *points.Template
 	routine     *routine // unless nil, it stands for all the points of that, and has only its traits
 	root        *node
 	interrupted *program // after an event without a handler
@@ -63,7 +65,8 @@ func (w *worker) newProgram(id uint32) *program {
 		w.programs = append(w.programs, make([]*program, missing)...)
 	}
 	c := w.points.Control(id)
-	w.programs[id] = &program{Control: c, point: point{id, c.Stable()}, finished: c.Finished()}
+	t, _ := w.points.At(id)
+	w.programs[id] = &program{Control: c, point: point{id, c.Stable()}, finished: c.Finished(), template: t}
 	return w.programs[id]
 }
 
@@ -121,8 +124,8 @@ func (w *worker) learn(p *program, n *node) *node {
 			hash = core.Mix(hash, rows.Hash(theta))
 		}
 	}
-	if t, _ := w.points.At(p.id); !t.Whole {
-		w.vary(subject{template: t}, hash)
+	if !p.template.Whole {
+		w.vary(subject{template: p.template}, hash)
 	}
 	slices.Reverse(answers)
 	learnt, err := w.Node(w.machine.Ctx, p.Control, answers)

@@ -86,7 +86,7 @@ func (w *worker) routine(t *points.Template) *routine {
 		w.routines = append(w.routines, make([]*routine, t.Index+1-len(w.routines))...)
 	}
 	if w.routines[t.Index] == nil {
-		r := &routine{Template: t, program: program{Control: t.Control, point: point{stable: t.Stable()}, finished: t.Finished()}}
+		r := &routine{Template: t, program: program{Control: t.Control, point: point{stable: t.Stable()}, finished: t.Finished(), template: t}}
 		r.routine, r.steps, r.interruption = r, tree{from: r}, tree{from: r, entry: points.Entry{Event: true}}
 		w.routines[t.Index] = r
 		w.remembered++
@@ -273,11 +273,8 @@ func (w *worker) trace(t *tree, parent *branch, way int, registers []datalog.Con
 			}
 		}
 		w.remembered++
-		if *place = n; test.Passed {
-			descend(n, 1)
-		} else {
-			descend(n, 0)
-		}
+		*place = n
+		descend(n, points.Way(test.Passed))
 	}
 	if trace.End != nil {
 		*place = w.leaf(trace.End)

@@ -81,13 +81,17 @@ func (e *engine) narrow(states int) {
 	}
 }
 
+func (s *widths) wide(template int) bool {
+	return template < len(s.wideTemplates) && s.wideTemplates[template]
+}
+
 // at returns the program that stands for a point in a batch.
 func (w *worker) at(id uint32) *program {
 	if len(w.wideTemplates) == 0 {
 		return w.program(id)
 	}
 	i := w.points.Template(id)
-	if i >= len(w.wideTemplates) || !w.wideTemplates[i] {
+	if !w.wide(i) {
 		return w.program(id)
 	}
 	if i < len(w.routines) && w.routines[i] != nil {

@@ -152,14 +152,10 @@ func (w *worker) Load(keys []uint64) space.Status {
 			b.programs[lane] = p
 		}
 	} else {
-		var p *program
 		for lane := range n {
-			id := uint32(keys[lane*width+control.Word] >> (control.Shift & 63) & control.Mask)
-			if lane == 0 || id != b.ids[(lane-1)%space.Batch] {
-				p = w.at(id)
-			}
-			b.place(lane, id, p)
+			b.ids[lane%space.Batch] = uint32(keys[lane*width+control.Word] >> (control.Shift & 63) & control.Mask)
 		}
+		w.arrange(b, n)
 	}
 	var finished space.Lanes
 	for _, g := range b.groups {
@@ -227,56 +223,4 @@ func (w *worker) Deadlocked(lanes space.Lanes) space.Lanes {
 		lanes &^= w.holds(w.current, w.question(w.model.Events[i].Guard.Exists(), nil), lanes)
 	}
 	return lanes
-}
-
-func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
-	b := w.current
-	visit := func(p *program, n *node, lanes, forked space.Lanes) {
-		if n.stuck != core.NotStuck {
-			out.Stuck(lanes, &p.Control, n.stuck)
-			return
-		}
-		able |= lanes
-		for i := range n.moves {
-			w.step(&n.moves[i], false, lanes, forked, out)
-		}
-	}
-	for _, g := range b.groups {
-		switch p := g.program; {
-		case p.stable && p.finished:
-		case p.routine != nil:
-			moved, left := w.stepRoutine(p.routine, g.lanes&lanes, out)
-			able |= moved
-			w.decideEach(b, left, visit)
-		default:
-			w.decide(b, p, g.lanes&lanes, visit)
-		}
-	}
-	w.finishHandlers(out)
-	return able & w.stable
-}
-
-// step takes a move in lanes of the current batch, and the moves after it that it joins.
-func (w *worker) step(m *move, asked bool, lanes, forked space.Lanes, out *space.Out) {
-	joins, asked := m.merging.Joins(asked)
-	if !joins {
-		w.stepAlone(m, lanes, forked, out)
-		return
-	}
-	w.decide(w.current, m.to, w.mergeRoutine(m.to.id, asked, lanes, out), func(_ *program, n *node, lanes, forked space.Lanes) {
-		if n.stuck != core.NotStuck {
-			w.stepAlone(m, lanes, 0, out) // a state in which the application cannot step must stay
-		}
-		for i := range n.moves {
-			w.step(&n.moves[i], asked, lanes, forked, out)
-		}
-	})
-}
-
-func (w *worker) stepAlone(m *move, lanes, forked space.Lanes, out *space.Out) {
-	for lane := range space.Each(w.takeAll(m, lanes, out)) {
-		if to := w.take(m, w.current, lane); to != nil {
-			w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: mostSteps}.past(1+int(forked>>lane&1)), out)
-		}
-	}
 }

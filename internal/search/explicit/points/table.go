@@ -23,6 +23,7 @@ type Table struct {
 
 	mu       sync.Mutex
 	controls intern.Table[core.Control] // of the templates
+	branches int
 }
 
 type point struct{ template, values uint32 }
@@ -105,38 +106,86 @@ func (t *Table) Values(id uint32, of *Template) []datalog.Const {
 // Control returns the control that a point stands for.
 func (t *Table) Control(id uint32) core.Control { return t.fill(t.At(id)) }
 
+func hashOf(template *Template, values []datalog.Const) uint64 {
+	return core.Mix(rows.Hash(values), uint64(template.Index)) >> 32
+}
+
 // Number returns that of a point, which may be new.
 func (t *Table) Number(template *Template, values []datalog.Const) uint32 {
-	hash := core.Mix(rows.Hash(values), uint64(template.Index)) >> 32
+	hash := hashOf(template, values)
 	if _, slot := t.find(hash, template, values); slot != 0 {
 		return uint32(slot) - 1
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	return t.add(hash, template, values)
+}
+
+// A Request is a point that is to be numbered with others.
+type Request struct {
+	*Template
+	Values []datalog.Const
+	ID     uint32
+
+	hash, slot uint64
+}
+
+// NumberAll is Number for several points. Their slots are read before any is used, which lets cache misses overlap,
+// and the new ones take the lock once.
+func (t *Table) NumberAll(all []Request) {
+	slots := *t.slots.Load()
+	for i := range all {
+		r := &all[i]
+		r.hash = hashOf(r.Template, r.Values)
+		r.slot = slots[home(r.hash, slots)].Load()
+	}
+	locked := false
+	for i := range all {
+		r := &all[i]
+		if r.slot != 0 && !t.holds(r.slot, r.hash, r.Template, r.Values) {
+			_, r.slot = t.find(r.hash, r.Template, r.Values)
+		}
+		if r.ID = uint32(r.slot) - 1; r.slot != 0 {
+			continue
+		}
+		if !locked {
+			t.mu.Lock()
+		}
+		r.ID, locked = t.add(r.hash, r.Template, r.Values), true
+	}
+	if locked {
+		t.mu.Unlock()
+	}
+}
+
+// add needs the lock. Another worker may have been first.
+func (t *Table) add(hash uint64, template *Template, values []datalog.Const) uint32 {
 	free, slot := t.find(hash, template, values)
 	if slot != 0 {
 		return uint32(slot) - 1
 	}
 	id := t.points.add(point{uint32(template.Index), t.values.add(values...)})
 	free.Store(hash<<32 | uint64(id+1))
-	if old := *t.slots.Load(); int(id) > len(old)/4*3 {
+	if old := *t.slots.Load(); int(id) > len(old)/8*5 {
 		t.grow(old)
 	}
 	return id
+}
+
+// holds reports whether a slot that is taken has a point.
+func (t *Table) holds(slot, hash uint64, template *Template, values []datalog.Const) bool {
+	if slot>>32 != hash {
+		return false
+	}
+	p := t.points.from(uint32(slot) - 1)[0]
+	return int(p.template) == template.Index && slices.Equal(t.values.from(p.values)[:len(values)], values)
 }
 
 // find returns the slot of a point with what that holds, or else the slot that it would take with 0.
 func (t *Table) find(hash uint64, template *Template, values []datalog.Const) (*atomic.Uint64, uint64) {
 	slots := *t.slots.Load()
 	for i := home(hash, slots); ; i = (i + 1) & (len(slots) - 1) {
-		slot := slots[i].Load()
-		if slot == 0 {
-			return &slots[i], 0
-		}
-		if slot>>32 != hash {
-			continue
-		}
-		if p := t.points.from(uint32(slot) - 1)[0]; int(p.template) == template.Index && slices.Equal(t.values.from(p.values)[:len(values)], values) {
+		if slot := slots[i].Load(); slot == 0 || slot>>32 == hash && t.holds(slot, hash, template, values) {
 			return &slots[i], slot
 		}
 	}

@@ -25,6 +25,7 @@ type Template struct {
 	Index, Arity int
 	// Whole means that the control was too large to split, or has an error. Its constants are in place.
 	Whole bool
+	Steps *Branch // nil until one has been traced
 }
 
 // Splitting takes time in proportion to the control, which a deep recursion must not pay at each step.

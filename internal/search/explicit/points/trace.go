@@ -103,6 +103,14 @@ type tracer struct {
 
 // Trace follows one point of a template. The answers say which of the goals so far have a solution, and the registers have those.
 func (t *Table) Trace(ctx context.Context, reducer *reduce.Reducer, from *Template, entry Entry, registers []datalog.Const, answers []bool) (Trace, error) {
+	trace, err := t.trace(ctx, reducer, from, entry, registers, answers)
+	if err == nil && !entry.Event && from.Stable() {
+		t.record(from, trace)
+	}
+	return trace, err
+}
+
+func (t *Table) trace(ctx context.Context, reducer *reduce.Reducer, from *Template, entry Entry, registers []datalog.Const, answers []bool) (Trace, error) {
 	m := reducer.Model()
 	x := &tracer{Rules: m.Rules, given: registers, answers: answers}
 	x.take(from.Arity)

@@ -1,0 +1,123 @@
+package native
+
+import (
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/points"
+	"github.com/codacheck/coda/internal/search/explicit/wasm"
+)
+
+// The steps of main are compiled from the traces of a template, with a lane's values as the first registers.
+// The code leaves where no trace has gone yet. It does not number the points that it comes to.
+
+// MostValues bounds those of a template that is compiled, and of those that it leads to. Each result has room for them.
+const MostValues = 12
+
+// A stride is what the code knows on its way through a tree.
+type stride struct {
+	registers []value
+	asked     bool   // see reduce.Merging
+	stuck     func() // unless nil, what is done where the application has no move
+}
+
+func (s stride) with(values ...value) stride {
+	s.registers = append(s.registers[:len(s.registers):len(s.registers)], values...)
+	return s
+}
+
+func (f *function) operands(operands []points.Operand, s stride) []value {
+	values := make([]value, len(operands))
+	for i, o := range operands {
+		if o.Register < 0 {
+			values[i] = f.constant(o.Constant)
+		} else {
+			values[i] = s.registers[o.Register]
+		}
+	}
+	return values
+}
+
+func (f *function) execute(code []points.Instruction, s stride) stride {
+	for _, in := range code {
+		args := f.operands([]points.Operand{in.Left, in.Right}, s)
+		s = s.with(f.operate(in.Op, args[0], args[1]))
+	}
+	return s
+}
+
+// follow adds the results of the moves below a branch, and leaves the key as it was.
+func (f *function) follow(b *points.Branch, s stride) {
+	switch {
+	case f.stopped():
+	case b == nil || b.End != nil && b.End.Unusual:
+		f.giveUp()
+	case b.End != nil:
+		f.charging(func() { f.conclude(b.End, f.execute(b.End.Code, s)) })
+	default:
+		s := f.execute(b.Code, s)
+		f.Block(func(done wasm.Label) {
+			f.Block(func(failed wasm.Label) {
+				if b.Goal != nil {
+					f.followSolutions(b, s, failed)
+				} else {
+					f.truthful(s.registers[b.Condition], failed)
+					f.follow(b.Next[1], s)
+				}
+				f.Br(done)
+			})
+			f.follow(b.Next[0], s)
+		})
+	}
+}
+
+// followSolutions branches if a goal has none. Those that a loop finds are collected first, so that what follows is written once.
+func (f *function) followSolutions(b *points.Branch, s stride, failed wasm.Label) {
+	found, loops := f.relation(len(b.Goal.Vars()), false), f.loops
+	if found.arity > 0 {
+		s.stuck = func() { f.giveUp() } // a dispatch that has a solution is not
+	}
+	f.Block(func(done wasm.Label) {
+		f.Block(func(end wasm.Label) {
+			f.solutions(b.Goal, f.operands(b.Inputs, s), end, func(theta []value, skip wasm.Label) {
+				if f.loops > loops {
+					f.add(found, theta, skip)
+					return
+				}
+				f.follow(b.Next[1], s.with(theta...))
+				f.Br(done)
+			})
+		})
+		f.BrIf(found.size.Zero(), failed)
+		f.scan(found, nil, func(r row, _ wasm.Label) { f.follow(b.Next[1], s.with(r.values(found.arity)...)) })
+	})
+}
+
+func (f *function) conclude(end *points.End, s stride) {
+	switch {
+	case end.Stuck == core.NotStuck:
+	case s.stuck != nil:
+		s.stuck()
+	case end.Stuck != core.Waiting: // the caller has a fault to report
+		f.giveUp()
+	}
+	for i := range end.Moves {
+		m := &end.Moves[i]
+		land := func() { f.land(m, s) }
+		if joins, asked := m.Merging.Joins(s.asked); joins {
+			f.follow(m.To.Steps, stride{f.operands(m.Values, s), asked, land})
+		} else {
+			land()
+		}
+	}
+}
+
+func (f *function) land(m *points.Move, s stride) {
+	if !m.To.Stable() || len(m.Values) > MostValues {
+		f.giveUp()
+		return
+	}
+	before := f.words()
+	f.change(m.Effects, m.Names, f.operands(m.Inputs, s))
+	f.storeAll(f.result(append([]wasm.Expr{f.Param(0).Or(wasm.Const(len(f.moves) << 8))}, f.words()...)...), f.operands(m.Values, s))
+	f.setKey(before)
+	f.moves = append(f.moves, m)
+}

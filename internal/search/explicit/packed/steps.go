@@ -1,0 +1,137 @@
+package packed
+
+import (
+	"slices"
+
+	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/explicit/native"
+	"github.com/codacheck/coda/internal/search/explicit/points"
+	"github.com/codacheck/coda/internal/search/explicit/space"
+)
+
+// The steps of a batch: by the machine code of a template, by its routine, or as they were learnt for a point.
+
+func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
+	if len(w.parts.Steps) > 0 && w.code != nil && !out.Verbatim() && w.audit.way != compiling {
+		able, lanes = w.stepCompiled(lanes, out)
+	}
+	b := w.current
+	visit := func(p *program, n *node, lanes, forked space.Lanes) {
+		if n.stuck != core.NotStuck {
+			out.Stuck(lanes, &p.Control, n.stuck)
+			return
+		}
+		able |= lanes
+		for i := range n.moves {
+			w.step(&n.moves[i], false, lanes, forked, out)
+		}
+	}
+	for _, g := range b.groups {
+		switch p := g.program; {
+		case p.stable && p.finished || g.lanes&lanes == 0:
+		case p.routine != nil:
+			moved, left := w.stepRoutine(p.routine, g.lanes&lanes, out)
+			able |= moved
+			w.decideEach(b, left, visit)
+		default:
+			w.decide(b, p, g.lanes&lanes, visit)
+		}
+	}
+	w.finishHandlers(out)
+	return able & w.stable
+}
+
+// step takes a move in lanes of the current batch, and the moves after it that it joins.
+func (w *worker) step(m *move, asked bool, lanes, forked space.Lanes, out *space.Out) {
+	joins, asked := m.merging.Joins(asked)
+	if !joins {
+		w.stepAlone(m, lanes, forked, out)
+		return
+	}
+	w.decide(w.current, m.to, w.mergeRoutine(m.to.id, asked, lanes, out), func(_ *program, n *node, lanes, forked space.Lanes) {
+		if n.stuck != core.NotStuck {
+			w.stepAlone(m, lanes, 0, out) // a state in which the application cannot step must stay
+		}
+		for i := range n.moves {
+			w.step(&n.moves[i], asked, lanes, forked, out)
+		}
+	})
+}
+
+func (w *worker) stepAlone(m *move, lanes, forked space.Lanes, out *space.Out) {
+	for lane := range space.Each(w.takeAll(m, lanes, out)) {
+		if to := w.take(m, w.current, lane); to != nil {
+			w.arrive(to.point, w.next, origin{label: m.label, lane: lane, steps: mostSteps}.past(1+int(forked>>lane&1)), out)
+		}
+	}
+}
+
+// A cohort is the lanes at the points of one template.
+type cohort struct {
+	*points.Template
+	lanes space.Lanes
+}
+
+// compilable returns the cohorts of the current batch whose steps could be machine code, until the next call.
+func (w *worker) compilable(lanes space.Lanes) []cohort {
+	all := w.compiled.cohorts[:0]
+	for _, g := range w.current.groups {
+		p, t := g.program, g.program.template
+		if g.lanes&lanes == 0 || !p.stable || p.finished || t.Whole || t.Arity > native.MostValues {
+			continue
+		}
+		i := slices.IndexFunc(all, func(c cohort) bool { return c.Template == t })
+		if i < 0 {
+			i, all = len(all), append(all, cohort{Template: t})
+		}
+		all[i].lanes |= g.lanes & lanes
+	}
+	w.compiled.cohorts = all
+	return all
+}
+
+// stepCompiled returns the lanes that have moved, and those that are still to be taken.
+// What the code leaves goes through the routine, whose traces the next code then has.
+func (w *worker) stepCompiled(lanes space.Lanes, out *space.Out) (able, rest space.Lanes) {
+	for _, c := range w.compilable(lanes) {
+		if c.Index >= len(w.stepChoices) || !w.prefersCompiled(&w.stepChoices[c.Index], c.lanes) {
+			continue
+		}
+		moved, left := w.stepCohort(c, out)
+		if able, lanes = able|moved, lanes&^c.lanes; left != 0 {
+			w.audit.left = true
+			moved, left = w.stepRoutine(w.routine(c.Template), left, out)
+			able, lanes = able|moved, lanes|left
+		}
+	}
+	return able, lanes
+}
+
+func (w *worker) stepCohort(c cohort, out *space.Out) (able, left space.Lanes) {
+	b, m, to := w.current, w.machineWith(w.current), &w.compiled.landings
+	var placed space.Lanes
+	for lane := range space.Each(c.lanes) {
+		if m.Place(lane, w.points.Values(b.ids[lane], c.Template)) {
+			placed |= 1 << lane
+		}
+	}
+	first := len(out.Keys)
+	able, left = m.Step(c.Template, placed, out, to)
+	w.ran()
+	w.points.NumberAll(to.Points)
+	w.machine.Work += numberCost * int64(len(to.Points))
+	for i := range to.Points {
+		w.layout.Control.Put(out.Keys[first+i*b.width:], w.fit(to.Points[i].ID))
+		if out.Labelled {
+			out.Labels = append(out.Labels, &w.moveLabels[to.Moves[i]])
+		}
+	}
+	return able, left | c.lanes&^placed
+}
+
+// traceAll has the routine of a cohort traced, even if its points are learnt one by one.
+func (w *worker) traceAll(c cohort) {
+	for lane := range space.Each(c.lanes) {
+		w.unfold(w.routine(c.Template), w.current.ids[lane], w.current, lane, false)
+	}
+}
