@@ -51,28 +51,28 @@ func (f *function) decode(c *layout.Column, code wasm.Expr) (v value) {
 	return v
 }
 
-// encode returns the code of a fact, and leaves if it has none.
-func (f *function) encode(fields []field) wasm.Expr {
+// encode returns the code of a fact, and branches if it has none.
+func (f *function) encode(fields []field, none wasm.Label) wasm.Expr {
 	if len(fields) == 0 {
 		return wasm.Const(1)
 	}
 	var code wasm.Expr
 	for _, k := range fields {
 		r, _ := k.Integers()
-		code = code.Or(f.number(k, r).Shl(wasm.Const(r.Shift)))
+		code = code.Or(f.number(k, r, none).Shl(wasm.Const(r.Shift)))
 	}
 	return f.Let(code)
 }
 
 // number returns a field's part of a code.
-func (f *function) number(k field, r layout.Range) wasm.Expr {
+func (f *function) number(k field, r layout.Range, none wasm.Label) wasm.Expr {
 	v := k.value
 	if v.coded != nil && v.coded.column == k.Column {
 		return v.coded.part
 	}
 	ranged := func() wasm.Expr {
 		if v.other || v.least < r.Least || v.most >= r.Least+int64(r.Span) {
-			f.BrIf(v.Sub(wasm.Const(r.Least)).Below(wasm.Const(r.Span)).Not(), f.leave)
+			f.BrIf(v.Sub(wasm.Const(r.Least)).Below(wasm.Const(r.Span)).Not(), none)
 		}
 		return v.Sub(wasm.Const(r.Offset))
 	}

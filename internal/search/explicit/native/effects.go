@@ -136,7 +136,7 @@ func (f *function) retract(t *layout.Table, known []column, skip wasm.Label) {
 	if t.List {
 		f.drop(t, fields, skip)
 		return
-	} else if spans, _ := f.spans(t, keys); spans != nil && len(fields) == 0 {
+	} else if spans, _ := f.spans(t, keys, false); spans != nil && len(fields) == 0 {
 		n := len(t.Keys)
 		f.lookup(spans, keys, skip, func(span row, _ wasm.Label) {
 			at := word(span(n))
@@ -161,7 +161,7 @@ func (f *function) tell(t *layout.Table, told, retracted []column) {
 		return
 	}
 	keys, fields := byShape(told, t)
-	code := f.encode(fields)
+	code := f.encode(fields, f.leave)
 	if t.List {
 		f.call(f.list(t).insert, code)
 		return

@@ -144,7 +144,7 @@ func (f *function) restart(x *fixpoint) {
 	}
 	for i, v := range x.variants {
 		if p := v.Predicate; !slices.ContainsFunc(x.variants[:i], func(w *variant) bool { return w.Predicate == p }) {
-			f.Block(func(end wasm.Label) { f.stored(p, nil, end, f.adding(x.rows[p].relation)) })
+			f.Block(func(end wasm.Label) { f.stored(p, query{}, end, f.adding(x.rows[p].relation)) })
 		}
 		for _, r := range v.Rules() {
 			// Where the others read no rows yet, they may still make demands.

@@ -159,7 +159,7 @@ func (f *function) atom(s *step, in scope, q query, skip wasm.Label, visit solut
 	case s.Source >= 0:
 		f.growing(s, in.sources[s.Source], q, skip, take)
 	case p.Stratum == nil:
-		f.stored(p, q.known, skip, take)
+		f.stored(p, q, skip, take)
 	case !f.facts.Changes(p):
 		if set := f.facts.Settled(p); set != nil {
 			f.fixed(set.Cells, set.N, q.known, skip, take)
@@ -172,12 +172,12 @@ func (f *function) atom(s *step, in scope, q query, skip wasm.Label, visit solut
 }
 
 // stored visits the facts of a predicate, without those that its rules derive.
-func (f *function) stored(p *predicate, known []column, skip wasm.Label, visit rowVisitor) {
+func (f *function) stored(p *predicate, q query, skip wasm.Label, visit rowVisitor) {
 	if t := f.facts.Table(p); t != nil {
-		f.eachFact(t, known, skip, visit)
+		f.eachFact(t, q, skip, visit)
 	} else {
 		cells, n := p.Stored()
-		f.fixed(cells, n, known, skip, visit)
+		f.fixed(cells, n, q.known, skip, visit)
 	}
 }
 

@@ -53,7 +53,7 @@ type way func(skip wasm.Label, visit rowVisitor)
 // ways may give a row twice, unless there is only one and the query wants each once.
 func (f *function) ways(p *predicate, rules []*plan, q query) (all []way) {
 	if _, n := p.Stored(); n > 0 || f.facts.Table(p) != nil {
-		all = append(all, func(skip wasm.Label, visit rowVisitor) { f.stored(p, q.known, skip, visit) })
+		all = append(all, func(skip wasm.Label, visit rowVisitor) { f.stored(p, q, skip, visit) })
 	}
 	distinct := len(all)+len(rules) == 1 && !q.exists
 	for _, pl := range rules {

@@ -96,11 +96,10 @@ func (f *function) slot(t *layout.Table, r row) *slot {
 	return &slot{r, word(r(n)), r(n + 1).Expr, r(n + 2).Expr, r(n + 3).Expr}
 }
 
-// eachFact visits those that have the known values.
-func (f *function) eachFact(t *layout.Table, known []column, skip wasm.Label, visit rowVisitor) {
-	keys, fields := byShape(known, t)
+// eachFact visits those that answer a query.
+func (f *function) eachFact(t *layout.Table, q query, skip wasm.Label, visit rowVisitor) {
+	keys, fields := byShape(q.known, t)
 	take := func(key row, code wasm.Expr, skip wasm.Label) {
-		f.having(fields, code, skip)
 		visit(func(i int) value {
 			at, c := t.Locate(i)
 			if c == nil {
@@ -109,44 +108,59 @@ func (f *function) eachFact(t *layout.Table, known []column, skip wasm.Label, vi
 			return f.decode(c, code)
 		}, skip)
 	}
-	if spans, slots := f.spans(t, keys); spans != nil && !f.unrolling(int64(slots)) {
-		f.eachOccupied(t, spans, keys, skip, take)
+	// Unrolling makes the keys constants, which is of no use where there are none, or nothing follows.
+	sifting := len(fields) > 0 && (t.List || q.exists)
+	if spans, slots := f.spans(t, keys, sifting); spans != nil && (sifting || !f.unrolling(int64(slots))) {
+		f.eachOccupied(t, spans, keys, fields, skip, take)
 		return
 	}
 	f.eachSlot(t, keys, skip, func(s *slot, skip wasm.Label) {
 		code := f.code(s)
 		f.BrIf(code.Zero(), skip)
+		f.having(fields, code, skip)
 		take(s.key, code, skip)
 	})
 }
 
 // spans returns nil unless the known keys leave many slots, all of which have bits. It then has a row for
-// the slots of each word that agree on those keys: the keys in their places, and then the word, the mask and the bits at the start.
-func (f *function) spans(t *layout.Table, keys []column) (spans [][]int64, slots int) {
+// the slots of each word that agree on those keys: the keys in their places, and then the word, the mask, the bits at the start and the lowest bit of each slot.
+func (f *function) spans(t *layout.Table, keys []column, sifting bool) (spans [][]int64, slots int) {
 	rows, _ := f.slots(t)
 	rows, _ = selected(rows, keys)
 	n, few := len(t.Keys), 8
-	if len(t.Values) == 0 {
+	if len(t.Values) == 0 || sifting {
 		few = 2
 	}
 	if len(rows) <= few*len(groupBy(rows, keys)) || len(t.Slots) != len(t.Moving) {
 		return nil, 0
 	}
 	for _, group := range groupBy(rows, append(slices.Clone(keys), column{index: n})) {
-		span := make([]int64, n+3)
+		span := make([]int64, n+4)
 		for _, k := range keys {
 			span[k.index] = group[0][k.index]
 		}
 		for _, r := range group {
 			span[n], span[n+1], span[n+2] = r[n], span[n+1]|r[n+2]<<r[n+1], span[n+2]|r[n+3]<<r[n+1]
+			span[n+3] |= 1 << r[n+1]
 		}
 		spans = append(spans, span)
 	}
 	return spans, len(rows)
 }
 
-// eachOccupied finds the slots that hold a fact from the bits that are set.
-func (f *function) eachOccupied(t *layout.Table, spans [][]int64, keys []column, skip wasm.Label, visit func(key row, code wasm.Expr, skip wasm.Label)) {
+// sift keeps those of the codes in a word that have the wanted bits under a mask. It compares all at once, and no sum carries
+// out of its slot (Lamport, "Multiple Byte Processing with Full-Word Instructions", 1975). The slots have the ones as their lowest bits.
+func (f *function) sift(codes, ones wasm.Expr, size int, wanted wasm.Expr, mask uint64) wasm.Expr {
+	f.spend(4)
+	top := wasm.Const(size - 1)
+	high := f.Let(ones.Shl(top))
+	low, differences := f.Let(high.Sub(ones)), f.Let(codes.Xor(ones.Mul(wanted)).And(ones.Mul(wasm.Const(mask))))
+	alike := f.Let(differences.And(low).Add(low).Or(differences).And(high).Xor(high))
+	return codes.And(alike.Sub(alike.Shr(top)).Or(alike))
+}
+
+// eachOccupied finds the slots that hold a fact with some values from the bits that are set.
+func (f *function) eachOccupied(t *layout.Table, spans [][]int64, keys []column, fields []field, skip wasm.Label, visit func(key row, code wasm.Expr, skip wasm.Label)) {
 	rows, _ := f.slots(t)
 	n, first, last := len(t.Keys), t.Spans[0].Word, t.Spans[len(t.Spans)-1].Word
 	byBit := slices.Repeat(rows[:1], 64*(last-first+1))
@@ -156,9 +170,16 @@ func (f *function) eachOccupied(t *layout.Table, spans [][]int64, keys []column,
 		}
 	}
 	slots, mask := f.array(byBit), wasm.Const(t.Slots[0].Mask)
+	wanted, compared := f.encode(fields, skip), uint64(0)
+	for _, k := range fields {
+		compared |= k.Bits()
+	}
 	f.lookup(spans, keys, skip, func(span row, _ wasm.Label) {
 		at := word(span(n))
 		rest := f.Var(f.load(at).And(span(n + 1).Expr).Xor(span(n + 2).Expr))
+		if len(fields) > 0 {
+			f.Set(rest, f.sift(rest.Expr, span(n+3).Expr, bits.Len64(t.Slots[0].Mask), wanted, compared))
+		}
 		f.while(rest.Zero().Not(), func(skip wasm.Label) {
 			f.spend(3)
 			bit := f.Let(rest.TrailingZeros())
