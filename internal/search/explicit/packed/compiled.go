@@ -21,7 +21,7 @@ type compiled struct {
 }
 
 // A grounding is less likely to beat the machine code than a join, so that earns only a part of the budget for one.
-const nativeDiscount = 8
+const nativeDiscount = 2
 
 // ran counts the work of the machine code, and returns it.
 func (w *worker) ran() (work int64) {
