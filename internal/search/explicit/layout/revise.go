@@ -44,6 +44,9 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 		controlBits, moved = min(max(needed, controlBits+l.thresholds.ControlBits), 32), true
 	}
 	if moved {
+		if n >= 4*l.thresholds.FirstReview && !l.dense(n) {
+			l.reachLimits(old)
+		}
 		if l.place(controlBits); l.pad(n) {
 			l.place(controlBits)
 		}
@@ -62,9 +65,12 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 	return nil
 }
 
-// free returns the bits by which a key can grow at no cost. It has none while its n states may yet fill a bitmap.
+// dense reports whether n states may yet fill a bitmap of all keys.
+func (l *Layout) dense(n int) bool { return l.Size() <= bits.Len(uint(n))+8 }
+
+// free returns the bits by which the keys of n states can grow at no cost.
 func (l *Layout) free(n int) (free int) {
-	if n < l.thresholds.FirstReview || l.Size() <= bits.Len(uint(n))+8 {
+	if n < l.thresholds.FirstReview || l.dense(n) {
 		return 0
 	}
 	for _, used := range l.used {
@@ -101,13 +107,22 @@ func (l *Layout) pad(n int) bool {
 		return false
 	}
 	for t, c := range likely {
-		if more := c.lacking(spare); more > 0 && t.size+more <= widestSlot {
-			t.tolerated += more * len(t.Moving)
-			c.pad(more)
-			t.measure()
-			t.renewStarts()
+		if more := c.lacking(spare); more > 0 {
+			t.widen(c, more)
 		}
 	}
+	return true
+}
+
+// widen gives a range more bits, unless the slots have no room for those.
+func (t *Table) widen(c *Column, more int) bool {
+	if t.size+more > widestSlot {
+		return false
+	}
+	t.tolerated += more * len(t.Moving)
+	c.pad(more)
+	t.measure()
+	t.renewStarts()
 	return true
 }
 
