@@ -78,10 +78,15 @@ func (m *Machine) run(name string, lanes space.Lanes, details uint64, visit func
 }
 
 func appendConstants(to []datalog.Const, words []byte, n int) []datalog.Const {
-	for i := range n {
-		to = append(to, constantOf(binary.LittleEndian.Uint64(words[wasm.Word*i:])))
-	}
+	to = slices.Grow(to, n)[:len(to)+n]
+	readConstants(to[len(to)-n:], words)
 	return to
+}
+
+func readConstants(to []datalog.Const, words []byte) {
+	for i := range to {
+		to[i] = constantOf(binary.LittleEndian.Uint64(words[wasm.Word*i:]))
+	}
 }
 
 // Solutions are those of a goal in a batch.
@@ -144,8 +149,9 @@ func (m *Machine) Fire(lanes space.Lanes, out *space.Out, label func(event int, 
 
 // Place gives a lane the values of its point, and reports whether the code can have those.
 func (m *Machine) Place(lane int, values []datalog.Const) bool {
+	to := m.memory[m.values+wasm.Word*lane*len(values):]
 	for i, c := range values {
-		if m.put(port(m.values+wasm.Word*(lane*len(values)+i)), c.Hash()); !representable(c) {
+		if binary.LittleEndian.PutUint64(to[wasm.Word*i:], c.Hash()); !representable(c) {
 			return false
 		}
 	}
@@ -160,27 +166,36 @@ type Landings struct {
 }
 
 // Step adds the transitions of a template, which the code must have, but leaves their controls as they are.
-// It returns the lanes that have some, and those that it has left.
+// It returns the lanes that have some, and those that it has left. If out is nil, only those are wanted.
 func (m *Machine) Step(t *points.Template, lanes space.Lanes, out *space.Out, to *Landings) (able, left space.Lanes) {
 	p := m.templates[t]
 	m.put(p.left, 0)
 	to.Points, to.Moves, to.cells = to.Points[:0], to.Moves[:0], to.cells[:0]
 	m.run(p.name, lanes, 0, func(results []byte) {
-		able |= m.gather(results, m.stride, m.width, out)
-		first, n, stride, skipped := len(to.Moves), len(results)/m.stride, m.stride, wasm.Word*(1+m.width)
-		to.Points, to.Moves = slices.Grow(to.Points, n)[:first+n], slices.Grow(to.Moves, n)[:first+n]
-		cells, requests, moves := slices.Grow(to.cells, n*MostValues), to.Points[first:], to.Moves[first:]
-		for i := range moves {
-			result, r := results[i*stride:], &requests[i]
-			moves[i] = int(binary.LittleEndian.Uint64(result) >> 8)
-			r.Template = m.moves[moves[i]].To
-			cells = appendConstants(cells, result[skipped:], r.Arity)
-			r.Values = cells[len(cells)-r.Arity:]
+		if out != nil {
+			able |= m.gather(results, m.stride, m.width, out)
+			m.land(results, to)
+			return
 		}
-		to.cells = cells
+		for i := 0; i < len(results); i += m.stride {
+			able |= 1 << (results[i] % space.Batch)
+		}
 	})
-	out.Count += int64(len(to.Moves))
 	return able, m.get(p.left)
+}
+
+func (m *Machine) land(results []byte, to *Landings) {
+	first, n, stride, skipped := len(to.Moves), len(results)/m.stride, m.stride, wasm.Word*(1+m.width)
+	to.Points, to.Moves, to.cells = slices.Grow(to.Points, n)[:first+n], slices.Grow(to.Moves, n)[:first+n], slices.Grow(to.cells, n*MostValues)
+	requests, indexes, moves, room := to.Points[first:], to.Moves[first:], m.moves, to.cells[len(to.cells):cap(to.cells)]
+	for i := range indexes {
+		result, r := results[i*stride:], &requests[i]
+		indexes[i] = int(binary.LittleEndian.Uint64(result) >> 8)
+		r.Template = moves[indexes[i]].To
+		r.Values, room = room[:r.Arity], room[r.Arity:]
+		readConstants(r.Values, result[skipped:])
+	}
+	to.cells = to.cells[:cap(to.cells)-len(room)]
 }
 
 // Moves returns those with which steps may end.

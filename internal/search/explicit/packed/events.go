@@ -174,24 +174,6 @@ func (w *worker) underLimit(e *event, lanes space.Lanes) space.Lanes {
 	return lanes
 }
 
-func (w *worker) able(lanes space.Lanes) (able space.Lanes) {
-	visit := func(_ *program, n *node, lanes, _ space.Lanes) {
-		if n.stuck == core.NotStuck {
-			able |= lanes
-		}
-	}
-	for _, g := range w.current.groups {
-		if r := g.program.routine; r != nil {
-			moved, left := w.ableRoutine(r, g.lanes&lanes)
-			able |= moved
-			w.decideEach(w.current, left, visit)
-		} else {
-			w.decide(w.current, g.program, g.lanes&lanes, visit)
-		}
-	}
-	return able
-}
-
 // fireJoined returns the lane if the event goes there.
 func (w *worker) fireJoined(e *event, lane int, out *space.Out) space.Lanes {
 	found := w.solveGuard(e, lane)

@@ -12,7 +12,7 @@ import (
 // The steps of a batch: by the machine code of a template, by its routine, or as they were learnt for a point.
 
 func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
-	if len(w.parts.Steps) > 0 && w.code != nil && !out.Verbatim() && w.audit.way != compiling {
+	if len(w.parts.Steps) > 0 && !out.Verbatim() && w.audit.way != compiling {
 		able, lanes = w.stepCompiled(lanes, out)
 	}
 	b := w.current
@@ -66,6 +66,31 @@ func (w *worker) stepAlone(m *move, lanes, forked space.Lanes, out *space.Out) {
 	}
 }
 
+// able returns the lanes in which the application can step.
+func (w *worker) able(lanes space.Lanes) (able space.Lanes) {
+	for _, c := range w.compilable(lanes) {
+		if w.prefersCode(c) {
+			moved, left := w.runCohort(c, nil)
+			able, lanes = able|moved, lanes&^c.lanes|left
+		}
+	}
+	visit := func(_ *program, n *node, lanes, _ space.Lanes) {
+		if n.stuck == core.NotStuck {
+			able |= lanes
+		}
+	}
+	for _, g := range w.current.groups {
+		if r := g.program.routine; r != nil {
+			moved, left := w.ableRoutine(r, g.lanes&lanes)
+			able |= moved
+			w.decideEach(w.current, left, visit)
+		} else {
+			w.decide(w.current, g.program, g.lanes&lanes, visit)
+		}
+	}
+	return able
+}
+
 // A cohort is the lanes at the points of one template.
 type cohort struct {
 	*points.Template
@@ -90,11 +115,15 @@ func (w *worker) compilable(lanes space.Lanes) []cohort {
 	return all
 }
 
+func (w *worker) prefersCode(c cohort) bool {
+	return c.Index < len(w.stepChoices) && w.prefersCompiled(&w.stepChoices[c.Index], c.lanes)
+}
+
 // stepCompiled returns the lanes that have moved, and those that are still to be taken.
 // What the code leaves goes through the routine, whose traces the next code then has.
 func (w *worker) stepCompiled(lanes space.Lanes, out *space.Out) (able, rest space.Lanes) {
 	for _, c := range w.compilable(lanes) {
-		if c.Index >= len(w.stepChoices) || !w.prefersCompiled(&w.stepChoices[c.Index], c.lanes) {
+		if !w.prefersCode(c) {
 			continue
 		}
 		moved, left := w.stepCohort(c, out)
@@ -107,26 +136,32 @@ func (w *worker) stepCompiled(lanes space.Lanes, out *space.Out) (able, rest spa
 	return able, lanes
 }
 
-func (w *worker) stepCohort(c cohort, out *space.Out) (able, left space.Lanes) {
-	b, m, to := w.current, w.machineWith(w.current), &w.compiled.landings
+// runCohort adds the transitions without their controls, which the landings then have.
+func (w *worker) runCohort(c cohort, out *space.Out) (able, left space.Lanes) {
+	b, m := w.current, w.machineWith(w.current)
 	var placed space.Lanes
 	for lane := range space.Each(c.lanes) {
 		if m.Place(lane, w.points.Values(b.ids[lane], c.Template)) {
 			placed |= 1 << lane
 		}
 	}
-	first := len(out.Keys)
-	able, left = m.Step(c.Template, placed, out, to)
+	able, left = m.Step(c.Template, placed, out, &w.compiled.landings)
 	w.ran()
+	return able, left | c.lanes&^placed
+}
+
+func (w *worker) stepCohort(c cohort, out *space.Out) (able, left space.Lanes) {
+	first, to := len(out.Keys), &w.compiled.landings
+	able, left = w.runCohort(c, out)
 	w.points.NumberAll(to.Points)
-	w.machine.Work += numberCost * int64(len(to.Points))
+	out.Count, w.machine.Work = out.Count+int64(len(to.Points)), w.machine.Work+numberCost*int64(len(to.Points))
 	for i := range to.Points {
-		w.layout.Control.Put(out.Keys[first+i*b.width:], w.fit(to.Points[i].ID))
+		w.layout.Control.Put(out.Keys[first+i*w.current.width:], w.fit(to.Points[i].ID))
 		if out.Labelled {
 			out.Labels = append(out.Labels, &w.moveLabels[to.Moves[i]])
 		}
 	}
-	return able, left | c.lanes&^placed
+	return able, left
 }
 
 // traceAll has the routine of a cohort traced, even if its points are learnt one by one.

@@ -32,7 +32,7 @@ const chunk = 1 << 10
 
 // A list grows without moving its items, so those that a reader has been told of need no lock.
 type list[T any] struct {
-	chunks atomic.Pointer[[]*[chunk]T]
+	chunks atomic.Pointer[[][]T] // with pointers to arrays, each check for nil would load a cache line
 	_      [56]byte
 	n      uint32
 	_      [60]byte
@@ -42,12 +42,12 @@ func (l *list[T]) from(i uint32) []T { return (*l.chunks.Load())[i/chunk][i%chun
 
 // add keeps the items within one chunk, and returns the place of the first.
 func (l *list[T]) add(items ...T) uint32 {
-	var chunks []*[chunk]T
+	var chunks [][]T
 	if p := l.chunks.Load(); p != nil {
 		chunks = *p
 	}
 	if end := len(chunks) * chunk; int(l.n)+max(len(items), 1) > end {
-		grown := append(chunks, new([chunk]T))
+		grown := append(chunks, make([]T, chunk))
 		l.chunks.Store(&grown)
 		l.n = uint32(end)
 	}
@@ -135,9 +135,10 @@ type Request struct {
 func (t *Table) NumberAll(all []Request) {
 	slots := *t.slots.Load()
 	for i := range all {
-		r := &all[i]
-		r.hash = hashOf(r.Template, r.Values)
-		r.slot = slots[home(r.hash, slots)].Load()
+		all[i].hash = hashOf(all[i].Template, all[i].Values)
+	}
+	for i := range all {
+		all[i].slot = slots[home(all[i].hash, slots)].Load()
 	}
 	locked := false
 	for i := range all {

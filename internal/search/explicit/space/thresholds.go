@@ -59,7 +59,7 @@ var usual = Thresholds{
 	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, MostListed: 32, ListPercent: 50, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
 	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1,
-	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, StatesPerPoint: 128, Remembered: 1 << 15,
+	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, StatesPerPoint: 1024, Remembered: 1 << 15,
 	AuditWork: 2e6, AuditShare: 192, CompilingShare: 1, CompilingBias: 2, MostEffort: 2,
 	NativeSize: 1 << 15, NativeWork: 1 << 22, NativeResults: 1 << 12,
 }
