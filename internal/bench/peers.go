@@ -81,6 +81,7 @@ var races = []workload{twoPhase, mesh, roaming,
 	{"deep", "n=1000000", "beyond", "-w22 -m1000010"},
 	{"controller", "n=100", "beyond", "-w22 -m30000"},
 	{"batcher", "cap=6 largest=4 mtu=11", "oversize,wasteful", "-w20 -m110000"},
+	{"debounce", "period=64", "many", "-w24 -m530000"},
 	{"sender", "n=1000 tries=20", "skipped", "-w20 -m100000"},
 }
 

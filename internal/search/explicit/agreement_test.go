@@ -54,7 +54,9 @@ var lowered = map[string]func(*space.Thresholds){
 		t.TidyStates, t.NarrowNodes, t.HandlerFuel, t.GroundingWork, t.GroundingBias, t.Remembered = 0, 0, 0, 0, 500, 64
 		remember(t)
 	},
-	"some routines": func(t *space.Thresholds) { t.TidyStates, t.NarrowNodes, t.StatesPerPoint, t.TuningWork = 0, 3, 4, 0 },
+	"some routines": func(t *space.Thresholds) {
+		t.TidyStates, t.NarrowNodes, t.StatesPerPoint, t.TuningWork, t.BoxPoints = 0, 3, 2, 0, 0
+	},
 	"compiled": func(t *space.Thresholds) {
 		compile(t, 0)
 		t.WordBits, t.NativeResults = 9, 8
@@ -62,7 +64,7 @@ var lowered = map[string]func(*space.Thresholds){
 	"unrolled": func(t *space.Thresholds) { compile(t, 2) },
 	"compiled steps": func(t *space.Thresholds) {
 		compile(t, 1)
-		t.NarrowNodes, t.NativeResults, t.ControlBits = 0, 16, 1
+		t.NarrowNodes, t.NativeResults, t.ControlBits, t.BoxPoints = 0, 16, 1, 8
 	},
 	"short words": func(t *space.Thresholds) {
 		t.TidyStates, t.GroundingWork, t.GroundingBias, t.WordBits = 0, 0, 4, 3

@@ -134,7 +134,7 @@ func TestTheEdgesOfCompiledSteps(t *testing.T) {
 		"symbols as values":             "adapt { <- n(N). set(p(k)); (if N = 2 then \"two\" else N) }",
 		"a for with a value":            "adapt { <- n(N). atomic { retract(p(_)); for X in k..N { tell(p(X)) } }; N }",
 		"a restart with an undo":        "adapt { <- n(N). tell(p(N)); wait(t(_)); retract(p(N)) undo retract(p(N)) }; k",
-		"too many values": `adapt { <- n(N). let a = N + 1 in let b = a mod 2 in
+		"many copies of a value": `adapt { <- n(N). let a = N + 1 in let b = a mod 2 in
 			set(p(a)); set(p(b * a * b * a * b * a * b * a * b * a * b * a * N mod 2)); 0 }`,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -145,6 +145,7 @@ func TestTheEdgesOfCompiledSteps(t *testing.T) {
 			if compiles(t, m, func(t *space.Thresholds) { t.NarrowNodes = 0 }) == nil {
 				t.Error("too many states")
 			}
+			compiles(t, m, func(t *space.Thresholds) { t.NarrowNodes, t.BoxPoints = 0, 0 })
 		})
 	}
 }

@@ -83,6 +83,8 @@ func TestModelsOfNumbersAndQueues(t *testing.T) {
 		{"watchdog", nil, "forgotten", 1024},
 		{"paxos", nil, "disagree", 3921},
 		{"raft", map[string]string{"terms": "3"}, "diverged", 6841},
+		{"debounce", map[string]string{"period": "16"}, "many", 221570},
+		{"sender", map[string]string{"n": "700", "tries": "10"}, "skipped", 72101},
 		{"pile", map[string]string{"n": "5000"}, "beyond", 5001},
 	} {
 		m := loadFile(t, "../../../models/bench/"+c.name, c.defines)
@@ -140,7 +142,7 @@ func TestMachineCodeListsAndRoutinesSaveWork(t *testing.T) {
 		{"tariffs", map[string]string{"ceiling": "40"}, "in_debt", interpret, 50},
 		{"mailbox", map[string]string{"pool": "6"}, "counted", interpret, 60},
 		{"outbox", map[string]string{"messages": "400", "window": "3"}, "lost", unlisted, 50},
-		{"controller", map[string]string{"n": "50"}, "beyond", narrow, 70},
+		{"debounce", map[string]string{"period": "12"}, "many", narrow, 30},
 		{"sender", map[string]string{"n": "100", "tries": "10"}, "skipped", narrow, 40},
 	} {
 		m := loadFile(t, "../../../models/bench/"+c.name, c.defines)

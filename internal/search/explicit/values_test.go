@@ -47,7 +47,7 @@ func TestValuesThatEnterTheProgram(t *testing.T) {
 				t.Fatalf("seed %d, point by point and with %s:\n%s\n%s", seed, name, diff, text)
 			}
 		}
-		compiles(t, m, func(t *space.Thresholds) { t.NarrowNodes = []int{0, 1 << 30}[seed%2] })
+		compiles(t, m, func(t *space.Thresholds) { t.NarrowNodes, t.BoxPoints = []int{0, 0, 1 << 30}[seed%3], int(seed%2)<<30 })
 		if followsTheRules(t, m, fast) {
 			compared++
 		}

@@ -26,7 +26,7 @@ func TestTheCopiesOfACounterGrowWithIt(t *testing.T) {
 			w.Tell(table, key, []datalog.Const{datalog.Int(n)})
 			return w.Finish(key)
 		}
-		revise := func() { l.Revise([]*Writer{&w}, 1, slices.Values([][]uint64{l.Start(nil)}), 1) }
+		revise := func() { l.Revise([]*Writer{&w}, Controls{}, slices.Values([][]uint64{l.Start(nil)}), 1) }
 		for _, name := range []string{"sent", "seen", "other"} {
 			set(name, 14)
 		}

@@ -13,10 +13,11 @@ type Recoder = func(to, from []uint64)
 
 // A snapshot is enough of a layout to read its keys.
 type snapshot struct {
-	width   int
-	control Field
-	counts  []Field
-	tables  []Shape
+	width    int
+	control  Field
+	renumber func(uint64) uint64 // of the controls, or nil
+	counts   []Field
+	tables   []Shape
 }
 
 func (l *Layout) snapshot() *snapshot {
@@ -59,11 +60,16 @@ type block struct {
 }
 
 func (l *Layout) recoder(old *snapshot) Recoder {
-	moves := addMove(nil, old.control, l.Control)
+	var moves []move
+	var rewrites []func(block)
+	if old.renumber == nil {
+		moves = addMove(moves, old.control, l.Control)
+	} else {
+		rewrites = append(rewrites, translating(old.control, l.Control, old.renumber))
+	}
 	for i, count := range old.counts {
 		moves = addMove(moves, count, l.Counts[i])
 	}
-	var rewrites []func(block)
 	for i, t := range l.tables {
 		switch was := &old.tables[i]; {
 		case len(was.Moving) == 0:
@@ -90,6 +96,14 @@ func (l *Layout) recoder(old *snapshot) Recoder {
 		}
 		for _, rewrite := range rewrites {
 			rewrite(b)
+		}
+	}
+}
+
+func translating(from, to Field, translate func(uint64) uint64) func(block) {
+	return func(b block) {
+		for i, k := 0, 0; i < len(b.to); i, k = i+b.width, k+b.widthBefore {
+			to.Put(b.to[i:], translate(from.Get(b.from[k:])))
 		}
 	}
 }

@@ -16,9 +16,15 @@ func (l *Layout) Due(states int) bool { return l.promotable && states >= l.revie
 
 func (t *Table) promotable() bool { return t.Tree != nil && t.promotions < mostPromotions }
 
-// Revise makes room for what the writers have missed, and for so many controls. states are the n keys so far.
+// Controls says what their numbers need.
+type Controls struct {
+	Bits, FixedBits int                 // for those that keep coming, and for the others
+	Renumber        func(uint64) uint64 // unless nil, the numbers have changed
+}
+
+// Revise makes room for what the writers have missed, and for the controls. states are the n keys so far.
 // It returns nil if those are still valid, and otherwise what makes a Recoder for each goroutine.
-func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint64], n int) func() Recoder {
+func (l *Layout) Revise(writers []*Writer, controls Controls, states iter.Seq[[]uint64], n int) func() Recoder {
 	old, due := l.snapshot(), l.Due(n)
 	if due {
 		l.review = 4 * n
@@ -38,10 +44,11 @@ func (l *Layout) Revise(writers []*Writer, controls int, states iter.Seq[[]uint6
 	for _, w := range writers {
 		w.misses = nil
 	}
-	controlBits := l.Control.size()
-	needed := bits.Len(uint(controls - 1))
-	if crowded := needed > l.thresholds.ControlBits && needed+2 >= controlBits; needed > controlBits || crowded && moved && l.free(n) > 16 {
-		controlBits, moved = min(max(needed, controlBits+l.thresholds.ControlBits), 32), true
+	controlBits, needed := l.Control.size(), controls.Bits
+	if old.renumber = controls.Renumber; old.renumber != nil {
+		controlBits, moved = max(controls.FixedBits, needed+l.thresholds.ControlBits), true
+	} else if crowded := needed > l.thresholds.ControlBits && needed+2 >= controlBits; needed > controlBits || crowded && moved && l.free(n) > 16 {
+		controlBits, moved = min(max(needed, controlBits+l.thresholds.ControlBits), widestSlot), true
 	}
 	if moved {
 		if n >= 4*l.thresholds.FirstReview && !l.dense(n) {

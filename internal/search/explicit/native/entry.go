@@ -20,7 +20,7 @@ type ports struct {
 
 	// A result starts with its lane. That of a goal goes on with the solution. That of an event has its
 	// index in the bytes above the lane, then the key after it, and then the solution if that is wanted.
-	// That of a step has the index of its move in that place, then the key, and then the values of the point.
+	// That of a step has the index of its move in that place, then the key, and then the values of the point unless it is marked as numbered.
 	records, stride int
 
 	fire        string // the function for all events
@@ -73,7 +73,7 @@ func (c *compiler) reserve(m *core.Model) {
 		words = max(words, c.layout.Width+len(e.Guard.Vars()))
 	}
 	if c.templates = map[*points.Template]*stepPorts{}; len(c.Steps) > 0 {
-		words, c.values = max(words, c.layout.Width+MostValues), c.Reserve(space.Batch*MostValues)
+		words, c.values = max(words, c.layout.Width+c.Values), c.Reserve(space.Batch*c.Values)
 	}
 	c.keys, c.stride = c.Reserve(space.Batch*c.layout.Width), wasm.Word*(1+words)
 	c.records = c.Reserve(c.thresholds.NativeResults * (1 + words))
@@ -177,11 +177,7 @@ func (c *compiler) goal(g Goal) {
 func (c *compiler) step(t *points.Template) {
 	p, take := &stepPorts{left: c.port()}, c.Func(1)
 	c.write(take, func(f *function) {
-		s, values := stride{}, f.Pointer(c.values, f.Param(0).Mul(wasm.Const(wasm.Word*t.Arity)), t.Arity)
-		for i := range t.Arity {
-			s = s.with(anything(f.Let(values.At(i).Load())))
-		}
-		f.follow(t.Steps, s)
+		f.follow(t.Steps, stride{registers: f.pointValues(t, f.Param(0))})
 		f.Return(wasm.Const(0))
 	})
 	p.name, c.templates[t] = c.entry(func(f *function, lane wasm.Expr, key []wasm.Expr) { f.attempt(take, lane, key, p.left) }), p

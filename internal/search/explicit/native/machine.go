@@ -147,7 +147,7 @@ func (m *Machine) Fire(lanes space.Lanes, out *space.Out, label func(event int, 
 	return going
 }
 
-// Place gives a lane the values of its point, and reports whether the code can have those.
+// Place gives a lane the values of a point that lies in no box, and reports whether the code can have those.
 func (m *Machine) Place(lane int, values []datalog.Const) bool {
 	to := m.memory[m.values+wasm.Word*lane*len(values):]
 	for i, c := range values {
@@ -160,17 +160,20 @@ func (m *Machine) Place(lane int, values []datalog.Const) bool {
 
 // Landings are the ends of some steps, until the next.
 type Landings struct {
+	Moves []int // the index of each
+
+	// Of those whose keys lack their controls.
 	Points []points.Request
-	Moves  []int // the indexes of those
+	Places []int // among the others
 	cells  []datalog.Const
 }
 
-// Step adds the transitions of a template, which the code must have, but leaves their controls as they are.
+// Step adds the transitions of a template, which the code must have.
 // It returns the lanes that have some, and those that it has left. If out is nil, only those are wanted.
 func (m *Machine) Step(t *points.Template, lanes space.Lanes, out *space.Out, to *Landings) (able, left space.Lanes) {
 	p := m.templates[t]
 	m.put(p.left, 0)
-	to.Points, to.Moves, to.cells = to.Points[:0], to.Moves[:0], to.cells[:0]
+	to.Moves, to.Points, to.Places, to.cells = to.Moves[:0], to.Points[:0], to.Places[:0], to.cells[:0]
 	m.run(p.name, lanes, 0, func(results []byte) {
 		if out != nil {
 			able |= m.gather(results, m.stride, m.width, out)
@@ -185,17 +188,18 @@ func (m *Machine) Step(t *points.Template, lanes space.Lanes, out *space.Out, to
 }
 
 func (m *Machine) land(results []byte, to *Landings) {
-	first, n, stride, skipped := len(to.Moves), len(results)/m.stride, m.stride, wasm.Word*(1+m.width)
-	to.Points, to.Moves, to.cells = slices.Grow(to.Points, n)[:first+n], slices.Grow(to.Moves, n)[:first+n], slices.Grow(to.cells, n*MostValues)
-	requests, indexes, moves, room := to.Points[first:], to.Moves[first:], m.moves, to.cells[len(to.cells):cap(to.cells)]
-	for i := range indexes {
-		result, r := results[i*stride:], &requests[i]
-		indexes[i] = int(binary.LittleEndian.Uint64(result) >> 8)
-		r.Template = moves[indexes[i]].To
-		r.Values, room = room[:r.Arity], room[r.Arity:]
-		readConstants(r.Values, result[skipped:])
+	first, n, open, stride, skipped := len(to.Moves), len(results)/m.stride, len(to.Points), m.stride, wasm.Word*(1+m.width)
+	moves, requests, places := slices.Grow(to.Moves, n)[:first+n], slices.Grow(to.Points, n)[:open+n], slices.Grow(to.Places, n)[:open+n]
+	cells := slices.Grow(to.cells, n*stride/wasm.Word)
+	for i := first; i < len(moves); i, results = i+1, results[stride:] {
+		if moves[i] = int(binary.LittleEndian.Uint64(results) >> 8); results[0]&numbered == 0 {
+			r := &requests[open]
+			r.Template, places[open], open = m.moves[moves[i]].To, i, open+1
+			r.Values, cells = cells[len(cells):][:r.Arity], cells[:len(cells)+r.Arity]
+			readConstants(r.Values, results[skipped:])
+		}
 	}
-	to.cells = to.cells[:cap(to.cells)-len(room)]
+	to.Moves, to.Points, to.Places, to.cells = moves, requests[:open], places[:open], cells
 }
 
 // Moves returns those with which steps may end.
@@ -210,7 +214,7 @@ func gather[W fixed.Width](results []byte, stride, width int, out *space.Out) (l
 	for i := range from {
 		end := i*stride + wasm.Word*(1+width)
 		result, key := results[i*stride:end:end], fixed.At(keys, i*width, width)
-		from[i], lanes = result[0], lanes|1<<(result[0]%space.Batch)
+		from[i], lanes = result[0]%space.Batch, lanes|1<<(result[0]%space.Batch)
 		fixed.Decode(key, result[wasm.Word:])
 	}
 	return lanes

@@ -43,6 +43,7 @@ type Parts struct {
 	Events []*core.Event
 	Goals  []Goal
 	Steps  []*points.Template
+	Values int // the most that those have, or lead to
 	// Only what has been seen to happen is compiled. At any other case or event the code leaves, so it need not report them.
 	Chosen  map[*core.Site]bool
 	Enabled map[*core.Event]bool

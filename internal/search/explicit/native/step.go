@@ -7,10 +7,7 @@ import (
 )
 
 // The steps of main are compiled from the traces of a template, with a lane's values as the first registers.
-// The code leaves where no trace has gone yet. It does not number the points that it comes to.
-
-// MostValues bounds those of a template that is compiled, and of those that it leads to. Each result has room for them.
-const MostValues = 12
+// The code leaves where no trace has gone yet. It numbers only the points that lie in a box.
 
 // A stride is what the code knows on its way through a tree.
 type stride struct {
@@ -111,13 +108,28 @@ func (f *function) conclude(end *points.End, s stride) {
 }
 
 func (f *function) land(m *points.Move, s stride) {
-	if !m.To.Stable() || len(m.Values) > MostValues {
+	if !m.To.Stable() {
 		f.giveUp()
 		return
 	}
-	before := f.words()
+	before, values := f.words(), f.operands(m.Values, s)
 	f.change(m.Effects, m.Names, f.operands(m.Inputs, s))
-	f.storeAll(f.result(append([]wasm.Expr{f.Param(0).Or(wasm.Const(len(f.moves) << 8))}, f.words()...)...), f.operands(m.Values, s))
+	head, key := f.Param(0).Or(wasm.Const(len(f.moves)<<8)), f.words()
 	f.setKey(before)
 	f.moves = append(f.moves, m)
+	f.Block(func(done wasm.Label) {
+		if box, control := m.To.Box, f.layout.Control; box != nil {
+			f.Block(func(outside wasm.Label) {
+				id, words := f.pointNumber(box, values, outside), append([]wasm.Expr{head.Or(wasm.Const(numbered))}, key...)
+				words[1+control.Word] = key[control.Word].And(wasm.Const(^(control.Mask << control.Shift))).Or(id.Shl(wasm.Const(control.Shift)))
+				f.result(words...)
+				f.Br(done)
+			})
+			f.likely /= 8
+		}
+		f.storeAll(f.result(append([]wasm.Expr{head}, key...)...), values)
+	})
 }
+
+// numbered marks the first word of a result.
+const numbered = 1 << 7

@@ -4,8 +4,10 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
 	"github.com/codacheck/coda/internal/search/explicit/linear"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -21,8 +23,9 @@ type batch struct {
 	compared int           // spans, without those
 	serial   int           // tells answers about this batch from older ones
 	groups   []group
-	programs [space.Batch]*program // by lane
-	ids      [space.Batch]uint32   // of their points
+	programs [space.Batch]*program  // by lane
+	ids      [space.Batch]points.ID // of their points
+	boxed    space.Lanes            // those that lie in a box
 	linear   linear.Batch
 	forks    [space.Batch]int // the solutions of the latest dispatch that had several
 
@@ -56,15 +59,19 @@ func (w *worker) load(b *batch, keys []uint64, n int) {
 // arrange groups the n lanes of a batch by their points. Neighbours mostly have one program.
 func (w *worker) arrange(b *batch, n int) {
 	var p *program
-	var run space.Lanes
+	var run, boxed space.Lanes
+	var last, lastTag points.ID
 	for lane, id := range b.ids[:n] {
-		if p == nil || id != b.ids[(lane-1)%space.Batch] && (p.routine == nil || w.points.Template(id) != p.template.Index) {
+		tag := w.points.Tag(id)
+		if p == nil || id != last && (p.routine == nil || (tag == 0 || tag != lastTag) && w.points.Index(id) != p.template.Index) {
 			b.join(p, run)
 			p, run = w.at(id), 0
 		}
-		b.programs[lane], run = p, run|1<<(lane%space.Batch)
+		b.programs[lane], last, lastTag = p, id, tag
+		run, boxed = run|1<<(lane%space.Batch), boxed|uint64(fixed.Count(tag))<<(lane%space.Batch)
 	}
 	b.join(p, run)
+	b.boxed = boxed
 }
 
 // join adds lanes, if there are any, to the group of a program.

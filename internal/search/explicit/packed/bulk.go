@@ -22,7 +22,7 @@ func (w *worker) interrupt() {
 			continue
 		}
 		for lane := range space.Each(g.lanes) {
-			control.Put(w.interrupted[lane*b.width:], uint64(w.resumed(lane))&control.Mask)
+			control.Put(w.interrupted[lane*b.width:], w.resumed(lane)&control.Mask)
 		}
 	}
 }
@@ -72,7 +72,7 @@ func (w *worker) takeAll(m *move, lanes space.Lanes, out *space.Out) (left space
 	copy(keep, masks.Keep)
 	copy(add, masks.Add)
 	control.Put(keep, 0)
-	control.Put(add, uint64(m.to.id)&control.Mask) // if it does not fit, the round is taken again
+	control.Put(add, m.to.id&control.Mask) // if it does not fit, the round is taken again
 	maskAll(out, b.keys, keep, add, fitting)
 	most := bits.OnesCount64(fitting)
 	out.Count, w.machine.Work = out.Count+int64(most), w.machine.Work+moveCost*int64(most)
@@ -149,6 +149,6 @@ func (w *worker) concludeAll(e *event, first int, out *space.Out) {
 		return
 	}
 	for i, lane := range from {
-		control.Put(keys[i*width:], uint64(w.resumed(int(lane)))&control.Mask)
+		control.Put(keys[i*width:], w.resumed(int(lane))&control.Mask)
 	}
 }

@@ -27,8 +27,7 @@ type compiler struct {
 
 	refuted      map[native.Descent]bool
 	eventChoices []choice
-	stepChoices  []choice                // by template, as far as audits have come
-	templates    []*points.Template      // of those, or nil
+	stepChoices  []choice                // by template
 	goalChoices  map[native.Goal]*choice // the engine's lock guards this
 	asked        map[*datalog.Goal]bool  // and this
 
@@ -50,10 +49,7 @@ func (c *compiler) choiceOf(goal *datalog.Goal, inputs int) *choice {
 }
 
 func (c *compiler) choiceOfSteps(t *points.Template) *choice {
-	if missing := t.Index + 1 - len(c.stepChoices); missing > 0 {
-		c.stepChoices, c.templates = append(c.stepChoices, make([]choice, missing)...), append(c.templates, make([]*points.Template, missing)...)
-	}
-	c.templates[t.Index] = t
+	c.stepChoices = append(c.stepChoices, make([]choice, max(0, t.Index+1-len(c.stepChoices)))...)
 	return &c.stepChoices[t.Index]
 }
 
@@ -207,11 +203,13 @@ func (e *engine) wanted() (p native.Parts, missing bool) {
 			p.Goals = append(p.Goals, g)
 		}
 	}
-	for i, t := range e.templates {
-		if t != nil && t.Steps != nil && worth(&e.stepChoices[i]) {
-			p.Steps = append(p.Steps, t)
+	for t := range e.points.Traced {
+		// A sample has the lanes of few templates, and any code is quicker than a routine.
+		if c := e.choiceOfSteps(t); worth(c) || e.wide(t.Index) {
+			p.Steps, missing = append(p.Steps, t), missing || !c.compiled && e.wide(t.Index)
 		}
 	}
+	p.Values = e.points.MostValues()
 	p.Chosen, p.Enabled, p.Refuted = maps.Clone(e.coverage.Chosen), maps.Clone(e.coverage.Enabled), maps.Clone(e.refuted)
 	return p, missing
 }

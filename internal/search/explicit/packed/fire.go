@@ -8,6 +8,7 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/fixed"
 	"github.com/codacheck/coda/internal/search/explicit/join"
 	"github.com/codacheck/coda/internal/search/explicit/layout"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -112,7 +113,7 @@ func (w *worker) count(e *event) {
 }
 
 // resumed returns the point of a lane after an event whose handler, if any, has done nothing but change the context.
-func (w *worker) resumed(lane int) uint32 {
+func (w *worker) resumed(lane int) points.ID {
 	switch b, p := w.current, w.current.programs[lane]; {
 	case p.interrupted != nil:
 		return p.interrupted.id

@@ -7,6 +7,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -29,7 +30,7 @@ type origin struct {
 // A progress is an origin with the point that it has reached. With a fifth field, Go would not keep an origin in registers.
 type progress struct {
 	origin
-	at uint32
+	at points.ID
 }
 
 type pending struct {
@@ -115,16 +116,16 @@ func (w *worker) entered(p *program, e *event, theta []datalog.Const) *program {
 			p.handling = map[*instance]*program{}
 		}
 		p.handling[a] = w.programOf(m.To)
-		w.vary(subject{event: e.Event}, core.Mix(a.label.Event.Hash(), ^uint64(p.id)))
+		w.vary(subject{event: e.Event}, core.Mix(a.label.Event.Hash(), ^p.id))
 		w.remembered++
 	}
 	return p.handling[a]
 }
 
 // end completes a key with its program, and records the transition.
-func (w *worker) end(to uint32, key []uint64, label *space.Label, lane int, out *space.Out) {
+func (w *worker) end(to points.ID, key []uint64, label *space.Label, lane int, out *space.Out) {
 	control := w.layout.Control
-	control.Put(key, uint64(to)&control.Mask) // if it does not fit, the round is taken again
+	control.Put(key, to&control.Mask) // if it does not fit, the round is taken again
 	out.Add(lane, label, key)
 }
 

@@ -48,6 +48,7 @@ type engine struct {
 	tuner
 	*compiler
 	widths
+	boxing
 
 	actions    []*action      // by number
 	ranked     []*action      // by rank
@@ -72,7 +73,7 @@ func New(ctx context.Context, reducer *reduce.Reducer, coverage *space.Coverage)
 func (e *engine) Size() int           { return e.layout.Size() }
 func (e *engine) Width() int          { return e.layout.Width }
 func (e *engine) Outgrown() bool      { return e.outgrown.Load() }
-func (e *engine) Due(states int) bool { return e.layout.Due(states) }
+func (e *engine) Due(states int) bool { return e.boxesDue(states) || e.layout.Due(states) }
 
 func (e *engine) Encode(keys []uint64, s *core.State) []uint64 {
 	l := e.layout
@@ -81,7 +82,7 @@ func (e *engine) Encode(keys []uint64, s *core.State) []uint64 {
 	if !e.encoder.Flip(l, key, s.Context.Diff(datalog.Context{})) {
 		e.outgrown.Store(true)
 	}
-	l.Control.Put(key, uint64(e.intern(e.Canonical(s.Control)))&l.Control.Mask)
+	l.Control.Put(key, e.intern(e.Canonical(s.Control))&l.Control.Mask)
 	for i, n := range s.Counts {
 		l.Counts[i].Put(key, uint64(n))
 	}
@@ -89,30 +90,30 @@ func (e *engine) Encode(keys []uint64, s *core.State) []uint64 {
 }
 
 // intern returns the number of a control that the reference has led to.
-func (e *engine) intern(c core.Control) uint32 {
+func (e *engine) intern(c core.Control) points.ID {
 	id := e.number(e.points.Split(c))
 	e.noteControl(id)
 	return id
 }
 
 // number returns that of a point.
-func (e *engine) number(t *points.Template, values []datalog.Const) uint32 {
+func (e *engine) number(t *points.Template, values []datalog.Const) points.ID {
 	id := e.points.Number(t, values)
 	e.fit(id)
 	return id
 }
 
 // fit returns what the control's field has of a number. It is outgrown by how many there are, whichever of them get into keys.
-func (e *engine) fit(id uint32) uint64 {
-	if uint64(id) > e.layout.Control.Mask {
+func (e *engine) fit(id points.ID) uint64 {
+	if id > e.layout.Control.Mask {
 		e.outgrown.Store(true)
 	}
-	return uint64(id) & e.layout.Control.Mask
+	return id & e.layout.Control.Mask
 }
 
 func (e *engine) Decode(key []uint64) *core.State {
 	l := e.layout
-	s := &core.State{Model: e.model, Control: e.points.Control(uint32(l.Control.Get(key))), Context: l.Context(key)}
+	s := &core.State{Model: e.model, Control: e.points.Control(l.Control.Get(key)), Context: l.Context(key)}
 	s.Counts = make([]int64, len(l.Counts))
 	for i, count := range l.Counts {
 		s.Counts[i] = int64(count.Get(key))
@@ -125,7 +126,7 @@ func (e *engine) Revise(states iter.Seq[[]uint64], n int) func() layout.Recoder 
 	for _, w := range e.workers {
 		writers = append(writers, &w.machine.Writer)
 	}
-	recoder := e.layout.Revise(writers, e.points.Len(), states, n)
+	recoder := e.layout.Revise(writers, e.renumber(), states, n)
 	if e.outgrown.Store(false); e.sampled.Swap(false) {
 		e.samples++
 	}

@@ -13,7 +13,7 @@ import (
 
 // A point is the number of a control.
 type point struct {
-	id     uint32
+	id     points.ID
 	stable bool
 }
 
@@ -53,21 +53,23 @@ type move struct {
 	merging  reduce.Merging
 }
 
-func (w *worker) program(id uint32) *program {
-	if int(id) < len(w.programs) && w.programs[id] != nil {
-		return w.programs[id]
+func (w *worker) program(id points.ID) *program {
+	if p := w.programs.Get(w.points, id); p != nil {
+		return p
 	}
 	return w.newProgram(id)
 }
 
-func (w *worker) newProgram(id uint32) *program {
-	if missing := int(id) + 1 - len(w.programs); missing > 0 {
-		w.programs = append(w.programs, make([]*program, missing)...)
-	}
+func (w *worker) newProgram(id points.ID) *program {
 	c := w.points.Control(id)
-	t, _ := w.points.At(id)
-	w.programs[id] = &program{Control: c, point: point{id, c.Stable()}, finished: c.Finished(), template: t}
-	return w.programs[id]
+	p := &program{Control: c, point: point{id, c.Stable()}, finished: c.Finished(), template: w.points.Template(id)}
+	w.programs.Put(w.points, id, p)
+	return p
+}
+
+// valuesAt returns those of a point, until the next call.
+func (w *worker) valuesAt(id points.ID, of *points.Template) []datalog.Const {
+	return w.points.Values(w.point, id, of)
 }
 
 // programOf goes on from the table's copy of a control. The successors of a deep one then share
@@ -76,11 +78,11 @@ func (w *worker) programOf(c core.Control) *program { return w.program(w.intern(
 
 func (w *worker) root(p *program) *node {
 	if p.root == nil {
-		w.learnt = append(w.learnt, make([]bool, max(0, int(p.id)+1-len(w.learnt)))...)
-		if w.learnt[p.id] {
+		if w.learnt.Get(w.points, p.id) {
 			w.relearnt++
 		}
-		p.root, w.learnt[p.id] = w.learn(p, &node{}), true
+		w.learnt.Put(w.points, p.id, true)
+		p.root = w.learn(p, &node{})
 	}
 	return p.root
 }
@@ -117,7 +119,7 @@ func (w *worker) child(p *program, n *node, solved bool, theta []datalog.Const) 
 // learn fills in a node from the answers that lead to it.
 func (w *worker) learn(p *program, n *node) *node {
 	var answers [][][]datalog.Const
-	hash := core.Mix(0, uint64(p.id))
+	hash := core.Mix(0, p.id)
 	for at := n; at.parent != nil; at = at.parent {
 		answers, hash = append(answers, at.answer), core.Mix(hash, uint64(len(at.answer)))
 		for _, theta := range at.answer {

@@ -48,7 +48,7 @@ type openMove struct {
 	label *space.Label
 	change
 	to *routine
-	id uint32 // of the point that it leads to, plus one, if that is always the same
+	id points.ID // of the point that it leads to, plus one, if that is always the same
 }
 
 // A landing is the end of a move. Its key and its values lie in the worker's buffers.
@@ -79,6 +79,7 @@ const unusual = ^core.Stuck(0)
 const (
 	instructionCost = 4
 	numberCost      = 30
+	unfoldCost      = 30
 )
 
 func (w *worker) routine(t *points.Template) *routine {
@@ -240,10 +241,13 @@ func (w *worker) reached(l *landing) point {
 		return point{l.id - 1, l.to.stable}
 	}
 	id := w.number(l.To, w.walk.values[l.values:][:l.To.Arity])
-	if points.Open(l.Values) {
-		w.machine.Work += numberCost
-	} else {
+	switch {
+	case !points.Open(l.Values):
 		l.id = id + 1
+	case w.points.Tag(id) == 0:
+		w.lookedUp(1)
+	default:
+		w.machine.Work += numberCost
 	}
 	return point{id, l.to.stable}
 }

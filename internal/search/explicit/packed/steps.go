@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/codacheck/coda/internal/lang/core"
-	"github.com/codacheck/coda/internal/search/explicit/native"
 	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
@@ -102,7 +101,7 @@ func (w *worker) compilable(lanes space.Lanes) []cohort {
 	all := w.compiled.cohorts[:0]
 	for _, g := range w.current.groups {
 		p, t := g.program, g.program.template
-		if g.lanes&lanes == 0 || !p.stable || p.finished || t.Whole || t.Arity > native.MostValues {
+		if g.lanes&lanes == 0 || !p.stable || p.finished || t.Whole {
 			continue
 		}
 		i := slices.IndexFunc(all, func(c cohort) bool { return c.Template == t })
@@ -116,7 +115,14 @@ func (w *worker) compilable(lanes space.Lanes) []cohort {
 }
 
 func (w *worker) prefersCode(c cohort) bool {
-	return c.Index < len(w.stepChoices) && w.prefersCompiled(&w.stepChoices[c.Index], c.lanes)
+	if c.Index >= len(w.stepChoices) {
+		return false
+	}
+	choice := w.stepChoices[c.Index]
+	if choice.lanes == 0 && w.wide(c.Index) { // no recent audit has come to it
+		choice.saving = 2 * numberCost
+	}
+	return w.prefersCompiled(&choice, c.lanes)
 }
 
 // stepCompiled returns the lanes that have moved, and those that are still to be taken.
@@ -136,31 +142,32 @@ func (w *worker) stepCompiled(lanes space.Lanes, out *space.Out) (able, rest spa
 	return able, lanes
 }
 
-// runCohort adds the transitions without their controls, which the landings then have.
+// runCohort adds the transitions, of which some lack their controls.
 func (w *worker) runCohort(c cohort, out *space.Out) (able, left space.Lanes) {
 	b, m := w.current, w.machineWith(w.current)
-	var placed space.Lanes
-	for lane := range space.Each(c.lanes) {
-		if m.Place(lane, w.points.Values(b.ids[lane], c.Template)) {
-			placed |= 1 << lane
+	var unplaced space.Lanes
+	for lane := range space.Each(c.lanes &^ b.boxed) {
+		if !m.Place(lane, w.valuesAt(b.ids[lane], c.Template)) {
+			unplaced |= 1 << lane
 		}
 	}
-	able, left = m.Step(c.Template, placed, out, &w.compiled.landings)
+	able, left = m.Step(c.Template, c.lanes&^unplaced, out, &w.compiled.landings)
 	w.ran()
-	return able, left | c.lanes&^placed
+	return able, left | unplaced
 }
 
 func (w *worker) stepCohort(c cohort, out *space.Out) (able, left space.Lanes) {
-	first, to := len(out.Keys), &w.compiled.landings
+	first, to := len(out.From), &w.compiled.landings
 	able, left = w.runCohort(c, out)
 	w.points.NumberAll(to.Points)
-	out.Count, w.machine.Work = out.Count+int64(len(to.Points)), w.machine.Work+numberCost*int64(len(to.Points))
-	for i := range to.Points {
-		w.layout.Control.Put(out.Keys[first+i*w.current.width:], w.fit(to.Points[i].ID))
-		if out.Labelled {
-			out.Labels = append(out.Labels, &w.moveLabels[to.Moves[i]])
-		}
+	w.lookedUp(len(to.Points))
+	for i, place := range to.Places {
+		w.layout.Control.Put(out.Keys[(first+place)*w.current.width:], w.fit(to.Points[i].ID))
 	}
+	for i := 0; out.Labelled && i < len(to.Moves); i++ {
+		out.Labels = append(out.Labels, &w.moveLabels[to.Moves[i]])
+	}
+	out.Count += int64(len(to.Moves))
 	return able, left
 }
 

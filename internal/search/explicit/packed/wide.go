@@ -32,8 +32,8 @@ type widths struct {
 	seen     map[uint64]struct{}
 	variety  map[subject]int
 	due      []subject
-	interned []uint64 // a bit for each point that the reference has led to
-	controls int      // how many those are
+	interned points.Map[bool] // the points that the reference has led to
+	controls int              // how many those are
 }
 
 // vary counts something that has been learnt, unless its hash is known.
@@ -50,14 +50,14 @@ func (e *engine) vary(of subject, hash uint64) {
 	}
 }
 
-func (s *widths) noteControl(id uint32) {
+func (e *engine) noteControl(id points.ID) {
+	s := &e.widths
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	if missing := int(id/64) + 1 - len(s.interned); missing > 0 {
-		s.interned = append(s.interned, make([]uint64, missing)...)
+	if !s.interned.Get(e.points, id) {
+		s.interned.Put(e.points, id, true)
+		s.controls++
 	}
-	s.controls += bits.OnesCount64(1 << (id % 64) &^ s.interned[id/64])
-	s.interned[id/64] |= 1 << (id % 64)
 }
 
 func (s *widths) widen() {
@@ -75,7 +75,7 @@ func (s *widths) widen() {
 // narrow gives all subjects another chance, with four times the nodes, once the states far outnumber the points.
 func (e *engine) narrow(states int) {
 	each := e.thresholds.StatesPerPoint
-	if most := 4 * states / each; most > 4*e.mostNodes && states > each*e.points.Len() {
+	if most := 4 * states / each; most > 4*e.mostNodes && int64(states/each) > int64(e.points.Len())+e.points.Room() {
 		e.mostNodes, e.wideTemplates = most, nil
 		clear(e.wideEvents)
 	}
@@ -86,19 +86,17 @@ func (s *widths) wide(template int) bool {
 }
 
 // at returns the program that stands for a point in a batch.
-func (w *worker) at(id uint32) *program {
+func (w *worker) at(id points.ID) *program {
 	if len(w.wideTemplates) == 0 {
 		return w.program(id)
 	}
-	i := w.points.Template(id)
-	if !w.wide(i) {
+	switch i := w.points.Index(id); {
+	case !w.wide(i):
 		return w.program(id)
-	}
-	if i < len(w.routines) && w.routines[i] != nil {
+	case i < len(w.routines) && w.routines[i] != nil:
 		return &w.routines[i].program
 	}
-	t, _ := w.points.At(id)
-	return &w.routine(t).program
+	return &w.routine(w.points.Template(id)).program
 }
 
 // decideEach is decide for lanes that may be at different points.
@@ -116,10 +114,11 @@ func (w *worker) decideEach(b *batch, lanes space.Lanes, visit leafVisitor) {
 }
 
 // unfold runs a routine from one of its points, with the context of a lane.
-func (w *worker) unfold(r *routine, id uint32, b *batch, lane int, dry bool) core.Stuck {
+func (w *worker) unfold(r *routine, id points.ID, b *batch, lane int, dry bool) core.Stuck {
 	x := &w.walk
 	x.key, x.batch, x.lane, x.dry = b.key(lane), b, lane, dry
-	return w.start(&r.steps, w.points.Values(id, r.Template), nil)
+	w.machine.Work += unfoldCost
+	return w.start(&r.steps, w.valuesAt(id, r.Template), nil)
 }
 
 // ableRoutine returns the lanes in which a routine has a move, and those that it leaves to the reference.
@@ -155,7 +154,7 @@ func (w *worker) stepRoutine(r *routine, lanes space.Lanes, out *space.Out) (abl
 }
 
 // mergeRoutine takes the moves of a point that a merging move has led to. It returns the lanes in which it has taken none.
-func (w *worker) mergeRoutine(to uint32, asked bool, lanes space.Lanes, out *space.Out) space.Lanes {
+func (w *worker) mergeRoutine(to points.ID, asked bool, lanes space.Lanes, out *space.Out) space.Lanes {
 	r := w.at(to).routine
 	if r == nil || out.Verbatim() {
 		return lanes
@@ -222,8 +221,8 @@ func (w *worker) proceed(from origin, labels bool, out *space.Out) {
 }
 
 // enterRoutine starts a handler, which may be nil, at a point. Unless it fails, there is then one landing, with w.next as its key.
-func (w *worker) enterRoutine(id uint32, h *core.Handler, args []datalog.Const) (r *routine, ok bool) {
-	template, values := w.points.At(id)
+func (w *worker) enterRoutine(id points.ID, h *core.Handler, args []datalog.Const) (r *routine, ok bool) {
+	template := w.points.Template(id)
 	if template.Whole {
 		return nil, false
 	}
@@ -233,11 +232,11 @@ func (w *worker) enterRoutine(id uint32, h *core.Handler, args []datalog.Const) 
 		t = r.entry(h)
 	}
 	x.key, x.batch, x.dry = w.next, nil, false
-	return r, w.start(t, values, args) == core.NotStuck
+	return r, w.start(t, w.valuesAt(id, template), args) == core.NotStuck
 }
 
 // resumedRoutine is resumed for a lane of a wide template. Mostly the flag is set already, and nothing changes.
-func (w *worker) resumedRoutine(id uint32) uint32 {
+func (w *worker) resumedRoutine(id points.ID) points.ID {
 	before := w.machine.Work
 	r, ok := w.enterRoutine(id, nil, nil)
 	if !ok {

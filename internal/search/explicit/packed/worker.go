@@ -7,6 +7,7 @@ import (
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/join"
+	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/space"
 )
 
@@ -16,21 +17,22 @@ type worker struct {
 	machine  *join.Machine
 	err      error
 	misses   int
+	lookups  int64 // of points in the table, since they were last renumbered
 	reported int64 // of the machine's work
 	discount int64 // on that, see weighed
 
-	programs   []*program // by number
+	programs   points.Map[*program]
 	routines   []*routine // by template
 	events     []*event   // by index, on first need
 	questions  map[questionKey]*question
 	properties map[*datalog.Goal]*property
-	latest     *property   // saves a look in that map
-	asked      []*question // those with a usage
-	remembered int         // a measure of what could be forgotten
-	learnt     []bool      // by number: the program has been learnt, if only before it was forgotten
-	relearnt   int         // how many were learnt again
-	capacity   int         // for remembered
-	age        int         // batches since it last forgot
+	latest     *property        // saves a look in that map
+	asked      []*question      // those with a usage
+	remembered int              // a measure of what could be forgotten
+	learnt     points.Map[bool] // the program has been learnt, if only before it was forgotten
+	relearnt   int              // how many were learnt again
+	capacity   int              // for remembered
+	age        int              // batches since it last forgot
 
 	current, running, marked *batch
 	stable                   space.Lanes // of current
@@ -52,7 +54,7 @@ type worker struct {
 	hits                                              []hit
 	places                                            []int32
 	joined                                            []*event
-	solutions, theta, instanceArgs                    []datalog.Const
+	solutions, theta, instanceArgs, point             []datalog.Const
 	nodes, next, handled, interrupted, touched, order []uint64
 	sorted                                            space.Out
 }
@@ -67,7 +69,7 @@ type property struct {
 func (e *engine) NewWorker(ctx context.Context, report func()) space.Worker {
 	w := &worker{engine: e, machine: join.New(ctx, e.layout, &e.shared), capacity: e.thresholds.Remembered,
 		events: make([]*event, len(e.model.Events)), questions: map[questionKey]*question{}, properties: map[*datalog.Goal]*property{},
-		nodes: private[uint64](0), instanceArgs: private[datalog.Const](1)}
+		nodes: private[uint64](0), point: private[datalog.Const](0), instanceArgs: private[datalog.Const](1)}
 	w.machine.Report, w.solver = report, w.solveLoop
 	w.machine.Chosen = func(site *core.Site) { e.coverage.Step(&core.Label{Axiom: core.VaApp3, Case: site}) }
 	e.workers = append(e.workers, w)
@@ -116,7 +118,7 @@ func (w *worker) forget() {
 		w.capacity, w.relearnt = 2*w.capacity, 0
 		return
 	}
-	w.programs, w.routines, w.remembered, w.relearnt, w.age = nil, nil, 0, 0, 0
+	w.programs, w.routines, w.remembered, w.relearnt, w.age = points.Map[*program]{}, nil, 0, 0, 0
 	for key := range w.questions {
 		if key.inputs != "" {
 			delete(w.questions, key)
@@ -153,7 +155,7 @@ func (w *worker) Load(keys []uint64) space.Status {
 		}
 	} else {
 		for lane := range n {
-			b.ids[lane%space.Batch] = uint32(keys[lane*width+control.Word] >> (control.Shift & 63) & control.Mask)
+			b.ids[lane%space.Batch] = keys[lane*width+control.Word] >> (control.Shift & 63) & control.Mask
 		}
 		w.arrange(b, n)
 	}

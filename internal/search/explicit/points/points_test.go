@@ -37,7 +37,7 @@ func TestControlsAreEqualJustIfTheirNumbersAre(t *testing.T) {
 		table, whole := points.NewTable(m), intern.Table[core.Control]{}
 		for _, c := range all {
 			id := table.Number(table.Split(c))
-			if want, _ := whole.Add(c); id != want || !table.Control(id).Equal(c) {
+			if want, _ := whole.Add(c); id != points.ID(want) || !table.Control(id).Equal(c) {
 				t.Fatalf("control %d is point %d, or comes back as another\n%s", want, id, text)
 			}
 		}
@@ -50,7 +50,7 @@ func TestTemplatesDoNotGrowWithTheValues(t *testing.T) {
 		m, all := controls(t, "fun loop k = set(at(k)); loop ((k + 1) mod "+top+") main = loop 0")
 		table := points.NewTable(m)
 		for _, c := range all {
-			templates = max(templates, 1+table.Template(table.Number(table.Split(c))))
+			templates = max(templates, 1+table.Index(table.Number(table.Split(c))))
 		}
 		return templates, table.Len()
 	}
@@ -70,13 +70,13 @@ func TestWorkersGetOneNumberForEachPoint(t *testing.T) {
 		return []datalog.Const{datalog.Int(int64(i / 7)), datalog.Int(int64(i % 7))}
 	}
 	var wg sync.WaitGroup
-	var numbers [4][n]uint32
+	var numbers [4][n]points.ID
 	for w := range numbers {
 		wg.Go(func() {
 			for k := range n {
 				i := []int{k, k, n - 1 - k, k * 3 % n}[w]
 				numbers[w][i] = table.Number(template, values(i))
-				if _, got := table.At(numbers[w][i]); !slices.Equal(got, values(i)) {
+				if got := table.Values(nil, numbers[w][i], template); !slices.Equal(got, values(i)) {
 					t.Errorf("the point for %v has %v", values(i), got)
 					return
 				}

@@ -11,20 +11,46 @@ import (
 	"github.com/codacheck/coda/internal/search/explicit/rows"
 )
 
-// A Table numbers the points of one model from 0. It is safe for concurrent use.
+// An ID is the number of a point. Its lowest bits are the tag of its box, or else 0 with its place in the table above them.
+type ID = uint64
+
+// A Table numbers the points of one model, the first of them 0. It is safe for concurrent use.
 // Workers read it for each state, so only a new point takes the lock.
 type Table struct {
 	written
 	templates list[*Template]
-	points    list[point]
-	values    list[datalog.Const]
-	slots     atomic.Pointer[[]atomic.Uint64] // open addressing: half a hash, and then the number plus one
-	_         [64]byte
+	*numbering
+	_ [64]byte
 
-	mu       sync.Mutex
-	controls intern.Table[core.Control] // of the templates
-	branches int
+	mu                   sync.Mutex
+	controls             intern.Table[core.Control] // of the templates
+	branches, mostValues int                        // in the trees
 }
+
+type numbering struct {
+	tagBits uint
+	tagMask ID
+	boxes   []*Box // by tag, from 1
+	points  list[point]
+	values  list[datalog.Const]
+	slots   atomic.Pointer[[]atomic.Uint64] // open addressing: half a hash, and then the place plus one
+}
+
+func newNumbering(tagBits int) *numbering {
+	n, slots := &numbering{tagBits: uint(tagBits), tagMask: 1<<tagBits - 1}, make([]atomic.Uint64, 64)
+	n.slots.Store(&slots)
+	return n
+}
+
+func (n *numbering) boxOf(id ID) *Box {
+	if tag := id & n.tagMask; tag != 0 {
+		return n.boxes[tag-1]
+	}
+	return nil
+}
+
+// id returns that of the point in a slot.
+func (n *numbering) id(slot uint64) ID { return ID(uint32(slot)-1) << (n.tagBits & 63) }
 
 type point struct{ template, values uint32 }
 
@@ -57,11 +83,7 @@ func (l *list[T]) add(items ...T) uint32 {
 }
 
 // NewTable returns an empty table.
-func NewTable(m *core.Model) *Table {
-	t, slots := &Table{written: writtenIn(m)}, make([]atomic.Uint64, 64)
-	t.slots.Store(&slots)
-	return t
-}
+func NewTable(m *core.Model) *Table { return &Table{written: writtenIn(m), numbering: newNumbering(0)} }
 
 // Split returns the template of a control, with its values.
 func (t *Table) Split(c core.Control) (*Template, []datalog.Const) {
@@ -81,40 +103,55 @@ func (t *Table) template(like Template) *Template {
 	return t.templates.from(i)[0]
 }
 
-// Len returns how many points there are.
+// Len returns how many points there are outside the boxes.
 func (t *Table) Len() int {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return int(t.points.n)
 }
 
-// Template returns the Index of a point's template.
-func (t *Table) Template(id uint32) int { return int(t.points.from(id)[0].template) }
+// Tag returns that of a point's box, or 0.
+func (t *Table) Tag(id ID) ID { return id & t.tagMask }
 
-// At returns the template and the values of a point. The values must not be changed.
-func (t *Table) At(id uint32) (*Template, []datalog.Const) {
-	p := t.points.from(id)[0]
-	template := t.templates.from(p.template)[0]
-	return template, t.values.from(p.values)[:template.Arity]
+// Index returns that of a point's template.
+func (t *Table) Index(id ID) int {
+	if box := t.boxOf(id); box != nil {
+		return box.Index
+	}
+	return int(t.points.from(uint32(id >> (t.tagBits & 63)))[0].template)
 }
 
-// Values is At where the template is known.
-func (t *Table) Values(id uint32, of *Template) []datalog.Const {
-	return t.values.from(t.points.from(id)[0].values)[:of.Arity]
+// Template returns that of a point.
+func (t *Table) Template(id ID) *Template { return t.templates.from(uint32(t.Index(id)))[0] }
+
+// Values returns those of a point of a template. They must not be changed, and may lie in the buffer.
+func (t *Table) Values(buffer []datalog.Const, id ID, of *Template) []datalog.Const {
+	if id&t.tagMask != 0 {
+		return of.Box.values(buffer, id)
+	}
+	return t.values.from(t.points.from(uint32(id >> (t.tagBits & 63)))[0].values)[:of.Arity]
 }
 
 // Control returns the control that a point stands for.
-func (t *Table) Control(id uint32) core.Control { return t.fill(t.At(id)) }
+func (t *Table) Control(id ID) core.Control {
+	template := t.Template(id)
+	return t.fill(template, t.Values(nil, id, template))
+}
 
 func hashOf(template *Template, values []datalog.Const) uint64 {
 	return core.Mix(rows.Hash(values), uint64(template.Index)) >> 32
 }
 
 // Number returns that of a point, which may be new.
-func (t *Table) Number(template *Template, values []datalog.Const) uint32 {
+func (t *Table) Number(template *Template, values []datalog.Const) ID {
+	if template.Box != nil {
+		if id, ok := template.Box.number(values); ok {
+			return id
+		}
+	}
 	hash := hashOf(template, values)
 	if _, slot := t.find(hash, template, values); slot != 0 {
-		return uint32(slot) - 1
+		return t.id(slot)
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -125,12 +162,12 @@ func (t *Table) Number(template *Template, values []datalog.Const) uint32 {
 type Request struct {
 	*Template
 	Values []datalog.Const
-	ID     uint32
+	ID     ID
 
 	hash, slot uint64
 }
 
-// NumberAll is Number for several points. Their slots are read before any is used, which lets cache misses overlap,
+// NumberAll is Number for several points that lie in no box. Their slots are read before any is used, which lets cache misses overlap,
 // and the new ones take the lock once.
 func (t *Table) NumberAll(all []Request) {
 	slots := *t.slots.Load()
@@ -146,7 +183,7 @@ func (t *Table) NumberAll(all []Request) {
 		if r.slot != 0 && !t.holds(r.slot, r.hash, r.Template, r.Values) {
 			_, r.slot = t.find(r.hash, r.Template, r.Values)
 		}
-		if r.ID = uint32(r.slot) - 1; r.slot != 0 {
+		if r.ID = t.id(r.slot); r.slot != 0 {
 			continue
 		}
 		if !locked {
@@ -160,17 +197,17 @@ func (t *Table) NumberAll(all []Request) {
 }
 
 // add needs the lock. Another worker may have been first.
-func (t *Table) add(hash uint64, template *Template, values []datalog.Const) uint32 {
+func (t *Table) add(hash uint64, template *Template, values []datalog.Const) ID {
 	free, slot := t.find(hash, template, values)
 	if slot != 0 {
-		return uint32(slot) - 1
+		return t.id(slot)
 	}
 	id := t.points.add(point{uint32(template.Index), t.values.add(values...)})
 	free.Store(hash<<32 | uint64(id+1))
 	if old := *t.slots.Load(); int(id) > len(old)/8*5 {
 		t.grow(old)
 	}
-	return id
+	return ID(id) << t.tagBits
 }
 
 // holds reports whether a slot that is taken has a point.

@@ -3,7 +3,7 @@
 // The reference evaluates by substitution, so a number that the program has read is a part of
 // its control, and each number makes another. Here a control is split into a template, which has a
 // placeholder for each such constant, and a row of values. Few templates then stand for many
-// points, a point takes a few words (table.go), and what the reference does is learnt once for all
+// points, a point takes a few words (table.go) or none (box.go), and what the reference does is learnt once for all
 // the points of a template (trace.go).
 //
 // Equal controls must get one number however they were reached. So whether a constant becomes a
@@ -25,7 +25,10 @@ type Template struct {
 	Index, Arity int
 	// Whole means that the control was too large to split, or has an error. Its constants are in place.
 	Whole bool
+	Box   *Box    // unless nil, it numbers most of its points
 	Steps *Branch // nil until one has been traced
+
+	target bool // of a move in some such tree
 }
 
 // Splitting takes time in proportion to the control, which a deep recursion must not pay at each step.

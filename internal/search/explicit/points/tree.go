@@ -20,6 +20,7 @@ func (t *Table) record(from *Template, trace Trace) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	place := &from.Steps
+	t.mostValues = max(t.mostValues, from.Arity)
 	grow := func(b Branch) {
 		if *place == nil {
 			*place = &b
@@ -32,6 +33,9 @@ func (t *Table) record(from *Template, trace Trace) {
 	}
 	if trace.End != nil {
 		grow(Branch{End: trace.End})
+		for _, m := range trace.Moves {
+			m.To.target, t.mostValues = true, max(t.mostValues, m.To.Arity)
+		}
 	}
 }
 
@@ -40,4 +44,16 @@ func (t *Table) Branches() int {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return t.branches
+}
+
+// MostValues returns those of any template that has a tree, or that one leads to. Nobody may trace meanwhile.
+func (t *Table) MostValues() int { return t.mostValues }
+
+// Traced yields the templates that have a tree.
+func (t *Table) Traced(yield func(*Template) bool) {
+	for i := range t.templates.n {
+		if template := t.templates.from(i)[0]; template.Steps != nil && !yield(template) {
+			return
+		}
+	}
 }

@@ -41,6 +41,7 @@ type Thresholds struct {
 	HandlerFuel    int   // a compiled handler gives up after so many steps
 	NarrowNodes    int   // a template is learnt for any values once its points have had more nodes learnt
 	StatesPerPoint int   // and point by point again once there are so many states for each
+	BoxPoints      int   // points are put in boxes once there are so many, for fewer are quick to find and have denser numbers
 	Remembered     int   // a worker forgets the program points that it has learnt beyond about so many
 
 	// Of the machine code.
@@ -59,7 +60,7 @@ var usual = Thresholds{
 	WordBits: 64, ControlBits: 6, ExactRange: 16, FewBits: 128, SetsPerSlot: 8, MostSlots: 1024, MostListed: 32, ListPercent: 50, FirstReview: 1 << 12,
 	TuningWork: 50_000, MemberCalls: 32, MemoWork: 60, MemoMisses: 1 << 12, MemoWords: 1 << 18, SliceSteps: 1 << 12,
 	GroundingWork: 200_000, GroundingBias: 1, LinearSteps: 1 << 14, CircuitWires: 1 << 20, CircuitCosts: 1,
-	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, StatesPerPoint: 1024, Remembered: 1 << 15,
+	ManySolutions: 1 << 12, HandlerFuel: 2048, NarrowNodes: 128, StatesPerPoint: 1024, BoxPoints: 1 << 12, Remembered: 1 << 15,
 	AuditWork: 2e6, AuditShare: 192, CompilingShare: 1, CompilingBias: 2, MostEffort: 2,
 	NativeSize: 1 << 15, NativeWork: 1 << 22, NativeResults: 1 << 12,
 }
