@@ -11,7 +11,7 @@ import (
 )
 
 // Now and then, between rounds, one batch is expanded twice: with all the machine code that there is, and without.
-// That tells for each event and goal which way is cheaper. And since nothing can replay a pass, it holds
+// That tells for each event, goal and template which way is cheaper. And since nothing can replay a pass, it holds
 // the code against the interpreters in the search itself. A difference ends that with an internal error.
 
 // A way says whether a worker uses the machine code.

@@ -26,7 +26,8 @@ func (e *engine) boxesDue(states int) bool {
 	for _, w := range e.workers {
 		lookups += w.lookups
 	}
-	if e.plan == nil && lookups > max(e.nextPlan, int64(e.thresholds.BoxPoints), int64(states/16)) && int64(e.points.Len())+e.points.Room() > int64(e.thresholds.BoxPoints) {
+	least := int64(e.thresholds.BoxPoints)
+	if e.plan == nil && lookups > max(e.nextPlan, least, int64(states/16)) && e.points.Room() > least {
 		plan := e.points.Plan(e.wide, bits.Len(uint(states))+sparseBits)
 		if e.nextPlan = 4 * lookups; 2*plan.Boxed > e.points.Len() {
 			e.plan, e.nextPlan = &plan, 0

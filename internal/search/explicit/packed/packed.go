@@ -2,14 +2,14 @@
 //
 // Package layout says what a key means. What a program does next is learnt from the
 // reference, once for each sequence of answers that the context gives (program.go).
-// Where those have many values, it is learnt once for all of them (wide.go, routine.go).
+// Where those have many values, it is learnt once for all of them (wide.go, routine.go), and numbered by arithmetic (boxing.go).
 //
 // A goal is answered in one of four ways (question.go). At first it is joined, state by
 // state, by package join. That needs no preparation, and is as fast for a wide number as
 // for a narrow one. Once a goal has taken enough time to pay for the attempt, it is grounded for 64
 // states at once, wholly (circuit.go) or but for its numbers (package linear), whichever tuning.go finds cheaper.
 // Likewise a handler is interpreted by package join, unless the learnt steps prove better (handlers.go).
-// Goals and whole events that are still costly become machine code, by package native (compiling.go, audit.go).
+// Goals, whole events and steps that are still costly become machine code, by package native (compiling.go, audit.go).
 // Every such choice gives the same successors, and rests on counted work, never on time.
 package packed
 

@@ -11,7 +11,7 @@ import (
 // The steps of a batch: by the machine code of a template, by its routine, or as they were learnt for a point.
 
 func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
-	if len(w.parts.Steps) > 0 && !out.Verbatim() && w.audit.way != compiling {
+	if !out.Verbatim() && w.audit.way != compiling {
 		able, lanes = w.stepCompiled(lanes, out)
 	}
 	b := w.current
@@ -67,11 +67,9 @@ func (w *worker) stepAlone(m *move, lanes, forked space.Lanes, out *space.Out) {
 
 // able returns the lanes in which the application can step.
 func (w *worker) able(lanes space.Lanes) (able space.Lanes) {
-	for _, c := range w.compilable(lanes) {
-		if w.prefersCode(c) {
-			moved, left := w.runCohort(c, nil)
-			able, lanes = able|moved, lanes&^c.lanes|left
-		}
+	for _, c := range w.compiledCohorts(lanes) {
+		moved, left := w.runCohort(c, nil)
+		able, lanes = able|moved, lanes&^c.lanes|left
 	}
 	visit := func(_ *program, n *node, lanes, _ space.Lanes) {
 		if n.stuck == core.NotStuck {
@@ -114,24 +112,27 @@ func (w *worker) compilable(lanes space.Lanes) []cohort {
 	return all
 }
 
-func (w *worker) prefersCode(c cohort) bool {
-	if c.Index >= len(w.stepChoices) {
-		return false
+// compiledCohorts returns those of them for which the code is to be used.
+func (w *worker) compiledCohorts(lanes space.Lanes) []cohort {
+	if len(w.parts.Steps) == 0 {
+		return nil
 	}
-	choice := w.stepChoices[c.Index]
-	if choice.lanes == 0 && w.wide(c.Index) { // no recent audit has come to it
-		choice.saving = 2 * numberCost
-	}
-	return w.prefersCompiled(&choice, c.lanes)
+	return slices.DeleteFunc(w.compilable(lanes), func(c cohort) bool {
+		if c.Index >= len(w.stepChoices) {
+			return true
+		}
+		choice := w.stepChoices[c.Index]
+		if choice.lanes == 0 && w.wide(c.Index) { // no recent audit has come to it
+			choice.saving = 2 * numberCost
+		}
+		return !w.prefersCompiled(&choice, c.lanes)
+	})
 }
 
 // stepCompiled returns the lanes that have moved, and those that are still to be taken.
 // What the code leaves goes through the routine, whose traces the next code then has.
 func (w *worker) stepCompiled(lanes space.Lanes, out *space.Out) (able, rest space.Lanes) {
-	for _, c := range w.compilable(lanes) {
-		if !w.prefersCode(c) {
-			continue
-		}
+	for _, c := range w.compiledCohorts(lanes) {
 		moved, left := w.stepCohort(c, out)
 		if able, lanes = able|moved, lanes&^c.lanes; left != 0 {
 			w.audit.left = true

@@ -75,7 +75,7 @@ func (s *widths) widen() {
 // narrow gives all subjects another chance, with four times the nodes, once the states far outnumber the points.
 func (e *engine) narrow(states int) {
 	each := e.thresholds.StatesPerPoint
-	if most := 4 * states / each; most > 4*e.mostNodes && int64(states/each) > int64(e.points.Len())+e.points.Room() {
+	if most := 4 * states / each; most > 4*e.mostNodes && int64(states/each) > e.points.Room() {
 		e.mostNodes, e.wideTemplates = most, nil
 		clear(e.wideEvents)
 	}

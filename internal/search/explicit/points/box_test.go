@@ -91,7 +91,7 @@ func TestCopiesOfAValueShareItsBits(t *testing.T) {
 	for n := range int64(16) {
 		table.Number(template, []datalog.Const{datalog.Int(n), datalog.Int(n + 1), datalog.Symbol("idle"), datalog.Int(n)})
 	}
-	if table.Renumber(table.Plan(all, 30)); table.Room() != 16 || table.Len() != 1 {
+	if table.Renumber(table.Plan(all, 30)); table.Room() != 1+16 || table.Len() != 1 {
 		t.Errorf("room for %d points, and %d in the table", table.Room(), table.Len())
 	}
 }

@@ -118,8 +118,9 @@ func (t *Table) Bits() (tabled, boxed int) {
 	return int(t.tagBits) + bits.Len(uint(t.Len()-1)), boxed
 }
 
-// Room returns how many points the boxes may have.
-func (t *Table) Room() (n int64) {
+// Room returns how many points there may be, in the table and in the boxes.
+func (t *Table) Room() int64 {
+	n := int64(t.Len())
 	for _, box := range t.boxes {
 		n += 1 << box.size
 	}
