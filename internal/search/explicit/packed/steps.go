@@ -10,11 +10,12 @@ import (
 
 // The steps of a batch: by the machine code of a template, by its routine, or as they were learnt for a point.
 
+// Steps takes the groups in order, compiled or not, so that the first state of a batch has the first successors.
 func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
+	b, cohorts := w.current, []cohort(nil)
 	if !out.Verbatim() && w.audit.way != compiling {
-		able, lanes = w.stepCompiled(lanes, out)
+		cohorts = w.compiledCohorts(lanes)
 	}
-	b := w.current
 	visit := func(p *program, n *node, lanes, forked space.Lanes) {
 		if n.stuck != core.NotStuck {
 			out.Stuck(lanes, &p.Control, n.stuck)
@@ -28,6 +29,10 @@ func (w *worker) Steps(lanes space.Lanes, out *space.Out) (able space.Lanes) {
 	for _, g := range b.groups {
 		switch p := g.program; {
 		case p.stable && p.finished || g.lanes&lanes == 0:
+		case len(cohorts) > 0 && cohorts[0].Template == p.template:
+			moved, left := w.stepCompiled(cohorts[0], out)
+			able, lanes, cohorts = able|moved, lanes&^cohorts[0].lanes, cohorts[1:]
+			w.decideEach(b, left, visit)
 		case p.routine != nil:
 			moved, left := w.stepRoutine(p.routine, g.lanes&lanes, out)
 			able |= moved
@@ -94,7 +99,7 @@ type cohort struct {
 	lanes space.Lanes
 }
 
-// compilable returns the cohorts of the current batch whose steps could be machine code, until the next call.
+// compilable returns the cohorts of the current batch whose steps could be machine code, in the order of their groups and until the next call.
 func (w *worker) compilable(lanes space.Lanes) []cohort {
 	all := w.compiled.cohorts[:0]
 	for _, g := range w.current.groups {
@@ -129,20 +134,6 @@ func (w *worker) compiledCohorts(lanes space.Lanes) []cohort {
 	})
 }
 
-// stepCompiled returns the lanes that have moved, and those that are still to be taken.
-// What the code leaves goes through the routine, whose traces the next code then has.
-func (w *worker) stepCompiled(lanes space.Lanes, out *space.Out) (able, rest space.Lanes) {
-	for _, c := range w.compiledCohorts(lanes) {
-		moved, left := w.stepCohort(c, out)
-		if able, lanes = able|moved, lanes&^c.lanes; left != 0 {
-			w.audit.left = true
-			moved, left = w.stepRoutine(w.routine(c.Template), left, out)
-			able, lanes = able|moved, lanes|left
-		}
-	}
-	return able, lanes
-}
-
 // runCohort adds the transitions, of which some lack their controls.
 func (w *worker) runCohort(c cohort, out *space.Out) (able, left space.Lanes) {
 	b, m := w.current, w.machineWith(w.current)
@@ -157,7 +148,8 @@ func (w *worker) runCohort(c cohort, out *space.Out) (able, left space.Lanes) {
 	return able, left | unplaced
 }
 
-func (w *worker) stepCohort(c cohort, out *space.Out) (able, left space.Lanes) {
+// stepCompiled is stepRoutine by the machine code. What that leaves goes through the routine, whose traces the next code then has.
+func (w *worker) stepCompiled(c cohort, out *space.Out) (able, left space.Lanes) {
 	first, to := len(out.From), &w.compiled.landings
 	able, left = w.runCohort(c, out)
 	w.points.NumberAll(to.Points)
@@ -168,8 +160,9 @@ func (w *worker) stepCohort(c cohort, out *space.Out) (able, left space.Lanes) {
 	for i := 0; out.Labelled && i < len(to.Moves); i++ {
 		out.Labels = append(out.Labels, &w.moveLabels[to.Moves[i]])
 	}
-	out.Count += int64(len(to.Moves))
-	return able, left
+	out.Count, w.audit.left = out.Count+int64(len(to.Moves)), w.audit.left || left != 0
+	moved, left := w.stepRoutine(w.routine(c.Template), left, out)
+	return able | moved, left
 }
 
 // traceAll has the routine of a cohort traced, even if its points are learnt one by one.
