@@ -47,6 +47,10 @@ func meaning(r *result.Report) (lines []string) {
 		lines = append(lines, line+" "+strings.Join(places, ", "))
 	}
 	for _, w := range r.Warnings {
+		if w.Kind == core.StoppedClock { // it names any one of the loops
+			lines = slices.Insert(lines, 0, w.Message)
+			continue
+		}
 		if w.Dropped() {
 			w.Subject, w.Message = "", "" // they tell one of the shortest runs
 		}
