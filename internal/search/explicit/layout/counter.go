@@ -29,19 +29,22 @@ func counters(m *core.Model) (all []counter) {
 		variables := variablesOf(e)
 		for _, name := range slices.Sorted(maps.Keys(variables)) {
 			c := variables[name]
-			all = slices.DeleteFunc(all, func(other counter) bool {
-				shared := slices.ContainsFunc(other.columns, func(a argument) bool { return slices.Contains(c.columns, a) })
-				for _, a := range other.columns {
-					if shared {
-						c = c.with(a, other.limit)
-					}
-				}
-				return shared
-			})
+			all = slices.DeleteFunc(all, c.absorb)
 			all = append(all, c)
 		}
 	}
 	return slices.DeleteFunc(all, func(c counter) bool { return c.limit == 0 })
+}
+
+// absorb takes in another counter if the two share a column, and reports whether they do.
+func (c *counter) absorb(other counter) bool {
+	if !slices.ContainsFunc(other.columns, func(a argument) bool { return slices.Contains(c.columns, a) }) {
+		return false
+	}
+	for _, a := range other.columns {
+		*c = c.with(a, other.limit)
+	}
+	return true
 }
 
 func (c counter) with(a argument, limit int64) counter {
@@ -85,7 +88,7 @@ func stem(t datalog.Term) string {
 
 // reachLimits widens the wide ranges of each counter to its limit, if one of them has just gained bits and that takes few more.
 func (l *Layout) reachLimits(old *snapshot) {
-	for _, c := range l.counters {
+	for _, c := range counters(l.model) {
 		var ranges []*Column
 		var tables []*Table
 		grown := false

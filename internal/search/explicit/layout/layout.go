@@ -40,7 +40,6 @@ type Layout struct {
 	thresholds *space.Thresholds
 	tables     []*Table
 	tableOf    map[datalog.Predicate]*Table
-	counters   []counter
 	used       []int // bits, by word
 	promotable bool  // some tree may become a table
 	review     int   // the number of states at which trees are next looked at
@@ -66,7 +65,7 @@ func (f Field) size() int { return bits.Len64(f.Mask) }
 // New returns the layout that holds the model's plain facts and nothing else.
 func New(m *core.Model, thresholds *space.Thresholds) *Layout {
 	l := &Layout{Epoch: 1, Counts: make([]Field, len(m.Events)), model: m, thresholds: thresholds,
-		tableOf: map[datalog.Predicate]*Table{}, counters: counters(m), review: thresholds.FirstReview}
+		tableOf: map[datalog.Predicate]*Table{}, review: thresholds.FirstReview}
 	ids, atoms := changeable(m)
 	for _, id := range ids {
 		t := newTable(m.Datalog, id, atoms[id], thresholds)

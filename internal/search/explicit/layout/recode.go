@@ -13,11 +13,10 @@ type Recoder = func(to, from []uint64)
 
 // A snapshot is enough of a layout to read its keys.
 type snapshot struct {
-	width    int
-	control  Field
-	renumber func(uint64) uint64 // of the controls, or nil
-	counts   []Field
-	tables   []Shape
+	width   int
+	control Field
+	counts  []Field
+	tables  []Shape
 }
 
 func (l *Layout) snapshot() *snapshot {
@@ -59,13 +58,13 @@ type block struct {
 	width, widthBefore int
 }
 
-func (l *Layout) recoder(old *snapshot) Recoder {
+func (l *Layout) recoder(old *snapshot, renumber func(uint64) uint64) Recoder {
 	var moves []move
 	var rewrites []func(block)
-	if old.renumber == nil {
+	if renumber == nil {
 		moves = addMove(moves, old.control, l.Control)
 	} else {
-		rewrites = append(rewrites, translating(old.control, l.Control, old.renumber))
+		rewrites = append(rewrites, translating(old.control, l.Control, renumber))
 	}
 	for i, count := range old.counts {
 		moves = addMove(moves, count, l.Counts[i])

@@ -31,9 +31,9 @@ func (l *Layout) Revise(writers []*Writer, controls Controls, states iter.Seq[[]
 	}
 	l.Epoch++
 	var changed []*Table
-	moved := false
+	moved, late := false, n >= 4*l.thresholds.FirstReview
 	for i, t := range l.tables {
-		t.growth.many, t.growth.late = n >= l.thresholds.FirstReview, n >= 4*l.thresholds.FirstReview
+		t.growth.many, t.growth.late = n >= l.thresholds.FirstReview, late
 		if missed := t.gather(writers); missed != nil {
 			moved = t.grow(missed, &old.tables[i], states, n) || moved
 			changed = append(changed, t)
@@ -45,19 +45,19 @@ func (l *Layout) Revise(writers []*Writer, controls Controls, states iter.Seq[[]
 		w.misses = nil
 	}
 	controlBits, needed := l.Control.size(), controls.Bits
-	if old.renumber = controls.Renumber; old.renumber != nil {
+	if controls.Renumber != nil {
 		controlBits, moved = max(controls.FixedBits, needed+l.thresholds.ControlBits), true
 	} else if crowded := needed > l.thresholds.ControlBits && needed+2 >= controlBits; needed > controlBits || crowded && moved && l.free(n) > 16 {
 		controlBits, moved = min(max(needed, controlBits+l.thresholds.ControlBits), widestSlot), true
 	}
 	if moved {
-		if n >= 4*l.thresholds.FirstReview && !l.dense(n) {
+		if late && !l.dense(n) {
 			l.reachLimits(old)
 		}
 		if l.place(controlBits); l.pad(n) {
 			l.place(controlBits)
 		}
-		return func() Recoder { return l.recoder(old) }
+		return func() Recoder { return l.recoder(old, controls.Renumber) }
 	}
 	for _, t := range changed {
 		for _, s := range t.Moving {
@@ -67,7 +67,7 @@ func (l *Layout) Revise(writers []*Writer, controls Controls, states iter.Seq[[]
 		}
 	}
 	if l.index(changed); l.Width != old.width {
-		return func() Recoder { return l.recoder(old) }
+		return func() Recoder { return l.recoder(old, controls.Renumber) }
 	}
 	return nil
 }

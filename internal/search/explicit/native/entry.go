@@ -177,7 +177,7 @@ func (c *compiler) goal(g Goal) {
 func (c *compiler) step(t *points.Template) {
 	p, take := &stepPorts{left: c.port()}, c.Func(1)
 	c.write(take, func(f *function) {
-		f.follow(t.Steps, stride{registers: f.pointValues(t, f.Param(0))})
+		f.follow(t.Steps, position{registers: f.pointValues(t, f.Param(0))})
 		f.Return(wasm.Const(0))
 	})
 	p.name, c.templates[t] = c.entry(func(f *function, lane wasm.Expr, key []wasm.Expr) { f.attempt(take, lane, key, p.left) }), p

@@ -77,6 +77,18 @@ func (m *Machine) run(name string, lanes space.Lanes, details uint64, visit func
 	}
 }
 
+// putConstants reports whether the code can have them all.
+func (m *Machine) putConstants(address int, constants []datalog.Const) bool {
+	to := m.memory[address:]
+	for i, c := range constants {
+		if !representable(c) {
+			return false
+		}
+		binary.LittleEndian.PutUint64(to[wasm.Word*i:], c.Hash())
+	}
+	return true
+}
+
 func appendConstants(to []datalog.Const, words []byte, n int) []datalog.Const {
 	to = slices.Grow(to, n)[:len(to)+n]
 	readConstants(to[len(to)-n:], words)
@@ -100,12 +112,9 @@ type Solutions struct {
 // Solve answers a goal, which the code must have, in some lanes.
 func (m *Machine) Solve(g *datalog.Goal, inputs []datalog.Const, lanes space.Lanes, found *Solutions) {
 	p, arity := m.goals[g], len(g.Vars())
-	if found.Cells = found.Cells[:0]; slices.ContainsFunc(inputs, func(c datalog.Const) bool { return !representable(c) }) {
+	if found.Cells = found.Cells[:0]; !m.putConstants(p.inputs, inputs) {
 		found.Holds, found.Left = 0, lanes
 		return
-	}
-	for i, c := range inputs {
-		m.put(port(p.inputs+wasm.Word*i), c.Hash())
 	}
 	m.put(p.holds, 0)
 	m.put(p.left, 0)
@@ -149,13 +158,7 @@ func (m *Machine) Fire(lanes space.Lanes, out *space.Out, label func(event int, 
 
 // Place gives a lane the values of a point that lies in no box, and reports whether the code can have those.
 func (m *Machine) Place(lane int, values []datalog.Const) bool {
-	to := m.memory[m.values+wasm.Word*lane*len(values):]
-	for i, c := range values {
-		if binary.LittleEndian.PutUint64(to[wasm.Word*i:], c.Hash()); !representable(c) {
-			return false
-		}
-	}
-	return true
+	return m.putConstants(m.values+wasm.Word*lane*len(values), values)
 }
 
 // Landings are the ends of some steps, until the next.

@@ -1,6 +1,8 @@
 package native
 
 import (
+	"slices"
+
 	"github.com/codacheck/coda/internal/lang/core"
 	"github.com/codacheck/coda/internal/search/explicit/points"
 	"github.com/codacheck/coda/internal/search/explicit/wasm"
@@ -9,19 +11,19 @@ import (
 // The steps of main are compiled from the traces of a template, with a lane's values as the first registers.
 // The code leaves where no trace has gone yet. It numbers only the points that lie in a box.
 
-// A stride is what the code knows on its way through a tree.
-type stride struct {
+// A position is what the code knows at a branch of a tree.
+type position struct {
 	registers []value
 	asked     bool   // see reduce.Merging
 	stuck     func() // unless nil, what is done where the application has no move
 }
 
-func (s stride) with(values ...value) stride {
-	s.registers = append(s.registers[:len(s.registers):len(s.registers)], values...)
+func (s position) with(values ...value) position {
+	s.registers = append(slices.Clip(s.registers), values...)
 	return s
 }
 
-func (f *function) operands(operands []points.Operand, s stride) []value {
+func (f *function) operands(operands []points.Operand, s position) []value {
 	values := make([]value, len(operands))
 	for i, o := range operands {
 		if o.Register < 0 {
@@ -33,7 +35,7 @@ func (f *function) operands(operands []points.Operand, s stride) []value {
 	return values
 }
 
-func (f *function) execute(code []points.Instruction, s stride) stride {
+func (f *function) execute(code []points.Instruction, s position) position {
 	for _, in := range code {
 		args := f.operands([]points.Operand{in.Left, in.Right}, s)
 		s = s.with(f.operate(in.Op, args[0], args[1]))
@@ -42,7 +44,7 @@ func (f *function) execute(code []points.Instruction, s stride) stride {
 }
 
 // follow adds the results of the moves below a branch, and leaves the key as it was.
-func (f *function) follow(b *points.Branch, s stride) {
+func (f *function) follow(b *points.Branch, s position) {
 	switch {
 	case f.stopped():
 	case b == nil || b.End != nil && b.End.Unusual:
@@ -67,7 +69,7 @@ func (f *function) follow(b *points.Branch, s stride) {
 }
 
 // followSolutions branches if a goal has none. Those that a loop finds are collected first, so that what follows is written once.
-func (f *function) followSolutions(b *points.Branch, s stride, failed wasm.Label) {
+func (f *function) followSolutions(b *points.Branch, s position, failed wasm.Label) {
 	found, loops := f.relation(len(b.Goal.Vars()), false), f.loops
 	if found.arity > 0 {
 		s.stuck = func() { f.giveUp() } // a dispatch that has a solution is not
@@ -88,7 +90,7 @@ func (f *function) followSolutions(b *points.Branch, s stride, failed wasm.Label
 	})
 }
 
-func (f *function) conclude(end *points.End, s stride) {
+func (f *function) conclude(end *points.End, s position) {
 	switch {
 	case end.Stuck == core.NotStuck:
 	case s.stuck != nil:
@@ -100,14 +102,14 @@ func (f *function) conclude(end *points.End, s stride) {
 		m := &end.Moves[i]
 		land := func() { f.land(m, s) }
 		if joins, asked := m.Merging.Joins(s.asked); joins {
-			f.follow(m.To.Steps, stride{f.operands(m.Values, s), asked, land})
+			f.follow(m.To.Steps, position{f.operands(m.Values, s), asked, land})
 		} else {
 			land()
 		}
 	}
 }
 
-func (f *function) land(m *points.Move, s stride) {
+func (f *function) land(m *points.Move, s position) {
 	if !m.To.Stable() {
 		f.giveUp()
 		return

@@ -27,7 +27,7 @@ func (e *engine) boxesDue(states int) bool {
 		lookups += w.lookups
 	}
 	least := int64(e.thresholds.BoxPoints)
-	if e.plan == nil && lookups > max(e.nextPlan, least, int64(states/16)) && e.points.Room() > least {
+	if lookups > max(e.nextPlan, least, int64(states/16)) && e.points.Room() > least {
 		plan := e.points.Plan(e.wide, bits.Len(uint(states))+sparseBits)
 		if e.nextPlan = 4 * lookups; 2*plan.Boxed > e.points.Len() {
 			e.plan, e.nextPlan = &plan, 0

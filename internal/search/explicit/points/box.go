@@ -10,7 +10,7 @@ import (
 // A loop with a few counters has nearly as many points as states, and a table of those costs more than the
 // states do. But the values lie in small ranges, and many are copies of one variable. So a template may get
 // a box: a field of the number for each range. The points in it take no memory, no lookup and no lock,
-// and neighbours have keys that differ in few bits. A point outside it is in the table as before.
+// and neighbours have keys that differ in few bits. A point outside it is in the table.
 
 // A Box numbers some points of a template by arithmetic.
 type Box struct {

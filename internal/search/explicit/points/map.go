@@ -6,8 +6,8 @@ type Map[T any] struct {
 	rest  map[ID]T
 }
 
-// SmallBox is the size in bits up to which a Map is quick for a box.
-const SmallBox = 14
+// smallBox is the size in bits up to which a Map is quick for a box.
+const smallBox = 14
 
 // Get returns what a point of a table has.
 func (m *Map[T]) Get(t *Table, id ID) T {
@@ -20,7 +20,7 @@ func (m *Map[T]) Get(t *Table, id ID) T {
 // Put changes that.
 func (m *Map[T]) Put(t *Table, id ID, item T) {
 	tag, i := int(t.Tag(id)), int(id>>t.tagBits)
-	if tag == 0 || i < 1<<SmallBox {
+	if tag == 0 || i < 1<<smallBox {
 		m.byTag = append(m.byTag, make([][]T, max(0, tag+1-len(m.byTag)))...)
 		m.byTag[tag] = append(m.byTag[tag], make([]T, max(0, i+1-len(m.byTag[tag])))...)
 		m.byTag[tag][i] = item

@@ -29,7 +29,7 @@ func (t *Table) Plan(wide func(index int) bool, mostBits int) (p Plan) {
 		template := t.templates.from(uint32(i))[0]
 		box, most := template.Box, min(mostBits, widestBox)
 		if !wide(i) {
-			most = SmallBox
+			most = smallBox
 		}
 		if len(rows) > 0 {
 			if larger := enclose(template, rows); larger != nil && larger.size <= most {
@@ -64,19 +64,19 @@ func (t *Table) Renumber(p Plan) func(ID) ID {
 	}
 	renumbered := make([]ID, old.points.n)
 	for i := range renumbered {
-		point := old.points.from(uint32(i))[0]
-		template := t.templates.from(point.template)[0]
-		renumbered[i] = t.Number(template, old.values.from(point.values)[:template.Arity])
+		id := ID(i) << old.tagBits
+		template := t.templates.from(uint32(old.Index(id)))[0]
+		renumbered[i] = t.Number(template, old.Values(nil, id, template))
 	}
 	moves := make([]translation, len(old.boxes))
 	for i, box := range old.boxes {
 		moves[i] = box.translation(box.Box)
 	}
 	return func(id ID) ID {
-		if id&old.tagMask == 0 {
+		if old.Tag(id) == 0 {
 			return renumbered[id>>old.tagBits]
 		}
-		m := &moves[id&old.tagMask-1]
+		m := &moves[old.Tag(id)-1]
 		to := m.origin
 		for _, field := range m.fields {
 			to += id >> (field.Shift & 63) & field.Mask * field.stride

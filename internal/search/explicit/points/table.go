@@ -22,9 +22,9 @@ type Table struct {
 	*numbering
 	_ [64]byte
 
-	mu                   sync.Mutex
-	controls             intern.Table[core.Control] // of the templates
-	branches, mostValues int                        // in the trees
+	mu       sync.Mutex
+	controls intern.Table[core.Control] // of the templates
+	branches int                        // in the trees
 }
 
 type numbering struct {
@@ -42,12 +42,8 @@ func newNumbering(tagBits int) *numbering {
 	return n
 }
 
-func (n *numbering) boxOf(id ID) *Box {
-	if tag := id & n.tagMask; tag != 0 {
-		return n.boxes[tag-1]
-	}
-	return nil
-}
+// tabled returns a point that lies in no box.
+func (n *numbering) tabled(id ID) point { return n.points.from(uint32(id >> (n.tagBits & 63)))[0] }
 
 // id returns that of the point in a slot.
 func (n *numbering) id(slot uint64) ID { return ID(uint32(slot)-1) << (n.tagBits & 63) }
@@ -111,25 +107,25 @@ func (t *Table) Len() int {
 }
 
 // Tag returns that of a point's box, or 0.
-func (t *Table) Tag(id ID) ID { return id & t.tagMask }
+func (n *numbering) Tag(id ID) ID { return id & n.tagMask }
 
 // Index returns that of a point's template.
-func (t *Table) Index(id ID) int {
-	if box := t.boxOf(id); box != nil {
-		return box.Index
+func (n *numbering) Index(id ID) int {
+	if tag := n.Tag(id); tag != 0 {
+		return n.boxes[tag-1].Index
 	}
-	return int(t.points.from(uint32(id >> (t.tagBits & 63)))[0].template)
+	return int(n.tabled(id).template)
 }
 
 // Template returns that of a point.
 func (t *Table) Template(id ID) *Template { return t.templates.from(uint32(t.Index(id)))[0] }
 
 // Values returns those of a point of a template. They must not be changed, and may lie in the buffer.
-func (t *Table) Values(buffer []datalog.Const, id ID, of *Template) []datalog.Const {
-	if id&t.tagMask != 0 {
-		return of.Box.values(buffer, id)
+func (n *numbering) Values(buffer []datalog.Const, id ID, of *Template) []datalog.Const {
+	if tag := n.Tag(id); tag != 0 {
+		return n.boxes[tag-1].values(buffer, id)
 	}
-	return t.values.from(t.points.from(uint32(id >> (t.tagBits & 63)))[0].values)[:of.Arity]
+	return n.values.from(n.tabled(id).values)[:of.Arity]
 }
 
 // Control returns the control that a point stands for.
@@ -223,7 +219,7 @@ func (t *Table) holds(slot, hash uint64, template *Template, values []datalog.Co
 func (t *Table) find(hash uint64, template *Template, values []datalog.Const) (*atomic.Uint64, uint64) {
 	slots := *t.slots.Load()
 	for i := home(hash, slots); ; i = (i + 1) & (len(slots) - 1) {
-		if slot := slots[i].Load(); slot == 0 || slot>>32 == hash && t.holds(slot, hash, template, values) {
+		if slot := slots[i].Load(); slot == 0 || t.holds(slot, hash, template, values) {
 			return &slots[i], slot
 		}
 	}

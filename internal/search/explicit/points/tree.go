@@ -20,7 +20,6 @@ func (t *Table) record(from *Template, trace Trace) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	place := &from.Steps
-	t.mostValues = max(t.mostValues, from.Arity)
 	grow := func(b Branch) {
 		if *place == nil {
 			*place = &b
@@ -34,7 +33,7 @@ func (t *Table) record(from *Template, trace Trace) {
 	if trace.End != nil {
 		grow(Branch{End: trace.End})
 		for _, m := range trace.Moves {
-			m.To.target, t.mostValues = true, max(t.mostValues, m.To.Arity)
+			m.To.target = true
 		}
 	}
 }
@@ -47,7 +46,14 @@ func (t *Table) Branches() int {
 }
 
 // MostValues returns those of any template that has a tree, or that one leads to. Nobody may trace meanwhile.
-func (t *Table) MostValues() int { return t.mostValues }
+func (t *Table) MostValues() (most int) {
+	for i := range t.templates.n {
+		if template := t.templates.from(i)[0]; template.Steps != nil || template.target {
+			most = max(most, template.Arity)
+		}
+	}
+	return most
+}
 
 // Traced yields the templates that have a tree.
 func (t *Table) Traced(yield func(*Template) bool) {
