@@ -47,10 +47,6 @@ func meaning(r *result.Report) (lines []string) {
 		lines = append(lines, line+" "+strings.Join(places, ", "))
 	}
 	for _, w := range r.Warnings {
-		if w.Kind == core.StoppedClock { // it names any one of the loops
-			lines = slices.Insert(lines, 0, w.Message)
-			continue
-		}
 		if w.Dropped() {
 			w.Subject, w.Message = "", "" // they tell one of the shortest runs
 		}
@@ -59,6 +55,13 @@ func meaning(r *result.Report) (lines []string) {
 		}
 	}
 	return lines
+}
+
+// anyLoop is meaning without the place of a loop that stops the clock. Of several, the literal rules may come to another first.
+func anyLoop(r *result.Report) []string {
+	rest := *r
+	rest.Warnings = slices.DeleteFunc(slices.Clone(r.Warnings), func(w core.Warning) bool { return w.Kind == core.StoppedClock })
+	return append(meaning(&rest), fmt.Sprint(len(r.Warnings)-len(rest.Warnings), " stopped clocks"))
 }
 
 // everything is what the number of workers must not change.
@@ -103,7 +106,7 @@ func TestEnginesAgreeOnRandomModels(t *testing.T) {
 				break
 			}
 			compared++
-			if diff := cmp.Diff(meaning(literal), meaning(fast)); diff != "" {
+			if diff := cmp.Diff(anyLoop(literal), anyLoop(fast)); diff != "" {
 				t.Fatalf("seed %d, literal with queue %d and fast:\n%s\n%s", seed, queue, diff, text)
 			}
 			if literal.States.Int() > most/8 {

@@ -54,7 +54,8 @@ var lowered = map[string]func(*space.Thresholds){
 		t.TidyStates, t.NarrowNodes, t.HandlerFuel, t.GroundingWork, t.GroundingBias, t.Remembered = 0, 0, 0, 0, 500, 64
 		remember(t)
 	},
-	"some routines": func(t *space.Thresholds) {
+	"some routines": func(t *space.Thresholds) { t.TidyStates, t.NarrowNodes, t.StatesPerPoint, t.TuningWork = 0, 3, 4, 0 },
+	"some boxes": func(t *space.Thresholds) {
 		t.TidyStates, t.NarrowNodes, t.StatesPerPoint, t.TuningWork, t.BoxPoints = 0, 3, 2, 0, 0
 	},
 	"compiled": func(t *space.Thresholds) {

@@ -42,7 +42,7 @@ func TestValuesThatEnterTheProgram(t *testing.T) {
 		}
 		narrow := func(t *space.Thresholds) { t.NarrowNodes = 1 << 30 }
 		want := states(space.WithThresholds(t.Context(), narrow), t, m)
-		for _, name := range []string{"routines", "some routines", "compiled steps"} {
+		for _, name := range []string{"routines", "some routines", "some boxes", "compiled steps"} {
 			if diff := cmp.Diff(want, states(space.WithThresholds(t.Context(), lowered[name]), t, m)); diff != "" {
 				t.Fatalf("seed %d, point by point and with %s:\n%s\n%s", seed, name, diff, text)
 			}
