@@ -79,7 +79,6 @@ const unusual = ^core.Stuck(0)
 const (
 	instructionCost = 4
 	numberCost      = 30
-	unfoldCost      = 30
 )
 
 func (w *worker) routine(t *points.Template) *routine {

@@ -117,7 +117,6 @@ func (w *worker) decideEach(b *batch, lanes space.Lanes, visit leafVisitor) {
 func (w *worker) unfold(r *routine, id points.ID, b *batch, lane int, dry bool) core.Stuck {
 	x := &w.walk
 	x.key, x.batch, x.lane, x.dry = b.key(lane), b, lane, dry
-	w.machine.Work += unfoldCost
 	return w.start(&r.steps, w.valuesAt(id, r.Template), nil)
 }
 
