@@ -6,6 +6,7 @@ import (
 
 	"github.com/codacheck/coda/datalog"
 	"github.com/codacheck/coda/internal/lang/core"
+	"github.com/codacheck/coda/internal/search/bounds"
 	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 )
@@ -96,10 +97,10 @@ func newFacts(early, late []*core.State) result.Growth {
 			}
 		}
 	}
-	unbounded := map[argument]bool{}
-	endless := func(a argument) bool {
+	unbounded := map[bounds.Argument]bool{}
+	endless := func(a bounds.Argument) bool {
 		if _, known := unbounded[a]; !known {
-			unbounded[a] = !bounded(late[0].Model, a)
+			unbounded[a] = !bounds.Hold(late[0].Model, a)
 		}
 		return unbounded[a]
 	}
@@ -114,15 +115,18 @@ func newFacts(early, late []*core.State) result.Growth {
 	})
 	var found result.Growth
 	numbers(late, func(f *datalog.Fact, c column, n int64) {
-		if s := spans[c]; len(s.values) >= min(24, len(early)/4+2) && (n < s.least || n > s.most) && endless(argument{c.predicate, c.index, n > s.most}) {
+		if s := spans[c]; len(s.values) >= min(24, len(early)/4+2) && (n < s.least || n > s.most) && endless(bounds.Argument{Predicate: c.predicate, Index: c.index, Up: n > s.most}) {
 			found = result.Growth{Kind: result.StoredFacts, Name: c.predicate.String(), Example: f.String()}
 		}
 	})
 	return found
 }
 
-// newValues notices a program that never comes back to where it was.
+// newValues notices a program that never comes back to where it was, and whose arithmetic may go on for ever.
 func newValues(early, late []*core.State) result.Growth {
+	if !bounds.Computes(late[0].Model) {
+		return result.Growth{}
+	}
 	for _, s := range late {
 		if s.Finished() || slices.ContainsFunc(early, func(t *core.State) bool { return t.Turn().Equal(s.Turn()) }) {
 			return result.Growth{}

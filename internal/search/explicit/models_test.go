@@ -154,6 +154,18 @@ func TestMachineCodeListsAndRoutinesSaveWork(t *testing.T) {
 	}
 }
 
+// This search is too short for machine code to pay, so both go without.
+func TestRoutinesAloneSaveWork(t *testing.T) {
+	t.Parallel()
+	m, ctx := loadFile(t, "../../../models/bench/controller", map[string]string{"n": "30"}), t.Context()
+	r, work := check(space.WithThresholds(ctx, interpret), t, m, result.Options{}, "beyond")
+	narrow := func(t *space.Thresholds) { interpret(t); t.NarrowNodes = 1 << 30 }
+	plain, more := check(space.WithThresholds(ctx, narrow), t, m, result.Options{}, "beyond")
+	if !r.Complete || !slices.Equal(meaning(r), meaning(plain)) || 100*work > 70*more {
+		t.Errorf("%v for %d; point by point, %v for %d", meaning(r), work, meaning(plain), more)
+	}
+}
+
 // In failsafe, layers of cheap steps alternate with layers of costly handlers. The other engine waits for each report.
 func TestWorkIsReportedInSmallParts(t *testing.T) {
 	t.Parallel()
@@ -235,6 +247,19 @@ func TestACutOffSearchTellsItsDepth(t *testing.T) {
 			if r.Depth == nil || !literal && *r.Depth != most-1 || *r.Depth >= 20 && !found {
 				t.Fatalf("%d states, literal %v: depth %v, found %v", most, literal, r.Depth, found)
 			}
+		}
+	}
+}
+
+func TestOnlyAProgramWithoutBoundsIsBlamedForItsValues(t *testing.T) {
+	for next, blamed := range map[string]bool{
+		"k + 1": true, "(k + 1) mod 90000": false, "if k < 90000 then k + 1 else 0": false, "adapt { <- c(N). N }": false,
+	} {
+		m := load(t, `context { c(0). } event up when c(N), N < 90000, asked { set(c(N + 1)); retract(asked) }
+			fun loop k = tell(asked); wait(not asked); loop (`+next+`) main = loop 0`)
+		r, _ := check(t.Context(), t, m, result.Options{MaxStates: 3000}, core.Errors)
+		if r.Complete || (r.Growth.Kind == result.Values) != blamed || !blamed && r.Growth.Kind != "" {
+			t.Errorf("with %s: complete %v, and what grows is %+v", next, r.Complete, r.Growth)
 		}
 	}
 }

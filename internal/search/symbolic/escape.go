@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/codacheck/coda/internal/search/bounds"
 	"github.com/codacheck/coda/internal/search/reduce"
 	"github.com/codacheck/coda/internal/search/result"
 	"github.com/codacheck/coda/internal/search/symbolic/bdd"
@@ -60,7 +61,7 @@ func (s *space) escapes(states graph.Sets, event bool) bool {
 
 var errNoRevision = errors.New("internal error: the symbolic search has left its encoding, and cannot tell why")
 
-// Something is said to grow once it has outgrown so many encodings.
+// Something is said to grow once it has outgrown so many encodings, unless the model bounds it.
 const growsAfter = 5
 
 // widen learns from the escapes that were reached, so that the next encoding has room for them.
@@ -69,10 +70,10 @@ func (s *search) widen() {
 	var runaway *reduce.Runaway
 	var tooMany bool
 	grown := map[string]bool{}
-	grows := func(what string, growth result.Growth) {
+	grows := func(what string, growth result.Growth, endless func() bool) {
 		if !grown[what] {
 			grown[what] = true
-			if s.growing[what]++; s.growing[what] >= growsAfter {
+			if s.growing[what]++; s.growing[what] >= growsAfter && endless() {
 				s.growth = growth
 			}
 		}
@@ -84,7 +85,8 @@ func (s *search) widen() {
 			}
 			if revisions = append(revisions, s.code.Learn(x, states)); x.Fact != nil {
 				id := x.Fact.Predicate()
-				grows(id.String(), result.Growth{Kind: result.StoredFacts, Name: id.String(), Example: x.Fact.String()})
+				grows(id.String(), result.Growth{Kind: result.StoredFacts, Name: id.String(), Example: x.Fact.String()},
+					func() bool { return bounds.Unbounded(s.model, x.Fact) })
 			}
 		}
 	}
@@ -100,7 +102,7 @@ func (s *search) widen() {
 			default:
 				tooMany = true
 				s.growing[""] = growsAfter
-				grows("", result.Growth{Kind: result.Values, Pos: p.Control.Turn().Pos()})
+				grows("", result.Growth{Kind: result.Values, Pos: p.Control.Turn().Pos()}, func() bool { return bounds.Computes(s.model) })
 			}
 		}
 	}

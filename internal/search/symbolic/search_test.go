@@ -113,6 +113,13 @@ func TestACutOffSearchSaysHowDeepItLookedAndPassesNothing(t *testing.T) {
 	}
 }
 
+func TestACutOffSearchBlamesNoValueThatAGuardBounds(t *testing.T) {
+	r, _ := within(t, load(t, "context { count(0). } event up when count(N), N < 1000000000 { set(count(N + 1)) }", false), 200*millisecond)
+	if r.Complete || r.Depth == nil || *r.Depth < 20 || r.Growth != (result.Growth{}) {
+		t.Errorf("complete %v at depth %v, and what grows is %+v", r.Complete, r.Depth, r.Growth)
+	}
+}
+
 // However the work ends, no verdict is wrong, and no violation lies within the depth.
 func TestASearchCanEndAtAnyMoment(t *testing.T) {
 	symbolic.Strain(t, 2)

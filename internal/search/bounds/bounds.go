@@ -1,4 +1,8 @@
-package explicit
+// Package bounds reads a model's text for whatever would stop a value from growing.
+//
+// A search that is cut off on its way through a long range looks like one that never ends. So both
+// engines ask here before they blame a value. The answer is only for a hint, and errs towards silence.
+package bounds
 
 import (
 	"slices"
@@ -7,27 +11,36 @@ import (
 	"github.com/codacheck/coda/internal/lang/core"
 )
 
-// A search that is cut off on its way through a long range looks like one that never ends.
-// So before a value is blamed, the model's text is read for whatever would stop it. The
-// answer is only for a hint, and errs towards silence.
-
-// An argument is a column of a predicate, and a direction in which its values may grow.
-type argument struct {
+// An Argument is a column of a predicate, and a direction in which its values may grow.
+type Argument struct {
 	datalog.Predicate
-	index int
-	up    bool
+	Index int
+	Up    bool
 }
 
-// bounded reports whether something limits each effect that could take an argument further.
-func bounded(m *core.Model, a argument) bool {
-	return (&bounds{m, scopes(m), m.Written(), map[argument]bool{}, 1000}).hold(a)
+// Hold reports whether something limits each effect that could take an argument further.
+func Hold(m *core.Model, a Argument) bool {
+	return (&bounds{m, scopes(m), m.Written(), map[Argument]bool{}, 1000}).hold(a)
 }
+
+// Unbounded reports whether nothing limits some number of a fact.
+func Unbounded(m *core.Model, f *datalog.Fact) bool {
+	for i, arg := range f.Args() {
+		if _, ok := arg.Int(); ok && (!Hold(m, Argument{f.Predicate(), i, true}) || !Hold(m, Argument{f.Predicate(), i, false})) {
+			return true
+		}
+	}
+	return false
+}
+
+// Computes reports whether the program has arithmetic that nothing limits.
+func Computes(m *core.Model) bool { return programScope(m).computes }
 
 type bounds struct {
 	model   *core.Model
 	scopes  []scope
 	written map[datalog.Predicate]bool
-	assumed map[argument]bool // the arguments in question
+	assumed map[Argument]bool // the arguments in question
 	fuel    int
 }
 
@@ -36,10 +49,11 @@ type scope struct {
 	literals []datalog.Literal
 	effects  []core.Effect
 	compared []string // the program's variables that it tests
-	computes bool     // the program has arithmetic, so its variables may hold anything
+	computes bool     // the program has arithmetic that nothing limits, so its variables may hold anything
+	program  bool     // it is that, and not an event
 }
 
-func (b *bounds) hold(a argument) bool {
+func (b *bounds) hold(a Argument) bool {
 	if b.fuel--; b.assumed[a] || b.fuel < 0 {
 		return true
 	}
@@ -54,7 +68,7 @@ func (b *bounds) hold(a argument) bool {
 			if e.For != nil {
 				inner.literals = slices.Concat(s.literals, e.For.Literals)
 			}
-			if !b.term(inner, e.Atom.Args[a.index], a.up, false, 0) && !b.transfers(inner, a) {
+			if !b.term(inner, e.Atom.Args[a.Index], a.Up, false, 0) && !b.transfers(inner, a) {
 				return false
 			}
 		}
@@ -63,25 +77,37 @@ func (b *bounds) hold(a argument) bool {
 }
 
 // apart reports whether an argument is bounded, and not one of those in question.
-func (b *bounds) apart(a argument) bool { return !b.assumed[a] && b.hold(a) }
+func (b *bounds) apart(a Argument) bool { return !b.assumed[a] && b.hold(a) }
 
 func scopes(m *core.Model) (all []scope) {
 	for _, e := range m.Events {
 		all = append(all, scope{literals: e.Guard.Literals, effects: e.Effects})
 	}
-	program := scope{literals: m.Asked(), effects: core.EffectsOf(m.Walk)} // all of it: functions pass values on
+	return append(all, programScope(m))
+}
+
+// programScope is all of it, since functions pass values on.
+func programScope(m *core.Model) scope {
+	s := scope{program: true, literals: m.Asked(), effects: core.EffectsOf(m.Walk)}
+	var growing []*core.Expr
+	reduced := map[*core.Expr]bool{} // by a remainder
 	for e := range m.Walk {
 		if e.Kind != core.Op {
 			continue
 		}
-		program.computes = program.computes || e.Site.Op < datalog.Eq
+		op := e.Site.Op
+		if !reduced[e] && (op == datalog.Add || op == datalog.Sub || op == datalog.Mul) {
+			growing = append(growing, e)
+		}
 		for _, kid := range e.Kids {
-			if kid.Kind == core.Var && e.Site.Op >= datalog.Eq {
-				program.compared = append(program.compared, kid.Site.Name)
+			if reduced[kid] = reduced[e] || op == datalog.Mod; kid.Kind == core.Var && op >= datalog.Eq {
+				s.compared = append(s.compared, kid.Site.Name)
 			}
 		}
 	}
-	return append(all, program)
+	tested := func(e *core.Expr) bool { return e.Kind == core.Var && slices.Contains(s.compared, e.Site.Name) }
+	s.computes = slices.ContainsFunc(growing, func(e *core.Expr) bool { return !slices.ContainsFunc(e.Kids, tested) })
+	return s
 }
 
 // term reports whether a term is bounded in a direction. If it is pushed, something is added to it.
@@ -101,8 +127,31 @@ func (b *bounds) term(s scope, t datalog.Term, up, pushed bool, depth int) bool 
 	case t.Op != 0:
 		return !slices.ContainsFunc(t.Args, func(u datalog.Term) bool { return !b.term(s, u, up, pushed || t.Op == datalog.Mul, depth) })
 	}
-	return slices.Contains(s.compared, t.Var) || depth > 4 ||
+	// Without such arithmetic the program only copies, and if what it copies has no end, that is what to blame.
+	return slices.Contains(s.compared, t.Var) || depth > 4 || s.program && !s.computes && (!pushed || b.entering(s, depth)) ||
 		slices.ContainsFunc(s.literals, func(l datalog.Literal) bool { return b.limits(s, l, t.Var, up, pushed, depth+1) })
+}
+
+// entering reports whether each value in question is limited where it enters the program, by a goal or as the argument of a handler.
+func (b *bounds) entering(program scope, depth int) bool {
+	sources := []scope{{literals: program.literals, compared: program.compared}}
+	for _, e := range b.model.Events {
+		if e.Handlers != nil {
+			sources = append(sources, scope{literals: e.Guard.Literals})
+		}
+	}
+	for _, s := range sources {
+		for _, l := range s.literals {
+			for i, arg := range l.Args {
+				for _, up := range []bool{true, false} {
+					if l.Op == 0 && b.assumed[Argument{l.Predicate(), i, up}] && !b.term(s, arg, up, true, depth+1) {
+						return false
+					}
+				}
+			}
+		}
+	}
+	return true
 }
 
 // limits reports whether a literal bounds a variable.
@@ -119,7 +168,7 @@ func (b *bounds) limits(s scope, l datalog.Literal, variable string, up, pushed 
 		if !b.written[l.Predicate()] {
 			return !pushed || !slices.ContainsFunc(b.model.Clauses, func(r datalog.Rule) bool { return r.Head.Predicate() == l.Predicate() })
 		}
-		from := argument{l.Predicate(), at, up}
+		from := Argument{l.Predicate(), at, up}
 		if s.computes || pushed {
 			return b.apart(from)
 		}
@@ -136,7 +185,7 @@ func (b *bounds) limits(s scope, l datalog.Literal, variable string, up, pushed 
 
 // transfers reports whether a scope moves something to an argument from another that
 // is bounded below, as a token goes from place to place. The argument must be able to give it back.
-func (b *bounds) transfers(s scope, a argument) bool {
+func (b *bounds) transfers(s scope, a Argument) bool {
 	lowers := func(s scope, id datalog.Predicate) bool {
 		return slices.ContainsFunc(s.effects, func(e core.Effect) bool {
 			return !e.Retract && (id.Name == "" || e.Atom.Predicate() == id) && slices.ContainsFunc(e.Atom.Args, func(t datalog.Term) bool {
@@ -144,5 +193,5 @@ func (b *bounds) transfers(s scope, a argument) bool {
 			})
 		})
 	}
-	return a.up && lowers(s, datalog.Predicate{}) && slices.ContainsFunc(b.scopes, func(other scope) bool { return lowers(other, a.Predicate) })
+	return a.Up && lowers(s, datalog.Predicate{}) && slices.ContainsFunc(b.scopes, func(other scope) bool { return lowers(other, a.Predicate) })
 }

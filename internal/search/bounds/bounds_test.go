@@ -1,4 +1,4 @@
-package explicit
+package bounds
 
 import (
 	"testing"
@@ -30,10 +30,18 @@ func TestWhatBoundsAValue(t *testing.T) {
 		{"event e when k(K), K > 0, n(N) { set(k(K - 1)); set(n(N + 1)) } event f when n(N), N > 0, k(K) { set(n(N - 1)); set(k(K + 1)) }", true, true},
 		{"fun f i = set(n(i)); f (i + 1) main = f 0", false, false},
 		{"fun f i = if i < 900 then (set(n(i)); f (i + 1)) main = f 0", true, true},
+		{"fun f () = let x = adapt { <- k(K). K } in set(n(x)); f () main = f ()", true, true},
+		{"fun f () = let x = adapt { <- k(K). K } in set(n(x + 1)); f () main = f ()", true, true},
+		{"fun f () = let x = adapt { <- n(N). N } in set(n(x + 1)); f () main = f ()", false, true},
+		{"fun f () = let x = adapt { <- n(N). N + 1 } in set(n(x)); f () main = f ()", false, false},
+		{"event e(N) when n(N) on e(X) => set(n(X + 1))", false, true},
+		{"event e(N) when n(N), N < 900 on e(X) => set(n(X + 1))", true, true},
+		{"main = atomic { for n(N) { set(n(N + 1)) } }", false, true},
+		{"fun f i = set(n(i)); f ((i + 1) mod 900) main = f 0", true, true},
 	} {
 		m := core.Open(*modeltest.Load(t, "context { n(0). k(9). } "+c.model, semantics.Options{}))
 		n := datalog.Predicate{Name: "n", Arity: 1}
-		if up, down := bounded(m, argument{n, 0, true}), bounded(m, argument{n, 0, false}); up != c.up || down != c.down {
+		if up, down := Hold(m, Argument{n, 0, true}), Hold(m, Argument{n, 0, false}); up != c.up || down != c.down {
 			t.Errorf("%s: bounded above %v and below %v", c.model, up, down)
 		}
 	}
